@@ -1,0 +1,1 @@
+"""KWSP, a workbench for production scheduling."""

@@ -1,0 +1,3 @@
+from kwsp.cli.main import main
+
+main()

@@ -1,0 +1,70 @@
+"""Results go to standard output; progress and errors go to standard error."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+
+from kwsp.progress import Monitor, Progress
+from kwsp.report.text import figure, printable
+
+_SECONDS_BETWEEN_LINES = {True: 0.1, False: 2.0}
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that takes users' text as text, and survives an output encoding that lacks its characters."""
+    stream = sys.stderr if stderr else sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="replace")
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def print_error(message: str) -> None:
+    lines = "\n".join(printable(line) for line in message.split("\n"))
+    console(stderr=True).print(f"kwsp: {lines}", soft_wrap=True)
+
+
+@contextmanager
+def watching() -> Iterator[Monitor]:
+    """A monitor that prints progress and turns the first Ctrl-C into a stop that keeps the best so far."""
+    line = _ProgressLine()
+    monitor = Monitor(line.show)
+
+    def stop(*_: object) -> None:
+        monitor.stop()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGINT, stop) if on_main_thread else None
+    try:
+        yield monitor
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGINT, previous)
+        line.clear()
+
+
+class _ProgressLine:
+    def __init__(self) -> None:
+        self._on_terminal = sys.stderr.isatty()
+        self._shown_at = 0.0
+
+    def show(self, progress: Progress) -> None:
+        if time.monotonic() - self._shown_at < _SECONDS_BETWEEN_LINES[self._on_terminal]:
+            return
+        self._shown_at = time.monotonic()
+        facts = [f"{progress.elapsed:.1f} s" if progress.elapsed else "", printable(progress.stage)]
+        facts += [f"{progress.evaluations:,} evaluations" if progress.evaluations else ""]
+        figures = {"best": progress.best, "bound": progress.bound}
+        facts += [f"{name} {figure(value)}" for name, value in figures.items() if value is not None]
+        text = "  ".join(filter(None, facts))
+        sys.stderr.write(f"\r\x1b[K{text}" if self._on_terminal else f"{text}\n")
+        sys.stderr.flush()
+
+    def clear(self) -> None:
+        if self._on_terminal and self._shown_at:
+            sys.stderr.write("\r\x1b[K")

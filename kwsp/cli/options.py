@@ -1,0 +1,23 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+File = Annotated[str, Argument(metavar="FILE", help="A project in any format that KWSP reads, or an example's name.")]
+ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file (JSON).")]
+ControlFile = Annotated[Path | None, Option("--control", metavar="C.json", help="A saved control algorithm.")]
+ObjectiveName = Annotated[
+    str | None, Option("--objective", metavar="NAME", help='A measure, or a sum such as "makespan + 2*tardiness".')
+]
+Seconds = Annotated[float | None, Option("--time", metavar="SECONDS", help="How long to search; start-up is extra.")]
+Evaluations = Annotated[
+    int | None, Option("--evaluations", metavar="N", help="Stop after N evaluations; the result is then repeatable.")
+]
+Workers = Annotated[int | None, Option("--workers", metavar="N", help="Threads to use. By default, all cores.")]
+Seed = Annotated[int, Option("--seed", metavar="N", help="The seed of the random choices.")]
+Out = Annotated[Path | None, Option("--out", metavar="SCHEDULE.json", help="Write the schedule to this file.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Ascii = Annotated[bool, Option("--ascii", envvar="KWSP_ASCII", help="Draw with ASCII characters only.")]
+Plugins = Annotated[list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file with procedures.")]

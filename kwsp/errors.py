@@ -1,0 +1,35 @@
+"""The errors that users see, shown alike in a dialog and on the command line."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class KwspError(Exception):
+    """A failure whose message names its place and its cause. Messages are plain text, never markup."""
+
+    title = "Error"
+    exit_status = 2
+
+    @property
+    def message(self) -> str:
+        return str(self)
+
+
+class InputError(KwspError):
+    """A file, a value or a flag that cannot be used."""
+
+    title = "Bad input"
+
+
+class InfeasibleError(KwspError):
+    """No feasible schedule or plan was found."""
+
+    title = "Not feasible"
+    exit_status = 1
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return ' Did you mean "x"?' for a near miss, and nothing otherwise."""
+    by_folded_name = {candidate.casefold(): candidate for candidate in known}
+    close = get_close_matches(name.casefold(), by_folded_name, n=1)
+    return f' Did you mean "{by_folded_name[close[0]]}"?' if close else ""

@@ -1,0 +1,1 @@
+"""Multistage programming: proven optima on parallel machines."""

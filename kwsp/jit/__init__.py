@@ -1,0 +1,7 @@
+"""One source for the compiled and the interpreted path. Importing this package does not import Numba."""
+
+from kwsp.jit.kernel import Kernel
+from kwsp.jit.marks import by_reference, inlined, jitable, python_only
+from kwsp.jit.tables import Floats, Ints, Table, table
+
+__all__ = ["Floats", "Ints", "Kernel", "Table", "by_reference", "inlined", "jitable", "python_only", "table"]

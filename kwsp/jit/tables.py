@@ -1,0 +1,48 @@
+"""Tables of records: structured arrays for compiled code, and lists of objects for the interpreter."""
+
+from functools import cache
+from types import SimpleNamespace
+from typing import Any, Protocol, TypeVar, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Row = TypeVar("Row", covariant=True)
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+class Table(Protocol[Row]):
+    """Kernels read `rows[index].field`. The code that fills a table uses whole columns, `rows["field"]`."""
+
+    @overload
+    def __getitem__(self, key: int, /) -> Row: ...
+    @overload
+    def __getitem__(self, key: str | slice, /) -> Any: ...
+    def __setitem__(self, key: str, column: Any, /) -> None: ...
+    def __len__(self) -> int: ...
+
+
+def table(row: type[Row], length: int) -> Table[Row]:
+    """A zeroed table whose fields are the `int`, `float` and `bool` annotations of the class `row`."""
+    rows: Any = np.zeros(length, _layout(row))  # type: ignore[arg-type]
+    return rows
+
+
+@cache
+def _layout(row: type) -> np.dtype:
+    kinds = {int: np.int64, float: np.float64, bool: np.bool_}
+    return np.dtype([(name, kinds[kind]) for name, kind in row.__annotations__.items()], align=True)
+
+
+def to_python(array: NDArray[Any]) -> list[Any]:
+    """Python's own lists, numbers and attributes are many times faster to interpret than NumPy's."""
+    names = array.dtype.names
+    if names is None:
+        return array.tolist()
+    return [SimpleNamespace(**dict(zip(names, values, strict=True))) for values in array.tolist()]
+
+
+def from_python(rows: list[Any], array: NDArray[Any]) -> None:
+    """Write what `to_python` gave back into its array."""
+    array[:] = rows if array.dtype.names is None else [tuple(vars(row).values()) for row in rows]

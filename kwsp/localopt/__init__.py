@@ -1,0 +1,1 @@
+"""Stage two: improving a schedule by local search."""

@@ -1,0 +1,1 @@
+"""Lot release: WIELKOŚĆ, CZAS and campaigns."""

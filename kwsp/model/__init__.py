@@ -1,0 +1,1 @@
+"""Plain data: projects, control algorithms, schedules, their measures and the checker."""

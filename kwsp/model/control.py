@@ -1,0 +1,75 @@
+"""The control algorithm: a priority function per group, a lot-size and a lot-timing procedure."""
+
+from typing import Literal
+
+from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
+
+
+class Priority(Document):
+    """`rule` is a preset, `H1`…`H6` with `weights`, `formula` with its text, or a plug-in's name."""
+
+    rule: Name = "fifo"
+    weights: dict[str, Number] = {}
+    formula: str | None = None
+
+
+class LotSize(Document):
+    """`procedure` is `wielkosc-1`…`wielkosc-3` or a plug-in's name. No maximum means as large as allowed."""
+
+    procedure: Name = "wielkosc-1"
+    unit: Literal["items", "volume"] = "items"
+    minimum: Amount | None = None
+    desired: Amount | None = None
+    maximum: Amount | None = None
+    w11: Number = 0
+    w12: Number = 0
+    w13: Number = 0
+    w14: Number = 0
+    w15: Number = 0
+
+
+class LotTiming(Document):
+    """`procedure` is `czas-1`…`czas-4` or a plug-in's name. The limits are MINCZ, POZCZ and MAXCZ."""
+
+    procedure: Name = "czas-1"
+    minimum: Time = 0
+    desired: Time | None = None
+    maximum: Time | None = None
+    w21: Number = 0
+    w22: Number = 0
+    w23: Number = 0
+    w24: Number = 0
+    w25: Number = 0
+
+
+class Campaigns(Document):
+    """The machines of `group` pull campaigns: c1…c5 choose the order, c6…c8 the number of batches."""
+
+    group: Name
+    ahead: Count = 2
+    c1: Number = 0
+    c2: Number = 0
+    c3: Number = 0
+    c4: Number = 0
+    c5: Number = 0
+    c6: Number = 0
+    c7: Number = 1
+    c8: Number = 0
+
+
+class Control(Document):
+    """`priority` serves the groups that `groups` does not list. `corrections` adds to it per order and operation."""
+
+    kwsp_control: Literal[1] = 1
+    name: str = ""
+    priority: Priority = Priority()
+    groups: dict[str, Priority] = {}
+    lot_size: LotSize = LotSize()
+    lot_timing: LotTiming = LotTiming()
+    watched_group: Name | None = None
+    transfer: Transfer | None = None
+    campaigns: Campaigns | None = None
+    corrections: dict[str, dict[str, Number]] = {}
+
+    def priority_of(self, group: str) -> Priority:
+        return self.groups.get(group, self.priority)

@@ -1,0 +1,20 @@
+"""The base class and the value types that the file models share."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY, MAX_TIME
+
+Name = Annotated[str, Field(min_length=1)]
+Time = Annotated[int, Field(ge=0, le=MAX_TIME)]
+Count = Annotated[int, Field(ge=1, le=MAX_QUANTITY)]
+Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER)]
+Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER)]
+Transfer = Literal["lot"] | Count
+
+
+class Document(BaseModel):
+    """Part of a file. Never changed in place: an edit makes a new one, so identity tells whether it changed."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

@@ -1,0 +1,118 @@
+"""The project: a plant, its technologies and its orders."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
+from kwsp.model.objective import ObjectiveText
+
+
+class Machine(Document):
+    name: Name
+    available_from: Time = 0
+    available_until: Time | None = None
+    downtime: list[tuple[Time, Time]] = []
+    initial_family: Name | None = None
+    idle_cost: Amount = 0
+    changeover: Name | None = None
+
+
+class Tank(Document):
+    capacity: Amount
+    name: Name | None = None
+    one_family: bool = False
+    feeds: Name | None = None
+
+
+def _machine_from_name(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else value
+
+
+def _tank_from_capacity(value: Any) -> Any:
+    return {"capacity": value} if isinstance(value, int | float) else value
+
+
+class Group(Document):
+    """Machines that share one queue and one store for their output."""
+
+    name: Name
+    machines: list[Annotated[Machine, BeforeValidator(_machine_from_name)]]
+    store: Literal["unlimited", "none"] | list[Annotated[Tank, BeforeValidator(_tank_from_capacity)]] = "unlimited"
+    changeover: Name | None = None
+    changeover_needs_lot: bool = False
+
+    def named_tanks(self) -> list[tuple[str, Tank]]:
+        tanks = self.store if isinstance(self.store, list) else []
+        return [(tank.name or f"{self.name}/{number}", tank) for number, tank in enumerate(tanks, 1)]
+
+
+class Cleaning(Document):
+    """Three rules that stand for a full table between technologies that have a colour."""
+
+    other_grade: Time = 0
+    darker: Time = 0
+    lighter: Time = 0
+
+
+class ChangeoverTable(Document):
+    default: Time = 0
+    times: dict[str, dict[str, Time]] = {}
+    initial: dict[str, Time] = {}
+    cleaning: Cleaning | None = None
+
+
+class Operation(Document):
+    name: Name
+    group: Name
+    time: Time | dict[str, Time]
+    time_per_lot: Time = 0
+    volume: Amount = 1
+    pausable: bool = True
+    after: list[Name] | None = None
+    family: Name | None = None
+
+
+class Technology(Document):
+    name: Name
+    operations: list[Operation]
+    min_lot: Count = 1
+    max_lot: Count | None = None
+    transfer: Transfer = "lot"
+    colour: Count | None = None
+    grade: Count | None = None
+
+    def predecessors(self) -> dict[str, list[str]]:
+        """Each operation's predecessors; by default, the operation listed above it."""
+        found: dict[str, list[str]] = {}
+        above: list[str] = []
+        for operation in self.operations:
+            found[operation.name] = above if operation.after is None else operation.after
+            above = [operation.name]
+        return found
+
+    def family_of(self, operation: Operation) -> str:
+        return operation.family or self.name
+
+
+class Order(Document):
+    name: Name
+    technology: Name
+    quantity: Count = 1
+    release: Time = 0
+    due: Time | None = None
+    weight: Amount = 1
+    priority: Number = 0
+
+
+class Project(Document):
+    kwsp: Literal[1] = 1
+    name: str = ""
+    description: str = ""
+    time_unit: Literal["s", "min", "h", "d"] = "min"
+    objective: ObjectiveText = "makespan"
+    horizon: Time | None = None
+    groups: list[Group] = []
+    changeovers: dict[str, ChangeoverTable] = {}
+    technologies: list[Technology] = []
+    orders: list[Order] = []

@@ -1,0 +1,51 @@
+"""The schedule, the one result that every method gives."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import ConfigDict
+
+from kwsp.model.fields import Document, Transfer
+
+WAIT_REASONS = {
+    "machine": "a free machine",
+    "changeover": "the changeover",
+    "downtime": "the machine's working time",
+    "deadlock": "a start that could not deadlock the plant",
+    "plan": "its place in the plan",
+}
+
+
+@dataclass(slots=True)
+class Run:
+    """One part of a lot in one operation. A plain dataclass, because schedules hold up to millions."""
+
+    order: str
+    lot: int
+    part: int
+    items: int
+    operation: str
+    machine: str
+    changeover_start: int
+    start: int
+    end: int
+    leave: int
+    tanks: dict[str, int] | None = None
+    ready: int | None = None  # when its lot was released and its inputs were there
+    waited_for: str | None = None  # a key of WAIT_REASONS, where it did not start when ready
+
+
+class Schedule(Document):
+    """Runs that start at one instant on one machine are listed in the order in which they happen."""
+
+    # Schedules may come from other programs, which add fields of their own.
+    model_config = ConfigDict(extra="ignore")
+
+    kwsp_schedule: Literal[1] = 1
+    objective: str = "makespan"
+    measures: dict[str, int | float] = {}
+    transfer: Transfer | None = None
+    lower_bound: int | float | None = None
+    optimal: bool | None = None
+    evaluations: int | None = None
+    runs: list[Run]

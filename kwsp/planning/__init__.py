@@ -1,0 +1,1 @@
+"""Load planning under uncertainty. Independent of the scheduler."""

@@ -1,0 +1,1 @@
+"""Priority functions: which waiting lot a free machine takes."""

@@ -1,0 +1,1 @@
+"""Charts, tables and exports, shared by the screens and the commands."""

@@ -1,0 +1,1 @@
+"""Stage one, searched automatically, and the memory of five."""
