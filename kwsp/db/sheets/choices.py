@@ -1,0 +1,30 @@
+"""What the user may say about a spreadsheet that the file itself leaves open."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["comma", "point"]
+RoundingWay = Literal["up", "nearest"]
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Each is None until the user settles it."""
+
+    encoding: str | None = None
+    dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    rounding: RoundingWay | None = None
+
+
+NO_CHOICES = Choices()
+
+
+def is_spreadsheet(path: Path) -> bool:
+    """A workbook, or a folder of CSV files; a name with no suffix that does not exist yet means a new folder."""
+    return path.suffix.lower() in WORKBOOK_SUFFIXES or path.is_dir() or not (path.suffix or path.exists())
