@@ -2,21 +2,71 @@
 
 from itertools import product
 
+from kwsp.model.calendar import calendar_downtime, has_calendar
 from kwsp.model.project import ChangeoverTable, Cleaning, Project, Technology
+from kwsp.model.spans import Span, merged
+
+
+def plain_project(project: Project, until: int) -> Project:
+    """Cleaning rules as tables, and shifts and holidays as downtime. After `until` the machines never stop."""
+    project = with_cleaning_written_out(project)
+    if not has_calendar(project):
+        return project
+    closed = calendar_downtime(project, until)
+
+    def downtime(own: list[Span], name: str) -> list[Span]:
+        return merged([*own, *closed[name]]) if own else closed[name]
+
+    none: dict[str, list[str]] = {"shifts": [], "holidays": []}
+    groups = []
+    for group in project.groups:
+        machines = [
+            each.model_copy(update={"downtime": downtime(each.downtime, each.name), **none}) for each in group.machines
+        ]
+        groups.append(group.model_copy(update={"machines": machines, **none}))
+    return project.model_copy(update={"groups": groups, **none})
 
 
 def with_cleaning_written_out(project: Project) -> Project:
     """Fill the changeover tables that have cleaning rules. The rules win over the times listed for the same pair."""
     if all(table.cleaning is None for table in project.changeovers.values()):
         return project
-    coloured = {
-        technology.family_of(operation): technology
-        for technology in project.technologies
-        for operation in technology.operations
-        if technology.colour is not None
-    }
+    coloured = coloured_families(project)
     tables = {name: _filled(table, coloured) for name, table in project.changeovers.items()}
     return project.model_copy(update={"changeovers": tables})
+
+
+def without_cleaning_written_out(project: Project) -> Project:
+    """Drop the listed times that only repeat what the cleaning rules say."""
+    if all(table.cleaning is None for table in project.changeovers.values()):
+        return project
+    coloured = coloured_families(project)
+    tables = {name: _emptied(table, coloured) for name, table in project.changeovers.items()}
+    return project.model_copy(update={"changeovers": tables})
+
+
+def coloured_families(project: Project) -> dict[str, Technology]:
+    return {
+        technology.family_of(operation): technology
+        for technology in project.technologies
+        if technology.colour is not None
+        for operation in technology.operations
+    }
+
+
+def _emptied(table: ChangeoverTable, coloured: dict[str, Technology]) -> ChangeoverTable:
+    if (rules := table.cleaning) is None:
+        return table
+
+    def is_implied(old: str, new: str, time: int) -> bool:
+        covered = old != new and old in coloured and new in coloured
+        return covered and time == _cleaning_time(rules, coloured[old], coloured[new])
+
+    rows = {
+        old: {new: time for new, time in row.items() if not is_implied(old, new, time)}
+        for old, row in table.times.items()
+    }
+    return table.model_copy(update={"times": {old: row for old, row in rows.items() if row}})
 
 
 def _filled(table: ChangeoverTable, coloured: dict[str, Technology]) -> ChangeoverTable:

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator
 
 from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
 from kwsp.model.objective import ObjectiveText
+from kwsp.model.shifts import HolidayText, ShiftText, Start, ZoneName
 
 
 class Machine(Document):
@@ -16,6 +17,8 @@ class Machine(Document):
     initial_family: Name | None = None
     idle_cost: Amount = 0
     changeover: Name | None = None
+    shifts: list[ShiftText] = []
+    holidays: list[HolidayText] = []
 
 
 class Tank(Document):
@@ -30,7 +33,7 @@ def _machine_from_name(value: Any) -> Any:
 
 
 def _tank_from_capacity(value: Any) -> Any:
-    return {"capacity": value} if isinstance(value, int | float) else value
+    return {"capacity": value} if isinstance(value, int | float | str) else value
 
 
 class Group(Document):
@@ -41,6 +44,8 @@ class Group(Document):
     store: Literal["unlimited", "none"] | list[Annotated[Tank, BeforeValidator(_tank_from_capacity)]] = "unlimited"
     changeover: Name | None = None
     changeover_needs_lot: bool = False
+    shifts: list[ShiftText] = []
+    holidays: list[HolidayText] = []
 
     def named_tanks(self) -> list[tuple[str, Tank]]:
         tanks = self.store if isinstance(self.store, list) else []
@@ -112,6 +117,10 @@ class Project(Document):
     time_unit: Literal["s", "min", "h", "d"] = "min"
     objective: ObjectiveText = "makespan"
     horizon: Time | None = None
+    start: Start | None = None
+    time_zone: ZoneName | None = None
+    shifts: list[ShiftText] = []
+    holidays: list[HolidayText] = []
     groups: list[Group] = []
     changeovers: dict[str, ChangeoverTable] = {}
     technologies: list[Technology] = []

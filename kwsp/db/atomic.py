@@ -1,0 +1,40 @@
+"""Writing a file so that it is whole or untouched, whatever happens."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from kwsp.errors import InputError
+
+
+def write_atomically(path: str | Path, data: bytes | str) -> None:
+    """Write beside the file, then rename. Text is written as UTF-8. Links and permissions are kept."""
+    content = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
+    try:
+        target = Path(path).expanduser()
+        if target.exists() and not target.is_file():
+            # A device or a pipe, such as /dev/stdout, must not be replaced; a folder fails here.
+            target.write_bytes(content)
+        else:
+            _replace(Path(os.path.realpath(target)), content)
+    except FileNotFoundError:
+        raise InputError(f"{path}: cannot be written, because its folder does not exist.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError("the file is read-only")
+    draft = target.with_name(f".kwsp-{secrets.token_hex(6)}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,114 @@
+"""Loading and saving in every format. A format's module is imported only when a file needs it."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+from kwsp.db.atomic import write_atomically
+from kwsp.db.decoding import decode, missing_file, read_bytes
+from kwsp.db.examples import EXAMPLES, resolve
+from kwsp.db.json_format import json_text, parse, parse_json, read_json
+from kwsp.db.project_json import project_document, project_from_document
+from kwsp.db.schedule_json import schedule_from_document, schedule_json
+from kwsp.errors import InputError
+from kwsp.model.bulk import collector_paused
+from kwsp.model.control import Control
+from kwsp.model.limits import MAX_PROJECT_BYTES
+from kwsp.model.plan import Plan
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.model.validation import validate
+
+__all__ = [
+    "load",
+    "load_control",
+    "load_plan",
+    "load_schedule",
+    "project_document",
+    "project_from_document",
+    "save",
+    "save_control",
+    "save_schedule",
+    "schedule_json",
+]
+
+_WORKSPACE, _SPREADSHEETS, _LEKIN = "kwsp.db.workspace", "kwsp.db.spreadsheets", "kwsp.db.lekin"
+_READERS = {
+    ".kwsp": _WORKSPACE,
+    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv"), _SPREADSHEETS),
+    **dict.fromkeys((".job", ".mch"), _LEKIN),
+}
+_WRITERS = {".kwsp": _WORKSPACE, ".xlsx": _SPREADSHEETS, "": _SPREADSHEETS, ".job": _LEKIN, ".mch": _LEKIN}
+_SIGNATURES = {b"SQLite format 3\0": _WORKSPACE, b"PK\3\4": _SPREADSHEETS, b"\xd0\xcf\x11\xe0": _SPREADSHEETS}
+
+
+def load(name_or_path: str | Path, *, checked: bool = True) -> Project:
+    """Read a project from a file in any format, a folder of CSV files, or an example's name."""
+    path = resolve(name_or_path)
+    if not os.path.exists(path):
+        raise missing_file(path, tuple(EXAMPLES))
+    reader = _SPREADSHEETS if path.is_dir() else _READERS.get(path.suffix.lower())
+    with collector_paused():
+        project = import_module(reader).read_project(path) if reader else _read_by_content(path)
+    if checked:
+        validate(project, path)
+    return project
+
+
+def save(project: Project, path: str | Path) -> None:
+    """Write a project in the format that the name's ending asks for; a name with none is a folder of CSV files."""
+    path = Path(path).expanduser()
+    suffix = "" if os.path.isdir(path) else path.suffix.lower()
+    if suffix in _WRITERS:
+        import_module(_WRITERS[suffix]).write_project(project, path)
+    elif suffix == ".json":
+        write_atomically(path, json_text(project_document(project)))
+    elif suffix in (".fjs", ".txt", ".jsp", ".jss"):
+        from kwsp.db.fjs import fjs_text
+        from kwsp.db.jobshop import jobshop_text
+
+        validate(project)
+        write_atomically(path, fjs_text(project) if suffix == ".fjs" else jobshop_text(project))
+    else:
+        raise InputError(
+            f"{path}: a project cannot be written as {suffix}. End the name with .json, .kwsp, .xlsx, .txt (job shop), "
+            ".fjs or .job (LEKIN), or name a folder for CSV files."
+        )
+
+
+def load_schedule(path: str | Path) -> Schedule:
+    return schedule_from_document(Schedule, read_json(path), path)
+
+
+def load_plan(path: str | Path) -> Plan:
+    """Any schedule file; one that re-planning wrote also remembers its "now" and its pins."""
+    return schedule_from_document(Plan, read_json(path), path)
+
+
+def save_schedule(schedule: Schedule, path: str | Path) -> None:
+    write_atomically(path, schedule_json(schedule))
+
+
+def load_control(path: str | Path) -> Control:
+    return parse(Control, read_json(path), path)
+
+
+def save_control(control: Control, path: str | Path) -> None:
+    write_atomically(path, json_text({"kwsp_control": 1, **control.model_dump(mode="json", exclude_defaults=True)}))
+
+
+def _read_by_content(path: Path) -> Project:
+    content, suffix = read_bytes(path, MAX_PROJECT_BYTES), path.suffix.lower()
+    for signature, reader in _SIGNATURES.items():
+        if content.startswith(signature):
+            return import_module(reader).read_project(path)
+    text = decode(content, path)
+    del content
+    if suffix == ".json" or text[:4096].lstrip().startswith("{"):
+        return project_from_document(parse_json(text, path), path, checked=False)
+    from kwsp.db.fjs import parse_fjs
+    from kwsp.db.jobshop import parse_jobshop
+    from kwsp.db.numbered_lines import header_and_body
+
+    is_flexible = suffix == ".fjs" or len(header_and_body(text[: 2**20], path)[0].words()) == 3
+    return parse_fjs(text, path) if is_flexible else parse_jobshop(text, path)

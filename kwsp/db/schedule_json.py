@@ -1,0 +1,76 @@
+"""The schedule file."""
+
+import json
+import math
+from typing import Any, TypeVar
+
+from kwsp.db.json_format import check_kind, parse
+from kwsp.db.json_problems import shown
+from kwsp.db.typed_times import entries
+from kwsp.errors import InputError
+from kwsp.model.faults import MOST_FAULTS_SHOWN, Fault, Place, refusal
+from kwsp.model.limits import END_OF_TIME, MAX_RUNS
+from kwsp.model.schedule import Run, Schedule
+
+Kind = TypeVar("Kind", bound=Schedule)
+
+_NUMBERS = ("lot", "part", "items", "changeover_start", "start", "end", "leave")
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+def schedule_json(schedule: Schedule) -> str:
+    """The schedule file, with one run on each line."""
+    head = schedule.model_dump(mode="json", exclude={"runs"}, exclude_none=True, warnings=False)
+    fields = "".join(f"  {_encode(key)}: {_encode(value)},\n" for key, value in head.items())
+    runs = ",\n".join(map(_run_line, schedule.runs))
+    return f'{{\n{fields}  "runs": [\n{runs}\n  ]\n}}\n'
+
+
+def schedule_from_document(kind: type[Kind], document: Any, source: object) -> Kind:
+    check_kind(document, "kwsp_schedule", source)
+    runs = document.get("runs")
+    if isinstance(runs, list) and len(runs) > MAX_RUNS:
+        raise InputError(f"{source}: runs: {len(runs):,} runs exceed the limit of {MAX_RUNS:,}.")
+    if found := _unusable_numbers(document):
+        raise refusal(found, document, source)
+    return parse(kind, document, source)
+
+
+def _run_line(run: Run) -> str:
+    line = (
+        f'    {{"order": {_encode(run.order)}, "lot": {run.lot}, "part": {run.part}, "items": {run.items}, '
+        f'"operation": {_encode(run.operation)}, "machine": {_encode(run.machine)}, '
+        f'"changeover_start": {run.changeover_start}, "start": {run.start}, "end": {run.end}, "leave": {run.leave}'
+    )
+    if run.tanks:
+        line += f', "tanks": {_encode(run.tanks)}'
+    if run.ready is not None:
+        line += f', "ready": {run.ready}'
+    if run.waited_for is not None:
+        line += f', "waited_for": {_encode(run.waited_for)}'
+    return line + "}"
+
+
+def _unusable_numbers(document: dict[str, Any]) -> list[Fault]:
+    """Runs are plain dataclasses, which would take `true` for 1 and a number of any size."""
+    suspects: list[tuple[Place, Any]] = []
+    for at, run in entries(document, "runs"):
+        for key in _NUMBERS:
+            if type(value := run.get(key)) is not int or not -END_OF_TIME <= value <= END_OF_TIME:
+                suspects.append((("runs", at, key), value))
+        if isinstance(tanks := run.get("tanks"), dict):
+            suspects += [(("runs", at, "tanks", name), items) for name, items in tanks.items()]
+    found = [Fault(place, cause) for place, value in suspects if (cause := _cause(value, END_OF_TIME))]
+    measures = document.get("measures")
+    for name, value in measures.items() if isinstance(measures, dict) else ():
+        if cause := _cause(value, 1e300):
+            found.append(Fault(("measures", name), cause))
+    return found[: MOST_FAULTS_SHOWN + 1]
+
+
+def _cause(value: Any, limit: float) -> str | None:
+    if isinstance(value, bool | str) or (isinstance(value, float) and not math.isfinite(value)):
+        return f"must be a number, not {shown(value)}."
+    if isinstance(value, int | float) and abs(value) > limit:
+        return f"{shown(value)} exceeds the limit of {limit:,}."
+    return None

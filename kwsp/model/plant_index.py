@@ -1,0 +1,89 @@
+"""A project arranged for looking up what a run names: its operation, its machine and its tanks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
+
+from kwsp.model.plain import plain_project
+from kwsp.model.project import ChangeoverTable, Group, Machine, Operation, Project, Technology
+from kwsp.model.schedule import Run
+from kwsp.model.spans import WorkingTime
+
+
+@dataclass(slots=True)
+class Step:
+    """An operation with its defaults filled in."""
+
+    operation: Operation
+    family: str
+    before: list[str]
+    after: list[str] = field(default_factory=list)
+
+    def duration(self, run: Run) -> int | None:
+        """The run's working time, or None where its machine is not among the operation's."""
+        time = self.operation.time
+        per_item = time if isinstance(time, int) else time.get(run.machine)
+        if per_item is None:
+            return None
+        return per_item * run.items + (self.operation.time_per_lot if run.part == 1 else 0)
+
+
+@dataclass(slots=True)
+class Station:
+    """A machine with what it takes from its group."""
+
+    machine: Machine
+    group: Group
+    table: ChangeoverTable | None
+    working: WorkingTime
+
+    def changeover(self, old: str | None, new: str) -> int:
+        if self.table is None:
+            return 0
+        if old is None:
+            return self.table.initial.get(new, 0)
+        unlisted = 0 if old == new else self.table.default
+        return self.table.times[old].get(new, unlisted) if old in self.table.times else unlisted
+
+
+class PlantIndex:
+    """Shifts are written out as far as `runs` go, or to `until` if that is later."""
+
+    def __init__(self, project: Project, runs: Sequence[Run], until: int = 0) -> None:
+        self.project = project = plain_project(project, max(until, max((run.end for run in runs), default=0)))
+        self.orders = {order.name: order for order in project.orders}
+        self.technologies = {technology.name: technology for technology in project.technologies}
+        ordered = {order.technology for order in project.orders}
+        routes = {name: _route(self.technologies[name]) for name in ordered}
+        self.routes = {order.name: routes[order.technology] for order in project.orders}
+        self.tanks = {name: (group, tank) for group in project.groups for name, tank in group.named_tanks()}
+        self.stations: dict[str, Station] = {}
+        calendars: dict[int, WorkingTime] = {}
+        for group in project.groups:
+            for machine in group.machines:
+                if id(machine.downtime) not in calendars:
+                    calendars[id(machine.downtime)] = WorkingTime(machine.downtime)
+                table = project.changeovers.get(machine.changeover or group.changeover or "")
+                self.stations[machine.name] = Station(machine, group, table, calendars[id(machine.downtime)])
+
+    def step(self, run: Run) -> Step:
+        return self.routes[run.order][run.operation]
+
+
+def machine_lines(runs: Iterable[Run]) -> dict[str, list[Run]]:
+    """Each machine's runs in the order in which it does them. Runs that tie in all their times stay as listed."""
+    lines: defaultdict[str, list[Run]] = defaultdict(list)
+    for run in runs:
+        lines[run.machine].append(run)
+    in_turn = attrgetter("start", "end", "leave", "changeover_start", "part")
+    return {name: sorted(line, key=in_turn) for name, line in lines.items()}
+
+
+def _route(technology: Technology) -> dict[str, Step]:
+    before = technology.predecessors()
+    steps = {each.name: Step(each, technology.family_of(each), before[each.name]) for each in technology.operations}
+    for name, step in steps.items():
+        for earlier in step.before:
+            steps[earlier].after.append(name)
+    return steps

@@ -1,0 +1,42 @@
+"""Spans of time, and the working time that downtime leaves."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from itertools import accumulate
+
+Span = tuple[int, int]
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The same time as sorted spans that neither touch nor are empty."""
+    joined: list[Span] = []
+    for begin, end in sorted(spans):
+        if joined and begin <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
+        elif begin < end:
+            joined.append((begin, end))
+    return joined
+
+
+class WorkingTime:
+    """Answers in logarithmic time how long a machine works between two instants."""
+
+    def __init__(self, downtime: Iterable[Span]) -> None:
+        self.downtime = merged(downtime)
+        self._begins = [begin for begin, _ in self.downtime]
+        self._lost = [0, *accumulate(end - begin for begin, end in self.downtime)]
+        self._worked = [begin - lost for begin, lost in zip(self._begins, self._lost, strict=False)]
+
+    def until(self, instant: int) -> int:
+        passed = bisect_right(self._begins, instant)
+        if not passed:
+            return instant
+        return instant - self._lost[passed] + max(0, self.downtime[passed - 1][1] - instant)
+
+    def between(self, begin: int, end: int) -> int:
+        return self.until(end) - self.until(begin) if self.downtime else end - begin
+
+    def finish(self, begin: int, work: int) -> int:
+        """The first instant at which `work` that starts at `begin` is done."""
+        target = self.until(begin) + work
+        return max(begin, target + self._lost[bisect_left(self._worked, target)])
