@@ -1,4 +1,4 @@
-"""The flexible job-shop text (.fjs). A job is its number of operations, then for each a count and machine-time pairs."""
+"""The flexible job-shop text (.fjs): for each job its operations, each a count and then machine-time pairs."""
 
 from collections.abc import Iterator
 from pathlib import Path
