@@ -1,0 +1,52 @@
+"""Workspaces as the commands use them: read one part, or replace one part and keep the rest."""
+
+from contextlib import closing
+from pathlib import Path
+
+from kwsp.db.workspace.file import Workspace
+from kwsp.db.workspace.home import Claim
+from kwsp.db.workspace.records import Json, State
+from kwsp.model.control import Control
+from kwsp.model.fields import Document
+from kwsp.model.project import Project
+
+
+def read_project(path: Path | str) -> Project:
+    """The project as it was left, which may be unfinished: validate it before scheduling."""
+    return _state(path).project
+
+
+def read_control(path: Path | str) -> Control:
+    """The control algorithm that the workbench had in hand."""
+    return _state(path).control
+
+
+def read_document(path: Path | str, key: str) -> Json | None:
+    return _state(path).documents.get(key)
+
+
+def write_project(project: Project, path: Path | str) -> None:
+    """Create a workspace, or replace the project of one and keep its algorithms, log and best five."""
+    _write(Path(path), "project", "", project)
+
+
+def write_document(path: Path | str, key: str, document: Json | None) -> None:
+    _write(Path(path), "document", key, document)
+
+
+def _state(path: Path | str) -> State:
+    with closing(Workspace.open(Path(path), writing=False)) as workspace:
+        return workspace.state()
+
+
+def _write(path: Path, kind: str, name: str, value: Document | Json | None) -> None:
+    claim = Claim(path)
+    try:
+        exists = path.exists() and path.stat().st_size > 0
+        with closing(Workspace.open(path, writing=True) if exists else Workspace.in_memory()) as workspace:
+            with workspace.changing():
+                workspace.put(kind, name, value)
+            if not exists:
+                workspace.copy_to(path).close()
+    finally:
+        claim.release()

@@ -1,0 +1,113 @@
+"""What surrounds the cards: the title bar, the menu and the bar of the running job."""
+
+import time
+from typing import TYPE_CHECKING, cast
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal
+from textual.content import Content
+from textual.widgets import Button, OptionList, Static
+from textual.widgets.option_list import Option
+
+from kwsp.report.text import figure
+from kwsp.screens.cards import CARDS, SECTIONS, Entry
+from kwsp.screens.jobs import Job
+from kwsp.screens.session import Session
+from kwsp.screens.widgets.text import line
+
+if TYPE_CHECKING:
+    from kwsp.screens.app import Workbench
+
+_BAR_WIDTH = 10
+
+
+class TitleBar(Horizontal):
+    def compose(self) -> ComposeResult:
+        yield Static("[@click=app.toggle_menu] KWSP [/]", id="brand")
+        yield Static(id="project-name")
+        yield Static(id="standing")
+        yield Static("[@click=app.help] ? Help [/]", id="help-link")
+
+    def show(self, session: Session) -> None:
+        self.query_one("#project-name", Static).update(Content.assemble(_storage(session), _name(session)))
+        self.query_one("#standing", Static).update(_standing(session), layout=True)
+
+
+def _name(session: Session) -> Content:
+    name, file = session.project.name, session.path.name if session.path else ""
+    return Content.assemble(line(name or file or "Untitled", "bold"), line(f"  {file}" if name else "", "dim"))
+
+
+def _storage(session: Session) -> Content:
+    if session.storage_failure:
+        return Content.assemble(line(" NOT SAVED ", "bold reverse $text-error"), " ")
+    unsaved = session.store.differs_from_file if session.path else session.store.place.exists()
+    return line("draft · " if unsaved else "", "$text-warning")
+
+
+def _standing(session: Session) -> Content:
+    project, solution = session.project, session.solution
+    if solution is None or not solution.schedule.measures:
+        return Content()
+    name = project.objective if len(session.objective.weights) == 1 else "objective"
+    parts = [line(f"{name} ", "dim"), line(figure(solution.value(project)), "bold")]
+    if session.out_of_date:
+        parts.append(line(" out of date", "$text-warning"))
+    elif best := session.memory.best(project):
+        parts += [line("  best ", "dim"), line(figure(best.value(project)), "bold $text-success")]
+    return Content.assemble(*parts)
+
+
+class Menu(OptionList):
+    BINDINGS = [Binding("right", "select", "Open the card", show=False)]
+
+    def __init__(self) -> None:
+        options: list[Option | None] = []
+        for section in SECTIONS:
+            options += [*(Option(_prompt(entry, False), id=entry.name) for entry in section), None]
+        super().__init__(*options[:-1], compact=True)
+        self._marked = "start"
+
+    def mark(self, name: str) -> None:
+        self.replace_option_prompt(self._marked, _prompt(CARDS[self._marked], False))
+        self.replace_option_prompt(name, _prompt(CARDS[name], True))
+        self._marked, self.highlighted = name, self.get_option_index(name)
+
+
+def _prompt(entry: Entry, shown: bool) -> Content:
+    return Content.assemble("▸" if shown else " ", (entry.key, "bold $text-accent"), " ", entry.title)
+
+
+class JobBar(Horizontal):
+    """Shown only while a job runs."""
+
+    def compose(self) -> ComposeResult:
+        yield Static()
+        stop = Button("^c Stop", compact=True, action="app.stop_job")
+        stop.can_focus = False
+        yield stop
+
+    def on_mount(self) -> None:
+        self._ticks = self.set_interval(0.2, self.show, pause=True)
+
+    def show(self) -> None:
+        job = cast("Workbench", self.app).session.job
+        self.display = job is not None
+        if job is None:
+            self._ticks.pause()
+        else:
+            self._ticks.resume()
+            self.query_one(Static).update(_progress(job), layout=False)
+
+
+def _progress(job: Job) -> Content:
+    progress, seconds = job.progress, time.monotonic() - job.started
+    if progress.fraction is None:
+        cells = ["█" if (at - int(seconds * 5)) % _BAR_WIDTH < 2 else "░" for at in range(_BAR_WIDTH)]
+    else:
+        cells = ["█" if at < progress.fraction * _BAR_WIDTH else "░" for at in range(_BAR_WIDTH)]
+    facts = [job.title, "stopping" if job.monitor.stopped else f"{seconds:.0f} s"]
+    figures = {"best": progress.best, "bound": progress.bound}
+    facts += [f"{name} {figure(value)}" for name, value in figures.items() if value is not None]
+    return Content.assemble(("".join(cells), "$text-accent"), " ", line("  ".join([*facts, progress.stage])))

@@ -1,0 +1,46 @@
+"""The one key that searches for the best schedule."""
+
+from typing import TYPE_CHECKING, Any
+
+from kwsp.model.schedule import Schedule
+from kwsp.progress import Budget, Monitor
+from kwsp.report.text import figure
+from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.screens.widgets.fields import NumberField
+
+if TYPE_CHECKING:
+    from kwsp.screens.app import Workbench
+
+SECONDS = 10.0
+
+
+def solve(app: "Workbench", seconds: float = SECONDS) -> None:
+    session = app.session
+    project = session.valid_project()
+
+    def work(monitor: Monitor) -> Schedule:
+        from kwsp.synthesis.solve import solve
+
+        return solve(project, Budget(seconds=seconds), monitor)
+
+    def done(schedule: Schedule) -> None:
+        solution = session.record(schedule, None, "solve", project)
+        # Someone who has gone on to other work in the meantime is told, not interrupted.
+        if app.card_name == started_on and len(app.screen_stack) == 1:
+            app.show_card("simulate")
+        proof = " No schedule is better." if schedule.optimal else ""
+        app.tell(f"Solved: {project.objective} {figure(solution.value(project))}.{proof}")
+
+    started_on = app.card_name
+    session.run_job("Solving", work, done)
+
+
+def ask_and_solve(app: "Workbench") -> None:
+    def start(values: dict[str, Any]) -> None:
+        solve(app, values["seconds"])
+
+    app.session.valid_project()
+    field = NumberField(
+        "seconds", "Seconds", minimum=0.1, maximum=86_400, help="Ctrl+C stops sooner and keeps the best."
+    )
+    app.push_screen(FormDialog("Solve", [field], {"seconds": 60}, start, ok="Solve"))

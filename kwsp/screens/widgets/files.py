@@ -1,0 +1,87 @@
+"""Asking for a file to open or to write."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding
+from textual.widgets import Input
+from textual_fspicker import FileOpen, FileSave
+from textual_fspicker.file_dialog import BaseFileDialog
+from textual_fspicker.parts import DirectoryNavigation
+
+from kwsp.screens.widgets.dialogs import ConfirmDialog
+from kwsp.screens.widgets.text import line
+
+
+class _Picker(BaseFileDialog):
+    """The library's picker, tightened to fit 80x24, with the name ready to be typed."""
+
+    DEFAULT_CSS = """
+    _Picker {
+        background: $background 60%;
+        Dialog { width: 100; max-width: 100%; height: 90%; max-height: 34; border: round $primary; }
+        DirectoryNavigation, DirectoryNavigation:focus { border: none; }
+        InputBar { padding: 0; }
+        InputBar Button { min-width: 10; }
+    }
+    """
+    BINDINGS = [Binding("up,down", "browse", show=False)]
+
+    def on_mount(self) -> None:
+        self.call_later(self.query_one(Input).focus)
+
+    def action_browse(self) -> None:
+        self.query_one(DirectoryNavigation).focus()
+
+
+class _Open(_Picker, FileOpen):
+    pass
+
+
+class _OpenFileOrFolder(_Open):
+    """A folder of CSV files is a project too."""
+
+    def _input_bar(self) -> ComposeResult:
+        from textual.widgets import Button
+
+        yield from super()._input_bar()
+        yield Button("This folder", id="folder")
+
+    def on_button_pressed(self, event: Any) -> None:
+        if event.button.id == "folder":
+            self.dismiss(self.query_one(DirectoryNavigation).location)
+
+
+class _Save(_Picker, FileSave):
+    pass
+
+
+def ask_open(app: App, title: str, then: Callable[[Path], object], *, folders: bool = False) -> None:
+    picker = _OpenFileOrFolder if folders else _Open
+    app.push_screen(picker(_first_folder(app), line(title).markup), lambda path: path and then(path))
+
+
+def ask_save(app: App, title: str, default_name: str, then: Callable[[Path], object]) -> None:
+    """A name typed without an ending gets that of `default_name`. An existing file is replaced only if confirmed."""
+
+    def chosen(path: Path | None) -> None:
+        if path is None:
+            return
+        target = path if path.suffix else path.with_suffix(Path(default_name).suffix)
+        if os.path.exists(target):
+            question = ConfirmDialog("Overwrite?", f"{target} exists already.", yes="Overwrite")
+            app.push_screen(question, lambda yes: yes and then(target))
+        else:
+            then(target)
+
+    app.push_screen(_Save(_first_folder(app), line(title).markup, default_file=default_name), chosen)
+
+
+def _first_folder(app: App) -> Path:
+    """Beside the open project, unless that is one of the examples."""
+    store = app.session.store  # type: ignore[attr-defined]
+    own_file = store.path and not (store.origin and store.origin.example) and store.path.parent.is_dir()
+    return store.path.parent if own_file else Path.cwd()

@@ -1,0 +1,220 @@
+"""The grid of a table. Only the lines on the screen are ever formatted, so the number of rows does not matter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.binding import Binding
+from textual.geometry import Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from kwsp.report.text import printable
+
+_GAP = 2
+_WIDEST_COLUMN = 70
+_NARROWEST_SQUEEZE = 16
+_ROWS_MEASURED = 100
+
+
+@dataclass(frozen=True)
+class Column:
+    """`text(item)` gives a cell. Without `sort`, the column sorts by that text, numbers within it by value."""
+
+    title: str
+    text: Callable[[Any], str | Text]
+    sort: Callable[[Any], Any] | None = None
+    right: bool = False
+
+    def plain(self, item: Any) -> str:
+        cell = self.text(item)
+        return printable(cell if isinstance(cell, str) else cell.plain)
+
+
+class Rows(ScrollView, can_focus=True):
+    """With `by_cell`, the cursor also has a column, and the first column stays in view."""
+
+    COMPONENT_CLASSES = {"rows--header", "rows--cursor", "rows--empty"}
+    DEFAULT_CSS = """
+    Rows {
+        height: 1fr; scrollbar-size: 1 1; overflow: auto auto; background: $background;
+        & > .rows--header { background: $panel; color: $text; text-style: bold; }
+        & > .rows--cursor { background: $foreground 12%; }
+        &:focus > .rows--cursor { background: $block-cursor-background; color: $block-cursor-foreground; text-style: bold; }
+        & > .rows--empty { color: $text-muted; }
+    }
+    """
+    BINDINGS = [
+        Binding("up", "move(-1)", show=False),
+        Binding("down", "move(1)", show=False),
+        Binding("pageup", "page(-1)", show=False),
+        Binding("pagedown", "page(1)", show=False),
+        Binding("home", "move(-1000000000)", show=False),
+        Binding("end", "move(1000000000)", show=False),
+        Binding("left", "sideways(-1)", show=False),
+        Binding("right", "sideways(1)", show=False),
+        Binding("enter", "choose", show=False),
+    ]
+
+    class Moved(Message):
+        pass
+
+    class Picked(Message):
+        pass
+
+    @dataclass
+    class HeaderClicked(Message):
+        column: int
+
+    def __init__(self, columns: Sequence[Column], empty: str, by_cell: bool) -> None:
+        super().__init__()
+        self.columns, self.empty, self.by_cell = columns, empty, by_cell
+        self.items: Sequence[Any] = ()
+        self.row, self.column = 0, 1
+        self.marks: dict[int, str] = {}
+        self._needed: list[int] = []
+        self._widths: list[int] = []
+
+    @property
+    def _page(self) -> int:
+        return max(self.scrollable_content_region.height - 1, 1)
+
+    def show(self, items: Sequence[Any], row: int) -> None:
+        self.items = items
+        self._needed = [cell_len(self._title(index)) for index in range(len(self.columns))]
+        self._measure([*items[:_ROWS_MEASURED], *items[_ROWS_MEASURED:][-5:]])
+        self._fit()
+        self.place(row, self.column)
+        self.call_after_refresh(self._reveal)
+
+    def place(self, row: int, column: int) -> None:
+        self.row = max(min(row, len(self.items) - 1), 0)
+        self.column = max(min(column, len(self.columns) - 1), 1)
+        self._reveal()
+        self.refresh()
+
+    def on_resize(self) -> None:
+        self._fit()
+        self._reveal()
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        if self._measure(self.items[int(new_value) : int(new_value) + self._page]):
+            self._fit()
+
+    def _title(self, index: int) -> str:
+        return printable(self.columns[index].title) + self.marks.get(index, "")
+
+    def _measure(self, items: Sequence[Any]) -> bool:
+        """Widen the columns for these items, and say whether any grew."""
+        before = self._needed
+        self._needed = [
+            min(max([needed, *(cell_len(column.plain(item)) for item in items)]), _WIDEST_COLUMN)
+            for needed, column in zip(before, self.columns, strict=False)
+        ]
+        return self._needed != before
+
+    def _fit(self) -> None:
+        widths = list(self._needed)
+        room = self.size.width - (len(self.items) >= self.size.height) - _GAP * (len(widths) - 1) - 1
+        while widths and sum(widths) > room > 0 and max(widths) > _NARROWEST_SQUEEZE:
+            widths[widths.index(max(widths))] -= 1
+        self._widths = widths
+        self.virtual_size = Size(self._left_of(len(widths)) - _GAP if self.items else 0, len(self.items) + 1)
+        self.refresh()
+
+    def _left_of(self, column: int) -> int:
+        return 1 + sum(self._widths[:column]) + _GAP * column
+
+    def _reveal(self) -> None:
+        x, y = self.scroll_offset
+        if self.by_cell and self.column < len(self._widths):
+            right = self._left_of(self.column + 1) - _GAP - self.scrollable_content_region.width
+            x = max(min(max(x, right), self._left_of(self.column) - self._left_of(1)), 0)
+        if self.size.height:
+            self.scroll_to(x, min(max(y, self.row - self._page + 1), self.row), animate=False, immediate=True)
+
+    def render_line(self, y: int) -> Strip:
+        base, (left, top), width = self.rich_style, self.scroll_offset, self.size.width
+        row = top + y - 1
+        if y == 0:
+            style = base + self.get_component_rich_style("rows--header")
+            strip = self._line(" ", [(self._title(index), style) for index in range(len(self._widths))], style)
+        elif row < len(self.items):
+            strip, style = self._item_line(row, base)
+        else:
+            lines = [] if self.items else Text(self.empty).wrap(self.app.console, max(width - 2, 1))
+            text = f" {lines[y - 2].plain}" if 0 <= y - 2 < len(lines) else ""
+            style = base + self.get_component_rich_style("rows--empty")
+            return Strip([Segment(text, style)]).adjust_cell_length(width, base)
+        frozen = min(self._left_of(1), width) if self.by_cell else 1
+        return Strip.join([strip.crop(0, frozen), strip.crop_extend(frozen + left, left + width, style)])
+
+    def _item_line(self, row: int, base: Style) -> tuple[Strip, Style]:
+        item, on_cursor = self.items[row], row == self.row
+        cursor = base + self.get_component_rich_style("rows--cursor")
+        style = cursor if on_cursor and not self.by_cell else base
+        cells: list[tuple[str | Text, Style]] = []
+        for index, column in enumerate(self.columns[: len(self._widths)]):
+            cell = column.text(item)
+            marked = on_cursor and (not self.by_cell or index == self.column)
+            keeps_style = isinstance(cell, Text) and not (marked and self.has_focus) and cell.plain.isprintable()
+            cells.append((cell if keeps_style else printable(str(cell)), cursor if marked else style))
+        return self._line("▸" if on_cursor else " ", cells, style), style
+
+    def _line(self, mark: str, cells: Sequence[tuple[str | Text, Style]], style: Style) -> Strip:
+        segments = [Segment(mark, style)]
+        for (cell, cell_style), column, width in zip(cells, self.columns, self._widths, strict=False):
+            text = str(cell)
+            spare = width - cell_len(text)
+            padding = [Segment(" " * max(spare, 0), cell_style)]
+            if isinstance(cell, str):
+                shown = [Segment(text if spare >= 0 else set_cell_size(text, width - 1) + "…", cell_style)]
+            else:
+                cell = cell.copy()
+                cell.truncate(width, overflow="ellipsis")
+                own = cell_style + self.app.console.get_style(cell.style, default="none")
+                shown = list(Segment.apply_style(cell.render(self.app.console), own))
+            segments += [*(padding + shown if column.right else shown + padding), Segment(" " * _GAP, style)]
+        return Strip(segments)
+
+    def _go(self, row: int, column: int) -> None:
+        before = self.row, self.column
+        self.place(row, column)
+        if (self.row, self.column) != before:
+            self.post_message(self.Moved())
+
+    def action_move(self, rows: int) -> None:
+        self._go(self.row + rows, self.column)
+
+    def action_page(self, direction: int) -> None:
+        self.action_move(direction * self._page)
+
+    def action_sideways(self, direction: int) -> None:
+        if self.by_cell:
+            self._go(self.row, self.column + direction)
+        else:
+            self.scroll_relative(x=12 * direction, animate=False, immediate=True)
+
+    def action_choose(self) -> None:
+        if self.items:
+            self.post_message(self.Picked())
+
+    def on_click(self, event: events.Click) -> None:
+        offset = event.get_content_offset(self)
+        if offset is None:
+            return
+        x, row = offset.x + self.scroll_offset.x, offset.y + self.scroll_offset.y - 1
+        column = sum(self._left_of(index) - 1 <= x for index in range(1, len(self._widths)))
+        if offset.y == 0:
+            self.post_message(self.HeaderClicked(column))
+        elif row < len(self.items):
+            self._go(row, column if self.by_cell else self.column)
+            if event.chain == 2:
+                self.action_choose()

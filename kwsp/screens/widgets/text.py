@@ -1,0 +1,20 @@
+"""Users' text on its way to the screen. It never passes through the markup parser."""
+
+from textual.content import Content
+
+from kwsp.report.text import printable
+
+
+def plain(text: str, style: str = "") -> Content:
+    """Text shown as it is, line breaks kept and other control characters spelled out."""
+    shown = "\n".join(map(printable, text.split("\n")))
+    return Content.styled(shown, style) if style else Content(shown)
+
+
+def line(text: str, style: str = "") -> Content:
+    """Like `plain`, for a place that has one line."""
+    return plain(printable(text), style)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

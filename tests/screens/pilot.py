@@ -1,0 +1,50 @@
+"""Driving the workbench with real keys."""
+
+import asyncio
+import time
+from dataclasses import replace
+
+from kwsp.db.workspace.opening import open_store
+from kwsp.db.workspace.store import Store
+from kwsp.screens.app import Workbench
+
+PATIENCE_SECONDS = 180
+
+
+def drive(steps, *, file=None, project=None, control=None, card=None, size=(80, 24), ascii_only=False):
+    """Run `await steps(pilot)` in a workbench that has opened `file`, or holds `project` unsimulated."""
+
+    async def run():
+        app = Workbench(None if file is None else open_store(file), ascii_only=ascii_only)
+        store: Store = app.session.store
+        store.state = replace(store.state, project=project or store.state.project)
+        store.state = replace(store.state, control=control or store.state.control)
+        async with app.run_test(size=size, notifications=True) as pilot:
+            await settle(pilot)
+            if card is not None:
+                app.show_card(card)
+                await settle(pilot)
+            return await steps(pilot)
+
+    return asyncio.run(run())
+
+
+async def settle(pilot):
+    """Wait until no background work is left and the screen shows its results."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    quiet_rounds = 0
+    while quiet_rounds < 2:
+        await pilot.pause(0.01)
+        quiet_rounds = 0 if pilot.app.session.busy else quiet_rounds + 1
+        while pilot.app.session.busy:
+            assert time.monotonic() < deadline, "background work did not end"
+            await asyncio.sleep(0.02)
+
+
+async def type_text(pilot, text):
+    await pilot.press(*text)
+
+
+def screen_text(app):
+    """What the terminal shows, line by line."""
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
