@@ -16,11 +16,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _ASCII = bytes(range(128))
-# The two Windows code pages are told apart by which of them spells a single language.
-_ALPHABETS = {
-    "cp1250": ["ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ"],
-    "cp1252": ["àâæçéèêëîïôœùûüÿ", "áéíóúñü", "áâãàçéêíóôõú", "àèéìòù", "åæøäöé", "äöüß"],
-}
 _CHUNK = 2**24
 
 
@@ -60,7 +55,7 @@ def read_text(path: str | Path, encoding: str | None = None, limit: int = MAX_FI
 def decode(content: bytes, source: object, encoding: str | None = None) -> str:
     encoding = encoding or _unicode_encoding(content)
     try:
-        text = content.decode(encoding) if encoding else _utf8_or_windows(content)
+        text = content.decode(encoding) if encoding else _utf8_or_windows(content, source)
     except LookupError:
         raise InputError(f'There is no encoding "{encoding}". Try utf-8, utf-16, cp1250 or cp1252.') from None
     except UnicodeError as error:
@@ -84,31 +79,23 @@ def _unicode_encoding(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _utf8_or_windows(content: bytes) -> str:
+def _utf8_or_windows(content: bytes, source: object) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError as error:
         # Sound UTF-8 letters before the bad byte mean a damaged file, which a code page would misread.
         if len(content[: error.start].translate(None, _ASCII)) > 4:
             raise
-    return content.decode(max(_ALPHABETS, key=lambda encoding: _plausibility(content, encoding)))
+    from kwsp.db.code_pages import likeliest_code_page
 
-
-def _plausibility(content: bytes, encoding: str) -> float:
-    """How many letters fit the language that fits best. A letter that touches no other counts against it."""
-    try:
-        text = content[: 2**20].decode(encoding).lower()
-    except UnicodeDecodeError:
-        return float("-inf")
-    in_words, strays = [], 0
-    for at, sign in enumerate(text):
-        if sign > "\x7f" and sign.isalpha():
-            before, after = text[at - 1 : at], text[at + 1 : at + 2]
-            if after.isalpha() or (before.isalpha() and text[at - 2 : at - 1].isalpha()):
-                in_words.append(sign)
-            else:
-                strays += 1
-    fits = [sum(sign in alphabet for sign in in_words) for alphabet in _ALPHABETS[encoding]]
-    # Polish wins a tie; otherwise the more widespread Windows-1252 does.
-    tie = 0.5 if encoding == "cp1252" else 0.75 * (fits[0] == max(fits))
-    return max(fits) - strays + tie
+    if encoding := likeliest_code_page(content):
+        return content.decode(encoding)
+    for number, line in enumerate(content.splitlines(), 1):
+        for word in line.replace(b",", b" ").replace(b";", b" ").split():
+            central, western = (word.decode(each, "replace").strip('"') for each in ("cp1250", "cp1252"))
+            if central != western:
+                raise InputError(
+                    f'{source}: line {number}: a word may be "{central[:40]}" (cp1250) or "{western[:40]}" (cp1252). '
+                    "Save the file as UTF-8, or name its encoding with --encoding of `kwsp convert` or `import-orders`."
+                )
+    return content.decode("cp1252")

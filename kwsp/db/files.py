@@ -1,7 +1,6 @@
 """Loading and saving in every format. A format's module is imported only when a file needs it."""
 
 import os
-from importlib import import_module
 from pathlib import Path
 
 from kwsp.db.atomic import write_atomically
@@ -10,6 +9,7 @@ from kwsp.db.examples import EXAMPLES, resolve
 from kwsp.db.json_format import json_text, parse, parse_json, read_json
 from kwsp.db.project_json import project_document, project_from_document
 from kwsp.db.schedule_json import schedule_from_document, schedule_json
+from kwsp.db.sheets.choices import NO_CHOICES, Choices, is_spreadsheet
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control
@@ -32,38 +32,41 @@ __all__ = [
     "schedule_json",
 ]
 
-_WORKSPACE, _SPREADSHEETS, _LEKIN = "kwsp.db.workspace", "kwsp.db.spreadsheets", "kwsp.db.lekin"
-_READERS = {
-    ".kwsp": _WORKSPACE,
-    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv"), _SPREADSHEETS),
-    **dict.fromkeys((".job", ".mch"), _LEKIN),
-}
-_WRITERS = {".kwsp": _WORKSPACE, ".xlsx": _SPREADSHEETS, "": _SPREADSHEETS, ".job": _LEKIN, ".mch": _LEKIN}
-_SIGNATURES = {b"SQLite format 3\0": _WORKSPACE, b"PK\3\4": _SPREADSHEETS, b"\xd0\xcf\x11\xe0": _SPREADSHEETS}
+_WORKSPACE_SIGNATURE = b"SQLite format 3\0"
+_WORKBOOK_SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_JOB_SHOP_SUFFIXES = (".txt", ".jsp", ".jss")
 
 
-def load(name_or_path: str | Path, *, checked: bool = True) -> Project:
-    """Read a project from a file in any format, a folder of CSV files, or an example's name."""
+def load(name_or_path: str | Path, choices: Choices | None = None, *, checked: bool = True) -> Project:
+    """Read a project from a file in any format, a folder of CSV files, or an example's name.
+
+    `choices` settles what the file leaves open. With `checked` off, a half-built project is let through.
+    """
     path = resolve(name_or_path)
     if not os.path.exists(path):
         raise missing_file(path, tuple(EXAMPLES))
-    reader = _SPREADSHEETS if path.is_dir() else _READERS.get(path.suffix.lower())
     with collector_paused():
-        project = import_module(reader).read_project(path) if reader else _read_by_content(path)
+        project = _read(path, choices or NO_CHOICES)
     if checked:
         validate(project, path)
     return project
 
 
-def save(project: Project, path: str | Path) -> None:
+def save(project: Project, path: str | Path, *, until: int | None = None) -> None:
     """Write a project in the format that the name's ending asks for; a name with none is a folder of CSV files."""
     path = Path(path).expanduser()
     suffix = "" if os.path.isdir(path) else path.suffix.lower()
-    if suffix in _WRITERS:
-        import_module(_WRITERS[suffix]).write_project(project, path)
-    elif suffix == ".json":
-        write_atomically(path, json_text(project_document(project)))
-    elif suffix in (".fjs", ".txt", ".jsp", ".jss"):
+    if suffix == ".json":
+        write_atomically(path, json_text(project_document(project, until=until)))
+    elif suffix == ".kwsp":
+        from kwsp.db import workspace
+
+        workspace.write_project(project, path)
+    elif suffix in ("", ".xlsx"):
+        from kwsp.db.sheets import project_writer
+
+        project_writer.write_project(project, path)
+    elif suffix in (".fjs", *_JOB_SHOP_SUFFIXES):
         from kwsp.db.fjs import fjs_text
         from kwsp.db.jobshop import jobshop_text
 
@@ -71,8 +74,8 @@ def save(project: Project, path: str | Path) -> None:
         write_atomically(path, fjs_text(project) if suffix == ".fjs" else jobshop_text(project))
     else:
         raise InputError(
-            f"{path}: a project cannot be written as {suffix}. End the name with .json, .kwsp, .xlsx, .txt (job shop), "
-            ".fjs or .job (LEKIN), or name a folder for CSV files."
+            f"{path}: a project cannot be written as {suffix}. End the name with .json, .kwsp, .xlsx, .txt (job shop) "
+            "or .fjs, or name a folder for CSV files."
         )
 
 
@@ -97,13 +100,27 @@ def save_control(control: Control, path: str | Path) -> None:
     write_atomically(path, json_text({"kwsp_control": 1, **control.model_dump(mode="json", exclude_defaults=True)}))
 
 
-def _read_by_content(path: Path) -> Project:
-    content, suffix = read_bytes(path, MAX_PROJECT_BYTES), path.suffix.lower()
-    for signature, reader in _SIGNATURES.items():
-        if content.startswith(signature):
-            return import_module(reader).read_project(path)
-    text = decode(content, path)
-    del content
+def _read(path: Path, choices: Choices) -> Project:
+    suffix = path.suffix.lower()
+    if suffix in (".job", ".mch"):
+        from kwsp.db.lekin import read_lekin
+
+        return read_lekin(path, choices.encoding)
+    is_tabular = suffix in (".csv", ".tsv") or is_spreadsheet(path)
+    content = b"" if is_tabular or suffix == ".kwsp" else read_bytes(path, MAX_PROJECT_BYTES)
+    if is_tabular or content.startswith(_WORKBOOK_SIGNATURES):
+        from kwsp.db.sheets import project_reader
+
+        return project_reader.read_project(path, choices)
+    if suffix == ".kwsp" or content.startswith(_WORKSPACE_SIGNATURE):
+        from kwsp.db import workspace
+
+        return workspace.read_project(path)
+    return _from_text(decode(content, path, choices.encoding), path)
+
+
+def _from_text(text: str, path: Path) -> Project:
+    suffix = path.suffix.lower()
     if suffix == ".json" or text[:4096].lstrip().startswith("{"):
         return project_from_document(parse_json(text, path), path, checked=False)
     from kwsp.db.fjs import parse_fjs

@@ -23,7 +23,7 @@ FILE_KINDS = {
     "kwsp": "a project",
     "kwsp_schedule": "a schedule",
     "kwsp_control": "a control algorithm",
-    "kwsp_plan": "a load-planning file",
+    "kwsp_plan": "a plant file for load planning",
 }
 _LINE_WIDTH = 120
 _UNFINISHED_TOKEN = re.compile(r'[-+.\w\\]*\s*|"[^"\n]*\s*')
@@ -85,7 +85,7 @@ def check_kind(document: Any, key: str, source: object) -> None:
         raise InputError(f"{source}: {FILE_KINDS[key]} is a JSON object {{...}}, not {shown(document)}.")
     for other, kind in FILE_KINDS.items():
         if other in document and key not in document:
-            advice = f" Use: kwsp plan {source}" if other == "kwsp_plan" else ""
+            advice = " Use `kwsp plan`." if other == "kwsp_plan" else ""
             raise InputError(f"{source}: this is {kind}, not {FILE_KINDS[key]}.{advice}")
     version = document.get(key, 1)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:

@@ -99,7 +99,7 @@ def _stuck(moves: list[_Move], room: dict[str, int]) -> list[_Move]:
     greedy.take_back(0)
     for knot in _independent_knots(moves):
         if not _has_order(knot, room):
-            return [move for move in knot if move.takes]
+            return knot
     return []
 
 
