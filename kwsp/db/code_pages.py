@@ -7,8 +7,8 @@ _CONSONANT = "[b-df-hj-np-tv-z]"
 # Each pattern matches a language's own letters, in the company that they keep there.
 _LANGUAGES = {
     "cp1250": [
-        r"[ółż](?=\w)|(?<=\w\w)[ółż]|(?<=\w)[ąę]|[ćń](?![aeouy])(?<=\w.)|[śź](?![aeiouy])|ć(?=[mw])",
-        rf"[áéíóúýšž]|(?<=[bdfmnptv])ě|(?<=\w)[ůť]|ř(?={_VOWEL})|(?<={_VOWEL})[řč]|č(?={_VOWEL}|tv)|(?<={_VOWEL})[ďň]"
+        r"[ółż](?=\w)|(?<=\w)[ółż]|(?<=\w)[ąę]|[ćń](?![aeouy])(?<=\w.)|[śź](?![aeiouy])|ć(?=[mw])",
+        rf"[áéíóúýšž]|(?<=[bdfmnptv])ě|(?<=\w)[ůť]|ř(?={_VOWEL})|(?<={_VOWEL})(?:ř|č(?!c))|č(?={_VOWEL}|tv)|(?<={_VOWEL})[ďň]"
         rf"|(?<=\w)[ľôä]",
         "[áéíóöőúüű]",
         rf"(?<=\w)[ăâ]|[îş]|ţ(?={_VOWEL})",
