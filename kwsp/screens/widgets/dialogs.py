@@ -102,15 +102,15 @@ class MessageDialog(Box[None]):
 class ChoiceDialog(Box[str | None]):
     """Gives the answer that was chosen, or None."""
 
-    def __init__(self, title: str, text: str, answers: Sequence[str]) -> None:
-        super().__init__(title, [*answers, "Cancel"])
+    def __init__(self, title: str, text: str, answers: Sequence[str], cancel: str = "Cancel") -> None:
+        super().__init__(title, [*answers, cancel])
         self.text = text
 
     def body(self) -> Sequence[Widget]:
         return [Static(plain(self.text))]
 
     def pressed(self, label: str) -> None:
-        self.dismiss(None if label == "Cancel" else label)
+        self.dismiss(None if label == self.buttons[-1] else label)
 
 
 class ConfirmDialog(Box[bool]):
@@ -131,24 +131,29 @@ class ConfirmDialog(Box[bool]):
 
 
 class FormDialog(Box[bool]):
-    """Stays open, with what was typed, for as long as `submit` raises. Gives whether it was submitted."""
+    """Stays open, with what was typed, for as long as `submit` raises. Gives whether it was submitted.
+
+    `fields` may be a function of the values, for a form that changes with what is chosen in it.
+    """
 
     BINDINGS = [Binding("ctrl+s,enter", "submit", "OK")]
-    AUTO_FOCUS = ".field-editor"
+    AUTO_FOCUS = ""
     HINT = "Enter or Ctrl+S accepts · Esc cancels"
 
     def __init__(
         self,
         title: str,
-        fields: Sequence[Field],
+        fields: Sequence[Field] | Callable[[dict[str, Any]], Sequence[Field]],
         values: Mapping[str, Any],
         submit: Callable[[dict[str, Any]], object],
         *,
         ok: str = "OK",
         intro: str = "",
+        focus: str | None = None,
     ) -> None:
         super().__init__(title, [ok, "Cancel"])
-        self.form = Form(fields, values)
+        self._fields, self._values, self._first_field = fields, dict(values), focus
+        self.form = Form(fields(self._values) if callable(fields) else fields, values)
         self._submit, self._intro = submit, intro
         self._complaint = Static(classes="complaint")
         self._accepted = False
@@ -164,6 +169,17 @@ class FormDialog(Box[bool]):
 
     def action_cancel(self) -> None:
         self.dismiss(False)
+
+    def on_mount(self) -> None:
+        self.form.focus_field(self._first_field)
+
+    def on_form_edited(self, event: Form.Edited) -> None:
+        event.stop()
+        if callable(self._fields):
+            self._values |= {key: row.accepted for key, row in self.form.rows.items()}
+            fields = self._fields(self._values)
+            if [field.key for field in fields] != list(self.form.rows):
+                self.form.set_fields(fields, self._values, keep_typing=True)
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
         event.stop()

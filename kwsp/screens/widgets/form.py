@@ -81,6 +81,9 @@ class Form(VerticalGroup):
         def control(self) -> "Form":
             return self.form
 
+    class Edited(Message):
+        """The user gave one field a valid value, whatever the state of the others."""
+
     @dataclass
     class Submitted(Message):
         form: "Form"
@@ -121,7 +124,9 @@ class Form(VerticalGroup):
                 row.accepted = row.editor.get() if isinstance(row.editor, ChoiceEditor | SwitchEditor) else value
                 row.show_error("")
 
-    def set_fields(self, fields: Sequence[Field], values: Mapping[str, Any] | None = None) -> None:
+    def set_fields(
+        self, fields: Sequence[Field], values: Mapping[str, Any] | None = None, keep_typing: bool = False
+    ) -> None:
         """Show other fields. A field that has not changed keeps its widget, and the focus stays on its key."""
         values = values or {}
         old, new = self.rows, _rows(fields, values)
@@ -130,7 +135,8 @@ class Form(VerticalGroup):
         if list(kept) != [key for key in new if key in kept]:
             kept = {}
         self.rows = {key: kept.get(key, row) for key, row in new.items()}
-        self.set_values({key: values.get(key) for key in kept})
+        if not keep_typing:
+            self.set_values({key: values.get(key) for key in kept})
         if not self._help.is_attached:
             return
         following: FieldRow | Static = self._help
@@ -176,6 +182,7 @@ class Form(VerticalGroup):
         before, had_error = row.accepted, bool(row.error)
         if row.read() and (row.accepted != before or had_error):
             row.show_error("")
+            self.post_message(self.Edited())
             if (values := self._quiet_values()) is not None:
                 self.post_message(self.Changed(self, row.field.key, values))
 

@@ -20,7 +20,7 @@ from kwsp.report.text import printable
 _GAP = 2
 _WIDEST_COLUMN = 70
 _NARROWEST_SQUEEZE = 16
-_ROWS_MEASURED = 100
+_CELLS_MEASURED = 1000
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,9 @@ class Rows(ScrollView, can_focus=True):
         height: 1fr; scrollbar-size: 1 1; overflow: auto auto; background: $background;
         & > .rows--header { background: $panel; color: $text; text-style: bold; }
         & > .rows--cursor { background: $foreground 12%; }
-        &:focus > .rows--cursor { background: $block-cursor-background; color: $block-cursor-foreground; text-style: bold; }
+        &:focus > .rows--cursor {
+            background: $block-cursor-background; color: $block-cursor-foreground; text-style: bold;
+        }
         & > .rows--empty { color: $text-muted; }
     }
     """
@@ -88,7 +90,9 @@ class Rows(ScrollView, can_focus=True):
     def show(self, items: Sequence[Any], row: int) -> None:
         self.items = items
         self._needed = [cell_len(self._title(index)) for index in range(len(self.columns))]
-        self._measure([*items[:_ROWS_MEASURED], *items[_ROWS_MEASURED:][-5:]])
+        first = max(_CELLS_MEASURED // max(len(self.columns), 1), self._page)
+        top = self.scroll_offset.y
+        self._measure([*items[:first], *items[max(top, first) : top + self._page], *items[first:][-5:]])
         self._fit()
         self.place(row, self.column)
         self.call_after_refresh(self._reveal)

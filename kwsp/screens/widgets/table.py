@@ -82,6 +82,10 @@ class FilterTable(Vertical):
         yield HorizontalGroup(Static("Filter"), self._input, self._count, classes="filter-bar")
 
     @property
+    def items(self) -> Sequence[Any]:
+        return self._all
+
+    @property
     def shown(self) -> Sequence[Any]:
         """The items that pass the filter, in the order shown."""
         return self.rows.items

@@ -1,0 +1,82 @@
+"""The table of one kind of item, with the keys that add, edit, copy, move and delete."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, cast
+
+from textual.binding import Binding
+
+from kwsp.model.faults import Place
+from kwsp.screens.editing.kind import Kind, Row, Values
+from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.screens.widgets.table import FilterTable
+
+if TYPE_CHECKING:
+    from kwsp.screens.app import Workbench
+
+
+def item_dialog(
+    kind: Kind,
+    title: str,
+    values: Values,
+    saved: Callable[[Place], object],
+    row: Row | None = None,
+    after: Row | None = None,
+    intro: str = "",
+) -> FormDialog:
+    """What the form does not show, such as a technology's operations, is carried over from `values`."""
+
+    def submit(typed: Values) -> None:
+        saved(kind.save({**values, **typed}, row, after))
+
+    return FormDialog(title, lambda typed: kind.fields(typed, row), values, submit, intro=intro)
+
+
+class Listing(FilterTable):
+    BINDINGS = [
+        Binding("a,insert", "add", "Add"),
+        Binding("e", "edit", "Edit", tooltip="Edit (also Enter, or a double click)"),
+        Binding("c", "copy", "Copy", tooltip="Duplicate"),
+        Binding("d,delete", "delete", "Delete"),
+        Binding("less_than_sign,shift+up", "move(-1)", "Move up", show=False),
+        Binding("greater_than_sign,shift+down", "move(1)", "Move down", show=False),
+    ]
+
+    def __init__(self, kind: Kind, id: str | None = None) -> None:
+        super().__init__(empty=kind.EMPTY, key=lambda row: row.path, id=id)
+        self.kind = kind
+
+    def reload(self) -> None:
+        self.set_columns(self.kind.columns(), self.kind.rows())
+
+    def _land_on(self, path: Place) -> None:
+        self.reload()
+        self.move_to(next(row for row in self.items if row.path == path))
+
+    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
+        event.stop()
+        await self.app.run_action("edit", self)
+
+    def action_add(self) -> None:
+        values = self.kind.blank(self.current)
+        self.app.push_screen(item_dialog(self.kind, f"New {self.kind.NOUN}", values, self._land_on))
+
+    def action_edit(self) -> None:
+        if row := self.current:
+            title = f"{self.kind.NOUN.capitalize()} {self.kind.name_of(row)}"
+            self.app.push_screen(item_dialog(self.kind, title, self.kind.values(row), self._land_on, row))
+
+    def action_copy(self) -> None:
+        if row := self.current:
+            title = f"Copy of {self.kind.NOUN} {self.kind.name_of(row)}"
+            self.app.push_screen(item_dialog(self.kind, title, self.kind.copied(row), self._land_on, after=row))
+
+    def action_delete(self) -> None:
+        if row := self.current:
+            self.kind.delete(row)
+            self.reload()
+            what = f'{self.kind.NOUN} "{self.kind.name_of(row)}"'
+            cast("Workbench", self.app).tell(f"Deleted {what}. Ctrl+Z brings it back.")
+
+    def action_move(self, step: int) -> None:
+        if row := self.current:
+            self._land_on(self.kind.move(row, step))
