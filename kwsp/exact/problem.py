@@ -1,0 +1,54 @@
+"""The dense tables that both exact algorithms work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kwsp.jit import Floats, Ints, Table
+from kwsp.localopt.sequences.costs import CANNOT, Job, Machine
+from kwsp.localopt.sequences.stage import Stage
+
+
+class Problem(NamedTuple):
+    jobs: Table[Job]
+    machines: Table[Machine]
+    times: Ints  # [machine, job]
+    changeovers: Ints  # [machine, before, job]; the last row is for a machine's first job
+    # Changeovers need not obey the triangle inequality, so a job may fit later that does not fit next.
+    # Whatever speaks of a job's future must therefore use its cheapest changeover.
+    cheapest_changeovers: Ints  # [machine, job]
+    earliest_ends: Ints  # [machine, job]
+    least_costs: Floats  # [machine, job]: what the job adds at least, on this machine or a later one; one spare row
+
+
+def problem_of(stage: Stage) -> Problem:
+    jobs, machines, count = stage.jobs, stage.machines, len(stage.jobs)
+    changeovers = np.stack(
+        [
+            stage.changeovers(machine, np.append(stage.families, initial)[:, None], stage.families)
+            for machine, initial in enumerate(stage.initial_families)
+        ]
+    )
+    may_precede = np.pad(stage.times != CANNOT, ((0, 0), (0, 1)), constant_values=True)[:, :, None]
+    may_precede = may_precede & ~np.eye(count + 1, count, dtype=bool)
+    cheapest = changeovers.min(axis=1, where=may_precede, initial=changeovers.max(initial=0))
+    opens, closes, needs_lot = (machines[name][:, None] for name in ("opens", "closes", "needs_lot"))
+    ends = np.maximum(jobs["release"] + needs_lot * cheapest, opens + cheapest) + stage.times
+    times = np.where(ends > closes, CANNOT, stage.times)
+    costs = job_costs(jobs, ends) + (machines["idle_rate"] + machines["changeover_rate"])[:, None] * cheapest
+    costs = np.pad(np.where(times == CANNOT, np.inf, costs), ((0, 1), (0, 0)), constant_values=np.inf)
+    least_costs = np.minimum.accumulate(costs[::-1])[::-1].copy()
+    return Problem(jobs, machines, times, changeovers, cheapest, ends, least_costs)
+
+
+def job_costs(jobs: Table[Job], ends: Ints) -> Floats:
+    delays = np.maximum(ends - jobs["due"], 0)
+    return jobs["delay_rate"] * delays + jobs["late_cost"] * (delays > 0) + jobs["flow_rate"] * (ends - jobs["release"])
+
+
+def horizons(problem: Problem) -> Ints:
+    """For each machine, an instant that no schedule without needless waits goes beyond."""
+    able = problem.times != CANNOT
+    work = np.sum(problem.times + problem.changeovers.max(axis=1), axis=1, where=able)
+    last_release = np.max(able * problem.jobs["release"], axis=1)
+    return np.minimum(np.maximum(problem.machines["opens"], last_release) + work, problem.machines["closes"])

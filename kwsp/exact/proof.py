@@ -1,0 +1,109 @@
+"""The default algorithm: a first schedule by annealing, prices for a strong bound, then ever wider sweeps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kwsp.exact.counts import Counts
+from kwsp.exact.pricing import Pricing
+from kwsp.exact.problem import Problem
+from kwsp.exact.relaxation import Relaxation, relaxation_of
+from kwsp.exact.standing import Standing
+from kwsp.exact.sweep import Sweep
+from kwsp.localopt.driver import Meter
+from kwsp.localopt.sequences.costs import CANNOT
+from kwsp.localopt.sequences.search import improve_lines
+from kwsp.localopt.sequences.stage import Line, Stage
+from kwsp.progress import Monitor, Progress
+
+_FIRST_WIDTH = 500
+_WIDENING = 8
+_FIRST_PRICE_STEPS, _MOST_PRICE_STEPS = 40, 1500
+_PRICING_ENDS_AT = 0.5  # of the budget
+_ARCS_PER_EVALUATION = 100
+
+
+def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Counts:
+    """Work until the standing is settled or the budget ends. `memory` is in bytes."""
+    counts, count = Counts(), len(problem.jobs)
+    anneal(problem, standing, meter, share=0.15, most_moves=max(2 * count**3, count**4 // 2))
+    if standing.is_settled or meter.exhausted:
+        return counts
+    relaxed = relaxation_of(problem)
+    memory -= relaxed.onward[:].nbytes + 3 * relaxed.steps.nbytes
+    pricing, width = Pricing(relaxed), _FIRST_WIDTH
+    for steps in (min(_FIRST_PRICE_STEPS, count**2 // 4), _MOST_PRICE_STEPS):
+        _raise_prices(pricing, relaxed, steps, standing, meter)
+        began = meter.fraction
+        Sweep(problem, relaxed, standing, counts, width, memory).run(meter)
+        if standing.is_settled or meter.exhausted:
+            return counts
+    # A sweep that the budget cuts short is wasted, so each is only as wide as the last one's pace allows.
+    while (factor := min(_WIDENING, 0.9 * (1 - meter.fraction) / max(meter.fraction - began, 1e-9))) > 1.5:
+        width, began = int(width * factor), meter.fraction
+        sweep = Sweep(problem, relaxed, standing, counts, width, memory)
+        sweep.run(meter)
+        if standing.is_settled or meter.exhausted:
+            return counts
+        if sweep.was_narrowed:
+            counts.out_of_memory = True
+            break
+    anneal(problem, standing, meter, share=1.0)
+    return counts
+
+
+def anneal(problem: Problem, standing: Standing, meter: Meter, share: float, most_moves: int | None = None) -> None:
+    """Spend a share of what is left on a better schedule."""
+    if meter.exhausted:
+        standing.offer(_first_fit(standing.stage, problem))
+        return
+    budget = meter.share(share)
+    if most_moves is not None:
+        budget = replace(budget, evaluations=min(budget.evaluations or most_moves, most_moves))
+    inner = Meter(budget, _Relay(meter))
+    lines = improve_lines(standing.stage, standing.lines or _first_fit(standing.stage, problem), inner, standing.bound)
+    meter.evaluations += inner.evaluations
+    standing.offer(lines)
+
+
+class _Relay(Monitor):
+    """Shows the annealing on the clock of the whole run."""
+
+    def __init__(self, meter: Meter) -> None:
+        super().__init__()
+        self._meter = meter
+
+    def report(self, progress: Progress) -> None:
+        meter = self._meter
+        evaluations = meter.evaluations + progress.evaluations
+        meter.monitor.report(replace(progress, elapsed=meter.elapsed, evaluations=evaluations, fraction=meter.fraction))
+
+    def stop(self) -> None:
+        self._meter.monitor.stop()
+
+    @property
+    def stopped(self) -> bool:
+        return self._meter.monitor.stopped
+
+
+def _first_fit(stage: Stage, problem: Problem) -> list[Line]:
+    """By due date, each job on the machine where it would end first. Windows are left to the annealing."""
+    sequences: list[list[int]] = [[] for _ in problem.times]
+    free = problem.machines["opens"].copy()
+    for job in np.lexsort([problem.jobs["release"], problem.jobs["due"]]).tolist():
+        ends = np.maximum(free, problem.jobs["release"][job]) + problem.times[:, job]
+        machine = min(np.flatnonzero(problem.times[:, job] != CANNOT), key=ends.__getitem__)
+        sequences[machine].append(job)
+        free[machine] = ends[machine] + problem.cheapest_changeovers[machine, job]
+    return stage.lines(sequences)
+
+
+def _raise_prices(pricing: Pricing, relaxed: Relaxation, steps: int, standing: Standing, meter: Meter) -> None:
+    for _ in range(steps):
+        if pricing.has_converged or standing.is_settled or meter.exhausted or meter.fraction > _PRICING_ENDS_AT:
+            break
+        pricing.step(standing.cost)
+        meter.evaluations += relaxed.steps.size * relaxed.stride // _ARCS_PER_EVALUATION
+        standing.raise_bound(pricing.bound)
+        standing.report(meter, "bounding")
+    pricing.write_tables()

@@ -1,0 +1,155 @@
+"""The way into the exact method, for `kwsp exact`, its card and `kwsp solve`."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kwsp.errors import InfeasibleError, InputError
+from kwsp.exact.counts import Counts
+from kwsp.exact.expansion import expand
+from kwsp.exact.paper import PaperSearch, PaperSettings
+from kwsp.exact.problem import Problem, problem_of
+from kwsp.exact.proof import anneal, prove
+from kwsp.exact.relaxation import find_paths, relaxation_of, relaxed_bound
+from kwsp.exact.scope import obstacle, splittable_order
+from kwsp.exact.standing import Standing
+from kwsp.exact.sweep import Sweep
+from kwsp.localopt.driver import Meter, reaches
+from kwsp.localopt.sequences import search as sequences
+from kwsp.localopt.sequences.stage import Stage
+from kwsp.model.objective import Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.progress import Budget, Monitor
+
+KERNELS = (*sequences.KERNELS, find_paths, expand)
+DEFAULT_SECONDS = 60.0
+DEFAULT_MEGABYTES = 1024
+
+_ORDERS_IN_A_SECOND, _ORDERS_PER_DOUBLING = 20, 3
+_FALLBACK_MOVES = 200_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`cost` and `bound` speak of schedules with one lot per order. Unless `splittable` names an order, that is all."""
+
+    schedule: Schedule
+    cost: float
+    bound: float
+    splittable: str | None
+    counts: Counts
+    seconds: float
+
+    @property
+    def is_settled(self) -> bool:
+        return self.bound >= self.cost
+
+    @property
+    def error_bound(self) -> float | None:
+        """How far above the optimum the cost can be, as a share of the optimum. Undefined at a bound of 0."""
+        return 0.0 if self.is_settled else self.cost / self.bound - 1 if self.bound > 0 else None
+
+
+def solve_exactly(
+    project: Project,
+    budget: Budget,
+    monitor: Monitor | None = None,
+    *,
+    paper: PaperSettings | None = None,
+    megabytes: int = DEFAULT_MEGABYTES,
+    start: Schedule | None = None,
+) -> Outcome:
+    """Solve by the default algorithm, or by the paper's. A `start` must be feasible."""
+    if found := obstacle(project):
+        raise InputError(f"The exact method does not apply: {found}. Use `kwsp solve`, which takes any project.")
+    if not project.orders:
+        raise InputError("The project has no orders.")
+    if not 1 <= megabytes < 2**40:
+        raise InputError(f"memory must be at least 1 MB and below 2^40, not {megabytes}.")
+    warm_up() if paper is None else sequences.warm_up()
+    meter = Meter(budget, monitor)
+    stage = Stage(project)
+    problem, splittable = problem_of(stage), splittable_order(project)
+    standing = Standing(stage, problem)
+    if len(misfits := np.flatnonzero(problem.least_costs[0] == math.inf)):
+        cause = f'order "{project.orders[misfits[0]].name}" fits in the window of no machine'
+        raise _proven_infeasible(cause, splittable)
+    if start is not None and sequences.applies(project, start):
+        standing.offer(stage.lines_of(start))
+    if paper is None:
+        standing.raise_bound(float(problem.least_costs[0].sum()))
+        counts = prove(problem, standing, meter, megabytes * 2**20)
+    else:
+        counts = _run_paper(problem, standing, paper, meter, megabytes * 2**20)
+    standing.report(meter, "done", always=True)
+    if standing.lines is None:
+        if standing.is_settled:
+            raise _proven_infeasible("the orders cannot all fit in the machines' windows", splittable)
+        raise InfeasibleError("The search ended before it found a schedule, or a proof that there is none.")
+    schedule = stage.schedule(standing.lines)
+    cost = stage.objective.cost(schedule.measures)
+    bound = cost if standing.is_settled else min(standing.bound, cost)
+    holds = splittable is None or cost == 0
+    claims = {"optimal": holds and bound >= cost, "lower_bound": _whole(bound) if holds else None}
+    schedule = schedule.model_copy(update={**claims, "evaluations": meter.evaluations})
+    return Outcome(schedule, cost, bound, None if holds else splittable, counts, meter.elapsed)
+
+
+def can_finish(project: Project, seconds: float) -> bool:
+    """Whether a proof would hold for the project, and is likely within this time."""
+    likely = _ORDERS_IN_A_SECOND + _ORDERS_PER_DOUBLING * math.log2(min(max(seconds, 0.05), 3600))
+    return 0 < len(project.orders) <= likely and obstacle(project) is None and splittable_order(project) is None
+
+
+def search(
+    project: Project,
+    schedule: Schedule | None,
+    budget: Budget,
+    monitor: Monitor | None = None,
+    bound: float | None = None,
+) -> Schedule:
+    """The default algorithm as one of the methods of `kwsp solve`: never worse than `schedule`, if that is given."""
+    try:
+        found = solve_exactly(project, budget, monitor, start=schedule)
+    except InfeasibleError:
+        if schedule is None:
+            raise
+        return schedule.model_copy(update={"evaluations": 0})  # it splits an order, and only so do the orders fit
+    claims = found.schedule.model_dump(include={"optimal", "lower_bound", "evaluations"})
+    if schedule is not None and Objective.parse(project.objective).cost(schedule.measures) < found.cost:
+        return schedule.model_copy(update=claims)
+    if bound is not None and reaches(found.cost, bound):
+        claims |= {"optimal": True, "lower_bound": _whole(found.cost)}
+    return found.schedule.model_copy(update=claims)
+
+
+def warm_up() -> None:
+    sequences.warm_up()
+    if not all(kernel.is_loaded for kernel in KERNELS):
+        stage = Stage(sequences.toy_project())
+        problem = problem_of(stage)
+        relaxed = relaxation_of(problem)
+        relaxed_bound(relaxed, whole=True)
+        Sweep(problem, relaxed, Standing(stage, problem), Counts(), width=1, memory=2**20).run(Meter(Budget()))
+
+
+def _run_paper(problem: Problem, standing: Standing, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
+    counts = PaperSearch(problem, standing, paper).run(meter, memory)
+    if standing.lines is None and not standing.is_settled:
+        # FIFO and least bound reach a complete schedule last of all, and an early stop should still give one.
+        anneal(problem, standing, Meter(Budget(evaluations=_FALLBACK_MOVES, seed=meter.budget.seed)), share=1.0)
+    return counts
+
+
+def _proven_infeasible(cause: str, splittable: str | None) -> InfeasibleError:
+    if splittable is None:
+        return InfeasibleError(f"Proven infeasible: {cause}.")
+    return InfeasibleError(
+        f'No schedule makes each order in one lot: {cause}. Order "{splittable}" may be split, so try `kwsp solve`.'
+    )
+
+
+def _whole(value: float) -> int | float:
+    return int(value) if value == int(value) else value
