@@ -8,7 +8,7 @@ DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["comma", "point"]
 RoundingWay = Literal["up", "nearest"]
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 

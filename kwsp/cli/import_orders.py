@@ -1,0 +1,87 @@
+"""`kwsp import-orders`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from kwsp.cli.options import File, Json
+from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
+
+if TYPE_CHECKING:
+    from kwsp.db.sheets.orders import OrderImport
+
+_ROWS_SHOWN = 15
+
+
+def command(
+    file: File,
+    orders: Annotated[Path, Argument(metavar="ORDERS", help="A CSV file or a workbook with one order a row.")],
+    out: Annotated[
+        Path | None,
+        Option("--out", metavar="PROJECT", help="Where to write the project; it may be FILE. Without it: a preview."),
+    ] = None,
+    replacing: Annotated[
+        bool,
+        Option("--replace/--merge", help="Drop the old orders, or update those of the same name and add the rest."),
+    ] = False,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            "--column", metavar="FIELD=HEADING", help='Such as "due=Ship date" or due=F; due= leaves the field out.'
+        ),
+    ] = None,
+    sheet: Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet that has the orders.")] = None,
+    header_row: Annotated[
+        int | None, Option("--header-row", metavar="N", min=0, help="The row with the headings; 0 if there is none.")
+    ] = None,
+    encoding: Encoding = None,
+    dates: Dates = None,
+    decimal: Decimal = None,
+    rounding: Rounding = None,
+    as_json: Json = False,
+) -> None:
+    """Read orders from a spreadsheet into a project, or preview what that would change."""
+    import json
+
+    from kwsp.db.files import load, save
+    from kwsp.db.sheets.choices import Choices
+    from kwsp.db.sheets.headings import Picks
+    from kwsp.db.sheets.orders import column_picks, import_orders
+    from kwsp.errors import InputError
+    from kwsp.report.order_import import summary
+
+    if out is not None and out.expanduser().resolve() == orders.expanduser().resolve():
+        raise InputError(f"--out would overwrite {orders}, from which the orders are read. Give another name.")
+    picks = Picks(sheet, header_row, column_picks(column or []))
+    result = import_orders(load(file), orders, replacing, picks, Choices(encoding, dates, decimal, rounding))
+    if out is not None:
+        save(result.project, out)
+    if as_json:
+        print(json.dumps(summary(result)))
+    else:
+        _print_preview(result, out)
+
+
+def _print_preview(result: "OrderImport", out: Path | None) -> None:
+    from rich.cells import cell_len, set_cell_size
+
+    from kwsp.cli.console import console
+    from kwsp.db.sheets.layout import ORDERS
+    from kwsp.model.clock import Clock
+    from kwsp.report.order_import import cell_text, outcome, reading
+    from kwsp.report.text import printable
+
+    clock = Clock(result.project)
+    columns = [each for each in ORDERS.columns if each.field in result.header.fields]
+    changes = [change for change in result.changes if change.kind != "unchanged"]
+    # What is lost or altered matters more than what is new.
+    changes.sort(key=lambda change: change.kind == "added")
+    rows = [[each.kind, *(cell_text(each, column, clock) for column in columns)] for each in changes[:_ROWS_SHOWN]]
+    rows = [["", *(column.title for column in columns)], *rows] if rows else []
+    widths = [max(map(cell_len, cells)) for cells in zip(*rows, strict=True)]
+    lines = [printable(result.place), *reading(result), ""]
+    lines += ["  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows]
+    lines += [f"and {len(changes) - _ROWS_SHOWN:,} more; --json lists all"] if len(changes) > _ROWS_SHOWN else []
+    ending = printable(f"Wrote {out}.") if out else "This was a preview. Add --out PROJECT to write the result."
+    console().print("\n".join([*lines, *[""] * bool(rows), outcome(result), ending]), soft_wrap=True)

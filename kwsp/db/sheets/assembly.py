@@ -1,0 +1,144 @@
+"""Flat sheets joined into a project's nested document, remembering the row that each piece came from."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from kwsp.db.sheets import layout
+from kwsp.db.sheets.layout import Table
+from kwsp.db.sheets.records import Record, Records
+from kwsp.db.sheets.texts import shown
+from kwsp.errors import suggestion
+from kwsp.model.faults import Place
+
+_CLEANING = ("other_grade", "darker", "lighter")
+_MOST_HINTS = 50
+
+Entry = tuple[Place, dict[str, Any]]
+
+
+class Assembly:
+    """A sheet of groups, technologies or changeover tables may be left empty: the rows that name them define them."""
+
+    def __init__(self, sheets: dict[Table, Records]) -> None:
+        self._sheets = sheets
+        self._hints_left = _MOST_HINTS
+        self.origins: dict[Place, tuple[Record, str | None]] = {}
+        self.document: dict[str, Any] = {"groups": [], "technologies": [], "orders": [], "changeovers": {}}
+        self._plant()
+        self._technologies()
+        self._changeovers()
+        for record in self._records(layout.ORDERS, "name", "technology"):
+            self._append((), self.document, "orders", record)
+
+    def origin(self, path: Place) -> tuple[Record, str | None] | None:
+        """The row and the field behind a place in the document."""
+        for depth in range(len(path), 0, -1):
+            if path[:depth] in self.origins:
+                record, name = self.origins[path[:depth]]
+                return record, name or (str(path[depth]) if depth < len(path) else None)
+        return None
+
+    def _records(self, table: Table, *needed: str) -> Iterator[Record]:
+        """A row that lacks a needed value has been reported already."""
+        records = self._sheets[table].records if table in self._sheets else []
+        return (record for record in records if all(name in record.values for name in needed))
+
+    def _append(self, path: Place, parent: dict[str, Any], key: str, record: Record, *without: str) -> Entry:
+        child = {name: value for name, value in record.values.items() if name not in without}
+        parent[key].append(child)
+        path = (*path, key, len(parent[key]) - 1)
+        self.origins[path] = (record, None)
+        return path, child
+
+    def _report_unknown(self, record: Record, name: str, known: Collection[str]) -> None:
+        self._hints_left -= 1
+        hint = suggestion(record.values[name], known) if self._hints_left > 0 else ""
+        record.report(name, f"there is no {name} {shown(record.values[name])}.{hint}")
+
+    def _owners(self, table: Table, members: Table, name: str, key: str) -> dict[str, Entry]:
+        owners: dict[str, Entry] = {}
+        for record in self._records(table, "name"):
+            owners.setdefault(record.values["name"], self._append((), self.document, key, record))
+        for record in [] if owners else self._records(members, name):
+            if record.values[name] not in owners:
+                self.document[key].append({"name": record.values[name]})
+                path = (key, len(self.document[key]) - 1)
+                owners[record.values[name]] = path, self.document[key][-1]
+                self.origins[path] = (record, name)
+        return owners
+
+    def _owned(self, table: Table, name: str, owners: dict[str, Entry], *needed: str) -> Iterator[tuple[Record, Entry]]:
+        for record in self._records(table, name):
+            if record.values[name] not in owners:
+                self._report_unknown(record, name, owners)
+            elif all(each in record.values for each in needed):
+                yield record, owners[record.values[name]]
+
+    def _plant(self) -> None:
+        groups = self._owners(layout.GROUPS, layout.MACHINES, "group", "groups")
+        for group in self.document["groups"]:
+            group["machines"] = []
+            if group.get("store") == "tanks":
+                group["store"] = []
+        machines: dict[str, Entry] = {}
+        for record, (path, group) in self._owned(layout.MACHINES, "group", groups, "name"):
+            machines[record.values["name"]] = self._append(path, group, "machines", record, "group")
+        for record, (path, machine) in self._owned(layout.DOWNTIME, "machine", machines, "from", "to"):
+            spans = machine.setdefault("downtime", [])
+            self.origins[*path, "downtime", len(spans)] = (record, "to")
+            spans.append((record.values["from"], record.values["to"]))
+        for record, (path, group) in self._owned(layout.TANKS, "group", groups, "capacity"):
+            if isinstance(group.setdefault("store", []), list):
+                self._append(path, group, "store", record, "group")
+            else:
+                record.report("group", f'this group\'s store is "{group["store"]}". Set it to "tanks" in Groups.')
+
+    def _technologies(self) -> None:
+        technologies = self._owners(layout.TECHNOLOGIES, layout.OPERATIONS, "technology", "technologies")
+        for technology in self.document["technologies"]:
+            technology["operations"] = []
+        operations: dict[str, dict[str, Entry]] = {name: {} for name in technologies}
+        for record, (path, technology) in self._owned(layout.OPERATIONS, "technology", technologies, "name", "group"):
+            entry = self._append(path, technology, "operations", record, "technology")
+            operations[technology["name"]][record.values["name"]] = entry
+        for record, (_, technology) in self._owned(layout.MACHINE_TIMES, "technology", technologies, "operation"):
+            self._machine_time(record, operations[technology["name"]])
+        for at, technology in enumerate(self.document["technologies"]):
+            for index, operation in enumerate(technology["operations"]):
+                if "time" not in operation:
+                    operation["time"] = 0
+                    record, _ = self.origins["technologies", at, "operations", index]
+                    record.report("time", "the operation has no time, here or in Machine times.")
+
+    def _machine_time(self, record: Record, operations: dict[str, Entry]) -> None:
+        if record.values["operation"] not in operations:
+            self._report_unknown(record, "operation", operations)
+            return
+        path, operation = operations[record.values["operation"]]
+        times, machine = operation.setdefault("time", {}), record.values.get("machine")
+        if not isinstance(times, dict):
+            record.report("time", "the operation has a time in Operations too. Give it in one place.")
+        elif machine in times:
+            record.report("machine", "this machine has a time for the operation already.")
+        elif machine is not None:
+            times[machine] = record.values.get("time", 0)
+            self.origins[*path, "time", machine] = (record, "machine")
+
+    def _changeovers(self) -> None:
+        tables: dict[str, Entry] = {}
+        for record in self._records(layout.CHANGEOVER_TABLES, "name"):
+            values = record.values
+            if values["name"] in tables:
+                record.report("name", f"duplicate name: another table is called {shown(values['name'])}.")
+            cleaning = {name: values[name] for name in _CLEANING if name in values}
+            tables[values["name"]] = (), {"default": values.get("default", 0), "cleaning": cleaning or None}
+        tables = tables or {each.values["table"]: ((), {}) for each in self._records(layout.CHANGEOVERS, "table")}
+        for record, (_, table) in self._owned(layout.CHANGEOVERS, "table", tables, "to", "time"):
+            old, new = record.values.get("from"), record.values["to"]
+            times = (
+                table.setdefault("initial", {}) if old is None else table.setdefault("times", {}).setdefault(old, {})
+            )
+            if new in times:
+                record.report("to", "this changeover is listed already.")
+            times[new] = record.values["time"]
+        self.document["changeovers"] = {name: table for name, (_, table) in tables.items()}

@@ -1,0 +1,202 @@
+"""The value of a cell, by the kind of its column and by what the rest of its sheet shows."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+from kwsp.db.sheets.choices import Choices, DecimalMark
+from kwsp.db.sheets.grid import BadCell
+from kwsp.db.sheets.headings import unit_seconds
+from kwsp.db.sheets.layout import INSTANTS, Kind, folded
+from kwsp.db.sheets.numbers import decimal_marks_in, read_number
+from kwsp.db.sheets.problems import CellError
+from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
+from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, to_the_second
+from kwsp.errors import InputError, suggestion
+from kwsp.model.clock import Clock
+from kwsp.model.durations import UNIT_NAMES, UNIT_SECONDS
+from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
+from kwsp.model.shifts import parse_holiday, parse_shift
+
+_NUMERIC = {Kind.COUNT, Kind.AMOUNT, Kind.NUMBER, Kind.DURATION, *INSTANTS}
+_DATED = {Kind.START, Kind.HOLIDAYS, *INSTANTS}
+_DASHES = {"-", "–", "—"}
+_NUMBER_AND_WORD = re.compile(r"([-+−]?[\d.,' ]*\d) ?([^\W\d_]+)\.?")
+_PIECES = {"pc", "pcs", "szt"}
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "tak", "t", "prawda"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nie", "falsz"), False),
+}
+_STORES = {
+    **dict.fromkeys(("unlimited", "nieograniczony", "bez ograniczen"), "unlimited"),
+    **dict.fromkeys(("none", "brak"), "none"),
+    **dict.fromkeys(("tanks", "zbiorniki"), "tanks"),
+}
+_SERIALS_OF_STARTS = (20_000, 80_000)  # 1954 to 2119
+
+
+class CellReader:
+    """Reads the cells of one sheet. `columns` gives all of them beforehand, as evidence of how the sheet is spelled.
+
+    Without a clock, which is when the project's settings are faulty, no time can be judged and each reads as 0.
+    """
+
+    def __init__(
+        self,
+        columns: Iterable[tuple[Kind, Iterable[Any]]],
+        clock: Clock | None,
+        choices: Choices,
+        separator: str | None = None,
+        overdue_allowed: bool = False,
+    ) -> None:
+        distinct = [(kind, dict.fromkeys(cells)) for kind, cells in columns if kind in _NUMERIC | _DATED]
+        texts = [(kind, [tidy(cell) for cell in cells if isinstance(cell, str)]) for kind, cells in distinct]
+        marks = decimal_marks_in(text for kind, column in texts if kind in _NUMERIC for text in column)
+        self._mark: DecimalMark | None = choices.decimal or (next(iter(marks)) if len(marks) == 1 else None)
+        self._comma_separated = separator == "," and not marks
+        self._dates = Dates((text for kind, column in texts if kind in _DATED for text in column), choices)
+        self._instants = [cells for kind, cells in distinct if kind in INSTANTS]
+        self._times = Times(clock, choices) if clock else None
+        self._overdue_allowed = overdue_allowed
+        self.notes: set[str] = set()
+        self._readers: dict[Kind, Callable[[Any], Any]] = {
+            Kind.NAME: read_name,
+            Kind.NAMES: read_list,
+            Kind.COUNT: self._count,
+            Kind.AMOUNT: lambda cell: self._number(cell, 0),
+            Kind.NUMBER: lambda cell: self._number(cell, -MAX_NUMBER),
+            Kind.FLAG: lambda cell: _word(cell, _FLAGS, "yes or no"),
+            Kind.STORE: lambda cell: _word(cell, _STORES, "unlimited, none or tanks"),
+            Kind.TRANSFER: lambda cell: "lot" if folded(str(cell)) in ("lot", "partia") else self._count(cell),
+            Kind.UNIT: _unit,
+            Kind.START: self._start,
+            Kind.SHIFTS: lambda cell: [str(parse_shift(each)) for each in read_list(cell)],
+            Kind.HOLIDAYS: self._holidays,
+        }
+
+    def read(self, kind: Kind, cell: Any, unit: str = "") -> Any:
+        """None for an empty cell. `unit` is what the heading says in brackets. Raises InputError with the cause."""
+        if kind is Kind.ANY:
+            return None if isinstance(cell, str) and not tidy(cell) else cell
+        if isinstance(cell, BadCell):
+            raise CellError(cell.cause)
+        if isinstance(cell, str):
+            cell = tidy(cell)
+            if not cell or (cell in _DASHES and kind in _NUMERIC):
+                return None
+        if kind in self._readers:
+            return self._readers[kind](cell)
+        if self._times is None:
+            return 0
+        if kind is Kind.DURATION:
+            return self._duration(self._times, cell, unit)
+        return self._instant(self._times, cell, kind, unit)
+
+    def _plain_number(self, cell: Any) -> float | None:
+        if isinstance(cell, str):
+            return read_number(cell, self._mark, self._comma_separated)
+        return cell if type(cell) in (int, float) else None
+
+    def _number(self, cell: Any, least: float, most: float = MAX_NUMBER) -> float:
+        number = self._plain_number(cell)
+        if number is None:
+            raise CellError(f"{shown(cell)} is not a number.")
+        if not least <= number <= most:
+            raise CellError(f"{shown(cell)} is not between {least:,} and {most:,}.")
+        return number
+
+    def _count(self, cell: Any) -> int:
+        counted = _NUMBER_AND_WORD.fullmatch(cell) if isinstance(cell, str) else None
+        number = self._number(counted[1] if counted and counted[2].casefold() in _PIECES else cell, 1, MAX_QUANTITY)
+        if abs(number - round(number)) > 1e-9:
+            raise CellError(f"{shown(cell)} is not a whole number.")
+        return round(number)
+
+    def _duration(self, times: Times, cell: Any, unit: str) -> int:
+        number = self._plain_number(cell)
+        if number is None and isinstance(cell, str) and (counted := _NUMBER_AND_WORD.fullmatch(cell)):
+            number, unit = self._plain_number(counted[1]), counted[2]
+        return times.of_duration(cell) if number is None else times.of_number(number, unit, cell)
+
+    def _instant(self, times: Times, cell: Any, kind: Kind, unit: str) -> int:
+        day = self._date(times, cell, unit)
+        if day is None:
+            return self._duration(times, cell, unit)
+        instant = times.of_date(day, kind, self._overdue_allowed)
+        if instant == 0 and kind is Kind.END and times.is_before_start(day):
+            self.notes.add("Due dates before the project's start count as due at the start.")
+        return instant
+
+    def _date(self, times: Times, cell: Any, unit: str) -> date | None:
+        """None where the cell counts time from the start."""
+        if isinstance(cell, date):
+            return cell
+        dated, units = times.clock.dated, UNIT_NAMES[times.clock.unit]
+        number = self._plain_number(cell)
+        if number is None and not isinstance(cell, str):
+            if dated:
+                raise CellError(f"{shown(cell)} is not a date. Write it like 2027-03-04 or 2027-03-04 14:30.")
+            return None
+        if number is None:
+            return self._written_date(cell, dated)
+        if not dated or not number or (unit and unit_seconds(unit)):
+            return None
+        day = times.as_date(number)
+        if day is not None and self._counts_from_start:
+            readings = f"the date {day} or {units} after the start, as the sheet's other numbers are"
+            raise CellError(f'{shown(cell)} may be {readings}. Write the date, or "{number:.15g} {times.clock.unit}".')
+        self.notes.add(f"Plain numbers among the dates were read as {'dates' if day else f'{units} after the start'}.")
+        return day
+
+    def _written_date(self, text: str, dated: bool) -> date | None:
+        try:
+            return self._dates.read(text)
+        except InputError:
+            if _has_unit(text):
+                return None
+            # With dates, 14:00 is too much like a time of day to be taken for 14 hours after the start.
+            if not dated and re.fullmatch(r"\d+(:\d\d){1,2}", text):
+                return None
+            raise
+
+    @cached_property
+    def _counts_from_start(self) -> bool:
+        """Whether some plain number among the sheet's instants cannot be a date."""
+        times = self._times
+        cells = (cell for column in self._instants for cell in column)
+        numbers = (read_number(tidy(cell), self._mark or "point") if isinstance(cell, str) else cell for cell in cells)
+        return times is not None and any(type(n) in (int, float) and n and not times.as_date(n) for n in numbers)
+
+    def _start(self, cell: Any) -> date:
+        number = self._plain_number(cell)
+        if number is not None and _SERIALS_OF_STARTS[0] < number < _SERIALS_OF_STARTS[1]:
+            return date_of_serial(number)
+        if isinstance(cell, date):
+            return to_the_second(cell) if isinstance(cell, datetime) else cell
+        return self._dates.read(str(cell))
+
+    def _holidays(self, cell: Any) -> list[str]:
+        texts = read_list(cell) if isinstance(cell, str) and not cell.isdecimal() else [str(self._start(cell))]
+        spelled_out = [NUMERIC_DATE.sub(lambda found: str(self._dates.read(found[0])), text) for text in texts]
+        return [f"{first}..{last}" for first, last in map(parse_holiday, spelled_out)]
+
+
+def _has_unit(text: str) -> bool:
+    words = re.findall(r"[^\W\d_]+", text)
+    return text[0].isdecimal() and bool(words) and all(map(unit_seconds, words))
+
+
+def _word(cell: Any, meanings: dict[str, Any], expected: str) -> Any:
+    word = folded(read_name(cell))
+    if word not in meanings:
+        raise CellError(f"{shown(cell)} must be {expected}.{suggestion(word, re.findall('[a-z]{3,}', expected))}")
+    return meanings[word]
+
+
+def _unit(cell: Any) -> str:
+    seconds = unit_seconds(str(cell))
+    if seconds is None:
+        raise CellError(f"{shown(cell)} must be s, min, h or d.")
+    return next(unit for unit, length in UNIT_SECONDS.items() if length == seconds)

@@ -1,0 +1,181 @@
+"""Finding a table's header row among title rows, and which column holds which field."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any, NamedTuple
+
+from kwsp.db.sheets.grid import Grid, column_index, column_letter, is_blank
+from kwsp.db.sheets.layout import INSTANTS, Column, Kind, Table, folded, squeezed
+from kwsp.db.sheets.problems import Problem
+from kwsp.db.sheets.texts import tidy
+from kwsp.errors import InputError, suggestion
+from kwsp.model.durations import parse_duration
+from kwsp.model.faults import shortened
+
+ROWS_SEARCHED = 50
+
+_LONGEST_HEADING = 100
+_WIDEST_HEADER = 1000
+_REMARK = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\W*", re.DOTALL)
+_MASSES = {"kg", "g", "t", "lb", "lbs"}
+# Without these, orders would quietly be for one item and have no due date.
+_LOOKED_FOR_IN_LONGER_HEADINGS = ("quantity", "due")
+
+
+@dataclass(frozen=True)
+class Picks:
+    """The user's own word on where things are. A column is a heading, a letter or an index; None leaves a field out."""
+
+    sheet: str | None = None
+    header_row: int | None = None  # from 1; 0 where there is no header
+    columns: Mapping[str, str | int | None] = field(default_factory=dict)
+
+
+NO_PICKS = Picks()
+
+
+class Heading(NamedTuple):
+    position: int
+    text: str
+    remark: str = ""  # what it says in brackets, such as a unit
+
+    @property
+    def label(self) -> str:
+        return column_letter(self.position) + (f" ({shortened(self.text)})" if self.text else "")
+
+
+@dataclass
+class Header:
+    row: int
+    headings: list[Heading]
+    fields: dict[str, Heading] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def unused(self) -> list[Heading]:
+        used = {heading.position for heading in self.fields.values()}
+        return [heading for heading in self.headings if heading.text and heading.position not in used]
+
+
+def unit_seconds(word: str) -> int | None:
+    """The length of the unit that a word such as `min` or `godz.` names."""
+    word = folded(word).removeprefix("in ").removeprefix("w ")
+    try:
+        return parse_duration(f"1{word}", "s") if word.isalpha() else None
+    except InputError:
+        return None
+
+
+def known_headings(cells: list[Any], table: Table, picks: Picks = NO_PICKS) -> int:
+    """How many different columns of the table a row names."""
+    named = {squeezed(pick) for pick in picks.columns.values() if isinstance(pick, str)}
+    headings = _headings(cells)
+    found = {match[0].field for heading in headings if (match := _recognised(heading, table))}
+    return len(found) + len(named & {squeezed(heading.text) for heading in headings if heading.text})
+
+
+def find_header(grid: Grid, table: Table, picks: Picks = NO_PICKS, advice: str = "") -> Header:
+    """`advice` says how to name a column, with {title} for the field, where the caller offers a way."""
+    row, recognised = (picks.header_row, True) if picks.header_row is not None else _header_row(grid, table, picks)
+    cells = grid.rows[row - 1] if 0 < row <= len(grid.rows) else []
+    width = max(map(len, grid.rows[row : row + ROWS_SEARCHED]), default=0)
+    header = Header(row, _headings([*cells, *[""] * (width - len(cells))]))
+    causes = [*_take_picks(header, picks), *_take_recognised(header, table, picks, advice)]
+    causes += _misses(header, table, picks, advice)
+    if not causes and not recognised:
+        causes.append("no row looks like a header. Give its number with --header-row, or 0 if there is none.")
+    header.problems = [Problem(grid.place, cause, row or None) for cause in causes]
+    return header
+
+
+def _headings(cells: list[Any]) -> list[Heading]:
+    texts = [" ".join(tidy(cell).split()) if isinstance(cell, str) else "" for cell in cells[:_WIDEST_HEADER]]
+    return [_heading(position, text[:_LONGEST_HEADING]) for position, text in enumerate(texts)]
+
+
+def _heading(position: int, text: str) -> Heading:
+    bracketed = _REMARK.fullmatch(text)
+    words = folded(text).split()
+    unit = words[-1] if len(words) > 1 and unit_seconds(words[-1]) else ""
+    return Heading(position, text, bracketed[2].strip() if bracketed else unit)
+
+
+def _recognised(heading: Heading, table: Table) -> tuple[Column, int] | None:
+    whole = squeezed(heading.text)
+    if whole in table.headings or not heading.remark:
+        return table.headings.get(whole)
+    match = table.headings.get(whole.removesuffix(squeezed(heading.remark)))
+    if match is None or (match[0].field == "weight" and folded(heading.remark) in _MASSES):
+        return None
+    is_time = match[0].kind is Kind.DURATION or match[0].kind in INSTANTS
+    return match if is_time or _REMARK.fullmatch(heading.text) else None
+
+
+def _header_row(grid: Grid, table: Table, picks: Picks) -> tuple[int, bool]:
+    """The first row with the most known headings; failing any, the first of the fullest rows."""
+    filled = ((number, cells) for number, cells in enumerate(grid.rows, 1) if not all(map(is_blank, cells)))
+    rows = dict(islice(filled, ROWS_SEARCHED))
+    scores = {number: known_headings(cells, table, picks) for number, cells in rows.items()}
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__), True
+    return max(rows, key=lambda number: sum(not is_blank(cell) for cell in rows[number]), default=0), False
+
+
+def _take_picks(header: Header, picks: Picks) -> Iterator[str]:
+    for name, pick in picks.columns.items():
+        if isinstance(pick, str):
+            titled = [each for each in header.headings if each.text and squeezed(each.text) == squeezed(pick)]
+            if len(titled) > 1:
+                yield f"columns {' and '.join(each.label for each in titled)} have one heading. Give a letter instead."
+            lettered = column_index(pick.upper()) if re.fullmatch("[A-Za-z]{1,2}", pick) else -1
+            position = titled[0].position if titled else lettered
+        elif pick is None:
+            continue
+        else:
+            position = pick
+        if 0 <= position < len(header.headings):
+            header.fields[name] = header.headings[position]
+        else:
+            yield f'there is no column "{pick}".{suggestion(str(pick), (each.text for each in header.headings))}'
+
+
+def _take_recognised(header: Header, table: Table, picks: Picks, advice: str) -> Iterator[str]:
+    ranked: dict[Column, list[tuple[int, Heading]]] = {}
+    for heading in header.unused:
+        if (match := _recognised(heading, table)) and match[0].field not in picks.columns:
+            ranked.setdefault(match[0], []).append((match[1], heading))
+    for column, candidates in ranked.items():
+        best = [heading for rank, heading in candidates if rank == min(candidates)[0]]
+        header.fields[column.field] = best[0]
+        if len(best) > 1:
+            way = advice.format(title=column.title) or "Rename the others."
+            yield f'columns {" and ".join(each.label for each in best)} could each be "{column.title}". {way}'
+
+
+def _misses(header: Header, table: Table, picks: Picks, advice: str) -> Iterator[str]:
+    """A column that is required and absent, and a misspelt heading, which would else be ignored without a word."""
+    for column in table.columns:
+        if column.field in header.fields or picks.columns.get(column.field) is not None:
+            continue
+        near = [each for each in header.unused if column.field not in picks.columns and _resembles(each, column)]
+        way = advice.format(title=column.title)
+        if near:
+            way = f"{way} If none is, give --column {column.title}=" if way else "Rename it either way."
+            yield f'column {near[0].label} may be meant as "{column.title}". {way}'
+        elif column.required:
+            there = ", ".join(shortened(each.text) for each in header.headings[:30] if each.text) or "none"
+            yield f'there is no column "{column.title}". The headings are: {there}. {way}'.strip()
+
+
+def _resembles(heading: Heading, column: Column) -> bool:
+    words = folded(heading.text)
+    clear = [spelling for spelling, rank in column.spellings.items() if rank < 2]
+    if column.field in _LOOKED_FOR_IN_LONGER_HEADINGS and any(f" {each} " in f" {words} " for each in clear):
+        return True
+    bare = words.removesuffix(folded(heading.remark)).strip()
+    if bare in clear:
+        return False  # a known word with another meaning, such as a weight in kg
+    return bool(get_close_matches(bare, [each for each in clear if each[0] == bare[:1]], cutoff=0.8))

@@ -1,0 +1,127 @@
+"""A whole project from a workbook or a folder of CSV files."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from kwsp.db.json_problems import problems as model_faults
+from kwsp.db.sheets.assembly import Assembly
+from kwsp.db.sheets.choices import NO_CHOICES, Choices
+from kwsp.db.sheets.grid import Grid, Source, is_blank
+from kwsp.db.sheets.headings import find_header
+from kwsp.db.sheets.layout import MACHINES, OPERATIONS, ORDERS, PROJECT, TABLES, Table, squeezed, table_called
+from kwsp.db.sheets.problems import Problem, SheetError
+from kwsp.db.sheets.records import Records, read_records
+from kwsp.db.sheets.settings import Settings
+from kwsp.db.sheets.sources import sheets_in
+from kwsp.errors import InputError
+from kwsp.model.bulk import collector_paused
+from kwsp.model.faults import Fault, place_in
+from kwsp.model.project import Project
+from kwsp.model.validation import faults
+
+_ESSENTIAL = (ORDERS, MACHINES, OPERATIONS)
+
+
+def read_project(path: str | Path, choices: Choices = NO_CHOICES) -> Project:
+    """Raises a SheetError that lists everything wrong, each with its sheet, row and column."""
+    path = Path(path).expanduser()
+    found: list[Problem] = []
+    with collector_paused():
+        grids = _grids(path, choices, found)
+        sheets: dict[Table, Records] = {}
+        if PROJECT in grids:
+            sheets[PROJECT] = _settings_sheet(grids.pop(PROJECT), choices)
+        settings = Settings(sheets.get(PROJECT), choices)
+        for table, grid in grids.items():
+            sheets[table] = read_records(grid, table, find_header(grid, table), settings.clock, choices)
+        # With a sheet or a column missing, every reference to it would be reported as well.
+        is_whole = not found and not any(sheet.header.problems for sheet in sheets.values())
+        project = _assembled(path, sheets, settings, found) if is_whole else None
+    found += [problem for sheet in sheets.values() for problem in sheet.problems]
+    if found or project is None:
+        raise SheetError(found)
+    return project
+
+
+def _settings_sheet(grid: Grid, choices: Choices) -> Records:
+    header = find_header(grid, PROJECT)
+    if "value" not in header.fields and not header.problems:
+        header.problems.append(Problem(grid.place, 'there is no column "value".', header.row))
+    return read_records(grid, PROJECT, header, None, choices)
+
+
+def _grids(path: Path, choices: Choices, found: list[Problem]) -> dict[Table, Grid]:
+    sources: dict[Table, Source] = {}
+    others = []
+    for source in sheets_in(path, choices.encoding):
+        table = table_called(source.name)
+        if table is None:
+            others.append(source)
+        elif sources.setdefault(table, source) is not source:
+            cause = f'"{sources[table].name}" and "{source.name}" could each be the sheet {table.name}. Rename one.'
+            found.append(Problem(str(path), cause))
+    if PROJECT not in sources and MACHINES not in sources:
+        raise InputError(
+            f"{path}: this is not a whole project, for it has no sheet Project or Machines. "
+            "`kwsp template` shows the layout, and `kwsp import-orders` reads orders alone."
+        )
+    missing = [table for table in TABLES if table not in sources]
+    found += [Problem(str(path), cause) for source in others for cause in _misnamed(source, missing)]
+    grids = {}
+    for table, source in sources.items():
+        try:
+            grid = source.read()
+        except InputError as error:
+            found += error.problems if isinstance(error, SheetError) else [Problem("", error.message)]
+            continue
+        if not all(is_blank(cell) for row in grid.rows for cell in row):
+            grids[table] = grid
+        elif grid.separator:
+            found.append(Problem(grid.place, "the file is empty. It needs at least its headings."))
+    return grids
+
+
+def _misnamed(source: Source, missing: list[Table]) -> Iterator[str]:
+    """Other sheets are the user's own, unless one seems to be a missing sheet under a wrong name."""
+    for table in missing:
+        if get_close_matches(squeezed(source.name), table.names, cutoff=0.8) or _has_columns_of(source, table):
+            yield f'"{source.name}" seems to be the sheet {table.name}. Call it that, or add an empty sheet so called.'
+            return
+
+
+def _has_columns_of(source: Source, table: Table) -> bool:
+    try:
+        return table in _ESSENTIAL and not source.hidden and not find_header(source.read(), table).problems
+    except InputError:
+        return False
+
+
+def _assembled(path: Path, sheets: dict[Table, Records], settings: Settings, found: list[Problem]) -> Project | None:
+    assembly = Assembly(sheets)
+    assembly.origins |= {(name,): (record, "value") for name, record in settings.rows.items()}
+    document = settings.values | assembly.document
+    try:
+        project: Project | None = Project.model_validate(document)
+    except ValidationError as error:
+        project, remaining = None, model_faults(Project, document, error)
+    else:
+        remaining = faults(project) if project else []
+    for fault in remaining:
+        if settings.clock is None and {"shifts", "holidays"} & set(fault.path):
+            continue  # they follow from the faulty start
+        if origin := assembly.origin(_narrowed(fault, assembly.origins)):
+            origin[0].report(origin[1], fault.message)
+        else:
+            found.append(Problem(str(path), f"{place_in(document, fault.path)}: {fault.message}"))
+    return project
+
+
+def _narrowed(fault: Fault, origins: dict[Any, Any]) -> tuple[str | int, ...]:
+    """A fault in an operation's times belongs to the row of the machine that it names."""
+    named = re.search(r'machine "(.*?)"', fault.message)
+    return (*fault.path, named[1]) if named and (*fault.path, named[1]) in origins else fault.path

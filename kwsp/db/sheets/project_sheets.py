@@ -1,0 +1,131 @@
+"""A project laid out as flat sheets, each cell in a form that reads back exactly."""
+
+from collections.abc import Iterable, Iterator
+from datetime import time, timedelta
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+
+from kwsp.db.sheets import layout
+from kwsp.db.sheets.grid import Sheet
+from kwsp.db.sheets.layout import INSTANTS, Column, Kind, Table
+from kwsp.db.sheets.texts import spelled, spelled_list
+from kwsp.model.clock import Clock
+from kwsp.model.project import Project
+
+Row = dict[str, Any]
+
+# Spreadsheets count a 29 February 1900 that never was.
+_FIRST_SAFE_YEAR = 1901
+_SHOWN_EVEN_IF_DEFAULT = {"kwsp", "time_unit", "objective", "quantity", "store", "default"}
+
+
+def project_sheets(project: Project) -> list[Sheet]:
+    writer = _CellWriter(Clock(project))
+    settings = _fields(project)
+    rows = [[each.title, writer.cell(each, settings.get(each.field)), each.meaning] for each in layout.SETTINGS.columns]
+    sheets = [Sheet(layout.PROJECT.name, ["setting", "value", "meaning"], rows)]
+    tables = _rows(project)
+    return sheets + [writer.sheet(table, tables[table]) for table in layout.TABLES[1:]]
+
+
+def _rows(project: Project) -> dict[Table, Iterable[Row]]:
+    machines = [(group, machine) for group in project.groups for machine in group.machines]
+    operations = [(technology, each) for technology in project.technologies for each in technology.operations]
+    return {
+        layout.ORDERS: map(_fields, project.orders),
+        layout.GROUPS: map(_fields, project.groups),
+        layout.MACHINES: (_fields(machine) | {"group": group.name} for group, machine in machines),
+        layout.DOWNTIME: (
+            {"machine": machine.name, "from": begin, "to": end}
+            for _, machine in machines
+            for begin, end in machine.downtime
+        ),
+        layout.TANKS: (
+            _fields(tank) | {"group": group.name} for group in project.groups for _, tank in group.named_tanks()
+        ),
+        layout.TECHNOLOGIES: map(_fields, project.technologies),
+        layout.OPERATIONS: (_fields(each) | {"technology": technology.name} for technology, each in operations),
+        layout.MACHINE_TIMES: (
+            {"technology": technology.name, "operation": operation.name, "machine": machine, "time": duration}
+            for technology, operation in operations
+            if isinstance(operation.time, dict)
+            for machine, duration in operation.time.items()
+        ),
+        layout.CHANGEOVER_TABLES: (
+            {"name": name, "default": table.default, **dict(table.cleaning or {})}
+            for name, table in project.changeovers.items()
+        ),
+        layout.CHANGEOVERS: _changeovers(project),
+    }
+
+
+def _changeovers(project: Project) -> Iterator[Row]:
+    for name, table in project.changeovers.items():
+        for old, times in [(None, table.initial), *table.times.items()]:
+            yield from ({"table": name, "from": old, "to": new, "time": duration} for new, duration in times.items())
+
+
+def _fields(record: BaseModel) -> Row:
+    """A default is left as an empty cell, so that the eye finds what is special."""
+    defaults = _defaults(type(record))
+    return {name: value for name, value in vars(record).items() if name not in defaults or value != defaults[name]}
+
+
+@cache
+def _defaults(model: type[BaseModel]) -> Row:
+    optional = {name: each for name, each in model.model_fields.items() if not each.is_required()}
+    return {name: each.default for name, each in optional.items() if name not in _SHOWN_EVEN_IF_DEFAULT}
+
+
+class _CellWriter:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._last_dated = clock.last_instant if clock.dated else 0
+        self._instant = cache(self._dated_instant)
+
+    def sheet(self, table: Table, rows: Iterable[Row]) -> Sheet:
+        columns = table.columns
+        return Sheet(
+            table.name,
+            [self._heading(column) for column in columns],
+            [[self.cell(column, row.get(column.field)) for column in columns] for row in rows],
+            text_columns=frozenset(at for at, column in enumerate(columns) if column.kind in (Kind.NAME, Kind.NAMES)),
+            hints={at: column.meaning for at, column in enumerate(columns)},
+        )
+
+    def _heading(self, column: Column) -> str:
+        """With its unit, so that the times keep their meaning if the project's unit is changed."""
+        counted = column.kind is Kind.DURATION or (column.kind in INSTANTS and not self._clock.dated)
+        return f"{column.title} ({self._clock.unit})" if counted else column.title
+
+    def cell(self, column: Column, value: Any) -> Any:
+        kind = column.kind
+        if value is None or isinstance(value, dict):
+            return None
+        if kind is Kind.NAME:
+            return spelled(value)
+        if kind in INSTANTS and self._clock.dated:
+            return self._instant(value, kind is not Kind.BEGINNING)
+        if kind is Kind.STORE:
+            return value if isinstance(value, str) else "tanks"
+        if kind is Kind.FLAG:
+            return "yes" if value else "no"
+        if kind is Kind.START and value.year < _FIRST_SAFE_YEAR:
+            return str(value)
+        return spelled_list(value) if isinstance(value, list) else value
+
+    def _dated_instant(self, instant: int, is_end: bool) -> Any:
+        """A date alone where that says it, else a date and time, else text."""
+        clock = self._clock
+        if instant > self._last_dated:
+            return f"{instant} {clock.unit}"
+        moment = clock.to_datetime(instant)
+        if moment.fold or moment.year < _FIRST_SAFE_YEAR + 1:
+            return moment.isoformat(" ") if not moment.fold else clock.format_instant(instant)
+        if moment.time() == time():
+            day = moment.date() - timedelta(days=is_end and clock.unit != "d" and instant > 0)
+            if clock.parse_instant(day, end_of_day=is_end, clamp=True) == instant:
+                return day
+        return moment

@@ -1,0 +1,128 @@
+"""A sheet read as one record per row, with every faulty cell reported rather than the first."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from kwsp.db.sheets.cells import CellReader
+from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.grid import Grid, column_letter, is_blank
+from kwsp.db.sheets.headings import Header
+from kwsp.db.sheets.layout import ORDERS, Column, Kind, Table, folded
+from kwsp.db.sheets.problems import Problem, row_list
+from kwsp.errors import InputError
+from kwsp.model.clock import Clock
+
+_TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "razem", "suma", "ogolem", "lacznie"}
+_FAULTY = object()
+
+
+class Record(NamedTuple):
+    """`values` lacks the fields whose cells are empty or faulty."""
+
+    sheet: "Records"
+    row: int
+    values: dict[str, Any]
+
+    def report(self, name: str | None, cause: str) -> None:
+        self.sheet.report(self.row, name, cause)
+
+    def is_faulty(self, name: str) -> bool:
+        return (self.row, name) in self.sheet.faulty
+
+
+@dataclass(eq=False)
+class Records:
+    place: str
+    header: Header
+    records: list[Record] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    faulty: set[tuple[int, str | None]] = field(default_factory=set)
+
+    def report(self, row: int, name: str | None, cause: str, choice: str | None = None) -> None:
+        """A cell's first fault is the telling one; what follows from it is left out."""
+        if (row, name) not in self.faulty:
+            self.faulty.add((row, name))
+            heading = self.header.fields.get(name or "")
+            self.problems.append(Problem(self.place, cause, row, heading.label if heading else "", choice))
+
+
+def read_records(
+    grid: Grid, table: Table, header: Header, clock: Clock | None, choices: Choices, overdue_allowed: bool = False
+) -> Records:
+    """Even under a faulty header, the columns that were found are read, so that their faults are listed too."""
+    sheet = Records(grid.place, header, problems=list(header.problems), notes=list(grid.notes))
+    columns = [column for column in table.columns if column.field in header.fields]
+    rows = _data_rows(grid, table, columns, sheet)
+    cells = {column: _cells(rows, header.fields[column.field].position) for column in columns}
+    evidence = [(column.kind, cells[column]) for column in columns]
+    reader = CellReader(evidence, clock, choices, grid.separator, overdue_allowed)
+    values = [_read_column(column, cells[column], list(rows), reader, sheet) for column in columns]
+    names = [column.field for column in columns]
+    for row, found in zip(rows, zip(*values, strict=True), strict=True):
+        given = {
+            name: each for name, each in zip(names, found, strict=True) if each is not None and each is not _FAULTY
+        }
+        sheet.records.append(Record(sheet, row, given))
+    sheet.notes += sorted(reader.notes)
+    return sheet
+
+
+def _cells(rows: dict[int, list[Any]], position: int) -> list[Any]:
+    return [cells[position] if position < len(cells) else "" for cells in rows.values()]
+
+
+def _data_rows(grid: Grid, table: Table, columns: list[Column], sheet: Records) -> dict[int, list[Any]]:
+    """The rows under the header, without blank ones, totals, and the header's repeats on later pages."""
+    header = sheet.header
+    heading_cells = grid.rows[header.row - 1] if 0 < header.row <= len(grid.rows) else None
+    positions = [header.fields[column.field].position for column in columns]
+    names = [header.fields[each.field].position for each in columns if each.kind is Kind.NAME]
+    is_only_names = len(names) == len(columns)
+    needs_two_names = table.name == ORDERS.name or sum(each.required and each.kind is Kind.NAME for each in columns) > 1
+    rows, totals = {}, []
+    for row, cells in enumerate(grid.rows[header.row :], header.row + 1):
+        filled = [position for position in positions if position < len(cells) and not is_blank(cells[position])]
+        if not filled or (cells == heading_cells and not is_only_names):
+            continue
+        if needs_two_names and _is_total(cells, [position for position in names if position in filled]):
+            totals.append(row)
+        elif grid.separator and heading_cells and not all(map(is_blank, cells[len(heading_cells) :])):
+            hint = " Is a comma within a value left unquoted?" if grid.separator == "," else ""
+            last = column_letter(len(heading_cells) - 1)
+            sheet.report(row, None, f"the row goes on past the last heading, in column {last}.{hint}")
+        else:
+            rows[row] = cells
+    if totals:
+        sheet.notes.append(f"Skipped the totals in {row_list(totals)}.")
+    return rows
+
+
+def _is_total(cells: list[Any], names: list[int]) -> bool:
+    """A row that is labelled as a total and has no other name, so that it could not be a record anyway."""
+    labels = [cells[names[0]]] if names else cells
+    return len(names) < 2 and any(isinstance(cell, str) and folded(cell) in _TOTALS for cell in labels)
+
+
+def _read_column(column: Column, cells: list[Any], rows: list[int], reader: CellReader, sheet: Records) -> list[Any]:
+    unit = sheet.header.fields[column.field].remark
+    known: dict[tuple[type, Any], Any] = {}
+    values = []
+    for row, cell in zip(rows, cells, strict=True):
+        key = (type(cell), cell)
+        if key not in known:
+            try:
+                known[key] = reader.read(column.kind, cell, unit)
+            except InputError as error:
+                known[key] = error
+        value = known[key]
+        if isinstance(value, InputError):
+            sheet.report(row, column.field, value.message, getattr(value, "choice", None))
+            value = _FAULTY
+        values.append(value)
+    # A quantity left out among others is a slip, not an order for one item.
+    if column.required or (column.field == "quantity" and any(value is not None for value in values)):
+        for row, value in zip(rows, values, strict=True):
+            if value is None:
+                sheet.report(row, column.field, "the cell is empty.")
+    return values

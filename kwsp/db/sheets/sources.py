@@ -1,0 +1,45 @@
+"""The sheets that a path holds: a workbook's, a folder's CSV files, or one CSV file."""
+
+from functools import partial
+from pathlib import Path
+
+from kwsp.db.decoding import missing_file
+from kwsp.db.sheets.choices import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from kwsp.db.sheets.csv_files import read_csv
+from kwsp.db.sheets.grid import Source
+from kwsp.db.sheets.layout import ORDERS, table_called
+from kwsp.errors import InputError
+
+_WORKBOOK_SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+
+
+def sheets_in(path: Path, encoding: str | None = None) -> list[Source]:
+    try:
+        if path.is_dir():
+            return [
+                Source(file.stem, partial(read_csv, file, encoding, table_called(file.stem) or ORDERS))
+                for file in text_files(path)
+            ]
+        if not path.exists():
+            raise missing_file(path)
+        is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES or _looks_like_workbook(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if not is_workbook:
+        return [Source(path.stem, partial(read_csv, path, encoding))]
+    from kwsp.db.sheets.xlsx_reader import workbook_sheets
+
+    return workbook_sheets(path)
+
+
+def text_files(folder: Path) -> list[Path]:
+    """Without the lock files and resource forks that office programs and macOS leave beside them."""
+    files = (file for file in folder.iterdir() if file.suffix.lower() in TEXT_SUFFIXES and file.is_file())
+    return sorted(file for file in files if not file.name.startswith((".", "~")))
+
+
+def _looks_like_workbook(path: Path) -> bool:
+    if not path.is_file():
+        return False  # a pipe can be read only once
+    with open(path, "rb") as file:
+        return file.read(4) in _WORKBOOK_SIGNATURES

@@ -1,0 +1,126 @@
+"""Durations and instants in cells, as whole numbers of the project's time unit."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.headings import unit_seconds
+from kwsp.db.sheets.layout import Kind
+from kwsp.db.sheets.problems import CellError
+from kwsp.db.sheets.texts import shown
+from kwsp.model.clock import Clock
+from kwsp.model.dates import AmbiguousDateError, day_first_in, parse_date
+from kwsp.model.durations import UNIT_NAMES, parse_duration
+from kwsp.model.limits import MAX_TIME
+
+NUMERIC_DATE = re.compile(r"(?<![\d/-])\d{1,2}([-./]) ?\d{1,2}\1 ?(?:\d{4}|\d\d)(?!\d)")
+
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_PAST, _FUTURE = timedelta(days=5 * 365), timedelta(days=20 * 365)
+_TOLERANCE = 1e-6
+
+
+class Dates:
+    """Reads one sheet's dates. A date such as 25/03/2027 settles the order of all that are spelled like it."""
+
+    def __init__(self, texts: Iterable[str], choices: Choices) -> None:
+        self._chosen = None if choices.dates is None else choices.dates == "dmy"
+        votes = Counter((found[1], day_first_in([found[0]])) for text in texts for found in NUMERIC_DATE.finditer(text))
+        self._day_first = {sign: verdict for (sign, verdict), _ in reversed(votes.most_common()) if verdict is not None}
+
+    def read(self, text: str) -> date:
+        found = NUMERIC_DATE.search(text)
+        day_first = self._day_first.get(found[1]) if found and self._chosen is None else self._chosen
+        if found and day_first is not None and day_first_in([found[0]]) is (not day_first):
+            reason = "as in the sheet's other dates" if self._chosen is None else "as chosen"
+            raise CellError(f"{shown(text)} is no date with the {'day' if day_first else 'month'} first, {reason}.")
+        try:
+            return parse_date(text, day_first)
+        except AmbiguousDateError:
+            readings = f"{parse_date(text, True):%Y-%m-%d} or {parse_date(text, False):%Y-%m-%d}"
+            raise CellError(f"{shown(text)} may be {readings}.", "dates") from None
+
+
+def date_of_serial(number: float) -> date:
+    """Spreadsheets count days from 1900, with the time of day as the fraction."""
+    moment = _SERIAL_ZERO + timedelta(seconds=round(number * 86400))
+    return moment.date() if number == int(number) else moment
+
+
+def to_the_second(moment: datetime) -> datetime:
+    """A spreadsheet's fraction of a day is off by microseconds."""
+    if not moment.microsecond or moment.year == datetime.max.year:
+        return moment
+    return (moment + timedelta(milliseconds=500)).replace(microsecond=0)
+
+
+class Times:
+    def __init__(self, clock: Clock, choices: Choices) -> None:
+        self.clock = clock
+        self._rounding = choices.rounding
+
+    def of_number(self, number: float, unit: str, cell: Any) -> int:
+        """`unit` is the word beside the number or in its heading; without one, the project's unit applies."""
+        seconds = unit_seconds(unit) if unit else self.clock.unit_seconds
+        if seconds is None:
+            raise CellError(f'{shown(cell)} is counted in "{unit}", but the known units are s, min, h and d.')
+        return self._whole(number * seconds / self.clock.unit_seconds, cell)
+
+    def of_duration(self, cell: Any) -> int:
+        """Text such as 1h30 or 1:30, or a cell that the spreadsheet holds as a time."""
+        length = cell
+        if isinstance(cell, date) and date(1900, 1, 1) <= date(cell.year, cell.month, cell.day) < date(1900, 3, 1):
+            # 24 hours or more in a cell whose format is a time of day
+            moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+            length = to_the_second(moment) - datetime(1899, 12, 31)
+        return self._whole(parse_duration(length, "s") / self.clock.unit_seconds, cell)
+
+    def as_date(self, number: float) -> date | None:
+        """The date near the project's start that a plain number may be: 46461 or 20270315."""
+        if self.clock.start is None or not 0 < number < 10**8:
+            return None
+        try:
+            day = date.fromisoformat(f"{number:.10g}") if number > 10**7 else date_of_serial(number)
+        except (ValueError, OverflowError):
+            return None
+        return day if -_PAST < _day_of(day) - self.clock.start.date() < _FUTURE else None
+
+    def is_before_start(self, day: date) -> bool:
+        if self.clock.start is None:
+            return False
+        if isinstance(day, datetime):
+            return self.clock.seconds_to(day) < 0
+        return day < self.clock.start.date()
+
+    def of_date(self, day: date, kind: Kind, overdue_allowed: bool) -> int:
+        """A date shortly before the start counts as the start. One years before it is a slip."""
+        clock = self.clock
+        if isinstance(day, datetime):
+            day = to_the_second(day)
+        recent = clock.start is not None and clock.start.date() - _day_of(day) < _PAST
+        if recent and isinstance(day, datetime) and day.year < datetime.max.year:
+            seconds = clock.seconds_to(day)
+            if seconds > 0 and seconds % clock.unit_seconds and day.tzinfo is None:
+                return self._whole(seconds / clock.unit_seconds, day, " after the start")
+        clamp = recent and (overdue_allowed or kind is not Kind.END)
+        return clock.parse_instant(day, end_of_day=kind is not Kind.BEGINNING, clamp=clamp)
+
+    def _whole(self, amount: float, cell: Any, since: str = "") -> int:
+        units = UNIT_NAMES[self.clock.unit]
+        if amount < 0:
+            raise CellError(f"{shown(cell)} is negative.")
+        if not amount <= MAX_TIME:
+            raise CellError(f"{shown(cell)} exceeds the limit of {MAX_TIME:,} {units}.")
+        if abs(amount - round(amount)) <= _TOLERANCE:
+            return round(amount)
+        if self._rounding is None:
+            raise CellError(f"{shown(cell)} is not a whole number of {units}{since}.", "rounding")
+        return math.ceil(amount) if self._rounding == "up" else math.floor(amount + 0.5)
+
+
+def _day_of(moment: date) -> date:
+    return moment.date() if isinstance(moment, datetime) else moment

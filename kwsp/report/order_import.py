@@ -1,0 +1,61 @@
+"""What an import of orders would do, in words."""
+
+from collections import Counter
+from typing import Any
+
+from kwsp.db.sheets.layout import INSTANTS, ORDERS, Column, Kind
+from kwsp.db.sheets.orders import OrderChange, OrderImport
+from kwsp.model.clock import Clock
+from kwsp.model.project import Order
+from kwsp.report.text import printable
+
+KINDS = ("added", "changed", "removed", "unchanged")
+
+
+def counts(result: OrderImport) -> dict[str, int]:
+    """The orders that a merge does not touch count as unchanged."""
+    found = Counter(change.kind for change in result.changes)
+    found["unchanged"] = len(result.project.orders) - found["added"] - found["changed"]
+    return {kind: found[kind] for kind in KINDS}
+
+
+def outcome(result: OrderImport) -> str:
+    return f"Orders: {', '.join(f'{count:,} {kind}' for kind, count in counts(result).items())}."
+
+
+def reading(result: OrderImport) -> list[str]:
+    """Which columns were taken for what, and whatever else was assumed."""
+    header = result.header
+    taken = [
+        f"{each.title} = {header.fields[each.field].label}" for each in ORDERS.columns if each.field in header.fields
+    ]
+    absent = [each.title for each in ORDERS.columns if each.field not in header.fields]
+    lines = [f"Columns: {', '.join(taken)}."]
+    lines += [f"Not in the sheet: {', '.join(absent)}."] if absent else []
+    lines += [f"Ignored: {', '.join(each.label for each in header.unused)}."] if header.unused else []
+    return [printable(line) for line in (*lines, *result.notes)]
+
+
+def cell_text(change: OrderChange, column: Column, clock: Clock) -> str:
+    """The new value, after the old one where it changes."""
+    before, after = (_text(order, column, clock) for order in (change.before or change.order, change.order))
+    return after if before == after else f"{before or 'none'} -> {after or 'none'}"
+
+
+def summary(result: OrderImport) -> dict[str, Any]:
+    """For scripts. Times are plain numbers, as in a project file."""
+    return {
+        **counts(result),
+        "columns": {name: heading.text for name, heading in result.header.fields.items()},
+        "notes": result.notes,
+        "orders": [{"change": change.kind, **vars(change.order)} for change in result.changes],
+    }
+
+
+def _text(order: Order, column: Column, clock: Clock) -> str:
+    value = getattr(order, column.field)
+    if value is None or (column.field == "release" and not value):
+        return ""
+    if column.kind in INSTANTS:
+        return clock.format_instant(value)
+    return printable(value) if column.kind is Kind.NAME else f"{value:.15g}"
