@@ -1,0 +1,1 @@
+"""Lower bounds that hold whatever the lot sizes."""

@@ -1,0 +1,72 @@
+"""Which moves are possible, which are tabu, and which is the best so far."""
+
+import numpy as np
+
+from kwsp.jit import inlined, jitable
+from kwsp.localopt.graph.arrays import NEVER, TABU_SLOTS, Graph, State, Walk, random_below
+
+
+@inlined
+def may_follow(graph: Graph, state: State, node: int, other: int) -> bool:
+    """Whether heads, tails or ranks prove that no path leads from `node`'s job successor to `other`."""
+    successor = graph.job_after[node]
+    if state.walk[0].a == 1:
+        return (
+            (successor != other)
+            & (state.tail[successor] - state.duration[successor] < state.tail[other])
+            & (state.tail[successor] <= state.tail[other])
+        )
+    return (successor != other) & (
+        (state.tail[successor] - state.duration[successor] < state.tail[other])
+        | (state.end[successor] > state.end[other] - state.duration[other])
+        | (state.rank[successor] > state.rank[other])
+        | (successor >= graph.first_anchor)
+    )
+
+
+@inlined
+def may_precede(graph: Graph, state: State, node: int, other: int) -> bool:
+    """Whether heads, tails or ranks prove that no path leads from `other` to `node`'s job predecessor."""
+    predecessor = graph.job_before[node]
+    if state.walk[0].a == 1:
+        return (
+            (predecessor != other)
+            & (state.end[predecessor] - state.duration[predecessor] < state.end[other])
+            & (state.end[predecessor] <= state.end[other])
+        )
+    return (predecessor != other) & (
+        (state.end[predecessor] - state.duration[predecessor] < state.end[other])
+        | (state.tail[predecessor] > state.tail[other] - state.duration[other])
+        | (state.rank[predecessor] < state.rank[other])
+        | (predecessor >= graph.first_anchor)
+    )
+
+
+@inlined
+def _slot(first: int, second: int) -> int:
+    """Pairs share a small table that stays in the cache. A collision only forbids a move for a few steps."""
+    return ((np.int64(first) * 40503 + np.int64(second)) * 2654435761 >> 15) & (TABU_SLOTS - 1)
+
+
+@inlined
+def is_tabu(state: State, first: int, second: int) -> bool:
+    """Whether `first` may not yet go before `second` again. An anchor as `first` stands for its machine."""
+    return state.tabu_until[_slot(first, second)] > state.walk[0].step
+
+
+@inlined
+def forbid(state: State, first: int, second: int, steps: int) -> None:
+    state.tabu_until[_slot(first, second)] = state.walk[0].step + steps
+
+
+@jitable
+def offer(walk: Walk, node: int, behind: int, estimate: int, tabu: bool) -> None:
+    """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one."""
+    if tabu and estimate >= walk.best:
+        walk.forbidden_moves += 1
+        if walk.estimate == NEVER and random_below(walk, walk.forbidden_moves) == 0:
+            walk.node, walk.behind = node, behind
+        return
+    walk.ties = walk.ties + 1 if estimate == walk.estimate else 1
+    if random_below(walk, walk.ties) == 0:
+        walk.node, walk.behind, walk.estimate = node, behind, estimate

@@ -1,0 +1,80 @@
+"""The tabu search."""
+
+from kwsp.jit import Kernel, by_reference, jitable
+from kwsp.localopt.graph.arrays import NEVER, Graph, State, random_below
+from kwsp.localopt.graph.blocks import offer_block_moves
+from kwsp.localopt.graph.choice import forbid
+from kwsp.localopt.graph.moves import load_best, move, save_best
+from kwsp.localopt.graph.paths import trace_critical_path
+from kwsp.localopt.graph.reassign import offer_other_machines
+
+
+@Kernel
+def tabu_search(shared: Graph, own: State, restart: bool, steps: int, patience: int, bound: int) -> int:
+    """Take up to `steps` steps and return how many. It ends at `bound`, or `patience` steps after its best.
+
+    With `restart` it begins anew from the solution in `best_order` and `best_machine`.
+    """
+    graph, state = by_reference(shared), by_reference(own)
+    walk = state.walk[0]
+    if restart:
+        load_best(graph, state)
+        walk.best, walk.steps_since_best = walk.makespan, 0
+        walk.step += 1000  # outlives every ban
+    taken = 0
+    while taken < steps and walk.steps_since_best < patience and walk.best > bound:
+        taken += 1
+        walk.step += 1
+        walk.steps_since_best += 1
+        _choose_move(graph, state)
+        if walk.node < 0:
+            continue
+        _forbid_return(graph, state, walk.node, walk.behind)
+        move(graph, state, walk.node, walk.behind)
+        if walk.makespan < walk.best:
+            walk.best, walk.steps_since_best = walk.makespan, 0
+            save_best(state)
+    return taken
+
+
+@jitable
+def _choose_move(graph: Graph, state: State) -> None:
+    walk, path = state.walk[0], state.path
+    walk.node, walk.estimate, walk.forbidden_moves = -1, NEVER, 0
+    first = origin = trace_critical_path(graph, state)
+    # A first block that waits for a release may gain from another first operation.
+    starts_at_once = state.end[path[origin]] - state.duration[path[origin]] == 0
+    for last in range(origin, len(path)):
+        closes = last == len(path) - 1
+        if closes or state.machine_after[path[last]] != path[last + 1]:
+            if last > first:
+                offer_block_moves(graph, state, first, last, first == origin and starts_at_once, closes)
+            first = last + 1
+    if graph.flexible:
+        for node in path[origin:]:
+            offer_other_machines(graph, state, node)
+
+
+@jitable
+def _forbid_return(graph: Graph, state: State, node: int, behind: int) -> None:
+    """Forbid the old machine, or the old order of every pair that the move reverses."""
+    walk = state.walk[0]
+    steps = walk.tenure + random_below(walk, walk.tenure_spread)
+    if state.machine[behind] != state.machine[node]:
+        forbid(state, graph.first_anchor + state.machine[node], node, steps * walk.e >> 2)
+    elif behind < graph.operations and state.rank[behind] > state.rank[node]:
+        other = node
+        while other != behind:
+            other = state.machine_after[other]
+            if walk.b == 0 or (walk.b == 1 and other == behind) or (walk.b == 2 and other == state.machine_after[node]):
+                forbid(state, node, other, steps)
+    else:
+        other = state.machine_after[behind]
+        while other != node:
+            if (
+                walk.b == 0
+                or (walk.b == 1 and other == state.machine_after[behind])
+                or (walk.b == 2 and other == state.machine_before[node])
+            ):
+                forbid(state, other, node, steps)
+            other = state.machine_after[other]
