@@ -30,9 +30,22 @@ _SIGNS = {
 _SAMPLE = 2**20
 
 
+def is_damaged_utf8(content: bytes) -> bool:
+    """Whether bytes that are not valid UTF-8 have too much of it to be a code page."""
+    text = _sample(content).decode("utf-8", "replace")
+    bad, latin = text.count("\ufffd"), len(re.findall("[\xc0-\u017f]", text))
+    return latin >= min(bad, 3) or len(re.findall("[^\0-\x7f]", text)) > 10 * bad
+
+
+def is_other_script(content: bytes) -> bool:
+    """Cyrillic, Greek and East Asian code pages have whole words of bytes above ASCII."""
+    lengths = [len(run) for run in re.findall(rb"[\x80-\xff]+", _sample(content))]
+    return 3 * sum(length for length in lengths if length > 4) > sum(lengths)
+
+
 def likeliest_code_page(content: bytes) -> str | None:
     """None where the two read the bytes differently and the letters do not settle it."""
-    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
+    sample = _sample(content)
     texts = {}
     for encoding in _LANGUAGES:
         try:
@@ -43,6 +56,10 @@ def likeliest_code_page(content: bytes) -> str | None:
         return next(iter(texts), "cp1252")
     central, western = (_fit(texts[encoding].lower(), encoding) for encoding in ("cp1250", "cp1252"))
     return None if central == western else "cp1250" if central > western else "cp1252"
+
+
+def _sample(content: bytes) -> bytes:
+    return b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
 
 
 def _fit(text: str, encoding: str) -> int:

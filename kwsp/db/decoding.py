@@ -15,8 +15,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_ASCII = bytes(range(128))
 _CHUNK = 2**24
+_REMEDY = "Save the file as UTF-8, or name its encoding with --encoding of `kwsp convert` or `import-orders`."
 
 
 def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -82,12 +82,13 @@ def _unicode_encoding(content: bytes) -> str | None:
 def _utf8_or_windows(content: bytes, source: object) -> str:
     try:
         return content.decode("utf-8")
-    except UnicodeDecodeError as error:
-        # Sound UTF-8 letters before the bad byte mean a damaged file, which a code page would misread.
-        if len(content[: error.start].translate(None, _ASCII)) > 4:
-            raise
-    from kwsp.db.code_pages import likeliest_code_page
+    except UnicodeDecodeError:
+        from kwsp.db.code_pages import is_damaged_utf8, is_other_script, likeliest_code_page
 
+        if is_damaged_utf8(content):
+            raise
+    if is_other_script(content):
+        raise InputError(f"{source}: the text is in neither Unicode nor Windows-1250 or 1252. {_REMEDY}")
     if encoding := likeliest_code_page(content):
         return content.decode(encoding)
     for number, line in enumerate(content.splitlines(), 1):
@@ -96,6 +97,6 @@ def _utf8_or_windows(content: bytes, source: object) -> str:
             if central != western:
                 raise InputError(
                     f'{source}: line {number}: a word may be "{central[:40]}" (cp1250) or "{western[:40]}" (cp1252). '
-                    "Save the file as UTF-8, or name its encoding with --encoding of `kwsp convert` or `import-orders`."
+                    + _REMEDY
                 )
     return content.decode("cp1252")

@@ -6,6 +6,7 @@ from itertools import islice
 from weakref import ref
 
 from kwsp.errors import suggestion
+from kwsp.model.bulk import collector_paused
 from kwsp.model.clock import Clock
 from kwsp.model.durations import UNIT_NAMES
 from kwsp.model.faults import Fault, Place, refusal, shortened
@@ -24,7 +25,8 @@ _last_valid: "ref[Project] | None" = None
 
 def faults(project: Project) -> list[Fault]:
     """Up to a thousand faults. A group with no machines or a technology with no operations is one only once used."""
-    return list(islice(_Inspection(project).faults(), _MOST_FAULTS)) or list(_excesses(project))
+    with collector_paused():
+        return list(islice(_Inspection(project).faults(), _MOST_FAULTS)) or list(_excesses(project))
 
 
 def validate(project: Project, source: object = "") -> None:

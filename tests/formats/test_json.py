@@ -166,7 +166,10 @@ def test_every_encoding_and_crlf_give_the_same_project(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("encoding", "words"),
-    [("cp1250", "Łódź część Cięcie Wał koń zł Frézování_řez"), ("cp1252", "Crème Müller España pièce m³ £5 Søren Ø12")],
+    [
+        ("cp1250", "Łódź CZĘŚĆ PÓŁKA Żółć część Cięcie Wał koń zł Frézování_řez"),
+        ("cp1252", "Crème Müller España pièce m³ £5 Søren Ø12"),
+    ],
 )
 def test_the_letters_settle_the_code_page(encoding, words):
     assert [decode(word.encode(encoding), "f") for word in words.split()] == words.split()
@@ -175,6 +178,10 @@ def test_the_letters_settle_the_code_page(encoding, words):
 def test_what_the_letters_do_not_settle_is_refused():
     with pytest.raises(InputError, match=r'line 2: .*"pręt" \(cp1250\) or "prêt" \(cp1252\).*--encoding'):
         decode("x\npręt".encode("cp1250"), "f")
+    with pytest.raises(InputError, match="neither Unicode"):
+        decode("Красильный цех".encode("cp1251"), "f")
+    with pytest.raises(InputError, match="damaged"):
+        decode(b"Ga\xeb " + "Łódź".encode(), "f")
     with pytest.raises(InputError, match="cut off"):
         decode(codecs.BOM_UTF16_LE + b"a\0b", "f")
 
