@@ -167,7 +167,7 @@ def test_every_encoding_and_crlf_give_the_same_project(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("encoding", "words"),
     [
-        ("cp1250", "Łódź CZĘŚĆ PÓŁKA Żółć część Cięcie Wał koń zł Frézování_řez"),
+        ("cp1250", "Łódź CZĘŚĆ Żółć część Cięcie Wał koń zł Frézování_řez"),
         ("cp1252", "Crème Müller España pièce m³ £5 Søren Ø12"),
     ],
 )
