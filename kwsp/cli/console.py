@@ -1,5 +1,8 @@
 """Results go to standard output; progress and errors go to standard error."""
 
+import math
+import os
+import shutil
 import signal
 import sys
 import threading
@@ -13,6 +16,7 @@ from kwsp.progress import Monitor, Progress
 from kwsp.report.text import figure, printable
 
 _SECONDS_BETWEEN_LINES = {True: 0.1, False: 2.0}
+_SPARKLINE_WIDTH = 20
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -52,6 +56,7 @@ class _ProgressLine:
     def __init__(self) -> None:
         self._on_terminal = sys.stderr.isatty()
         self._shown_at = 0.0
+        self._history: list[float] = []
 
     def show(self, progress: Progress) -> None:
         if time.monotonic() - self._shown_at < _SECONDS_BETWEEN_LINES[self._on_terminal]:
@@ -62,8 +67,19 @@ class _ProgressLine:
         figures = {"best": progress.best, "bound": progress.bound}
         facts += [f"{name} {figure(value)}" for name, value in figures.items() if value is not None]
         text = "  ".join(filter(None, facts))
-        sys.stderr.write(f"\r\x1b[K{text}" if self._on_terminal else f"{text}\n")
+        if self._on_terminal:
+            self._history += [progress.best] if progress.best is not None and math.isfinite(progress.best) else []
+            # A line that wrapped could not be overwritten.
+            text = "\r\x1b[K" + f"{text}  {self._sparkline()}"[: shutil.get_terminal_size().columns - 1]
+        sys.stderr.write(text if self._on_terminal else f"{text}\n")
         sys.stderr.flush()
+
+    def _sparkline(self) -> str:
+        """The best value over the whole search so far."""
+        points = self._history[:: len(self._history) // _SPARKLINE_WIDTH + 1]
+        plain = os.environ.get("KWSP_ASCII") or "--ascii" in sys.argv or "utf" not in sys.stderr.encoding.lower()
+        bars, low, high = "_.-=*#" if plain else "▁▂▃▄▅▆▇█", min(points, default=0), max(points, default=0)
+        return "".join(bars[round((point - low) / (high - low or 1) * (len(bars) - 1))] for point in points)
 
     def clear(self) -> None:
         if self._on_terminal and self._shown_at:

@@ -2,6 +2,17 @@
 
 from kwsp.jit.kernel import Kernel
 from kwsp.jit.marks import by_reference, inlined, jitable, python_only
-from kwsp.jit.tables import Floats, Ints, Table, table
+from kwsp.jit.tables import Floats, Ints, Table, table, table_of
 
-__all__ = ["Floats", "Ints", "Kernel", "Table", "by_reference", "inlined", "jitable", "python_only", "table"]
+__all__ = [
+    "Floats",
+    "Ints",
+    "Kernel",
+    "Table",
+    "by_reference",
+    "inlined",
+    "jitable",
+    "python_only",
+    "table",
+    "table_of",
+]

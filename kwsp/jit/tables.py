@@ -29,6 +29,14 @@ def table(row: type[Row], length: int) -> Table[Row]:
     return rows
 
 
+def table_of(row: type[Row], length: int, **columns: Any) -> Table[Row]:
+    """A table with these columns filled in."""
+    rows = table(row, length)
+    for name, column in columns.items():
+        rows[name] = column
+    return rows
+
+
 @cache
 def _layout(row: type) -> np.dtype:
     kinds = {int: np.int64, float: np.float64, bool: np.bool_}

@@ -1,6 +1,8 @@
 """The control algorithm: a priority function per group, a lot-size and a lot-timing procedure."""
 
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
 
@@ -11,6 +13,15 @@ class Priority(Document):
     rule: Name = "fifo"
     weights: dict[str, Number] = {}
     formula: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _formula_implies_its_rule(cls, fields: Any) -> Any:
+        return {"rule": "formula", **fields} if isinstance(fields, dict) and fields.get("formula") else fields
+
+    @model_serializer(mode="wrap")
+    def _formula_never_goes_without_a_rule(self, write: SerializerFunctionWrapHandler) -> Any:
+        return {"rule": self.rule, **write(self)} if self.formula else write(self)
 
 
 class LotSize(Document):

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
 from kwsp.errors import InputError, suggestion
 from kwsp.model.limits import MAX_NUMBER
+
+if TYPE_CHECKING:
+    from kwsp.model.project import Project
 
 MEASURES = {
     "makespan": "when the last order ends",
@@ -75,6 +78,11 @@ class Objective:
 
     def value(self, measures: Mapping[str, float]) -> float:
         return self.value_of_cost(self.cost(measures))
+
+
+def with_objective(project: "Project", text: str | None) -> "Project":
+    """The project under another objective, if one is given."""
+    return project if text is None else project.model_copy(update={"objective": str(Objective.parse(text))})
 
 
 def _text_from_weights(value: Any) -> Any:

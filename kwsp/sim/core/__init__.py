@@ -1,0 +1,1 @@
+"""The simulator proper. Every function here runs both compiled and interpreted."""

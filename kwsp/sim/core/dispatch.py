@@ -1,0 +1,130 @@
+"""Each free machine takes the waiting lot of highest priority that it can run."""
+
+from kwsp.jit import inlined, jitable
+from kwsp.sim.core.events import give_up
+from kwsp.sim.core.guard import is_safe_start, note_withheld
+from kwsp.sim.core.lookup import item_time, next_working_instant
+from kwsp.sim.core.promises import hands_over_in_place
+from kwsp.sim.core.queues import goes_before, leave_queue
+from kwsp.sim.core.runs import commit
+from kwsp.sim.core.scoring import score
+from kwsp.sim.core.state import NONE, TRACED, Group, Machine, Sim
+from kwsp.sim.core.tanks import can_count_on
+from kwsp.sim.core.timing import fits_before_script, is_pinned, set_times, wake_after_downtime
+
+
+@inlined
+def dispatch_group(sim: Sim, group: Group, now: int) -> None:
+    for machine in range(group.first_machine, group.stop_machine):
+        worker = sim.machines[machine]
+        if (worker.run != NONE and not _may_hand_over(sim, worker)) or now < worker.available_from:
+            continue
+        task = _next_task(sim, group, machine, now)
+        if task != NONE:
+            commit(sim, task, machine, now)
+        elif sim.status[0].outcome == TRACED:
+            return
+
+
+@inlined
+def _may_hand_over(sim: Sim, worker: Machine) -> bool:
+    if not worker.blocked or sim.runs[worker.run].untaken != 1:
+        return False
+    return sim.technologies[sim.lots[sim.tasks[worker.task].lot].technology].revisits_group
+
+
+@inlined
+def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
+    """The rest of the lot that it has begun; else its scripted task; else the best in the queue."""
+    worker = sim.machines[machine]
+    if worker.task != NONE and sim.tasks[worker.task].started < sim.tasks[worker.task].parts:
+        return worker.task if not worker.blocked and _can_go_on(sim, worker.task, machine, now) else NONE
+    if worker.next_scripted != NONE and _can_go_on(sim, worker.next_scripted, machine, now):
+        task = worker.next_scripted
+        worker.next_scripted = sim.choices[task].next_scripted
+        return task
+    if group.queue_length == 0 or not _is_up(sim, machine, now):
+        return NONE
+    position = _best_position(sim, group, machine, now)
+    if position == NONE:
+        return NONE
+    task = sim.queue[group.first_in_queue + position]
+    if task == sim.settings[0].traced_task and sim.status[0].attempt == sim.settings[0].traced_attempt:
+        sim.status[0].culprit_machine = machine
+        give_up(sim, TRACED, task)
+        return NONE
+    leave_queue(sim, group, position)
+    return task
+
+
+@inlined
+def _is_up(sim: Sim, machine: int, now: int) -> bool:
+    if next_working_instant(sim, sim.machines[machine], now) == now:
+        return True
+    wake_after_downtime(sim, machine, now)
+    return False
+
+
+@jitable
+def _can_go_on(sim: Sim, task: int, machine: int, now: int) -> bool:
+    """For work that has its machine already. A lot's next part takes no new room, so it is always safe."""
+    run, worker = sim.tasks[task].first_run + sim.tasks[task].started, sim.machines[machine]
+    if sim.runs[run].missing > 0 or (worker.blocked and not hands_over_in_place(sim, worker.task, task)):
+        return False
+    return (is_pinned(sim, run) or _is_up(sim, machine, now)) and set_times(sim, task, machine, now)
+
+
+@inlined
+def _best_position(sim: Sim, group: Group, machine: int, now: int) -> int:
+    first = group.first_in_queue
+    top = 0 if group.keeps_heap else _rescore(sim, group, machine, now)
+    if top == NONE or admits(sim, sim.queue[first + top], machine, now):
+        return top
+    best = NONE
+    for position in range(group.queue_length):
+        task = sim.queue[first + position]
+        if position == top or (best != NONE and not goes_before(sim, task, sim.queue[first + best])):
+            continue
+        if admits(sim, task, machine, now):
+            best = position
+    return best
+
+
+@jitable
+def _rescore(sim: Sim, group: Group, machine: int, now: int) -> int:
+    """Score the lots that this machine could run, and return the position of the best."""
+    first, best = group.first_in_queue, NONE
+    for position in range(group.queue_length):
+        task = sim.queue[first + position]
+        if is_eligible(sim, task, machine):
+            sim.tasks[task].priority = score(sim, group, task, machine, now)
+            if best == NONE or goes_before(sim, task, sim.queue[first + best]):
+                best = position
+    return best
+
+
+@inlined
+def is_eligible(sim: Sim, task: int, machine: int) -> bool:
+    row = sim.tasks[task]
+    if row.machine != NONE:
+        return row.machine == machine
+    return item_time(sim, sim.operations[row.operation], machine) != NONE
+
+
+@jitable
+def admits(sim: Sim, task: int, machine: int, now: int) -> bool:
+    """Whether the machine may take this lot from the queue. If so, the times of its first run are set."""
+    row, worker = sim.tasks[task], sim.machines[machine]
+    if not is_eligible(sim, task, machine) or (row.parts > 1 and not can_count_on(sim, task, machine)):
+        return False
+    if worker.blocked and not hands_over_in_place(sim, worker.task, task):
+        return False
+    if not set_times(sim, task, machine, now):
+        return False
+    if worker.next_scripted != NONE and not fits_before_script(sim, task, machine):
+        return False
+    if not sim.settings[0].guarded or is_safe_start(sim, task, machine):
+        return True
+    row.withheld = True
+    note_withheld(sim, worker.group)
+    return False

@@ -1,0 +1,104 @@
+"""Times that depend on the machine: processing, changeovers and the working clock."""
+
+from kwsp.jit import inlined, jitable
+from kwsp.sim.core.state import NONE, Machine, Operation, Sim
+
+
+@inlined
+def item_time(sim: Sim, operation: Operation, machine: int) -> int:
+    """The time per item on a machine of the operation's group, or NONE if that machine cannot do it."""
+    if operation.time != NONE:
+        return operation.time
+    low, high = operation.first_option, operation.stop_option - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if sim.options[middle].machine < machine:
+            low = middle + 1
+        else:
+            high = middle
+    return sim.options[low].time if sim.options[low].machine == machine else NONE
+
+
+@inlined
+def changeover_key(table: int, old: int, new: int, family_count: int) -> int:
+    """Above 0, which marks an empty slot."""
+    return (table * (family_count + 1) + old + 1) * family_count + new + 1
+
+
+@inlined
+def changeover_hash(table: int, old: int, new: int) -> int:
+    return ((old + 2) * 2654435761 + new * 2246822519 + table * 3266489917) >> 12
+
+
+@inlined
+def changeover_time(sim: Sim, machine: Machine, old: int, new: int) -> int:
+    if machine.changeover_table == NONE:
+        return 0
+    key = changeover_key(machine.changeover_table, old, new, sim.settings[0].family_count)
+    mask = len(sim.changeovers) - 1
+    slot = changeover_hash(machine.changeover_table, old, new) & mask
+    while sim.changeovers[slot].key != 0:
+        if sim.changeovers[slot].key == key:
+            return sim.changeovers[slot].time
+        slot = (slot + 1) & mask
+    if old == NONE:
+        return 0
+    return 0 if old == new else machine.default_changeover
+
+
+@jitable
+def span_after(sim: Sim, machine: Machine, time: int) -> int:
+    """The first downtime that ends after `time`, or the machine's `stop_span`."""
+    low, high = machine.first_span, machine.stop_span
+    while low < high:
+        middle = (low + high) >> 1
+        if sim.spans[middle].end <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@jitable
+def worked_by(sim: Sim, machine: Machine, time: int) -> int:
+    """The working clock: time since 0, less downtime."""
+    span = span_after(sim, machine, time)
+    if span < machine.stop_span and sim.spans[span].begin <= time:
+        return sim.spans[span].worked_before
+    return time if span == machine.first_span else sim.spans[span - 1].worked_before + time - sim.spans[span - 1].end
+
+
+@jitable
+def last_instant_at(sim: Sim, machine: Machine, worked: int) -> int:
+    """The latest instant at which the working clock shows `worked`. The machine is up just after it."""
+    low, high = machine.first_span, machine.stop_span
+    while low < high:
+        middle = (low + high) >> 1
+        if sim.spans[middle].worked_before <= worked:
+            low = middle + 1
+        else:
+            high = middle
+    return worked if low == machine.first_span else sim.spans[low - 1].end + worked - sim.spans[low - 1].worked_before
+
+
+@inlined
+def after_working(sim: Sim, machine: Machine, begin: int, duration: int) -> int:
+    """When work of this duration ends."""
+    if duration == 0 or machine.first_span == machine.stop_span:
+        return begin + duration
+    return last_instant_at(sim, machine, worked_by(sim, machine, begin) + duration - 1) + 1
+
+
+@inlined
+def before_working(sim: Sim, machine: Machine, end: int, duration: int) -> int:
+    """The latest beginning for work of this duration."""
+    if duration == 0 or machine.first_span == machine.stop_span:
+        return end - duration
+    return last_instant_at(sim, machine, worked_by(sim, machine, end) - duration)
+
+
+@inlined
+def next_working_instant(sim: Sim, machine: Machine, time: int) -> int:
+    if machine.first_span == machine.stop_span:
+        return time
+    return last_instant_at(sim, machine, worked_by(sim, machine, time))

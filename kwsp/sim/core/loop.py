@@ -1,0 +1,178 @@
+"""The course of a simulation, instant by instant."""
+
+import math
+
+from kwsp.jit import Floats, Ints, Kernel, by_reference, inlined, jitable
+from kwsp.sim.core.dispatch import dispatch_group
+from kwsp.sim.core.events import (
+    END,
+    EVENT_KINDS,
+    START,
+    WAKE,
+    add_decision,
+    add_event,
+    give_up,
+    invite_unloading,
+    put_on_agenda,
+    take_decision,
+    take_event,
+    take_from_agenda,
+)
+from kwsp.sim.core.guard import reconsider_withheld
+from kwsp.sim.core.lots import make_planned_lots
+from kwsp.sim.core.measuring import measure_cost, measure_parts
+from kwsp.sim.core.pulling import pull_campaigns
+from kwsp.sim.core.release import decide
+from kwsp.sim.core.runs import end_run, start_run
+from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, PROMISED, STUCK, Sim
+from kwsp.sim.core.unloading import unload_machines
+
+# Where machines close, a greedy run can strand a lot. Further attempts keep lots of uncertain length off those
+# machines, or put first the lots that have no other machine, or both.
+_AVOID_CLOSING, _URGENT_FIRST = 1, 2
+_ATTEMPTS = 4
+
+
+@Kernel
+def simulate_each(bundle: Sim, slots: Ints, rows: Floats, costs: Floats) -> None:
+    """One simulation per row of values for these slots of `numbers`. The tables keep the last one.
+
+    A cost is NaN where the simulation ran past the end of the written-out shifts.
+    """
+    sim = by_reference(bundle)
+    for row in range(len(costs)):
+        for column in range(len(slots)):
+            sim.numbers[slots[column]] = rows[row][column]
+        cost = simulate_once(sim)
+        costs[row] = math.nan if sim.status[0].outcome == OUT_OF_TIME else cost
+    if sim.status[0].outcome == FINISHED:
+        measure_parts(sim)
+
+
+@jitable
+def simulate_once(sim: Sim) -> float:
+    """The cost of the schedule, or infinity if there is none."""
+    status = sim.status[0]
+    for attempt in range(_ATTEMPTS if sim.settings[0].has_windows else 1):
+        reset(sim)
+        status.attempt = attempt
+        status.avoids_closing, status.urgent_first = attempt & _AVOID_CLOSING != 0, attempt & _URGENT_FIRST != 0
+        advance(sim, NEVER)
+        if status.outcome != STUCK:
+            break
+    return measure_cost(sim) if status.outcome == FINISHED else math.inf
+
+
+@jitable
+def advance(sim: Sim, until: int) -> None:
+    """Play every instant before `until`."""
+    status = sim.status[0]
+    while status.outcome == GOING:
+        if status.agenda_count == 0 and status.unloading_count == 0 and not status.lines_may_pull:
+            time = sim.events[0].time if status.event_count > 0 else NEVER
+            time = min(time, sim.decisions[0].time) if status.decision_count > 0 else time
+            if time == NEVER:
+                _handle_standstill(sim)
+                continue
+            if time >= until:
+                return
+            status.now = time
+        _play_round(sim, status.now)
+
+
+@inlined
+def _play_round(sim: Sim, now: int) -> None:
+    """Ends and moves out of machines, then lot decisions, then the free machines in file order."""
+    status = sim.status[0]
+    while status.event_count > 0 and sim.events[0].time == now:
+        _handle_event(sim, take_event(sim), now)
+    if status.unloading_count > 0:
+        unload_machines(sim, now)
+    while status.decision_count > 0 and sim.decisions[0].time == now and status.outcome == GOING:
+        decide(sim, take_decision(sim), now)
+    if status.lines_may_pull:
+        pull_campaigns(sim, now)
+    group = take_from_agenda(sim, NONE)
+    while group != NONE and status.outcome == GOING:
+        dispatch_group(sim, sim.groups[group], now)
+        group = take_from_agenda(sim, group)
+
+
+@inlined
+def _handle_event(sim: Sim, code: int, now: int) -> None:
+    machine, kind = code // EVENT_KINDS, code % EVENT_KINDS
+    if kind == END:
+        end_run(sim, machine, now)
+    elif kind == START:
+        start_run(sim, machine, now)
+    else:
+        group = sim.machines[machine].group
+        put_on_agenda(sim, group)
+        invite_unloading(sim, group)
+        sim.status[0].lines_may_pull |= group == sim.settings[0].campaign_group
+
+
+@jitable
+def _handle_standstill(sim: Sim) -> None:
+    """Nothing more will happen by itself. If moves were withheld, the guard looks again, harder."""
+    status = sim.status[0]
+    if status.withholding and not status.thorough:
+        status.thorough = True
+        reconsider_withheld(sim)
+    elif status.started_count < status.run_count or _has_items_left(sim):
+        give_up(sim, STUCK, NONE)
+    else:
+        status.outcome = FINISHED
+
+
+@inlined
+def _has_items_left(sim: Sim) -> bool:
+    for order in range(len(sim.orders)):
+        if sim.orders[order].left > 0:
+            return True
+    return False
+
+
+@jitable
+def reset(sim: Sim) -> None:
+    """Go back to the empty plant at time 0."""
+    status = sim.status[0]
+    status.outcome, status.culprit, status.culprit_machine, status.tank_layer = GOING, NONE, NONE, PROMISED
+    status.now = status.lot_count = status.task_count = status.run_count = status.share_count = 0
+    status.started_count = status.event_count = status.decision_count = status.agenda_count = 0
+    status.unloading_count = status.resident_count = status.cleared_count = status.changeover_total = 0
+    status.withholding = status.thorough = status.avoids_closing = status.urgent_first = status.lines_may_pull = False
+    _reset_plant(sim)
+    for index in range(len(sim.technologies)):
+        technology = sim.technologies[index]
+        technology.largest_proven_lot, technology.largest_possible_lot = 0, technology.max_lot
+    for index in range(len(sim.orders)):
+        order = sim.orders[index]
+        order.left, order.lot_count, order.end, order.open_to_lines = order.quantity, 0, 0, False
+        if not sim.settings[0].planned:
+            add_decision(sim, order.release, index)
+    if sim.settings[0].planned:
+        make_planned_lots(sim)
+
+
+@inlined
+def _reset_plant(sim: Sim) -> None:
+    for index in range(len(sim.groups)):
+        group = sim.groups[index]
+        group.on_agenda = group.may_unload = group.withheld = False
+        group.queue_length = group.queued_work = 0
+    for index in range(len(sim.tanks)):
+        sim.tanks[index].level = sim.tanks[index].outputs = 0
+    for index in range(len(sim.machines)):
+        machine = sim.machines[index]
+        machine.blocked, machine.next_scripted = False, machine.first_scripted
+        machine.run = machine.task = machine.wake_at = machine.campaign_order = NONE
+        machine.family, machine.colour, machine.grade = (
+            machine.initial_family,
+            machine.initial_colour,
+            machine.initial_grade,
+        )
+        machine.empty_since = machine.available_from
+        machine.last_end = machine.processed = machine.batches_unreleased = machine.batches_waiting = 0
+        if machine.available_from > 0:
+            add_event(sim, machine.available_from, index, WAKE)

@@ -1,0 +1,65 @@
+"""A group's queue: a heap where priorities never change rank, and otherwise a plain list."""
+
+from kwsp.jit import inlined, jitable
+from kwsp.sim.core.events import put_on_agenda
+from kwsp.sim.core.scoring import score
+from kwsp.sim.core.state import Group, Sim
+
+
+@inlined
+def goes_before(sim: Sim, task: int, other: int) -> bool:
+    """Higher priority first; then the one that joined the queue first; then file order."""
+    one, two = sim.tasks[task], sim.tasks[other]
+    if one.priority != two.priority:
+        return one.priority > two.priority
+    if one.joined != two.joined:
+        return one.joined < two.joined
+    return one.order < two.order if one.order != two.order else task < other
+
+
+@jitable
+def note_ready(sim: Sim, run: int, now: int) -> None:
+    """A lot's first part joins the queue. Later parts and scripted tasks have their machine already."""
+    task = sim.runs[run].task
+    row = sim.tasks[task]
+    group_index = sim.operations[row.operation].group
+    group = sim.groups[group_index]
+    put_on_agenda(sim, group_index)
+    if run != row.first_run or (sim.settings[0].planned and sim.choices[task].scripted):
+        return
+    row.joined = now
+    sim.queue[group.first_in_queue + group.queue_length] = task
+    group.queue_length += 1
+    group.queued_work += row.work
+    if group.keeps_heap:
+        # The clock adds the same to every lot in this queue, so all are scored as at time 0.
+        row.priority = score(sim, group, task, group.first_machine, 0)
+        _rise(sim, group.first_in_queue, group.queue_length - 1, task)
+
+
+@inlined
+def leave_queue(sim: Sim, group: Group, position: int) -> None:
+    first = group.first_in_queue
+    group.queued_work -= sim.tasks[sim.queue[first + position]].work
+    group.queue_length -= 1
+    if position == group.queue_length:
+        return
+    last = sim.queue[first + group.queue_length]
+    if not group.keeps_heap:
+        sim.queue[first + position] = last
+        return
+    child = 2 * position + 1
+    while child < group.queue_length:
+        if child + 1 < group.queue_length:
+            child += goes_before(sim, sim.queue[first + child + 1], sim.queue[first + child])
+        sim.queue[first + position] = sim.queue[first + child]
+        position, child = child, 2 * child + 1
+    _rise(sim, first, position, last)
+
+
+@inlined
+def _rise(sim: Sim, first: int, position: int, task: int) -> None:
+    while position > 0 and goes_before(sim, task, sim.queue[first + ((position - 1) >> 1)]):
+        sim.queue[first + position] = sim.queue[first + ((position - 1) >> 1)]
+        position = (position - 1) >> 1
+    sim.queue[first + position] = task

@@ -1,0 +1,161 @@
+"""The life of a run: it is decided, takes its inputs, ends, and leaves its machine."""
+
+from kwsp.jit import inlined, jitable
+from kwsp.sim.core.events import END, START, WAKE, add_event, give_up, invite_unloading, put_on_agenda
+from kwsp.sim.core.guard import reconsider_withheld
+from kwsp.sim.core.promises import is_stored, promise_start
+from kwsp.sim.core.queues import note_ready
+from kwsp.sim.core.state import (
+    ACTUAL,
+    FOR_CHANGEOVER,
+    FOR_MACHINE,
+    FOR_PLAN,
+    FOR_SAFETY,
+    FOR_WORKING_TIME,
+    NO_WAIT,
+    NONE,
+    OUT_OF_TIME,
+    Machine,
+    Run,
+    Sim,
+)
+from kwsp.sim.core.tanks import move_shares
+
+
+@inlined
+def commit(sim: Sim, task: int, machine: int, now: int) -> None:
+    """Give the machine the task's next part, at the times that `set_times` wrote."""
+    row, worker, status = sim.tasks[task], sim.machines[machine], sim.status[0]
+    operation, index = sim.operations[row.operation], row.first_run + row.started
+    run = sim.runs[index]
+    run.waited_for, run.sequence = _reason_for_wait(sim, run, worker, now), status.started_count
+    row.withheld = False
+    promise_start(sim, task, machine)
+    worker.run, worker.blocked, worker.family, worker.last_end = index, False, operation.family, run.end
+    worker.processed += run.duration
+    status.started_count += 1
+    status.changeover_total += run.changeover
+    if run.end > sim.settings[0].last_instant:
+        give_up(sim, OUT_OF_TIME, task)
+    if operation.frees_room and run.start > now:
+        add_event(sim, run.start, machine, START)
+    else:
+        start_run(sim, machine, now)
+    if operation.group == sim.settings[0].campaign_group:
+        _note_batch_started(sim, task, worker)
+    note_move(sim)
+
+
+@inlined
+def note_move(sim: Sim) -> None:
+    sim.status[0].thorough = False
+    if sim.status[0].withholding:
+        reconsider_withheld(sim)
+
+
+@inlined
+def _note_batch_started(sim: Sim, task: int, line: Machine) -> None:
+    lot = sim.lots[sim.tasks[task].lot]
+    if task - lot.first_task == sim.technologies[lot.technology].campaign_offset:
+        line.batches_waiting -= 1
+        sim.status[0].lines_may_pull = True
+
+
+@inlined
+def _reason_for_wait(sim: Sim, run: Run, worker: Machine, now: int) -> int:
+    if run.start == run.ready:
+        return NO_WAIT
+    if sim.tasks[run.task].withheld:
+        return FOR_SAFETY
+    if now > run.ready and (worker.empty_since > run.ready or worker.blocked):
+        return FOR_MACHINE if worker.task != NONE else FOR_WORKING_TIME
+    if now == run.ready and run.changeover > 0:
+        return FOR_CHANGEOVER
+    return FOR_PLAN if sim.settings[0].planned and worker.wake_at < run.ready else FOR_WORKING_TIME
+
+
+@inlined
+def start_run(sim: Sim, machine: int, now: int) -> None:
+    index = sim.machines[machine].run
+    if sim.operations[sim.tasks[sim.runs[index].task].operation].frees_room:
+        _take_inputs(sim, index, now)
+    add_event(sim, sim.runs[index].end, machine, END)
+
+
+@jitable
+def _take_inputs(sim: Sim, run: int, now: int) -> None:
+    task = sim.tasks[sim.runs[run].task]
+    operation = sim.operations[task.operation]
+    for link in range(operation.first_predecessor, operation.first_successor):
+        index = run + sim.links[link] * task.parts
+        source = sim.runs[index]
+        maker = sim.tasks[source.task]
+        if not sim.operations[maker.operation].blocks:
+            continue
+        source.untaken -= 1
+        if source.untaken > 1 or (source.untaken == 1 and is_stored(source)):
+            continue
+        if source.untaken == 1:
+            # Its last successor may now take it over on the same machine.
+            put_on_agenda(sim, sim.machines[maker.machine].group)
+        elif is_stored(source):
+            _take_from_tanks(sim, source, now)
+        else:
+            vacate(sim, maker.machine, index, now)
+
+
+@inlined
+def _take_from_tanks(sim: Sim, run: Run, now: int) -> None:
+    status, maker = sim.status[0], sim.machines[sim.tasks[run.task].machine]
+    move_shares(sim, run, ACTUAL, -1)
+    status.resident_count -= 1
+    sim.residents[run.resident_slot] = sim.residents[status.resident_count]
+    sim.runs[sim.residents[run.resident_slot]].resident_slot = run.resident_slot
+    invite_unloading(sim, maker.group)
+    if run.leave == now and maker.run == NONE and _is_latest_on(sim, run, maker):
+        run.stop_share = run.first_share  # Nothing used the machine meanwhile: it was a direct hand-over.
+
+
+@inlined
+def _is_latest_on(sim: Sim, run: Run, machine: Machine) -> bool:
+    latest = sim.tasks[machine.task]
+    return sim.runs[latest.first_run + latest.started - 1].sequence == run.sequence
+
+
+@inlined
+def vacate(sim: Sim, machine: int, run: int, now: int) -> None:
+    worker = sim.machines[machine]
+    sim.runs[run].leave = now
+    if worker.run == run:
+        worker.run, worker.blocked, worker.empty_since = NONE, False, now
+        put_on_agenda(sim, worker.group)
+
+
+@inlined
+def end_run(sim: Sim, machine: int, now: int) -> None:
+    worker = sim.machines[machine]
+    index = worker.run
+    task = sim.tasks[sim.runs[index].task]
+    operation = sim.operations[task.operation]
+    sim.orders[task.order].end = now
+    for link in range(operation.first_successor, operation.stop_successor):
+        successor = index + sim.links[link] * task.parts
+        sim.runs[successor].ready = now
+        supply(sim, successor, now)
+    if worker.group == sim.settings[0].campaign_group:
+        sim.status[0].lines_may_pull = True
+    if not operation.blocks:
+        vacate(sim, machine, index, now)
+        return
+    worker.blocked = True
+    invite_unloading(sim, worker.group)
+    if len(sim.holds) > 0 and sim.holds[index].earliest_leave > now:
+        add_event(sim, sim.holds[index].earliest_leave, machine, WAKE)
+
+
+@inlined
+def supply(sim: Sim, run: int, now: int) -> None:
+    """One of the things that the run waits for has come."""
+    sim.runs[run].missing -= 1
+    if sim.runs[run].missing == 0:
+        note_ready(sim, run, now)

@@ -1,0 +1,364 @@
+"""The tables that the simulator works on. In each row, the fields after the blank line change during a run.
+
+A task is one lot in one operation, and a run is one part of a task. A lot's tasks are neighbours in their table,
+in an order that respects precedence, and so are a task's runs. Ranges go from `first_x` up to `stop_x`.
+"""
+
+from typing import NamedTuple
+
+from kwsp.jit import Floats, Ints, Table
+from kwsp.priority.program import Instruction
+
+NONE = -1
+NEVER = 2**61
+# Volumes are whole millionths, so that filling and emptying a tank is exact.
+VOLUME_SCALE = 10**6
+
+# Status.outcome
+GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED = range(8)
+# Run.waited_for; after the first, in the order of WAIT_REASONS
+NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN = range(6)
+# Each tank has three rows: as it is; as it will be once the starts decided so far have happened; and as in an empty plant.
+ACTUAL, PROMISED, EMPTY_PLANT = range(3)
+# Positions in Sim.numbers. The weights of the priority functions follow.
+SIZE_MINIMUM, SIZE_DESIRED, SIZE_MAXIMUM, W11 = 0, 1, 2, 3
+TIME_MINIMUM, TIME_DESIRED, TIME_MAXIMUM, W21 = 8, 9, 10, 11
+C1, BATCHES_AHEAD, FIRST_WEIGHT = 16, 24, 25
+
+
+class Settings:
+    guarded: bool  # the routes can deadlock
+    has_windows: bool
+    planned: bool  # the lots are given, not decided
+    sizes_are_volumes: bool
+    size_procedure: int
+    timing_procedure: int
+    watched_group: int
+    campaign_group: int
+    tank_count: int
+    family_count: int
+    horizon: int
+    last_instant: int  # shifts are written out only this far
+    frozen_until: int  # only pinned work may begin earlier
+    traced_task: int  # stop just before this task is taken
+    traced_attempt: int
+    hours_per_unit: float
+
+
+class Status:
+    outcome: int
+    culprit: int  # the task that an outcome is about; an order for LOT_IMPOSSIBLE and TOO_MANY_RUNS
+    culprit_machine: int
+    attempt: int
+    now: int
+    lot_count: int
+    task_count: int
+    run_count: int
+    share_count: int
+    started_count: int
+    event_count: int
+    decision_count: int
+    agenda_count: int
+    unloading_count: int
+    resident_count: int
+    cleared_count: int
+    changeover_total: int
+    tank_layer: int  # the one that the guard's trials use
+    withholding: bool
+    thorough: bool
+    avoids_closing: bool
+    urgent_first: bool
+    lines_may_pull: bool
+
+
+class Group:
+    first_machine: int
+    stop_machine: int
+    first_tank: int
+    stop_tank: int
+    first_term: int
+    stop_term: int
+    first_instruction: int
+    stop_instruction: int
+    first_in_queue: int
+    keeps_heap: bool
+    asks_plugin: bool
+
+    on_agenda: bool
+    may_unload: bool
+    withheld: bool
+    queue_length: int
+    queued_work: int
+
+
+class Machine:
+    group: int
+    available_from: int
+    available_until: int
+    first_span: int
+    stop_span: int
+    changeover_table: int
+    default_changeover: int
+    mean_changeover: float
+    initial_family: int
+    initial_colour: int
+    initial_grade: int
+    idle_cost: float
+    first_scripted: int
+    needs_lot: bool
+
+    blocked: bool
+    run: int  # changing over, working or blocking; NONE while the machine is empty
+    task: int  # the latest that was given to it
+    next_scripted: int
+    family: int
+    empty_since: int
+    last_end: int
+    processed: int
+    wake_at: int
+    campaign_order: int
+    batches_unreleased: int
+    batches_waiting: int
+    colour: int
+    grade: int
+
+
+class Span:
+    """Downtime. A machine's spans are sorted and do not touch."""
+
+    begin: int
+    end: int
+    worked_before: int
+
+
+class ChangeoverSlot:
+    """An entry of the hash table of listed changeovers."""
+
+    key: int
+    time: int
+
+
+class Tank:
+    capacity: int
+    feeds: int
+    one_family: bool
+
+    level: int
+    outputs: int
+    family: int
+
+
+class Technology:
+    first_operation: int
+    operation_count: int
+    min_lot: int
+    max_lot: int
+    transfer: int  # 0 where lots move whole
+    watched_time: float
+    watched_volume: float
+    watched_changeover: int
+    campaign_offset: int
+    colour: int
+    grade: int
+    deadline: int  # when the last machine for one of its operations closes
+    may_block: bool
+    revisits_group: bool
+    is_open_chain: bool  # a chain in which no output blocks the group of the next operation
+
+    largest_proven_lot: int
+    largest_possible_lot: int
+
+
+class Operation:
+    group: int
+    family: int
+    time: int  # NONE where it depends on the machine
+    first_option: int
+    stop_option: int
+    time_per_lot: int
+    mean_time: float
+    volume: int
+    first_predecessor: int  # in Sim.links, which holds distances between tasks
+    first_successor: int
+    stop_successor: int
+    remaining_item_time: float
+    remaining_lot_time: int
+    remaining_operations: int
+    pausable: bool
+    blocks: bool  # its output waits on the machine or in a tank
+    frees_room: bool  # a predecessor blocks
+    has_open_machine: bool  # one that never closes
+
+
+class Option:
+    machine: int
+    time: int
+
+
+class Order:
+    technology: int
+    quantity: int
+    release: int
+    due: int  # far off where there is none
+    has_due: bool
+    weight: float
+    priority: float
+    first_step: int
+    most_lots: int  # that the tables have room for
+
+    left: int
+    lot_count: int
+    end: int
+    open_to_lines: bool
+
+
+class Step:
+    """One operation of one order."""
+
+    bonus: float
+    time_factor: float
+
+
+class Lot:
+    order: int
+    technology: int
+    number: int
+    items: int
+    first_task: int
+    stop_task: int
+    released: int
+    cleared: bool  # the guard has shown that it can leave
+
+
+class Task:
+    priority: float
+    joined: int
+    order: int
+    lot: int
+    operation: int
+    step: int
+    items: int
+    parts: int
+    first_run: int
+    started: int  # parts whose start has been decided
+    machine: int
+    tied_by: int  # the run whose tank feeds only that machine
+    work: int
+    withheld: bool
+
+
+class Run:
+    task: int
+    items: int
+    missing: int  # inputs and releases that it still waits for
+    unclaimed: int  # successors whose start is not decided
+    untaken: int  # successors that have not started
+    ready: int
+    changeover: int
+    changeover_start: int
+    start: int
+    end: int
+    leave: int
+    duration: int
+    first_share: int
+    stop_share: int
+    resident_slot: int
+    sequence: int
+    waited_for: int
+
+
+class Share:
+    """The items of one run that lie in one tank."""
+
+    tank: int
+    items: int
+
+
+class Event:
+    time: int
+    code: int
+
+
+class Term:
+    feature: int
+    weight_slot: int
+
+
+class TrialMove:
+    """A move in the guard's search, and what taking it back needs."""
+
+    slot: int
+    option: int
+    run: int
+    former_task: int
+    former_machine: int
+    forced: bool
+
+
+class PlannedLot:
+    order: int
+    items: int
+    release: int
+    transfer: int
+
+
+class Choice:
+    """What a plan says about one task. A scripted task waits for its turn on its machine, not in the queue."""
+
+    priority: float
+    machine: int
+    next_scripted: int
+    scripted: bool
+
+
+class Hold:
+    """What a plan says about one run."""
+
+    earliest_start: int
+    earliest_leave: int
+    changeover_start: int
+    first_share: int
+    stop_share: int
+    pinned: bool
+    keeps_tanks: bool  # it uses the given shares, and no tank if there are none
+
+
+class Sim(NamedTuple):
+    settings: Table[Settings]
+    groups: Table[Group]
+    machines: Table[Machine]
+    spans: Table[Span]
+    changeovers: Table[ChangeoverSlot]
+    tanks: Table[Tank]
+    technologies: Table[Technology]
+    operations: Table[Operation]
+    options: Table[Option]
+    links: Ints
+    orders: Table[Order]
+    steps: Table[Step]
+    # The control algorithm and the objective
+    numbers: Floats
+    terms: Table[Term]
+    program: Table[Instruction]
+    objective: Floats
+    # The plan, where the lots are given
+    planned_lots: Table[PlannedLot]
+    choices: Table[Choice]
+    holds: Table[Hold]
+    held_shares: Table[Share]
+    # The course of one simulation
+    status: Table[Status]
+    lots: Table[Lot]
+    tasks: Table[Task]
+    runs: Table[Run]
+    shares: Table[Share]
+    queue: Ints
+    events: Table[Event]
+    decisions: Table[Event]
+    agenda: Ints
+    residents: Ints
+    cleared: Ints
+    trail: Table[TrialMove]
+    features: Floats
+    stack: Floats
+    measures: Floats

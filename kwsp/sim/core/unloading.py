@@ -1,0 +1,84 @@
+"""Moves from blocked machines into tanks."""
+
+from kwsp.jit import inlined, jitable
+from kwsp.sim.core.guard import is_safe, note_withheld
+from kwsp.sim.core.promises import promise_store, revoke_store
+from kwsp.sim.core.runs import note_move, vacate
+from kwsp.sim.core.state import ACTUAL, NONE, Group, Sim
+from kwsp.sim.core.tanks import can_feed, find_room, items_that_fit, move_shares
+
+
+@jitable
+def unload_machines(sim: Sim, now: int) -> None:
+    for index in range(len(sim.groups)):
+        group = sim.groups[index]
+        if not group.may_unload:
+            continue
+        group.may_unload = False
+        sim.status[0].unloading_count -= 1
+        for machine in range(group.first_machine, group.stop_machine):
+            run = sim.machines[machine].run
+            if sim.machines[machine].blocked and _claim_tanks(sim, group, run, now):
+                _move_into_tanks(sim, machine, run, now)
+
+
+@inlined
+def _claim_tanks(sim: Sim, group: Group, run: int, now: int) -> bool:
+    """Tanks that serve any machine come first, then those that feed an empty machine, then the rest."""
+    if len(sim.holds) > 0 and now < sim.holds[run].earliest_leave:
+        return False
+    if len(sim.holds) > 0 and sim.holds[run].keeps_tanks:
+        return _claim_given_tanks(sim, run)
+    if _claim_safely(sim, run, NONE):
+        return True
+    for busy in range(2):
+        for tank in range(group.first_tank, group.stop_tank):
+            fed = sim.tanks[tank].feeds
+            if fed == NONE or (sim.machines[fed].run != NONE) != busy:
+                continue
+            if can_feed(sim, sim.runs[run].task, fed) and _claim_safely(sim, run, fed):
+                return True
+    return False
+
+
+@jitable
+def _claim_safely(sim: Sim, run: int, fed_machine: int) -> bool:
+    row = sim.runs[run]
+    share_count = find_room(sim, row, ACTUAL, fed_machine)
+    if share_count == 0:
+        return False
+    promise_store(sim, run, share_count)
+    task = sim.tasks[row.task]
+    if not sim.settings[0].guarded or row.unclaimed == 0 or is_safe(sim, task.lot):
+        return True
+    revoke_store(sim, run)
+    note_withheld(sim, sim.operations[task.operation].group)
+    return False
+
+
+@jitable
+def _claim_given_tanks(sim: Sim, run: int) -> bool:
+    hold, task = sim.holds[run], sim.runs[run].task
+    operation, count = sim.operations[sim.tasks[task].operation], hold.stop_share - hold.first_share
+    for offset in range(count):
+        given, share = sim.held_shares[hold.first_share + offset], sim.shares[sim.status[0].share_count + offset]
+        tank = sim.tanks[given.tank]
+        if items_that_fit(tank, operation, given.items) < given.items:
+            return False
+        if tank.feeds != NONE and not can_feed(sim, task, tank.feeds):
+            return False
+        share.tank, share.items = given.tank, given.items
+    if count > 0:
+        promise_store(sim, run, count)
+    return count > 0
+
+
+@inlined
+def _move_into_tanks(sim: Sim, machine: int, run: int, now: int) -> None:
+    status = sim.status[0]
+    move_shares(sim, sim.runs[run], ACTUAL, 1)
+    sim.runs[run].resident_slot = status.resident_count
+    sim.residents[status.resident_count] = run
+    status.resident_count += 1
+    vacate(sim, machine, run, now)
+    note_move(sim)

@@ -1,0 +1,57 @@
+"""Reads the runs of a finished simulation out of its tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from kwsp.model.bulk import collector_paused
+from kwsp.model.objective import MEASURES
+from kwsp.model.schedule import WAIT_REASONS, Run
+from kwsp.sim.core.state import Sim
+from kwsp.sim.work_tables import WorkTables
+
+_TIMES = ("changeover_start", "start", "end", "leave")
+
+
+def measures_of(sim: Sim) -> dict[str, int | float]:
+    return {
+        name: int(value) if value.is_integer() else value
+        for name, value in zip(MEASURES, sim.measures.tolist(), strict=True)
+    }
+
+
+def runs_of(sim: Sim, work: WorkTables, lot_numbers: Sequence[int] | None = None) -> list[Run]:
+    """The runs by start. Those of one instant keep the order in which they were decided."""
+    count = sim.status["run_count"][0]
+    places = np.lexsort((sim.runs["sequence"][:count], sim.runs["start"][:count]))
+    runs = sim.runs[:count].take(places)
+    task = runs["task"]
+    numbers = sim.lots["number"] if lot_numbers is None else np.array(lot_numbers, np.int64)
+    with collector_paused():
+        return list(
+            map(
+                Run,
+                _named([order.name for order in work.plant.project.orders], sim.tasks["order"][task]),
+                numbers[sim.tasks["lot"][task]].tolist(),
+                (places - sim.tasks["first_run"][task] + 1).tolist(),
+                runs["items"].tolist(),
+                _named([operation.name for operation in work.operation_list], sim.tasks["operation"][task]),
+                _named(work.plant.machine_names, sim.tasks["machine"][task]),
+                *(runs[name].tolist() for name in _TIMES),
+                _tanks(sim, runs, work.plant.tank_names),
+                runs["ready"].tolist(),
+                _named([None, *WAIT_REASONS], runs["waited_for"]),
+            )
+        )
+
+
+def _named(names: Sequence[str | None], indices: Any) -> list[Any]:
+    return np.array(names, object)[indices].tolist()
+
+
+def _tanks(sim: Sim, runs: Any, names: Sequence[str]) -> list[dict[str, int] | None]:
+    used = sim.shares[: sim.status["share_count"][0]]
+    shares = list(zip(_named(names, used["tank"]), used["items"].tolist(), strict=True))
+    ranges = zip(runs["first_share"].tolist(), runs["stop_share"].tolist(), strict=True)
+    return [dict(shares[first:stop]) if stop > first else None for first, stop in ranges]

@@ -1,0 +1,24 @@
+"""One simulation, from a project to its schedule."""
+
+from kwsp.model.control import Control
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.sim.outline import Outline
+from kwsp.sim.simulator import Simulator
+
+
+def simulate(project: Project, control: Control | None = None) -> Schedule:
+    """Run a control algorithm; by default `fifo`, with lots as large as allowed.
+
+    Raises InputError for a project or an algorithm that cannot be used, and InfeasibleError if no schedule results.
+    """
+    simulator = Simulator(project, control, engine="auto")
+    simulator.run()
+    return simulator.schedule()
+
+
+def follow(project: Project, outline: Outline, control: Control | None = None) -> Schedule:
+    """Complete an outline. The control gives the priorities and the transfer mode; its lot procedures are not used."""
+    simulator = Simulator(project, control, outline, engine="auto")
+    simulator.run()
+    return simulator.schedule()

@@ -1,0 +1,253 @@
+"""A project and a control algorithm in the simulator's tables, ready to be run any number of times."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from kwsp.errors import InputError, suggestion
+from kwsp.jit import Floats, Ints, table, table_of
+from kwsp.model.bulk import collector_paused
+from kwsp.model.calendar import has_calendar, latest_end, likely_end
+from kwsp.model.clock import Clock
+from kwsp.model.control import Control
+from kwsp.model.limits import END_OF_TIME
+from kwsp.model.objective import Objective
+from kwsp.model.plain import coloured_families, plain_project, with_cleaning_written_out
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.model.validation import validate
+from kwsp.sim.capacity import most_lots, working_tables
+from kwsp.sim.control_tables import ControlTables
+from kwsp.sim.core import state
+from kwsp.sim.core.loop import simulate_each
+from kwsp.sim.core.state import FINISHED, NEVER, NONE, SIZE_MAXIMUM, SIZE_MINIMUM, Sim
+from kwsp.sim.failures import Failure
+from kwsp.sim.interpreter import interpret
+from kwsp.sim.outline import Outline
+from kwsp.sim.outline_tables import OutlineTables
+from kwsp.sim.plant_tables import PlantTables, changeover_slots, span_table
+from kwsp.sim.results import measures_of, runs_of
+from kwsp.sim.work_tables import WorkTables
+from kwsp.warmup import compile_in_background
+
+Engine = Literal["auto", "compiled", "interpreted"]
+
+# Interpreting this many runs takes about as long as loading the compiled kernel, and as compiling it.
+_RUNS_PER_LOAD, _RUNS_PER_COMPILE = 1_500, 150_000
+_GUARD_SLOWDOWN = 10
+
+
+class Simulator:
+    """Not to be shared between threads. With plug-ins it is always interpreted.
+
+    The "auto" engine interprets a small plant rather than wait for the kernel. Both engines give the same schedule.
+    """
+
+    def __init__(
+        self,
+        project: Project,
+        control: Control | None = None,
+        outline: Outline | None = None,
+        engine: Engine = "compiled",
+    ) -> None:
+        validate(project)
+        self.project, self.control, self.engine = project, control or Control(), engine
+        if outline is not None:
+            self.control = self.control.model_copy(update={"campaigns": None})
+        self.objective = Objective.parse(project.objective)
+        with collector_paused():
+            self.plant = PlantTables(with_cleaning_written_out(project))
+            self.work = WorkTables(self.plant)
+            self.tables = ControlTables(self.work, self.control)
+            machines = self._machines()
+            self.outline = None if outline is None else OutlineTables(self.work, outline, machines)
+        self.sim = self._assemble(machines)
+        self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
+        self._has_calendar = has_calendar(project)
+        self._write_calendar(
+            likely_end(project) + (outline.now if outline else 0) if self._has_calendar else END_OF_TIME
+        )
+
+    def load(self) -> None:
+        """Load or compile the kernel now, so that it does not count as search time."""
+        if not self.tables.uses_plugins:
+            simulate_each.load(self.sim, np.zeros(0, np.int64), np.zeros((1, 0)), np.zeros(1))
+
+    def run(self) -> float:
+        """Simulate once and return the cost, or infinity if there is no schedule."""
+        return float(self.evaluate((), np.zeros((1, 0)))[0])
+
+    def evaluate(self, paths: Sequence[str], matrix: Any) -> Floats:
+        """The cost for each row of values of these parameters, in one call. The control keeps its own values."""
+        for path in paths:
+            if path not in self.tables.slots:
+                raise InputError(
+                    f'The control algorithm has no parameter "{path}".{suggestion(path, self.tables.slots)}'
+                )
+        slots = np.array([self.tables.slots[path] for path in paths], np.int64)
+        rows = np.array(matrix, np.float64, order="C").reshape(len(matrix), len(slots))
+        if not np.isfinite(rows).all():
+            raise InputError("The values of parameters must be finite numbers.")
+        if self.outline is None and len(rows) and {SIZE_MINIMUM, SIZE_MAXIMUM} & set(slots.tolist()):
+            self._make_room(slots, rows)
+        costs, own = np.empty(len(rows)), self.sim.numbers[slots]
+        try:
+            self._execute(slots, rows, costs)
+            while np.isnan(costs).any() and self.extend_calendar():
+                self._execute(slots, rows, costs)
+        finally:
+            self.sim.numbers[slots] = own
+        return np.where(np.isnan(costs), math.inf, costs)
+
+    def schedule(self) -> Schedule:
+        """The schedule of the last simulation. If it gave none, this raises the error that says why."""
+        numbers = None if self.outline is None else [lot.number for lot in self.outline.outline.lots]
+        if self.sim.status["outcome"][0] != FINISHED:
+            raise Failure(self.sim, self.tables, numbers).error()
+        return Schedule.model_construct(
+            objective=self.project.objective,
+            measures=measures_of(self.sim),
+            transfer=self.control.transfer,
+            runs=runs_of(self.sim, self.work, numbers),
+        )
+
+    def order_ends(self) -> Ints:
+        """When each order ended in the last simulation, in file order."""
+        return self.sim.orders["end"].copy()
+
+    def steps(self) -> list[tuple[str, str]]:
+        """The (order, operation) of each entry of `bonus` and `time_factor`."""
+        technologies = self.work.orders["technology"].tolist()
+        pairs = zip(self.project.orders, technologies, strict=True)
+        return [(order.name, each.name) for order, technology in pairs for each in self.work.operations_of(technology)]
+
+    @property
+    def bonus(self) -> Floats:
+        """Added to priorities; starts as the control's corrections. Write into it."""
+        return self.sim.steps["bonus"]
+
+    @property
+    def time_factor(self) -> Floats:
+        """Multiplies how long runs take, unforeseen by the rules. Write into it."""
+        return self.sim.steps["time_factor"]
+
+    def set_breakdowns(self, breakdowns: Mapping[str, Sequence[tuple[int, int]]]) -> None:
+        """Downtime per machine on top of the project's own, in place of the last call's."""
+        self._breakdowns = breakdowns
+        self._write_spans()
+
+    def extend_calendar(self) -> bool:
+        """Write the shifts out twice as far, unless they already reach past all the work that there is."""
+        until = int(self.sim.settings["last_instant"][0])
+        if not self._has_calendar or until >= latest_end(self.project) + self._time_spent_waiting():
+            return False
+        self._write_calendar(2 * until)
+        return True
+
+    def _time_spent_waiting(self) -> int:
+        """The latest that a lot was released or held, which the work alone does not foretell."""
+        latest_lot = self.sim.lots["released"][: self.sim.status["lot_count"][0]].max(initial=0)
+        broken = [end for spans in self._breakdowns.values() for _, end in spans]
+        return int(max(latest_lot, self.sim.holds["earliest_start"].max(initial=0), *broken))
+
+    def _execute(self, slots: Ints, rows: Floats, costs: Floats) -> None:
+        if (
+            self.tables.uses_plugins
+            or self.engine == "interpreted"
+            or (self.engine == "auto" and self._had_better_interpret(len(rows)))
+        ):
+            interpret(self.sim, self.tables, slots, rows, costs)
+        else:
+            simulate_each(self.sim, slots, rows, costs)
+
+    def _had_better_interpret(self, simulations: int) -> bool:
+        if simulate_each.is_loaded:
+            return False
+        effort = simulations * len(self.sim.runs) * (_GUARD_SLOWDOWN if self.work.can_deadlock else 1)
+        if simulate_each.is_cached:
+            return effort < _RUNS_PER_LOAD
+        if effort < _RUNS_PER_COMPILE:
+            compile_in_background()
+        return effort < _RUNS_PER_COMPILE
+
+    def _machines(self) -> Any:
+        machines = self.plant.machines(self.work.families)
+        if self.control.campaigns is not None:
+            coloured = coloured_families(self.project)
+            last = [coloured.get(machine.initial_family or "") for _, machine in self.plant.members]
+            machines["initial_colour"] = [each.colour or 0 if each else 0 for each in last]
+            machines["initial_grade"] = [each.grade or 0 if each else 0 for each in last]
+        return machines
+
+    def _assemble(self, machines: Any) -> Sim:
+        plant, work, tables, outline = self.plant, self.work, self.tables, self.outline
+        lots = (
+            np.bincount(outline.lots["order"], minlength=len(work.orders))
+            if outline
+            else most_lots(tables, tables.numbers)
+        )
+        return Sim(
+            settings=self._settings(machines),
+            groups=plant.groups,
+            machines=machines,
+            spans=table(state.Span, 0),
+            changeovers=changeover_slots(plant.project.changeovers, work.families),
+            tanks=plant.tanks,
+            technologies=work.technologies,
+            operations=work.operations,
+            options=work.options,
+            links=work.links,
+            orders=work.orders,
+            steps=tables.steps,
+            numbers=tables.numbers,
+            terms=tables.terms,
+            program=tables.program,
+            objective=np.array(self.objective.signed_weights(), np.float64),
+            planned_lots=outline.lots if outline else table(state.PlannedLot, 0),
+            choices=outline.choices if outline else table(state.Choice, 0),
+            holds=outline.holds if outline else table(state.Hold, 0),
+            held_shares=outline.held_shares if outline else table(state.Share, 0),
+            **working_tables(work, lots, len(tables.program), len(outline.holds) if outline else 0),
+        )
+
+    def _settings(self, machines: Any) -> Any:
+        outline, horizon = self.outline, self.project.horizon
+        all_scripted = outline is not None and bool(outline.choices["scripted"].all())
+        return table_of(
+            state.Settings,
+            1,
+            guarded=self.work.can_deadlock and not all_scripted,
+            has_windows=(machines["available_until"] != NEVER).any() and not all_scripted,
+            planned=outline is not None,
+            sizes_are_volumes=self.control.lot_size.unit == "volume",
+            size_procedure=self.tables.size.code,
+            timing_procedure=self.tables.timing.code,
+            watched_group=self.tables.watched_group,
+            campaign_group=self.tables.campaign_group,
+            tank_count=len(self.plant.tank_names),
+            family_count=len(self.work.families),
+            horizon=NEVER if horizon is None else horizon,
+            frozen_until=outline.outline.now if outline else 0,
+            traced_task=NONE,
+            hours_per_unit=Clock(self.project).unit_seconds / 3600,
+        )
+
+    def _make_room(self, slots: Ints, rows: Floats) -> None:
+        least = self.sim.numbers.copy()
+        # A negative maximum means that there is none.
+        least[slots] = np.where((rows < 0) & (slots == SIZE_MAXIMUM), END_OF_TIME, rows).min(axis=0)
+        lots, have = most_lots(self.tables, least), self.work.orders["most_lots"]
+        if (lots > have).any():
+            self.sim = self.sim._replace(**working_tables(self.work, np.maximum(lots, have), len(self.sim.program), 0))
+
+    def _write_calendar(self, until: int) -> None:
+        plain = plain_project(self.project, until) if self._has_calendar else self.project
+        self._downtime = {machine.name: machine.downtime for group in plain.groups for machine in group.machines}
+        self.sim.settings["last_instant"] = until
+        self._write_spans()
+
+    def _write_spans(self) -> None:
+        downtime = [[*own, *self._breakdowns.get(name, ())] for name, own in self._downtime.items()]
+        self.sim = self.sim._replace(spans=span_table(self.sim.machines, downtime))
