@@ -1,0 +1,37 @@
+"""`kwsp export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from kwsp.cli.options import Ascii, File, ScheduleFile
+
+
+def command(
+    file: File,
+    schedule: ScheduleFile,
+    out: Annotated[
+        list[Path],
+        Option(
+            "--out", metavar="X.html|xlsx|csv|txt", help="A report, work lists, a table or a chart. May be repeated."
+        ),
+    ],
+    width: Annotated[
+        int, Option("--width", metavar="N", min=40, max=10_000, help="Of the chart in a text file.")
+    ] = 160,
+    ascii_only: Ascii = False,
+) -> None:
+    """Write a schedule for the shop floor. One that breaks a rule is refused."""
+    from kwsp.cli.console import console
+    from kwsp.db.examples import resolve
+    from kwsp.db.files import load, load_plan
+    from kwsp.report.exports.export import export, refuse_overwriting
+    from kwsp.report.text import printable
+
+    for path in out:
+        refuse_overwriting(path, resolve(file))
+    project, plan = load(file), load_plan(schedule)
+    for path in out:
+        export(project, plan, path, width, ascii_only)
+        console().print(printable(f"Wrote {path}."), soft_wrap=True)

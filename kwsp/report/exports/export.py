@@ -1,0 +1,59 @@
+"""A schedule as a file for the shop floor, in the format that the file's name asks for."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from kwsp.db.atomic import write_atomically
+from kwsp.db.sheets.layout import table_called
+from kwsp.errors import InfeasibleError, InputError
+from kwsp.model.checker import check
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.report.exports.html_report import html_report
+from kwsp.report.exports.tables import runs_csv, schedule_workbook
+from kwsp.report.exports.text_report import TEXT_WIDTH, text_report
+from kwsp.report.timeline import Timeline
+
+_FAULTS_SHOWN = 5
+
+
+class Format(NamedTuple):
+    title: str
+    content: str
+
+
+FORMATS = {
+    ".html": Format("Report", "One page to open in a browser or print: charts, measures, late orders, work lists."),
+    ".xlsx": Format("Workbook", "A work list for each machine, all the runs, and when each order is ready."),
+    ".csv": Format("Table", "One line per run, for other programs."),
+    ".txt": Format("Text", "The Gantt chart, the measures and the late orders, for an e-mail or a terminal."),
+}
+
+
+def export(project: Project, schedule: Schedule, path: Path, width: int = TEXT_WIDTH, ascii_only: bool = False) -> None:
+    """A schedule that breaks a rule is refused: people would work to it."""
+    writers: dict[str, Callable[[Timeline], bytes | str]] = {
+        ".html": html_report,
+        ".htm": html_report,
+        ".xlsx": schedule_workbook,
+        ".csv": runs_csv,
+        ".txt": lambda timeline: text_report(timeline, width, ascii_only),
+    }
+    if path.suffix.lower() not in writers:
+        raise InputError(f"{path}: end the name with one of {', '.join(FORMATS)}.")
+    # Measures are taken afresh, as due dates or weights may have changed since the schedule was made.
+    verdict = check(project, schedule.model_copy(update={"measures": {}}))
+    if not verdict.feasible:
+        lines = ["The schedule does not fit the project, so nothing was written.", *verdict.faults[:_FAULTS_SHOWN]]
+        raise InfeasibleError("\n".join(lines))
+    measured = schedule.model_copy(update={"measures": verdict.measures})
+    write_atomically(path, writers[path.suffix.lower()](Timeline(project, measured)))
+
+
+def refuse_overwriting(path: Path, project_path: Path) -> None:
+    """Projects and exports share the endings .xlsx, .csv and .txt."""
+    target, own = Path(os.path.realpath(path.expanduser())), Path(os.path.realpath(project_path))
+    if target == own or (target.parent == own and target.suffix.lower() == ".csv" and table_called(target.stem)):
+        raise InputError(f"{path} holds the project itself. Give the export another name.")

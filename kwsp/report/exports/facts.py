@@ -1,0 +1,57 @@
+"""What every export says about a schedule."""
+
+from typing import NamedTuple
+
+from kwsp.model.objective import MEASURES
+from kwsp.model.plan import Plan
+from kwsp.model.schedule import Run
+from kwsp.report.analysis import OrderResult, order_results
+from kwsp.report.timeline import Row, Timeline
+
+_TIMES = {"makespan", "max_tardiness", "changeover_time", "idle_time"}
+
+
+class Measure(NamedTuple):
+    name: str
+    value: float
+    duration: str  # the value in hours and minutes, where it is a time and the project has dates
+    meaning: str
+
+
+def title(timeline: Timeline) -> str:
+    return timeline.project.name or "Schedule"
+
+
+def now(timeline: Timeline) -> int:
+    """0 unless the schedule has been re-planned."""
+    return timeline.schedule.now if isinstance(timeline.schedule, Plan) else 0
+
+
+def progress(run: Run, instant: int) -> str:
+    return "" if run.start >= instant else "done" if run.end <= instant else "started"
+
+
+def work_list(timeline: Timeline, row: Row) -> list[Run]:
+    """What a machine still has to do, in order."""
+    runs = (timeline.runs[index] for index in row.runs.tolist())
+    return [run for run in runs if progress(run, now(timeline)) != "done"]
+
+
+def tank_list(run: Run) -> str:
+    return "; ".join(f"{tank}: {items}" for tank, items in (run.tanks or {}).items())
+
+
+def late_orders(timeline: Timeline) -> list[OrderResult]:
+    """The latest first."""
+    late = [result for result in order_results(timeline) if (result.lateness or 0) > 0]
+    return sorted(late, key=lambda result: -(result.lateness or 0))
+
+
+def measures(timeline: Timeline) -> list[Measure]:
+    clock, values = timeline.clock, timeline.schedule.measures
+    return [
+        Measure(
+            name, values[name], clock.format_duration(values[name]) if clock.dated and name in _TIMES else "", words
+        )
+        for name, words in MEASURES.items()
+    ]

@@ -1,0 +1,38 @@
+"""HTML built so that text is escaped unless it is itself markup."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from kwsp.report.text import printable
+
+
+class Markup(str):
+    """Made only by this module's functions, or from a constant."""
+
+
+def joined(children: Iterable[object]) -> Markup:
+    return Markup("".join(each if isinstance(each, Markup) else escape(printable(str(each))) for each in children))
+
+
+def tag(name: str, /, *children: object, **attributes: object) -> Markup:
+    """An underscore in an attribute's name becomes a hyphen, or goes if it is last, as in `class_`."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(_plain(value))}"'
+        for key, value in attributes.items()
+        if value != ""
+    )
+    return Markup(f"<{name}{written}>{joined(children)}</{name}>")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]], numbers: Sequence[str] = ()) -> Markup:
+    """The columns whose headings are in `numbers` are aligned to the right."""
+    classes = ["number" if heading in numbers else "" for heading in headings]
+
+    def line(cell_tag: str, cells: Sequence[object]) -> Markup:
+        return tag("tr", *(tag(cell_tag, cell, class_=kind) for cell, kind in zip(cells, classes, strict=True)))
+
+    return tag("table", tag("thead", line("th", headings)), tag("tbody", *(line("td", row) for row in rows)))
+
+
+def _plain(value: object) -> str:
+    return f"{value:.1f}".removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,157 @@
+"""A stretch of the Gantt chart as SVG. States differ in pattern, so that it survives a black and white printer."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from rich.cells import cell_len
+
+from kwsp.report.axis import Window, _dated_ticks, _plain_ticks
+from kwsp.report.exports import facts
+from kwsp.report.exports.markup import Markup, tag
+from kwsp.report.glyphs import ORDER_COLOURS, fitted
+from kwsp.report.runs import run_sentence
+from kwsp.report.timeline import Row, Timeline
+
+WIDTH = 1000
+MOST_BARS = 5_000
+
+_ROW, _BAR, _SCALE = 18, 14, 18
+_LETTER = 5.2  # the mean width of a label's character
+_LONGEST_NAME = 24
+_STATES = ("changeover", "working", "blocked")
+
+PATTERNS = Markup(
+    '<svg width="0" height="0" style="position:absolute" aria-hidden="true"><defs>'
+    '<pattern id="changeover" width="3" height="3" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">'
+    '<rect width="3" height="3" fill="#fff"/><rect width="1.2" height="3" fill="#555"/></pattern>'
+    '<pattern id="blocked" width="4" height="4" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">'
+    '<rect width="4" height="4" fill="#fff"/><path d="M0 0h4M0 0v4" stroke="#c0271d" stroke-width="1.6"/></pattern>'
+    "</defs></svg>"
+)
+
+
+def legend() -> Markup:
+    entries = {
+        "working": "working",
+        "working late": "a late order",
+        "changeover": "changeover",
+        "blocked": "blocked",
+        "down": "down or off shift",
+    }
+    keys = (
+        tag("span", tag("svg", tag("rect", class_=kind, x=1, y=1, width=20, height=10), width=22, height=12), words)
+        for kind, words in entries.items()
+    )
+    return tag("p", *keys, class_="legend")
+
+
+@dataclass
+class Chart:
+    timeline: Timeline
+    begin: float
+    end: float
+    late: frozenset[str]
+
+    def __post_init__(self) -> None:
+        self.end = max(self.end, self.begin + 1)
+        longest = max(map(cell_len, self.timeline.machine_names), default=0)
+        self._name_cells = min(longest, _LONGEST_NAME)
+        self._margin = self._name_cells * 6.2 + 10
+
+    def svg(self) -> Markup:
+        rows = self.timeline.machine_rows
+        in_view = [np.flatnonzero((row.begins <= self.end) & (row.leaves >= self.begin)) for row in rows]
+        is_crowded = sum(map(len, in_view)) > MOST_BARS
+        height = _SCALE + _ROW * len(rows)
+        drawn = []
+        for number, (row, positions) in enumerate(zip(rows, in_view, strict=True)):
+            name = tag("text", fitted(row.name, max(self._name_cells, 2)).rstrip(), class_="machine", y=12)
+            bars = self._shades(row) if is_crowded else (bar for at in positions.tolist() for bar in self._run(row, at))
+            drawn.append(
+                tag("g", name, *self._downtime(row), *bars, transform=f"translate(0 {_SCALE + _ROW * number})")
+            )
+        pieces = [*self._scale(height), *drawn, *self._now(height)]
+        return tag(
+            "svg", *pieces, class_="gantt", viewBox=f"0 0 {WIDTH + 1} {height}", role="img", aria_label="Gantt chart"
+        )
+
+    def _x(self, instant: float) -> float:
+        share = (min(max(instant, self.begin), self.end) - self.begin) / (self.end - self.begin)
+        return self._margin + share * (WIDTH - self._margin)
+
+    def _scale(self, height: int) -> Iterator[Markup]:
+        window, clock = Window.whole(self.end, int((WIDTH - self._margin) / 7), self.begin), self.timeline.clock
+        reached = 0.0
+        for instant, label in _dated_ticks(window, clock) if clock.dated else _plain_ticks(window):
+            x = self._x(instant)
+            yield tag("line", class_="tick", x1=x, x2=x, y1=4, y2=height)
+            if reached <= x and x + len(label) * 6 < WIDTH:
+                yield tag("text", label, class_="time", x=x + 3, y=12)
+                reached = x + len(label) * 6
+
+    def _now(self, height: int) -> Iterator[Markup]:
+        now = facts.now(self.timeline)
+        if now and self.begin <= now <= self.end:
+            yield tag(
+                "line", tag("title", "Re-planned"), class_="now", x1=self._x(now), x2=self._x(now), y1=14, y2=height
+            )
+
+    def _stops(self, row: Row, begin: float, end: float) -> list[list[float]]:
+        """The row's downtime within a span, without the stops that are too short to see."""
+        stops = row.working_time.stops
+        touching = stops[np.searchsorted(stops[:, 1], begin, "right") : np.searchsorted(stops[:, 0], end)]
+        within = np.clip(touching, begin, end)
+        return within[within[:, 1] - within[:, 0] > (self.end - self.begin) / WIDTH / 4].tolist()
+
+    def _downtime(self, row: Row) -> Iterator[Markup]:
+        for begin, end in self._stops(row, self.begin, self.end):
+            yield tag("rect", class_="down", x=self._x(begin), width=self._x(end) - self._x(begin), height=_ROW)
+
+    def _pieces(self, row: Row, begin: float, end: float) -> list[tuple[float, float]]:
+        """The left edge and the width of each stretch of a span in which the machine works."""
+        begin, end = max(begin, self.begin), min(end, self.end)
+        edges = [begin, *(edge for stop in self._stops(row, begin, end) for edge in stop), end] if begin < end else []
+        spans = zip(edges[::2], edges[1::2], strict=True)
+        return [(self._x(left), self._x(right) - self._x(left)) for left, right in spans if left < right]
+
+    def _run(self, row: Row, position: int) -> Iterator[Markup]:
+        timeline, index = self.timeline, int(row.runs[position])
+        run = timeline.runs[index]
+        changeover = int(np.broadcast_to(row.changeovers, len(row.runs))[position])
+        # After a changeover that was done ahead, the machine stands idle.
+        changed_over = timeline.plant.stations[run.machine].working.finish(run.changeover_start, changeover)
+        spans = {
+            "changeover": (run.changeover_start, changed_over if changeover else 0),
+            "blocked": (run.end, run.leave),
+        }
+        for state, (begin, end) in spans.items():
+            yield from (_bar(state, x, width) for x, width in self._pieces(row, begin, end))
+        pieces = self._pieces(row, run.start, run.end)
+        if pieces:
+            bars = [_bar("working late" if run.order in self.late else "working", *piece) for piece in pieces]
+            label = _label(timeline.lot_name(run), *max(pieces, key=lambda piece: piece[1]))
+            colour = ORDER_COLOURS[int(timeline.order_of[index]) % len(ORDER_COLOURS)]
+            yield tag("g", tag("title", run_sentence(timeline, index)), *bars, label, color=colour)
+
+    def _shades(self, row: Row) -> Iterator[Markup]:
+        """Where runs are too many to tell apart, each thin column shows the state that fills most of it."""
+        edges = np.linspace(self.begin, self.end, WIDTH // 2)
+        times = row.time_in_states(edges)
+        states = np.where(times.sum(axis=0) > np.diff(edges) / 2, times.argmax(axis=0), -1)
+        changes = [0, *(np.flatnonzero(np.diff(states)) + 1).tolist(), len(states)]
+        for left, right in pairwise(changes):
+            if states[left] >= 0:
+                x = self._x(float(edges[left]))
+                yield _bar(_STATES[states[left]], x, self._x(float(edges[right])) - x)
+
+
+def _bar(kind: str, x: float, width: float) -> Markup:
+    return tag("rect", class_=kind, x=x, y=(_ROW - _BAR) // 2, width=max(width, 0.4), height=_BAR)
+
+
+def _label(name: str, x: float, width: float) -> Markup:
+    """The whole name or nothing: a part of an order's number would name another order."""
+    fits = cell_len(name) * _LETTER + 1 < width
+    return tag("text", name, class_="run", x=x + width / 2, y=12) if fits else Markup()

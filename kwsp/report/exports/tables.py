@@ -1,0 +1,105 @@
+"""A schedule as a CSV file, and as a workbook with a work list for each machine."""
+
+from datetime import timedelta
+from functools import cache
+from typing import Any
+
+from kwsp.db.sheets.csv_files import csv_bytes
+from kwsp.db.sheets.grid import Sheet
+from kwsp.model.schedule import Run
+from kwsp.report.analysis import order_results
+from kwsp.report.exports import facts
+from kwsp.report.timeline import Row, Timeline
+
+_RUN_HEADINGS = (
+    *("order", "technology", "lot", "part", "items", "operation", "machine"),
+    *("changeover_start", "start", "end", "leave", "tanks", "due", "state"),
+)
+
+
+def runs_csv(timeline: Timeline) -> bytes:
+    return csv_bytes(_Tables(timeline).runs())
+
+
+def schedule_workbook(timeline: Timeline) -> bytes:
+    from kwsp.db.sheets.xlsx_writer import xlsx_bytes
+
+    tables = _Tables(timeline)
+    return xlsx_bytes([tables.summary(), tables.orders(), tables.runs(), *map(tables.work_list, timeline.machine_rows)])
+
+
+class _Tables:
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline, self._clock, self._now = timeline, timeline.clock, facts.now(timeline)
+        self._last_dated = self._clock.last_instant if self._clock.dated else -1
+        self._unit = "" if self._clock.dated else f" ({self._clock.unit})"
+        self._when = cache(self._instant)
+
+    def _instant(self, instant: int | None) -> Any:
+        return self._clock.to_datetime(instant) if instant is not None and instant <= self._last_dated else instant
+
+    def _length(self, amount: int) -> Any:
+        return timedelta(seconds=amount * self._clock.unit_seconds) if amount <= self._last_dated else amount
+
+    def summary(self) -> Sheet:
+        timeline = self._timeline
+        rows: list[list[Any]] = [
+            ["objective", timeline.schedule.objective, None],
+            ["time unit", self._clock.unit, None],
+        ]
+        rows += [["re-planned at", self._when(self._now), "work lists leave out what was done by then"]] * bool(
+            self._now
+        )
+        rows += [["ends", self._when(timeline.end), None]] * self._clock.dated
+        rows += [[each.name, round(each.value, 6), each.meaning] for each in facts.measures(timeline)]
+        return Sheet("Summary", ["measure", "value", "meaning"], rows, facts.title(timeline))
+
+    def orders(self) -> Sheet:
+        times = [f"{heading}{self._unit}" for heading in ("ready", "due", "late by")]
+        rows = [
+            [
+                *(order.name, order.technology, order.quantity, self._when(end), self._when(order.due)),
+                self._length(end - order.due) if order.due is not None and end > order.due else None,
+            ]
+            for order, end in order_results(self._timeline)
+        ]
+        return Sheet("Orders", ["order", "technology", "quantity", *times], rows)
+
+    def runs(self) -> Sheet:
+        runs = sorted(self._timeline.runs, key=lambda run: run.start)
+        return Sheet("Schedule", _RUN_HEADINGS, [self._run(run) for run in runs])
+
+    def _run(self, run: Run) -> list[Any]:
+        order = self._timeline.orders[run.order]
+        return [
+            *(run.order, order.technology, run.lot, run.part, run.items, run.operation, run.machine),
+            *map(self._when, (run.changeover_start, run.start, run.end, run.leave)),
+            *(facts.tank_list(run) or None, self._when(order.due), facts.progress(run, self._now) or None),
+        ]
+
+    def work_list(self, row: Row) -> Sheet:
+        """Without the columns that this machine has no use for."""
+        timeline, unit = self._timeline, self._unit
+        runs = facts.work_list(timeline, row)
+        orders = [timeline.orders[run.order] for run in runs]
+        usual: dict[str, list[Any]] = {
+            f"start{unit}": [self._when(run.start) for run in runs],
+            f"end{unit}": [self._when(run.end) for run in runs],
+            "order": [run.order for run in runs],
+            "lot": [run.lot for run in runs],
+            "technology": [order.technology for order in orders],
+            "operation": [run.operation for run in runs],
+            "items": [run.items for run in runs],
+        }
+        occasional: dict[str, list[Any]] = {
+            "part": [run.part for run in runs] if any(run.part > 1 for run in runs) else [],
+            f"change over from{unit}": [
+                self._when(run.changeover_start) if run.changeover_start < run.start else None for run in runs
+            ],
+            f"unload at{unit}": [self._when(run.leave) if run.leave > run.end else None for run in runs],
+            "into tanks": [facts.tank_list(run) or None for run in runs],
+            f"due{unit}": [self._when(order.due) for order in orders],
+            "state": [facts.progress(run, self._now) or None for run in runs],
+        }
+        columns = usual | {name: cells for name, cells in occasional.items() if any(each is not None for each in cells)}
+        return Sheet(row.name, list(columns), list(zip(*columns.values(), strict=True)), f"Work list: {row.name}")

@@ -1,0 +1,110 @@
+"""A spreadsheet on its way into the workbench: what the user has said about it, and what reading it gave."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from kwsp.db.sheets.choices import NO_CHOICES, Choices
+from kwsp.db.sheets.headings import NO_PICKS, Header, Picks
+from kwsp.db.sheets.layout import ORDERS
+from kwsp.db.sheets.orders import OrderImport, order_header, order_sheet, orders_from
+from kwsp.db.sheets.project_reader import read_project
+from kwsp.db.sheets.sources import sheets_in
+from kwsp.errors import InputError
+from kwsp.model.project import Project
+from kwsp.screens.widgets.fields import ChoiceField, Field, WholeField
+
+_AUTOMATIC = ("automatic", None)
+_ENCODINGS = [("UTF-8", "utf-8"), ("Windows-1250", "cp1250"), ("Windows-1252", "cp1252"), ("ISO 8859-2", "iso8859-2")]
+# The messages name the commands' flags. Here, dialogs stand for them.
+_FLAGS_IN_WORDS = [
+    (r" If none is, give --column \S+", ""),
+    (r"with --column [^.]*", "under Columns (c)"),
+    (r"with --(?:dates|decimal) [^.]*", "under Options (p)"),
+    (r"use --round [^.]*", "round it under Options (p)"),
+    (r"with --(?:encoding|sheet|header-row)", "under Options (p)"),
+]
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    whole_project: bool = False
+    replacing: bool = False
+    picks: Picks = NO_PICKS
+    choices: Choices = NO_CHOICES
+
+
+@dataclass
+class Reading:
+    """`project` is what applying it to `base` would give; None if there is a `complaint`."""
+
+    request: Request
+    base: Project
+    project: Project | None = None
+    orders: OrderImport | None = None
+    complaint: str = ""
+    header: Header | None = None
+    sheets: list[str] = field(default_factory=list)
+
+
+def read(request: Request, base: Project) -> Reading:
+    reading = Reading(request, base)
+    try:
+        if request.whole_project:
+            reading.project = read_project(request.path, request.choices)
+        else:
+            sources = sheets_in(request.path, request.choices.encoding)
+            reading.sheets = [source.name for source in sources]
+            grid = order_sheet(sources, request.path, request.picks).read()
+            reading.header = order_header(grid, request.replacing, request.picks)
+            reading.orders = orders_from(grid, base, request.replacing, request.picks, request.choices)
+            reading.project = reading.orders.project
+    except InputError as error:
+        reading.complaint = without_flags(error.message).replace(str(request.path), request.path.name)
+    return reading
+
+
+def without_flags(message: str) -> str:
+    for pattern, words in _FLAGS_IN_WORDS:
+        message = re.sub(pattern, words, message)
+    return message
+
+
+def column_form(header: Header) -> tuple[list[Field], dict[str, Any]]:
+    options = [("none", None), *((heading.label, heading.position) for heading in header.headings)]
+    fields: list[Field] = [
+        ChoiceField(column.field, column.title.capitalize(), options, help=column.meaning) for column in ORDERS.columns
+    ]
+    return fields, {name: heading.position for name, heading in header.fields.items()}
+
+
+def with_columns(request: Request, header: Header, columns: dict[str, Any]) -> Request:
+    return replace(request, picks=replace(request.picks, header_row=header.row, columns=columns))
+
+
+def option_form(reading: Reading) -> tuple[list[Field], dict[str, Any]]:
+    request = reading.request
+    fields: list[Field] = [
+        ChoiceField("dates", "03/04/2027 is", [_AUTOMATIC, ("3 April", "dmy"), ("March 4", "mdy")]),
+        ChoiceField("decimal", "Decimal mark", [_AUTOMATIC, ("comma: 1.234,5", "comma"), ("point: 1,234.5", "point")]),
+        ChoiceField("rounding", "Round times", [("never", None), ("up", "up"), ("to the nearest unit", "nearest")]),
+        ChoiceField("encoding", "Encoding of CSV", [_AUTOMATIC, *_ENCODINGS]),
+    ]
+    if not request.whole_project:
+        fields += [
+            ChoiceField("sheet", "Sheet", [_AUTOMATIC, *((name, name) for name in reading.sheets)]),
+            WholeField("header_row", "Header row (0: none)", optional=True, placeholder="automatic", minimum=0),
+        ]
+    return fields, {**vars(request.choices), "sheet": request.picks.sheet, "header_row": request.picks.header_row}
+
+
+def with_options(request: Request, values: dict[str, Any]) -> Request:
+    """Columns that were picked on one sheet mean nothing on another."""
+    picks = replace(request.picks, header_row=values.get("header_row"))
+    if values.get("sheet") != picks.sheet:
+        is_left_over = picks.header_row == request.picks.header_row
+        picks = Picks(values.get("sheet"), None if is_left_over else picks.header_row)
+    choices = Choices(values["encoding"], values["dates"], values["decimal"], values["rounding"])
+    return replace(request, picks=picks, choices=choices)
