@@ -1,0 +1,81 @@
+"""`kwsp robustness`: control algorithms under random processing times and breakdowns."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from kwsp.cli import options
+from kwsp.cli.console import console, watching
+from kwsp.cli.search_options import ClusterAddress, chosen_control, open_project, tell_trouble
+from kwsp.cli.simulate import TransferSize
+from kwsp.progress import Budget
+
+Controls = Annotated[list[Path] | None, Option("--control", metavar="C.json", help="An algorithm to test. Repeatable.")]
+Rules = Annotated[
+    list[str] | None,
+    Option("--rule", metavar="NAME", help="A rule to test, with lots as large as allowed. Repeatable."),
+]
+Spreads = Annotated[
+    list[str] | None,
+    Option(
+        "--spread", metavar="[GROUP=]SHARE", help="Standard deviation of times over their mean, as 20%. Repeatable."
+    ),
+]
+Failures = Annotated[
+    list[str] | None,
+    Option(
+        "--breakdowns",
+        metavar="[WHERE=]BETWEEN:REPAIR",
+        help="Mean times between failures and of a repair, for all machines, a group or one machine. Repeatable.",
+    ),
+]
+Scenarios = Annotated[
+    int | None, Option("--scenarios", "--evaluations", metavar="N", min=1, help="How many to draw (1,000).")
+]
+
+
+def command(
+    file: options.File,
+    control_files: Controls = None,
+    rules: Rules = None,
+    transfer: TransferSize = None,
+    spreads: Spreads = None,
+    breakdowns: Failures = None,
+    scenarios: Scenarios = None,
+    seconds: options.Seconds = None,
+    objective: options.ObjectiveName = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    cluster: ClusterAddress = None,
+    plugin_files: options.Plugins = None,
+    as_json: options.Json = False,
+    ascii_only: options.Ascii = False,
+) -> None:
+    """Simulate algorithms many times under the same random times and breakdowns.
+
+    Shows the objective's mean and 90th percentile, and each order's chance of being on time. By default it tests
+    fifo under a spread of 10%.
+    """
+    from kwsp.report.robustness import on_time_table, robustness_document, summary
+    from kwsp.synthesis.disturbances import DEFAULT_SPREAD, parse_disturbances
+    from kwsp.synthesis.robustness import assess
+
+    budget = Budget(seconds, scenarios, workers, seed)
+    project = open_project(file, objective, plugin_files)
+    paths = list(dict.fromkeys(control_files or ()))
+    names = [path.stem for path in paths] + (rules or [])
+    controls = {
+        path.stem if names.count(path.stem) == 1 else str(path): chosen_control(project, path, None, transfer)
+        for path in paths
+    }
+    controls |= {rule: chosen_control(project, None, rule, transfer) for rule in rules or ([] if paths else ["fifo"])}
+    disturbances = parse_disturbances(project, spreads or ([] if breakdowns else [DEFAULT_SPREAD]), breakdowns or [])
+    with watching() as monitor:
+        result = assess(project, controls, disturbances, budget, monitor, cluster)
+    tell_trouble(result.trouble)
+    if as_json:
+        print(json.dumps(robustness_document(result)))
+    else:
+        console().print(summary(result, ascii_only), "", on_time_table(result), sep="\n")

@@ -1,0 +1,91 @@
+"""`kwsp sweep`: the objective over a grid of one or two parameters."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from kwsp.cli import options
+from kwsp.cli.console import console, watching
+from kwsp.cli.search_options import (
+    ClusterAddress,
+    SaveControl,
+    check_writable,
+    chosen_control,
+    open_project,
+    tell_trouble,
+)
+from kwsp.cli.simulate import Rule, TransferSize
+from kwsp.errors import InputError
+from kwsp.progress import Budget
+from kwsp.report.text import printable
+
+if TYPE_CHECKING:
+    from kwsp.synthesis.sweep import Sweep
+
+Vary = Annotated[
+    list[str] | None,
+    Option("--vary", metavar="PATH[=VALUES]", help="A parameter and LOW:HIGH, LOW:HIGH:STEP or A,B,C. Once or twice."),
+]
+Export = Annotated[Path | None, Option("--export", metavar="X.csv|xlsx|json", help="Write the table to this file.")]
+
+
+def command(
+    file: options.File,
+    vary: Vary = None,
+    control_file: options.ControlFile = None,
+    rule: Rule = None,
+    transfer: TransferSize = None,
+    objective: options.ObjectiveName = None,
+    seconds: options.Seconds = None,
+    workers: options.Workers = None,
+    cluster: ClusterAddress = None,
+    plugin_files: options.Plugins = None,
+    export: Export = None,
+    save_control: SaveControl = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    ascii_only: options.Ascii = False,
+) -> None:
+    """Simulate every combination of one or two parameters, and show a table and a heat map.
+
+    For example: kwsp sweep chemical-1 --vary lot_size.maximum=1:12 --vary lot_timing.w21=0:100:20
+
+    `kwsp tune FILE --list-parameters` lists the paths. --out and --save-control write the best cell.
+    """
+    from kwsp.report.sweep import HeatMap, SweepTable, best_in_words, check_export_name, sweep_document
+    from kwsp.report.tuning_text import line
+    from kwsp.synthesis.sweep import sweep
+
+    if not vary:
+        raise InputError("Say what to sweep, as in --vary lot_size.maximum=1:12 --vary lot_timing.w21=0:100:20.")
+    check_writable(export, save_control, out)
+    if export is not None:
+        check_export_name(export)
+    project = open_project(file, objective, plugin_files)
+    start = chosen_control(project, control_file, rule, transfer)
+    with watching() as monitor:
+        result = sweep(project, start, vary, Budget(seconds, workers=workers), monitor, cluster)
+    tell_trouble(result.trouble)
+    if as_json:
+        print(json.dumps(sweep_document(result)))
+    else:
+        best = line(best_in_words(result), "bold")
+        console().print(SweepTable(result), "", HeatMap(result, ascii_only), "", best, sep="\n")
+    _save(result, export, save_control, out)
+    for path in () if as_json else filter(None, (export, save_control, out)):
+        console().print(f"Wrote {printable(str(path))}", soft_wrap=True)
+
+
+def _save(result: "Sweep", table_path: Path | None, control_path: Path | None, schedule_path: Path | None) -> None:
+    from kwsp.db.files import save_control, save_schedule
+    from kwsp.report.sweep import export_sweep
+    from kwsp.sim.simulate import simulate
+
+    if table_path is not None:
+        export_sweep(result, table_path)
+    if control_path is not None:
+        save_control(result.control_at(*result.best), control_path)
+    if schedule_path is not None:
+        save_schedule(simulate(result.project, result.control_at(*result.best)), schedule_path)

@@ -1,0 +1,171 @@
+"""`kwsp tune`: stage one, searched automatically."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from kwsp.cli import options
+from kwsp.cli.console import console, watching
+from kwsp.cli.search_options import (
+    ClusterAddress,
+    SaveControl,
+    check_writable,
+    chosen_control,
+    open_project,
+    tell_trouble,
+)
+from kwsp.cli.simulate import Rule, TransferSize
+from kwsp.errors import InputError
+from kwsp.progress import Budget
+from kwsp.report.text import printable
+
+if TYPE_CHECKING:
+    from kwsp.model.project import Project
+    from kwsp.synthesis.tune import Tuned
+
+Files = Annotated[
+    list[str], Argument(metavar="FILE...", help="Order books of one plant: projects, or examples' names.")
+]
+Method = Annotated[str, Option("--method", metavar="NAME", help="auto, monte-carlo, evolution or evol.")]
+Vary = Annotated[
+    list[str] | None,
+    Option(
+        "--vary", metavar="PATH[=LOW:HIGH]", help="A parameter, or a family such as lot_size or groups. Repeatable."
+    ),
+]
+HoldOut = Annotated[
+    list[str] | None, Option("--hold-out", metavar="FILE", help="An order book to judge on, unseen. Repeatable.")
+]
+ListParameters = Annotated[bool, Option("--list-parameters", help="List what can be varied, and search nothing.")]
+First = Annotated[int | None, Option("--first", metavar="N0", help="evolution: trials in stage 0 (20).")]
+Keep = Annotated[int | None, Option("--keep", metavar="L", help="evolution: how many of the best are kept (5).")]
+Edge = Annotated[
+    float | None, Option("--edge", metavar="G", help="evolution: the later cubes' share of each range (0.2).")
+]
+Corrections = Annotated[
+    str | None, Option("--corrections", metavar="NAMES", help="evol: some of load,late,waiting,held (all).")
+]
+Pairs = Annotated[str | None, Option("--pairs", metavar="A1:A2,...", help="evol: loads and rises to try, in order.")]
+Rounds = Annotated[int | None, Option("--rounds", metavar="N", help="evol: rounds over the pairs in a stage (10).")]
+Target = Annotated[float | None, Option("--target", metavar="VALUE", help="evol: stop at this objective value.")]
+
+
+def command(
+    files: Files,
+    method: Method = "auto",
+    evaluations: options.Evaluations = None,
+    seconds: options.Seconds = None,
+    vary: Vary = None,
+    list_parameters: ListParameters = False,
+    hold_out: HoldOut = None,
+    control_file: options.ControlFile = None,
+    rule: Rule = None,
+    transfer: TransferSize = None,
+    objective: options.ObjectiveName = None,
+    first: First = None,
+    keep: Keep = None,
+    edge: Edge = None,
+    corrections: Corrections = None,
+    pairs: Pairs = None,
+    rounds: Rounds = None,
+    target: Target = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    cluster: ClusterAddress = None,
+    plugin_files: options.Plugins = None,
+    save_control: SaveControl = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    ascii_only: options.Ascii = False,
+) -> None:
+    """Search for a control algorithm, and compare it with the best preset.
+
+    It runs for 10 s unless told otherwise; Ctrl-C keeps the best so far. --control, --rule and --transfer give the
+    algorithm to start from. --out and --json give the schedule of the first FILE.
+    """
+    from kwsp.synthesis.evol import Evol, parse_pairs
+    from kwsp.synthesis.search import Evolution
+    from kwsp.synthesis.tune import Book, Request, tune
+
+    budget = Budget(seconds, evaluations, workers, seed)
+    check_writable(save_control, out)
+    project = open_project(files[0], objective, plugin_files)
+    names = _short_names([*files, *(hold_out or ())])
+    projects = [project, *(open_project(file, None) for file in [*files[1:], *(hold_out or ())])]
+    books = [Book(*each) for each in zip(names, projects, strict=True)]
+    start = chosen_control(project, control_file, rule, transfer)
+    if list_parameters:
+        _list_parameters(projects[: len(files)], start, as_json)
+        return
+    evolution = Evolution(**_given("evolution", method, first=first, keep=keep, edge=edge))
+    chosen = None if corrections is None else corrections.replace(",", " ").split()
+    ordered = None if pairs is None else parse_pairs(pairs)
+    evol = Evol(**_given("evol", method, corrections=chosen, pairs=ordered, rounds=rounds, target=target))
+    request = Request(books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster)
+    with watching() as monitor:
+        tuned = tune(request, budget, monitor)
+    tell_trouble(tuned.trouble)
+    try:
+        _save(tuned, save_control, out)
+    finally:
+        # A file that cannot be written must not cost the user the result of a long search.
+        _print(project, tuned, as_json, ascii_only)
+    for what, path in (("Control algorithm", save_control), ("Schedule", out)):
+        if path is not None and not as_json:
+            console().print(f"{what} written to {printable(str(path))}", soft_wrap=True)
+
+
+def _short_names(files: list[str]) -> list[str]:
+    names = [Path(file).name or file for file in files]
+    return names if len(set(names)) == len(names) else files
+
+
+def _given(owner: str, method: str, **settings: Any) -> dict[str, Any]:
+    given = {name: value for name, value in settings.items() if value is not None}
+    if given and method != owner:
+        raise InputError(f"--{next(iter(given))} belongs to --method {owner}.")
+    return given
+
+
+def _list_parameters(projects: list["Project"], start: Any, as_json: bool) -> None:
+    from kwsp.db.json_format import json_text
+    from kwsp.report.tuning import parameter_table
+    from kwsp.synthesis.parameters import Offer
+
+    offer = Offer(projects, start)
+    if as_json:
+        sys.stdout.write(
+            json_text({path: [each.range.low, each.range.high] for path, each in offer.parameters.items()})
+        )
+    else:
+        console().print(parameter_table(offer))
+
+
+def _save(tuned: "Tuned", control_path: Path | None, schedule_path: Path | None) -> None:
+    from kwsp.db.files import save_control, save_schedule
+
+    if control_path is not None:
+        save_control(tuned.control, control_path)
+    if schedule_path is not None:
+        save_schedule(tuned.schedule, schedule_path)
+
+
+def _print(project: "Project", tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
+    import json
+
+    from kwsp.db.files import schedule_json
+    from kwsp.db.json_format import json_text
+    from kwsp.model.clock import Clock
+    from kwsp.report.tuning import stages, tuning_document, verdict
+    from kwsp.report.tuning_plots import Convergence, Loads
+
+    if as_json:
+        sys.stdout.write(json_text(json.loads(schedule_json(tuned.schedule)) | {"tuning": tuning_document(tuned)}))
+        return
+    terminal = console()
+    terminal.print(stages(tuned), "", Convergence(tuned, ascii_only), "", sep="\n")
+    if tuned.story is not None:
+        terminal.print(Loads(tuned.story, Clock(project), ascii_only), "", sep="\n")
+    terminal.print(verdict(tuned))
