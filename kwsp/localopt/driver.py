@@ -7,8 +7,9 @@ rounds are all fixed in advance, so the result depends neither on the clock nor 
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Generic, Protocol, TypeVar
 
@@ -52,6 +53,15 @@ class Meter:
     def keep_back(self, seconds: float) -> None:
         """End this much earlier, to leave time for building the result."""
         self._kept_back += seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock for start-up that could not be foreseen, such as loading one more kernel."""
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self._began += time.monotonic() - began
 
     @property
     def elapsed(self) -> float:

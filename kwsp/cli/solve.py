@@ -1,0 +1,31 @@
+"""`kwsp solve`: the best schedule that can be found in the time, with nothing to choose."""
+
+from kwsp.cli import options
+
+
+def command(
+    file: options.File,
+    objective: options.ObjectiveName = None,
+    seconds: options.Seconds = None,
+    evaluations: options.Evaluations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    ascii_only: options.Ascii = False,
+) -> None:
+    """Find the best schedule in the time (10 s by default). Ctrl-C keeps the best so far."""
+    from kwsp.cli.console import watching
+    from kwsp.cli.output import deliver
+    from kwsp.db.files import load
+    from kwsp.model.objective import Objective
+    from kwsp.progress import Budget
+    from kwsp.synthesis.solve import solve
+
+    budget = Budget(seconds, evaluations, workers, seed)
+    project = load(file)
+    if objective is not None:
+        project = project.model_copy(update={"objective": str(Objective.parse(objective))})
+    with watching() as monitor:
+        schedule = solve(project, budget, monitor)
+    deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)
