@@ -1,0 +1,40 @@
+"""Rolls the horizons forward: a later start, from the stocks that are actually there."""
+
+from collections.abc import Mapping
+
+from kwsp.errors import InputError, suggestion
+from kwsp.model.limits import MAX_NUMBER
+from kwsp.planning.horizons import Plan
+from kwsp.planning.plant import Plant
+from kwsp.planning.wording import amount
+
+
+def planned_stocks(plan: Plan, elapsed: float) -> dict[str, float]:
+    """Each node's stock after `elapsed`, by the finest horizon that reaches so far."""
+    reaching = [each for each in plan.horizons if elapsed <= each.programme.horizon.length * (1 + 1e-12)]
+    if not reaching:
+        length = amount(plan.horizons[0].programme.horizon.length)
+        raise InputError(f"The longest horizon ends after {length}. To roll further, give every node's stock.")
+    stocks = reaching[-1].stocks_at(plan.plant.start + elapsed).tolist()
+    return {
+        node.name: min(float(f"{stock:.12g}"), node.capacity)
+        for node, stock in zip(plan.plant.nodes, stocks, strict=True)
+    }
+
+
+def rolled(plant: Plant, elapsed: float, stocks: Mapping[str, float]) -> Plant:
+    """The plant `elapsed` later, with these opening stocks. Its horizons keep their lengths, and changes their times."""
+    if not 0 <= elapsed <= MAX_NUMBER - plant.start:
+        raise InputError(f"The time to roll forward must lie between 0 and 10^12, not {elapsed:g}.")
+    capacity = {node.name: node.capacity for node in plant.nodes}
+    for name, stock in stocks.items():
+        if name not in capacity:
+            raise InputError(f'There is no node "{name}".{suggestion(name, capacity)}')
+        if not 0 <= stock <= capacity[name] * (1 + 1e-12):
+            advice = " If it holds a borrowed tank, add that to its tanks." if stock > 0 else ""
+            raise InputError(
+                f'The stock of "{name}" must lie between 0 and its capacity, {amount(capacity[name])}, '
+                f"not {amount(stock)}.{advice}"
+            )
+    nodes = [node.model_copy(update={"stock": stocks.get(node.name, node.stock)}) for node in plant.nodes]
+    return plant.model_copy(update={"start": round(plant.start + elapsed, 9), "nodes": nodes})
