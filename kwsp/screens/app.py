@@ -19,9 +19,9 @@ from kwsp.db.workspace.store import Store
 from kwsp.errors import KwspError
 from kwsp.report.text import printable
 from kwsp.screens import filing
-from kwsp.screens.ascii_filter import AsciiFilter
 from kwsp.screens.card import Card
 from kwsp.screens.cards import CARDS
+from kwsp.screens.filters import AsciiFilter, ControlFilter
 from kwsp.screens.frame import JobBar, Menu, TitleBar
 from kwsp.screens.session import Change, Session
 from kwsp.screens.widgets.dialogs import MessageDialog
@@ -35,6 +35,7 @@ class Workbench(App[None]):
         Binding("ctrl+r,f5", "solve", "Solve", tooltip="Solve: search ten seconds for the best schedule"),
         Binding("f6", "solve_for", "Solve for a time of your choice", show=False),
         Binding("ctrl+c", "stop_job", "Stop the search and keep its best", show=False, priority=True),
+        Binding("ctrl+c", "explain_stop", show=False),
         Binding("ctrl+z", "undo", "Undo", show=False),
         Binding("ctrl+y", "redo", "Redo", show=False),
         Binding("ctrl+n", "new", "New project", show=False),
@@ -50,7 +51,7 @@ class Workbench(App[None]):
 
     def __init__(self, store: Store | None = None, *, ascii_only: bool = False) -> None:
         self.ascii_only = ascii_only
-        self._ascii_filters = [AsciiFilter()] if ascii_only else []
+        self._last_filters = [ControlFilter(), AsciiFilter()] if ascii_only else [ControlFilter()]
         super().__init__()
         self.animation_level = "none"
         self.session = Session(self._post, self.show_error, store)
@@ -118,6 +119,14 @@ class Workbench(App[None]):
         if isinstance(event.option_list, Menu):
             await self.run_action(f"visit('{event.option_id}')")
 
+    def on_descendant_blur(self) -> None:
+        self.call_after_refresh(self._keep_focus)
+
+    def _keep_focus(self) -> None:
+        """When the focused widget is hidden or removed, the card's keys must go on working."""
+        if self.app_focus and self.screen_stack == [self._frame] and self._frame.focused is None:
+            self.card.take_focus()
+
     def action_menu(self) -> None:
         menu = self._frame.query_one(Menu)
         if menu.has_focus:
@@ -174,7 +183,7 @@ class Workbench(App[None]):
         return super().push_screen(screen, guarded, *arguments, **options)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *self._ascii_filters]
+        return [*super().get_line_filters(), *self._last_filters]
 
     # Keys that work everywhere
 
@@ -205,6 +214,9 @@ class Workbench(App[None]):
 
     def action_stop_job(self) -> None:
         self.session.stop_job()
+
+    def action_explain_stop(self) -> None:
+        self.tell("Nothing is running. To quit, press q or Ctrl+Q.")
 
     def action_undo(self) -> None:
         label = self.session.undo()
@@ -241,9 +253,6 @@ class Workbench(App[None]):
 
 
 def _compile_in_background() -> None:
-    try:  # TEMPORARY
-        from kwsp.warmup import compile_in_background
-    except ImportError:
-        return
+    from kwsp.warmup import compile_in_background
 
     compile_in_background()

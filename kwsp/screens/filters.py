@@ -1,5 +1,6 @@
-"""Pure ASCII output: the last step before the terminal, so that no widget can get round it."""
+"""The last step before the terminal, which no widget can get round: no control characters, and ASCII on request."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -8,6 +9,7 @@ from rich.segment import Segment
 from textual.color import Color
 from textual.filter import LineFilter
 
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _LOOKALIKES = {
     "#": "█■◼▇▆▅▉▊▋",
     ":": "░┊┆⋮",
@@ -23,6 +25,8 @@ _LOOKALIKES = {
     "^": "▲△▴↑⌃",
     "v": "▼▽▾↓✓✔",
     "x": "×✗✘",
+    "X": "╳",
+    "\\": "╲",
     "=": "≡",
     "~": "≈",
     "+": "±",
@@ -37,7 +41,7 @@ _LOOKALIKES = {
     "O": "Ø",
     "s": "ß",
     " ": "\u2800\u00a0🔎📄",
-    "/": "📁",
+    "/": "📁╱",
 }
 _REPLACEMENTS = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}
 
@@ -64,6 +68,17 @@ def to_ascii(text: str) -> str:
         return text
     width = cell_len(text)  # joined emoji are narrower than their parts
     return "".join(each if each.isascii() else _replacement(each) for each in text)[:width].ljust(width)
+
+
+class ControlFilter(LineFilter):
+    """For text that libraries put on the screen, such as the names in the file picker."""
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [each if each.text.isprintable() else each._replace(text=_harmless(each.text)) for each in segments]
+
+
+def _harmless(text: str) -> str:
+    return _CONTROLS.sub(lambda found: "?" * cell_len(found[0]), text)
 
 
 class AsciiFilter(LineFilter):
