@@ -44,7 +44,9 @@ class Card(Vertical):
 
     def take_focus(self) -> None:
         """Focus the first thing to work with. The card's keys apply only while the focus is inside it."""
-        inside = [widget for widget in self.screen.focus_chain if self in widget.ancestors]
+        # The focus chain is ordered by position, which a card does not have before its first layout.
+        focusable = set(self.screen.focus_chain)
+        inside = [widget for widget in self.walk_children(Widget) if widget in focusable]
         wanted: list[Widget] = list(self.query(self.FIRST_FOCUS)) if self.FIRST_FOCUS else []
         first = [widget for widget in inside if any(each in widget.ancestors_with_self for each in wanted)] or inside
         self.can_focus = not first

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kwsp.db.examples import resolve
+from kwsp.db.sheets.choices import is_spreadsheet
 from kwsp.db.workspace.database import SUFFIX
 from kwsp.db.workspace.opening import as_in_file, open_store
 from kwsp.db.workspace.store import PLANNING, Store
@@ -60,7 +61,13 @@ def open_file(app: "Workbench", name: str | Path) -> None:
             app.session.adopt(opened)
             welcome(app)
 
-    app.session.run_job(f"Opening {Path(name).name}", work, done)
+    def failed(error: Exception) -> None:
+        if isinstance(error, InputError) and is_spreadsheet(resolve(name)):
+            hint = 'To set the date order, decimal mark or encoding, use "Read a project" under Spreadsheets (D).'
+            error = InputError(f"{error.message}\n\n{hint}")
+        app.show_error(error)
+
+    app.session.run_job(f"Opening {Path(name).name}", work, done, failed=failed)
 
 
 def welcome(app: "Workbench") -> None:

@@ -3,6 +3,7 @@
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.containers import VerticalScroll
 from textual.widgets import Static, TabbedContent, TabPane, Tabs
 
 from kwsp.model.durations import UNIT_NAMES
@@ -16,6 +17,7 @@ from kwsp.screens.editing.settings import project_fields, project_values, save_s
 from kwsp.screens.session import Change, Session
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.text import plain
 
 _LISTS = {"groups": Groups, "machines": Machines, "tanks": Tanks, "downtime": Downtime}
 _TABS = [*_LISTS, "changeovers", "project"]
@@ -60,14 +62,16 @@ class PlantCard(Card):
     )
     WATCHES = Change.PROJECT
     BINDINGS = [
-        Binding("right_square_bracket", "turn(1)", "Tab", tooltip="Next tab"),
-        Binding("left_square_bracket", "turn(-1)", "Previous tab", show=False),
+        Binding("v,right_square_bracket", "turn(1)", "View", tooltip="Next view"),
+        Binding("V,left_square_bracket", "turn(-1)", "Previous view", show=False),
     ]
     FIRST_FOCUS = "FilterTable"
     DEFAULT_CSS = """
     PlantCard {
         TabbedContent, ContentSwitcher, TabPane { height: 1fr; }
         #tables { height: 25%; min-height: 4; margin-bottom: 1; }
+        Settings { height: 9; }
+        #description { padding: 0 1; color: $text-muted; }
         .legend { height: 1; padding: 0 1; color: $text-muted; }
     }
     """
@@ -80,7 +84,7 @@ class PlantCard(Card):
                 yield Listing(Tables(self.session), id="tables")
                 yield Matrix(self.session)
                 yield Static("In brackets: from the default or the cleaning rules", classes="legend")
-            yield TabPane("Project", Settings(self.session), id="project")
+            yield TabPane("Project", Settings(self.session), VerticalScroll(Static(id="description")), id="project")
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
@@ -89,6 +93,7 @@ class PlantCard(Card):
         for listing in self.query(Listing):
             listing.reload()
         self.query_one(Settings).reload()
+        self.query_one("#description", Static).update(plain(self.session.project.description))
         self._show_matrix()
 
     @on(Listing.Highlighted, "#tables")

@@ -37,6 +37,7 @@ async def settle(pilot):
         await pilot.pause(0.01)
         quiet_rounds = 0 if pilot.app.session.busy else quiet_rounds + 1
         while pilot.app.session.busy:
+            assert pilot.app.return_code is None, "the workbench has stopped"
             assert time.monotonic() < deadline, "background work did not end"
             await asyncio.sleep(0.02)
 

@@ -85,7 +85,7 @@ def verify(connection: sqlite3.Connection, path: Path) -> None:
             f"{path} was written by a newer KWSP (workspace version {version}; this one reads up to "
             f"{len(MIGRATIONS)}). Update KWSP to open it. The file was left as it is."
         )
-    if version < 1 or connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+    if version < 1 or connection.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
         raise _damaged(path)
 
 
@@ -131,6 +131,8 @@ def explained(path: Path | None) -> Iterator[None]:
         yield
     except sqlite3.Error as error:
         raise _explanation(error, path) from error
+    except UnicodeDecodeError as error:  # SQLite's own message quotes the damaged bytes
+        raise _damaged(path) from error
     except PermissionError as error:
         raise _read_only(path) from error
     except OSError as error:

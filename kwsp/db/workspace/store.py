@@ -1,5 +1,6 @@
 """The work of one window and the place where it is kept: a workspace, or a draft in the user's own folder."""
 
+import json
 import time
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from kwsp.db.workspace import home
 from kwsp.db.workspace.database import StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
 from kwsp.db.workspace.records import Experiment, Json, Result, Snapshot, State, as_text, digest
+from kwsp.model.project import Project
 from kwsp.synthesis.memory import Memory, Solution
 
 PLANNING = "planning"
@@ -23,8 +25,11 @@ class Origin:
     saved: str = ""
     example: str | None = None
 
+    def content_of(self, state: State) -> Project | Json:
+        return state.documents.get(PLANNING, {}) if self.planning else state.project
+
     def digest_of(self, state: State) -> str:
-        return digest(as_text(state.documents.get(PLANNING, {}) if self.planning else state.project))
+        return digest(as_text(self.content_of(state)))
 
     def matching(self, state: State) -> "Origin":
         return replace(self, saved=self.digest_of(state))
@@ -51,6 +56,7 @@ class Store:
         self._written_state, self._written_memory = self.state, self.memory
         self._written_notes: dict[str, Json | None] = {}
         self._listed_name: str | None = None
+        self._digested: tuple[object, str] = (None, "")
 
     @classmethod
     def untitled(cls) -> "Store":
@@ -68,7 +74,12 @@ class Store:
 
     @property
     def differs_from_file(self) -> bool:
-        return self.origin is not None and self.origin.digest_of(self.state) != self.origin.saved
+        if self.origin is None:
+            return False
+        content = self.origin.content_of(self.state)
+        if self._digested[0] is not content:
+            self._digested = (content, self.origin.digest_of(self.state))
+        return self._digested[1] != self.origin.saved
 
     def add(self, solution: Solution, schedule: Snapshot | None = None) -> Experiment:
         result = Result.of(self.log[-1].number + 1 if self.log else 1, solution, schedule)
@@ -190,8 +201,6 @@ class Store:
 
 def _export(state: State, path: Path, planning: bool) -> None:
     if planning:
-        import json
-
         from kwsp.db.atomic import write_atomically
 
         if path.suffix.lower() != ".json":

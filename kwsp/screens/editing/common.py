@@ -15,13 +15,15 @@ from kwsp.screens.widgets.table import Column
 _LONGEST_LIST = 300
 
 
-def column(title: str, attribute: str, show: Callable[[Any], str] | None = None, right: bool = False) -> Column:
-    """A field of the row's item: empty where it has no value, and sorted by value where it is a number or a time."""
+def column(
+    title: str, attribute: str, show: Callable[[Any], str] | None = None, right: bool = False, usual: Any = None
+) -> Column:
+    """A field of the row's item, empty where it is absent or `usual`. One that stands right is sorted by value."""
     get = attrgetter(f"item.{attribute}")
 
     def text(row: Any) -> str:
         value = get(row)
-        return "" if value is None else (show or str)(value)
+        return "" if value is None or value == usual else (show or str)(value)
 
     return Column(title, text, sort=get if right else None, right=right)
 

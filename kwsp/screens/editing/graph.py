@@ -1,7 +1,7 @@
 """A technology drawn as boxes and arrows, from left to right.
 
 An operation stands in the first column after its predecessors. Its output keeps a lane until the last successor
-has taken it, and each successor has its own upright between two columns, so no two connections share a stroke.
+has taken it, and every branch has its own upright between two columns, so no stroke can be read in two ways.
 """
 
 from collections import Counter
@@ -77,9 +77,10 @@ class _Canvas:
             lane = min(ending) if ending else next(free for free in count() if free not in taken)
             self.lane_of[name] = lane
             taken.add(lane)
-            if sources != {lane}:
-                self._add_strokes(1)
-                self._add_upright(sources | {lane}, self.live - ending | {lane})
+            if len(ending) > 1:
+                self._add_upright(ending, lane, self.live - ending | {lane})
+            for source in sorted(sources - ending):
+                self._add_upright({source}, lane, self.live | {lane})
         self._add_strokes(1)
 
     def add_boxes(self, layer: list[str], captions: Mapping[str, str], marked: str | None, arrows: bool) -> None:
@@ -100,7 +101,9 @@ class _Canvas:
     def _add_strokes(self, width: int) -> None:
         self._add({lane * LANE_HEIGHT + 1: "─" * width for lane in self.live}, width)
 
-    def _add_upright(self, joined: set[int], live_after: set[int]) -> None:
+    def _add_upright(self, sources: set[int], target: int, live_after: set[int]) -> None:
+        self._add_strokes(1)
+        joined = sources | {target}
         top, bottom = min(joined) * LANE_HEIGHT + 1, max(joined) * LANE_HEIGHT + 1
         cells = dict.fromkeys(range(top, bottom), "│")
         # A lane that only crosses the upright passes in front of it.
@@ -109,6 +112,8 @@ class _Canvas:
             row = lane * LANE_HEIGHT + 1
             sides = zip("udlr", (row > top, row < bottom, lane in self.live, lane in live_after), strict=True)
             cells[row] = _JOINTS["".join(side for side, present in sides if present)]
+        if joined <= self.live & live_after:  # both lanes go on, so only an arrow can tell which feeds which
+            cells |= {bottom - 1: "▼"} if max(joined) == target else {top + 1: "▲"}
         self.live = live_after
         self._add(cells, 1)
 

@@ -40,7 +40,7 @@ class Groups(Kind):
             column("Machines", "machines", lambda machines: ", ".join(each.name for each in machines)),
             column("Store", "store", _store),
             column("Changeover", "changeover"),
-            column("Waits for lot", "changeover_needs_lot", yes),
+            column("Waits for lot", "changeover_needs_lot", yes, usual=False),
             column("Shifts", "shifts", "; ".join),
             column("Holidays", "holidays", "; ".join),
         ]

@@ -46,7 +46,9 @@ class Listing(FilterTable):
         self.kind = kind
 
     def reload(self) -> None:
-        self.set_columns(self.kind.columns(), self.kind.rows())
+        """Columns that no item uses are left out, which spares a narrow terminal most of its scrolling."""
+        rows = self.kind.rows()
+        self.set_columns([each for each in self.kind.columns() if not rows or any(map(each.text, rows))], rows)
 
     def _land_on(self, path: Place) -> None:
         self.reload()

@@ -1,6 +1,6 @@
 """Machines and their downtime."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from kwsp.db.workspace.records import State
 from kwsp.errors import InputError
@@ -38,10 +38,10 @@ class Machines(Kind):
         return [
             column("Machine", "name"),
             Column("Group", lambda row: row.owner.name),
-            column("From", "available_from", lambda time: instant(time) if time else "", right=True),
+            column("From", "available_from", instant, right=True, usual=0),
             column("Until", "available_until", instant, right=True),
             column("Ran last", "initial_family"),
-            column("Idle cost", "idle_cost", number, right=True),
+            column("Idle cost", "idle_cost", number, right=True, usual=0),
             column("Changeover", "changeover"),
             column("Shifts", "shifts", "; ".join),
             column("Holidays", "holidays", "; ".join),
@@ -99,7 +99,7 @@ class Downtime(Kind):
         return row.owner.name
 
     def columns(self) -> list[Column]:
-        def time(title: str, value, show) -> Column:  # type: ignore[no-untyped-def]
+        def time(title: str, value: Callable[[tuple[int, int]], int], show: Callable[[int], str]) -> Column:
             return Column(title, lambda row: show(value(row.item)), lambda row: value(row.item), right=True)
 
         clock = self.clock

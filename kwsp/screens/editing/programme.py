@@ -25,9 +25,9 @@ class Orders(Kind):
             column("Technology", "technology"),
             column("Items", "quantity", right=True),
             column("Due", "due", instant, right=True),
-            column("Release", "release", instant, right=True),
+            column("Release", "release", instant, right=True, usual=0),
             column("Weight", "weight", number, right=True),
-            column("Priority", "priority", number, right=True),
+            column("Priority", "priority", number, right=True, usual=0),
         ]
 
     def fields(self, values: Values, row: Row | None) -> list[Field]:

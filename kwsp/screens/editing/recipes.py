@@ -36,9 +36,9 @@ class Technologies(Kind):
         return [
             column("Technology", "name"),
             Column("Orders", lambda row: str(orders[row.item.name]), right=True),
-            column("Min lot", "min_lot", right=True),
+            column("Min lot", "min_lot", right=True, usual=1),
             column("Max lot", "max_lot", right=True),
-            column("Transfer", "transfer"),
+            column("Transfer", "transfer", usual="lot"),
             column("Colour", "colour", right=True),
             column("Grade", "grade", right=True),
         ]
@@ -98,9 +98,9 @@ class Operations(Kind):
             column("Group", "group"),
             column("Time", "time", lambda time: _times(time, self.clock)),
             Column("After", lambda row: ", ".join(before.get(row.item.name, []))),
-            column("Per lot", "time_per_lot", self.clock.format_duration, right=True),
-            column("Volume", "volume", number, right=True),
-            column("Pausable", "pausable", yes),
+            column("Per lot", "time_per_lot", self.clock.format_duration, right=True, usual=0),
+            column("Volume", "volume", number, right=True, usual=1),
+            column("Pausable", "pausable", yes, usual=True),
             column("Family", "family"),
         ]
 
@@ -150,6 +150,9 @@ class Operations(Kind):
         groups, used = [group.name for group in self.project.groups], {each.item.group for each in self.rows()}
         group = next((name for name in groups if name not in used), None) or first_group(self.project)
         return {**super().blank(near), "group": group, "by_machine": False, "after": "above"}
+
+    def copied(self, row: Row) -> Values:
+        return {**super().copied(row), "after": "above"}
 
     def build(self, values: Values) -> Operation:
         time, original = values.get("time"), values.get("original")
