@@ -128,7 +128,7 @@ PRODUCTS = {
 def order(generator: random.Random, number: int, clock: Clock) -> dict:
     """Half of the material is in stock, and the rest arrives a few working days before the order is due."""
     product = generator.choice(list(PRODUCTS))
-    due = 1 + number * 11 // ORDERS + generator.randint(0, 1)
+    due = 1 + number * 8 // ORDERS + generator.randint(0, 1)
     release = 0 if generator.random() < 0.5 else max(due - generator.randint(2, 5), 0)
     return {
         "name": f"{401 + number:04}",
@@ -171,7 +171,7 @@ def new_orders() -> bytes:
     lines = ["Zamówienia z 26.02.2027", "", "Nr zlecenia;Klient;Wyrób;Ilość [szt.];Termin;Waga"]
     for number in (540, 551, 552, 553, 554):
         product = generator.choice(list(PRODUCTS)) if number > 550 else draw().orders[number - 401].technology
-        due: date = generator.choice(WORKING_DAYS[8:13])
+        due: date = generator.choice(WORKING_DAYS[6:10])
         cells = [f"{number:04}", f"K-{generator.randint(10, 99)}", product, generator.choice(PRODUCTS[product][0])]
         lines.append(";".join(map(str, [*cells, f"{due:%d.%m.%Y} 22:00", generator.choice(["1", "1,5", "2"])])))
     return "".join(f"{line}\r\n" for line in lines).encode("cp1250")

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cached_property
 
 LAYOUT_VERSION = 1
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     NAME = auto()
     NAMES = auto()
     COUNT = auto()

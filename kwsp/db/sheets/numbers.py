@@ -21,11 +21,13 @@ _LONGEST = 40
 
 def _readings(text: str) -> dict[DecimalMark, float]:
     """The text's value under each decimal mark that makes it a number."""
+    if len(text) > _LONGEST or ":" in text:
+        return {}
     text = text.translate(_SIGNS)
     return {
         mark: float(re.sub(f"[ '’{thousands}]", "", text).replace(decimal, "."))
         for mark, (decimal, thousands) in _MARKS.items()
-        if len(text) <= _LONGEST and _FORMS[mark].fullmatch(text)
+        if _FORMS[mark].fullmatch(text)
     }
 
 
@@ -39,7 +41,7 @@ def read_number(text: str, mark: DecimalMark | None, comma_separated: bool = Fal
     if text.isdecimal() and len(text) <= _LONGEST:
         return float(text)
     found = _readings(text)
-    if len(set(found.values())) < 2:
+    if len(found) < 2 or found["comma"] == found["point"]:
         return next(iter(found.values()), None)
     if mark is None and not (comma_separated and "." in text):
         smaller, larger = sorted(found.values(), key=abs)

@@ -79,13 +79,14 @@ def _data_rows(grid: Grid, table: Table, columns: list[Column], sheet: Records) 
     positions = [header.fields[column.field].position for column in columns]
     names = [header.fields[each.field].position for each in columns if each.kind is Kind.NAME]
     is_only_names = len(names) == len(columns)
+    # A total is skipped only where the row could not be a record anyway.
     needs_two_names = table.name == ORDERS.name or sum(each.required and each.kind is Kind.NAME for each in columns) > 1
     rows, totals = {}, []
     for row, cells in enumerate(grid.rows[header.row :], header.row + 1):
-        filled = [position for position in positions if position < len(cells) and not is_blank(cells[position])]
-        if not filled or (cells == heading_cells and not is_only_names):
+        named = _filled(cells, names)
+        if not (named or _filled(cells, positions)) or (cells == heading_cells and not is_only_names):
             continue
-        if needs_two_names and _is_total(cells, [position for position in names if position in filled]):
+        if needs_two_names and len(named) < 2 and _has_total([cells[named[0]]] if named else cells):
             totals.append(row)
         elif grid.separator and heading_cells and not all(map(is_blank, cells[len(heading_cells) :])):
             hint = " Is a comma within a value left unquoted?" if grid.separator == "," else ""
@@ -98,10 +99,12 @@ def _data_rows(grid: Grid, table: Table, columns: list[Column], sheet: Records) 
     return rows
 
 
-def _is_total(cells: list[Any], names: list[int]) -> bool:
-    """A row that is labelled as a total and has no other name, so that it could not be a record anyway."""
-    labels = [cells[names[0]]] if names else cells
-    return len(names) < 2 and any(isinstance(cell, str) and folded(cell) in _TOTALS for cell in labels)
+def _filled(cells: list[Any], positions: list[int]) -> list[int]:
+    return [position for position in positions if position < len(cells) and not is_blank(cells[position])]
+
+
+def _has_total(labels: list[Any]) -> bool:
+    return any(isinstance(cell, str) and folded(cell) in _TOTALS for cell in labels)
 
 
 def _read_column(column: Column, cells: list[Any], rows: list[int], reader: CellReader, sheet: Records) -> list[Any]:

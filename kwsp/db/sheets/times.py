@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Any
 
 from kwsp.db.sheets.choices import Choices
@@ -12,6 +13,7 @@ from kwsp.db.sheets.headings import unit_seconds
 from kwsp.db.sheets.layout import Kind
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import shown
+from kwsp.errors import InputError
 from kwsp.model.clock import Clock
 from kwsp.model.dates import AmbiguousDateError, day_first_in, parse_date
 from kwsp.model.durations import UNIT_NAMES, parse_duration
@@ -19,6 +21,7 @@ from kwsp.model.limits import MAX_TIME
 
 NUMERIC_DATE = re.compile(r"(?<![\d/-])\d{1,2}([-./]) ?\d{1,2}\1 ?(?:\d{4}|\d\d)(?!\d)")
 
+_DAY_AND_TIME = re.compile(r"([-./\d]{6,10}) ([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _PAST, _FUTURE = timedelta(days=5 * 365), timedelta(days=20 * 365)
 _TOLERANCE = 1e-6
@@ -29,10 +32,18 @@ class Dates:
 
     def __init__(self, texts: Iterable[str], choices: Choices) -> None:
         self._chosen = None if choices.dates is None else choices.dates == "dmy"
-        votes = Counter((found[1], day_first_in([found[0]])) for text in texts for found in NUMERIC_DATE.finditer(text))
+        days = {found[0]: found[1] for text in texts for found in NUMERIC_DATE.finditer(text)}
+        votes = Counter((sign, day_first_in([day])) for day, sign in days.items())
         self._day_first = {sign: verdict for (sign, verdict), _ in reversed(votes.most_common()) if verdict is not None}
+        self._day = cache(self._parsed)
 
     def read(self, text: str) -> date:
+        # A long list has few different days, so each is worked out once.
+        if usual := _DAY_AND_TIME.fullmatch(text):
+            return datetime.combine(self._day(usual[1]), time(int(usual[2]), int(usual[3]), int(usual[4] or 0)))
+        return self._parsed(text)
+
+    def _parsed(self, text: str) -> date:
         found = NUMERIC_DATE.search(text)
         day_first = self._day_first.get(found[1]) if found and self._chosen is None else self._chosen
         if found and day_first is not None and day_first_in([found[0]]) is (not day_first):
@@ -102,12 +113,15 @@ class Times:
         if isinstance(day, datetime):
             day = to_the_second(day)
         recent = clock.start is not None and clock.start.date() - _day_of(day) < _PAST
-        if recent and isinstance(day, datetime) and day.year < datetime.max.year:
-            seconds = clock.seconds_to(day)
-            if seconds > 0 and seconds % clock.unit_seconds and day.tzinfo is None:
-                return self._whole(seconds / clock.unit_seconds, day, " after the start")
         clamp = recent and (overdue_allowed or kind is not Kind.END)
-        return clock.parse_instant(day, end_of_day=kind is not Kind.BEGINNING, clamp=clamp)
+        try:
+            return clock.parse_instant(day, end_of_day=kind is not Kind.BEGINNING, clamp=clamp)
+        except InputError:
+            if recent and isinstance(day, datetime) and day.tzinfo is None and day.year < datetime.max.year:
+                seconds = clock.seconds_to(day)
+                if seconds > 0 and seconds % clock.unit_seconds:
+                    return self._whole(seconds / clock.unit_seconds, day, " after the start")
+            raise
 
     def _whole(self, amount: float, cell: Any, since: str = "") -> int:
         units = UNIT_NAMES[self.clock.unit]

@@ -26,10 +26,14 @@ _TAG = rb"(?:\w+:)?"
 _ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,9})["']""")
 _FILLED_CELL = re.compile(rb"<%bc(\s[^<>]*)?(?<!/)>" % _TAG)
 _FILLED_ADDRESS = re.compile(rb"<%bc\b[^<>]*?%b[^<>]*(?<!/)>" % (_TAG, _ADDRESS.pattern))
+# Any cell but those of A1:EZ99999, a range that is within the limit.
+_UNUSUAL_CELL = re.compile(rb'c(?<=[<:]c)[\s>](?!r="[A-E]?[A-Z]\d{1,5}")')
 _ROW_NUMBER = re.compile(rb"""<%brow\b[^<>]*?\sr=["'](\d+)""" % _TAG)
 _FORMULA = rb"\s*<%bf\b[^<>]*(?:/>|>[^<]*</%bf>)\s*" % (_TAG, _TAG)
 _VALUE = rb"(?:%b)?\s*<%bv>([^<]*)<" % (_FORMULA, _TAG)
+_WHOLE_VALUE = rb"(?:%b)?\s*<%bv>(\d+(?:\.0*)?|[-\d]+T00:00[^<]*)<" % (_FORMULA, _TAG)
 _NO_VALUE = rb"%b(?:<%bv\s*/>|<%bv></%bv>)?\s*</%bc>" % (_FORMULA, _TAG, _TAG, _TAG, _TAG)
+_HAS_FORMULA = re.compile(rb"f(?<=[<:]f)\b")
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 _BUILT_IN_DATE_AND_TIME = {"22": "m/d/yy h:mm"}
 
@@ -59,29 +63,22 @@ class Parts:
     def refuse_if_too_large(self, sheet: str, place: str) -> None:
         """The cell reader allocates the whole rectangle, and a copy of a shared text for each cell that uses it."""
         xml = self._sheets[sheet]
-        addresses = _FILLED_ADDRESS.findall(xml)
-        cells = len(_FILLED_CELL.findall(xml))
-        width = max((column_index(each.decode().upper()) for each in {letters for letters, _ in addresses}), default=0)
-        height = max(map(int, [*(row for _, row in addresses), 1]))
-        if cells > len(addresses):  # cells may leave out their address and just follow each other
-            rows = re.split(rb"</%brow>" % _TAG, xml)
-            width += max(len(re.findall(rb"<%bc\b" % _TAG, row)) for row in rows)
-            height = max(height, len(rows), *map(int, _ROW_NUMBER.findall(xml)))
-        if (width + 1) * height > MAX_CELLS:
+        height, width = _extent(xml) if _UNUSUAL_CELL.search(xml) else (0, 0)
+        if width * height > MAX_CELLS:
             raise InputError(
-                f"{place}: it spans {height:,} rows by {width + 1:,} columns, over the limit of {MAX_CELLS:,} cells. "
+                f"{place}: it spans {height:,} rows by {width:,} columns, over the limit of {MAX_CELLS:,} cells. "
                 "Look for a stray value far from the table (Ctrl+End goes to it)."
             )
         sizes = self._shared_text_sizes
-        if max(sizes, default=0) * cells > MAX_UNPACKED_BYTES:
-            used = (int(found[2]) for found in _cells(xml, "t", "s", _VALUE))
+        if max(sizes, default=0) * xml.count(b"v>") > MAX_UNPACKED_BYTES:
+            used = (int(index) for _, index in _cells(xml, "t", "s", _VALUE))
             self._refuse_above_limit(sum(sizes[index] for index in used if index < len(sizes)))
 
     def bad_cells(self, sheet: str, place: str) -> Iterator[tuple[Position, BadCell]]:
         xml = self._sheets[sheet]
         errors = _cells(xml, "t", "e", _VALUE) if b'"e"' in xml or b"'e'" in xml else []
-        causes = [(found[1], f"the cell shows the error {found[2].decode(errors='replace')}.") for found in errors]
-        for found in re.finditer(rb"<%bc\b([^<>]*)>%b" % (_TAG, _NO_VALUE), xml) if b"f>" in xml else []:
+        causes = [(cell, f"the cell shows the error {error.decode(errors='replace')}.") for cell, error in errors]
+        for found in re.finditer(rb"<%bc\b([^<>]*)>%b" % (_TAG, _NO_VALUE), xml) if _HAS_FORMULA.search(xml) else []:
             if not re.search(rb"""\st=["']str""", found[1]):
                 causes.append((found[1], "the formula has never been calculated. Open the workbook and save it."))
         for attributes, cause in causes:
@@ -101,9 +98,8 @@ class Parts:
         return self._whole_numbers(sheet, [style for style, code in self._formats.items() if "h" in code.lower()])
 
     def _whole_numbers(self, sheet: str, styles: list[str]) -> Iterator[Position]:
-        for found in _cells(self._sheets[sheet], "s", "|".join(styles), _VALUE) if styles else []:
-            if re.fullmatch(rb"\d+(\.0*)?|[-\d]+T00:00.*", found[2]) and (position := _position(found[1])):
-                yield position
+        cells = _cells(self._sheets[sheet], "s", "|".join(styles), _WHOLE_VALUE) if styles else []
+        return (position for attributes, _ in cells if (position := _position(attributes)))
 
     def _refuse_above_limit(self, size: int) -> None:
         if size > MAX_UNPACKED_BYTES:
@@ -139,10 +135,24 @@ class Parts:
         return list(map(len, re.split(rb"<%bsi\b" % _TAG, self._part("xl/sharedStrings.xml"))[1:]))
 
 
-def _cells(xml: bytes, attribute: str, values: str, body: bytes) -> Iterator[re.Match[bytes]]:
-    """The cells whose attribute has one of the values. Group 1 is all their attributes."""
-    wanted = f"""\\s{attribute}=["'](?:{values})["']""".encode()
-    return re.finditer(rb"<%bc\b([^<>]*?%b[^<>]*)>%b" % (_TAG, wanted, body), xml)
+def _extent(xml: bytes) -> tuple[int, int]:
+    """The rows and columns that the filled cells span, or a bound on them."""
+    addresses = _FILLED_ADDRESS.findall(xml)
+    width = max((column_index(each.decode().upper()) + 1 for each in {letters for letters, _ in addresses}), default=0)
+    height = max((int(row) for _, row in addresses), default=0)
+    if len(_FILLED_CELL.findall(xml)) > len(addresses):  # cells may leave out their address and just follow each other
+        rows = re.split(rb"</%brow>" % _TAG, xml)
+        width += max(len(re.findall(rb"<%bc\b" % _TAG, row)) for row in rows)
+        height = max(height, len(rows), *map(int, _ROW_NUMBER.findall(xml)))
+    return height, width
+
+
+def _cells(xml: bytes, attribute: str, values: str, body: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """The opening tag and the value of each cell whose attribute has one of the values."""
+    # A pattern that begins with literal text is found many times faster than one that begins at the tag.
+    wanted = f"""{attribute}=(?<=\\s{attribute}=)["'](?:{values})["'][^<>]*(?<!/)>""".encode()
+    for found in re.finditer(wanted + body, xml):
+        yield xml[xml.rfind(b"<", 0, found.start()) : xml.find(b">", found.start())], found[1]
 
 
 def _position(attributes: bytes) -> Position | None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from rich.cells import cell_len
 
-from kwsp.report.axis import Window, _dated_ticks, _plain_ticks
+from kwsp.report.axis import Window, ticks
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, tag
 from kwsp.report.glyphs import ORDER_COLOURS, fitted
@@ -84,7 +84,7 @@ class Chart:
     def _scale(self, height: int) -> Iterator[Markup]:
         window, clock = Window.whole(self.end, int((WIDTH - self._margin) / 7), self.begin), self.timeline.clock
         reached = 0.0
-        for instant, label in _dated_ticks(window, clock) if clock.dated else _plain_ticks(window):
+        for instant, label in ticks(window, clock):
             x = self._x(instant)
             yield tag("line", class_="tick", x1=x, x2=x, y1=4, y2=height)
             if reached <= x and x + len(label) * 6 < WIDTH:
