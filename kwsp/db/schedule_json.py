@@ -26,6 +26,10 @@ def schedule_json(schedule: Schedule) -> str:
     return f'{{\n{fields}  "runs": [\n{runs}\n  ]\n}}\n'
 
 
+def schedule_document(schedule: Schedule) -> dict[str, Any]:
+    return json.loads(schedule_json(schedule))
+
+
 def schedule_from_document(kind: type[Kind], document: Any, source: object) -> Kind:
     check_kind(document, "kwsp_schedule", source)
     runs = document.get("runs")

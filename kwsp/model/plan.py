@@ -1,7 +1,10 @@
 """The plan: a schedule that the plant has adopted and is working to."""
 
 from kwsp.model.fields import Document, Name, Time
-from kwsp.model.schedule import Run, Schedule
+from kwsp.model.schedule import Schedule
+
+# Where a workspace keeps its plan.
+WORKSPACE_KEY = "adopted_plan"
 
 
 class Pin(Document):
@@ -19,6 +22,17 @@ class Plan(Schedule):
 
     @classmethod
     def adopt(cls, schedule: Schedule, now: int = 0, pins: list[Pin] | None = None) -> "Plan":
-        runs: list[Run] = schedule.runs
         kept = {name: getattr(schedule, name) for name in ("objective", "measures", "transfer")}
-        return cls.model_construct(runs=runs, now=now, pins=pins or [], **kept)
+        return cls.model_construct(runs=schedule.runs, now=now, pins=pins or [], **kept)
+
+    def with_pin(self, pin: Pin) -> "Plan":
+        return self.model_copy(update={"pins": [*(each for each in self.pins if each != pin), pin]})
+
+    def without_pin(self, pin: Pin) -> "Plan":
+        """Unpinning an order unpins its operations too; unpinning one operation of a pinned order leaves the others."""
+        own = [each.operation for each in self.pins if each.order == pin.order]
+        if None in own:
+            own = [run.operation for run in self.runs if run.order == pin.order]
+        left = [name for name in dict.fromkeys(own) if pin.operation not in (None, name)]
+        pins = [each for each in self.pins if each.order != pin.order]
+        return self.model_copy(update={"pins": pins + [Pin(order=pin.order, operation=name) for name in left]})

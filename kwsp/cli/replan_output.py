@@ -1,0 +1,67 @@
+"""How the result of re-planning is saved and printed."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.table import Table
+from rich.text import Text
+
+from kwsp.cli.console import console
+from kwsp.cli.output import deliver
+from kwsp.db.files import save, save_schedule
+from kwsp.db.schedule_json import schedule_document
+from kwsp.model.clock import Clock
+from kwsp.model.plan import WORKSPACE_KEY
+from kwsp.report.replanning import MOVE_HEADINGS, ORDER_HEADINGS, changes_document, move_cells, order_cells, summary
+from kwsp.report.text import printable
+from kwsp.synthesis.replanning.replan import Replanned
+
+_MOST_ROWS = 12
+
+
+def deliver_replanned(
+    result: Replanned, out: Path | None, new_project: Path | None, as_json: bool, ascii_only: bool
+) -> None:
+    """The project is written first: a plan is of no use without it."""
+    written = []
+    if new_project is not None:
+        save(result.project, new_project)
+        written.append(f"Project written to {new_project}")
+        if new_project.suffix.lower() == ".kwsp":
+            from kwsp.db.workspace import write_document
+
+            write_document(new_project.expanduser(), WORKSPACE_KEY, schedule_document(result.plan))
+    if out is not None:
+        save_schedule(result.plan, out)
+        written.append(f"Plan written to {out}")
+    if as_json:
+        print(json.dumps({**schedule_document(result.plan), "changes": changes_document(result.changes)}))
+        return
+    deliver(result.project, result.plan, ascii_only=ascii_only)
+    clock, changes = Clock(result.project), result.changes
+    print_rows(MOVE_HEADINGS, [move_cells(move, clock) for move in changes.moved[:_MOST_ROWS]], len(changes.moved))
+    print_orders(result)
+    print_lines(["", f"Now is {clock.format_instant(result.plan.now)}.", *summary(result), *written])
+
+
+def print_orders(result: Replanned) -> None:
+    clock, orders = Clock(result.project), result.changes.orders
+    print_rows(ORDER_HEADINGS, [order_cells(change, clock) for change in orders[:_MOST_ROWS]], len(orders))
+
+
+def print_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> None:
+    if not rows:
+        return
+    table = Table(box=None, pad_edge=False, padding=(0, 1))
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for cells in rows:
+        table.add_row(*(Text(printable(cell)) for cell in cells))
+    console().print("", table)
+    if total > len(rows):
+        print_lines([f"and {total - len(rows):,} more; --json lists them all"])
+
+
+def print_lines(lines: Sequence[str]) -> None:
+    console().print("\n".join(map(printable, lines)), soft_wrap=True)

@@ -1,0 +1,106 @@
+"""What re-planning changed, in words and rows, for the command and the card alike."""
+
+from typing import Any
+
+from kwsp.model.clock import Clock
+from kwsp.model.project import Order
+from kwsp.model.rules.visits import label
+from kwsp.synthesis.replanning.changes import Changes, Move, OrderChange
+from kwsp.synthesis.replanning.promise import Offer
+from kwsp.synthesis.replanning.replan import Replanned
+
+ORDER_HEADINGS = ("Order", "Ready", "Change", "Standing", "Due")
+MOVE_HEADINGS = ("Order", "Operation", "Machine", "Start", "Change")
+_MOST_NAMED = 8
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def summary(result: Replanned) -> list[str]:
+    changes, clock = result.changes, Clock(result.project)
+    earlier = sum(change.delay < 0 for change in changes.orders)
+    lines = [
+        f"{counted(len(changes.moved), 'run')} moved ({result.way}); "
+        f"{counted(len(changes.delayed), 'order')} later, {earlier:,} earlier.",
+        f"Became late: {_names(changes.became_late)}." if changes.became_late else "No order became late.",
+    ]
+    if changes.broken_pins:
+        before, after = changes.broken_pins[0]
+        lines.append(
+            f"{counted(len(changes.broken_pins), 'pinned run')} could not stay, such as {label(before)}, "
+            f"which now ends at {clock.format_instant(after.end)}."
+        )
+    return lines
+
+
+def offer_lines(offer: Offer, order: Order) -> list[str]:
+    changes, clock = offer.result.changes, Clock(offer.result.project)
+    ready = f"Ready at {clock.format_instant(offer.ready)}"
+    if order.due is not None:
+        ready += ", on time" if offer.ready <= order.due else f", {clock.format_duration(offer.ready - order.due)} late"
+    if not changes.delayed:
+        return [f"{ready}, delaying nobody."]
+    late = [each for each in changes.delayed if each.became_late]
+    return [
+        f"{ready}, delaying {counted(len(changes.delayed), 'order')}: {_names(changes.delayed)}.",
+        f"Would become late: {_names(late)}." if late else "None of them would become late.",
+    ]
+
+
+def order_cells(change: OrderChange, clock: Clock) -> tuple[str, ...]:
+    ready, due = ("" if each is None else _brief(each, clock) for each in (change.after, change.due))
+    return change.order, ready, _signed(change.delay, clock), _standing(change, clock), due
+
+
+def move_cells(move: Move, clock: Clock) -> tuple[str, ...]:
+    before, after = move
+    lot = "" if (after.lot, after.part) == (1, 1) else f" ({after.lot}.{after.part})"
+    machine = after.machine if before.machine == after.machine else f"{before.machine} > {after.machine}"
+    shift = _signed(after.start - before.start, clock)
+    if not shift and after.end != before.end:
+        shift = f"end {_signed(after.end - before.end, clock)}"
+    return after.order + lot, after.operation, machine, _brief(after.start, clock), shift
+
+
+def _brief(instant: int, clock: Clock) -> str:
+    """Tables have no room for the year, where it is the start's."""
+    return clock.format_instant(instant).removeprefix(f"{clock.start.year}-" if clock.start else "")
+
+
+def _signed(amount: int, clock: Clock) -> str:
+    return f"{'+' if amount > 0 else '-'}{clock.format_duration(abs(amount))}" if amount else ""
+
+
+def _standing(change: OrderChange, clock: Clock) -> str:
+    if change.after is None:
+        return "removed"
+    if change.lateness:
+        state = "new, late" if change.before is None else "NOW LATE" if change.became_late else "late"
+        return f"{state} {clock.format_duration(change.lateness)}"
+    return "new" if change.before is None else "now on time" if change.was_late else ""
+
+
+def changes_document(changes: Changes) -> dict[str, Any]:
+    def places(moves: list[Move]) -> list[dict[str, Any]]:
+        return [
+            {key: getattr(move.after, key) for key in ("order", "lot", "part", "operation")}
+            | {
+                side: {key: getattr(run, key) for key in ("machine", "start", "end")}
+                for side, run in move._asdict().items()
+            }
+            for move in moves
+        ]
+
+    return {
+        "became_late": [change.order for change in changes.became_late],
+        "orders": [change._asdict() for change in changes.orders],
+        "moved": places(changes.moved),
+        "broken_pins": places(changes.broken_pins),
+    }
+
+
+def _names(changes: list[OrderChange]) -> str:
+    more = f" and {len(changes) - _MOST_NAMED:,} more" if len(changes) > _MOST_NAMED else ""
+    return ", ".join(change.order for change in changes[:_MOST_NAMED]) + more

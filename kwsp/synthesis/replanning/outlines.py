@@ -1,0 +1,106 @@
+"""The ways to go on from "now", each as an outline for the simulator to complete."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from kwsp.model.plan import Pin
+from kwsp.model.plant_index import PlantIndex
+from kwsp.model.project import Project
+from kwsp.model.schedule import Run
+from kwsp.sim.outline import GivenLot, Outline, TaskKey, in_happening_order, run_key, sequences_of, task_key
+
+# Above any priority that a rule or a place in the plan gives, yet small enough to be added to them exactly.
+_RUSH, _NEEDED_BY_A_PIN = 2.0**44, 2.0**46
+
+
+def pinned_runs(runs: Sequence[Run], pins: Collection[Pin], now: int) -> list[Run]:
+    wanted = {(pin.order, pin.operation) for pin in pins}
+    return [
+        run
+        for run in runs
+        if run.start >= now and not wanted.isdisjoint([(run.order, None), (run.order, run.operation)])
+    ]
+
+
+class Outlines:
+    """`runs` is the old plan. `lots` may add lots that it lacks; those of the `rush` orders go first."""
+
+    def __init__(
+        self,
+        project: Project,
+        runs: Sequence[Run],
+        lots: Sequence[GivenLot],
+        now: int,
+        pins: Collection[Pin] = (),
+        rush: Collection[str] = (),
+    ) -> None:
+        self.plant, self.runs, self.now = PlantIndex(project, runs), in_happening_order(runs), now
+        self.unlimited = {group.name for group in project.groups if group.store == "unlimited"}
+        self.tasks: defaultdict[TaskKey, list[Run]] = defaultdict(list)
+        for run in self.runs:
+            self.tasks[task_key(run)].append(run)
+        self.past = [run for run in self.runs if run.start < now]
+        self.coming = [run for run in self.runs if run.start >= now]
+        self.hit = {task_key(run) for run in self.coming if not self._still_fits(run)}
+        self.pins = {task_key(run) for run in pinned_runs(runs, pins, now)}
+        self.set_up = {task_key(run) for run in self.coming if run.changeover_start < now} - self.hit
+        self.supporting = self._supporting(self.pins | self.set_up)
+        self.urgency = dict.fromkeys(self.supporting, _NEEDED_BY_A_PIN) | {
+            (lot.order, lot.number, operation): _RUSH
+            for lot in lots
+            if lot.order in rush
+            for operation in self.plant.routes[lot.order]
+        }
+        self.base = Outline(lots, self._held(self.pins | self.supporting - self.hit), priorities=self.urgency, now=now)
+
+    def repairs(self) -> Iterator[tuple[str, Outline]]:
+        """Nothing starts earlier than planned, so whatever moves has been pushed."""
+        yield "sequence kept", replace(self.base, pinned=self.runs)
+        in_turn = replace(self._in_turn(), earliest={run_key(run): run.start for run in self.coming})
+        yield "machines kept", replace(in_turn, machines=self._machines())
+        if self.hit:
+            yield "work moved off stopped machines", replace(in_turn, machines=self._machines(but=self.hit))
+        yield "machines chosen again", in_turn
+        if self.pins:
+            yield "only the pins kept", replace(in_turn, pinned=self._held(self.pins))
+
+    def rearrangements(self) -> Iterator[tuple[str, Outline]]:
+        """The old plan's order, as early as it will go."""
+        if not self.pins:
+            tanks = {run_key(run): run.tanks or {} for run in self.runs}
+            sequences = sequences_of(self.coming)
+            yield "gaps closed", replace(self.base, pinned=self._held(self.set_up), sequences=sequences, tanks=tanks)
+        yield "gaps filled, machines kept", replace(self._in_turn(), machines=self._machines(but=self.hit))
+        yield "gaps filled", self._in_turn()
+
+    def afresh(self) -> Iterator[tuple[str, Outline]]:
+        yield "by the control algorithm", self.base
+
+    def _in_turn(self) -> Outline:
+        """Earlier in the plan is higher. A task that the plan lacks has 0, and so comes last."""
+        places = {key: float(len(self.tasks) - place) for place, key in enumerate(self.tasks)}
+        return replace(self.base, priorities=places | {key: places.get(key, 0) + x for key, x in self.urgency.items()})
+
+    def _machines(self, but: Collection[TaskKey] = ()) -> dict[TaskKey, str]:
+        return {task_key(run): run.machine for run in self.coming if task_key(run) not in but}
+
+    def _held(self, tasks: Collection[TaskKey]) -> list[Run]:
+        return [run for run in self.runs if run.start < self.now or task_key(run) in tasks]
+
+    def _still_fits(self, run: Run) -> bool:
+        working = self.plant.stations[run.machine].working
+        return working.between(run.start, run.end) == self.plant.step(run).duration(run)
+
+    def _supporting(self, tasks: set[TaskKey]) -> set[TaskKey]:
+        """These, what they wait for, and what has to take their output off a machine or out of a tank."""
+        found: set[TaskKey] = set()
+        pending = list(tasks)
+        while pending:
+            order, lot, operation = key = pending.pop()
+            if key not in found and self.tasks[key][-1].start >= self.now:
+                found.add(key)
+                step = self.plant.routes[order][operation]
+                takers = [] if step.operation.group in self.unlimited else step.after
+                pending += [(order, lot, name) for name in (*step.before, *takers)]
+        return found
