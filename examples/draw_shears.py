@@ -53,6 +53,9 @@ def draw_shears(packets: int, shears: int, seed: int, slack: float = 2.0) -> dic
     }
 
 
+def example() -> dict:
+    return draw_shears(packets=9, shears=3, seed=SEED, slack=1.25)
+
+
 if __name__ == "__main__":
-    document = draw_shears(packets=9, shears=3, seed=SEED, slack=1.25)
-    Path(__file__).with_name("shears.json").write_text(json.dumps(document, indent=1) + "\n", encoding="utf-8")
+    Path(__file__).with_name("shears.json").write_text(json.dumps(example(), indent=1) + "\n", encoding="utf-8")

@@ -26,7 +26,7 @@ def obstacle(project: Project) -> str | None:
 
 
 def splittable_order(project: Project) -> str | None:
-    """An order that might do better in several lots. The method keeps each in one, so its proof would not cover that."""
+    """An order that might do better in several lots. The method keeps each in one, so its proof misses that."""
     for order, technology in _orders(project):
         if order.quantity > technology.min_lot and _splitting_may_pay(project, technology):
             return order.name
@@ -48,4 +48,5 @@ def _splitting_may_pay(project: Project, technology: Technology) -> bool:
 
 def _orders(project: Project) -> list[tuple[Order, Technology]]:
     technologies = {technology.name: technology for technology in project.technologies}
-    return [(order, technologies[order.technology]) for order in project.orders]
+    # A project that is being edited may still name a technology that it lacks.
+    return [(order, technologies[order.technology]) for order in project.orders if order.technology in technologies]

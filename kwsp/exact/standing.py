@@ -10,7 +10,7 @@ from kwsp.exact.problem import Problem, horizons, job_costs
 from kwsp.localopt.driver import Meter
 from kwsp.localopt.sequences.stage import Line, Stage, total_cost
 
-_ROUNDING = 1e-12  # the relative error allowed for in sums of floats
+_ROUNDING = 1e-13  # the error allowed for in sums of floats, relative to the largest cost that can occur
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 
@@ -28,13 +28,14 @@ class Standing:
         spans = (ends - machines["opens"]) @ (machines["idle_rate"] + machines["changeover_rate"])
         latest = np.maximum(ends.max(), problem.jobs["release"])
         self._above_every_cost = float(job_costs(problem.jobs, latest).sum() + spans) * 1.01 + 1
+        self._margin = self._step / 100 + _ROUNDING * self._above_every_cost
 
     @property
     def cutoff(self) -> float:
         """A state with a bound above this cannot lead to a better schedule."""
         if self.lines is None:
             return self._above_every_cost
-        return self.cost - self._step + self._margin(self.cost)
+        return self.cost - self._step + self._margin
 
     @property
     def is_settled(self) -> bool:
@@ -50,16 +51,13 @@ class Standing:
         if bound > self.cutoff:
             self.bound = self.cost
         elif bound > self.bound:
-            bound -= self._margin(bound)
+            bound -= self._margin
             self.bound = max(self.bound, math.ceil(bound / self._step) * self._step if self._step else bound)
 
     def report(self, meter: Meter, stage: str, *, always: bool = False) -> None:
         if always or time.monotonic() - self._reported_at >= _SECONDS_BETWEEN_REPORTS:
             self._reported_at = time.monotonic()
             meter.report(stage, *(value if math.isfinite(value) else None for value in (self.cost, self.bound)))
-
-    def _margin(self, cost: float) -> float:
-        return self._step / 100 + _ROUNDING * abs(cost)
 
 
 def _cost_step(problem: Problem) -> float:
