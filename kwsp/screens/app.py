@@ -1,5 +1,6 @@
 """The workbench: a menu, the card that it points at, and the keys that work everywhere."""
 
+import gc
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -22,7 +23,7 @@ from kwsp.screens import filing
 from kwsp.screens.card import Card
 from kwsp.screens.cards import CARDS
 from kwsp.screens.filters import AsciiFilter, ControlFilter
-from kwsp.screens.frame import JobBar, Menu, TitleBar
+from kwsp.screens.frame import Desk, JobBar, Menu, TitleBar
 from kwsp.screens.session import Change, Session
 from kwsp.screens.widgets.dialogs import MessageDialog
 
@@ -56,8 +57,12 @@ class Workbench(App[None]):
         self.animation_level = "none"
         self.session = Session(self._post, self.show_error, store)
         self.card_name = "start"
+        self._collector_thresholds = gc.get_threshold()
         self._cards: dict[str, Card] = {}
         self._opened_with_a_file = store is not None
+
+    def get_default_screen(self) -> Screen:
+        return Desk(id="_default")
 
     def compose(self) -> ComposeResult:
         yield TitleBar()
@@ -70,12 +75,15 @@ class Workbench(App[None]):
 
     async def on_mount(self) -> None:
         self._frame = self.screen
+        # At its default pace the cycle collector takes a third of the time that a dialog needs to open.
+        gc.set_threshold(50_000)
         self.session.listen(self._changed)
         await self.action_visit("start")
         self._changed(Change.NONE)
         self.call_after_refresh(self._after_first_paint)
 
     def on_unmount(self) -> None:
+        gc.set_threshold(*self._collector_thresholds)
         self.session.stop_job()
         self.session.store.close()
 

@@ -3,10 +3,12 @@
 import time
 from typing import TYPE_CHECKING, cast
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal
 from textual.content import Content
+from textual.screen import Screen
 from textual.widgets import Button, OptionList, Static
 from textual.widgets.option_list import Option
 
@@ -20,6 +22,14 @@ if TYPE_CHECKING:
     from kwsp.screens.app import Workbench
 
 _BAR_WIDTH = 10
+
+
+class Desk(Screen):
+    """The screen under the dialogs."""
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        # Textual would restyle every card ever visited each time a dialog closes, though no style depends on that.
+        event.refresh_styles = False
 
 
 class TitleBar(Horizontal):

@@ -1,0 +1,242 @@
+"""The workbench, driven by real keys and clicks."""
+
+import subprocess
+import sys
+import threading
+
+from kwsp.db import files
+from kwsp.db.workspace import home
+from kwsp.db.workspace.opening import open_store
+from kwsp.errors import InfeasibleError
+from kwsp.model.checker import check
+from kwsp.progress import Progress
+from kwsp.screens.cards import CARDS
+from kwsp.screens.widgets.dialogs import FormDialog
+from tests.screens.pilot import drive, screen_text, settle, type_text
+from tests.workbench.sample import HOSTILE, dated_glazes, glazes, schedule, session_with
+
+
+async def press(pilot, *keys):
+    for key in keys:
+        await pilot.press(key)
+        await pilot.pause()
+    await settle(pilot)
+
+
+async def go_to(pilot, key):
+    """Walk down the form that has the focus, to a field."""
+    for _ in range(30):
+        if pilot.app.focused.parent.field.key == key:
+            return
+        await pilot.press("down")
+    raise AssertionError(f"no field {key}")
+
+
+async def fill(pilot, **texts):
+    for key, text in texts.items():
+        await go_to(pilot, key)
+        await type_text(pilot, text)
+    await press(pilot, "enter")
+
+
+def test_from_an_empty_project_to_two_solutions_compared(tmp_path, monkeypatch):
+    async def steps(pilot):
+        session = pilot.app.session
+        await press(pilot, "n")
+        await fill(pilot, name="Shop")
+        await fill(pilot, name="saw", machine_names="S")
+        await press(pilot, "right", "enter")
+        await fill(pilot, name="oil", machine_names="P")
+        await press(pilot, "enter")
+        await fill(pilot, name="top")
+        await fill(pilot, name="cut", time="10")
+        await press(pilot, "right", "enter")
+        await fill(pilot, name="coat", time="20")
+        await press(pilot, "enter")
+        await fill(pilot, quantity="4")
+        await press(pilot, "enter")
+        assert pilot.app.card_name == "simulate" and "makespan 120" in screen_text(pilot.app)
+
+        await press(pilot, "5")
+        await go_to(pilot, "lot_size.maximum")
+        await press(pilot, "1", "escape", "7")
+        # Item by item, the saw works ahead of the oiling: 10 + 4 * 20.
+        assert [each.value(session.project) for each in session.memory.ranked(session.project)] == [90, 120]
+        await press(pilot, "space", "down", "c")
+        assert "#1  makespan 90" in screen_text(pilot.app) and "#2  makespan 120" in screen_text(pilot.app)
+
+        await press(pilot, "ctrl+s", "enter")
+        assert session.path == tmp_path / "shop.kwsp"
+
+    monkeypatch.chdir(tmp_path)
+    drive(steps)
+    stored = session_with(store=open_store(tmp_path / "shop.kwsp"))
+    assert len(stored.log) == 2 and check(stored.project, stored.solution.schedule).feasible
+    assert [each.path for each in home.recent_files()] == [str(tmp_path / "shop.kwsp")]
+
+
+def test_an_error_shows_beside_its_field_and_undo_takes_an_edit_back():
+    async def steps(pilot):
+        app = pilot.app
+        await press(pilot, "e")
+        await fill(pilot, name="Z-2", quantity="x")
+        assert any("Items" in line and "Not a number" in line for line in screen_text(app).splitlines())
+        await press(pilot, "backspace", "3", "enter")
+        assert any("Name" in line and "Duplicate name" in line for line in screen_text(app).splitlines())
+        await fill(pilot, name="A", due="2.3.2027")
+        order = app.session.project.orders[0]
+        assert (order.name, order.quantity, order.due) == ("A", 3, 42 * 60)
+        assert "2027-03-03 00:00" in screen_text(app)
+        await press(pilot, "ctrl+z")
+        assert app.session.project == dated_glazes()
+        await press(pilot, "ctrl+y", "slash", "w", "h", "enter", "d")
+        assert app.session.project.orders == [order]
+
+    drive(steps, project=dated_glazes(), card="orders")
+
+
+def test_the_matrix_and_the_objective_by_mouse():
+    async def click(pilot, text, times=1, dx=0):
+        lines = screen_text(pilot.app).splitlines()
+        y = max(at for at, line in enumerate(lines) if text in line)
+        await pilot.click(offset=(lines[y].index(text) + dx, y), times=times)
+        await settle(pilot)
+
+    async def steps(pilot):
+        app = pilot.app
+        await click(pilot, "Production system")
+        await click(pilot, "Delete")
+        assert 'operation "synthesis" of technology "blue"' in screen_text(app)
+        await click(pilot, "Close")
+        await click(pilot, "Changeovers")
+        await click(pilot, "(30)", times=2)
+        assert isinstance(app.screen, FormDialog)
+        await type_text(pilot, "1h")
+        await click(pilot, " OK ")
+        assert app.session.project.changeovers["wash"].times == {"white": {"blue": 10}, "blue": {"white": 60}}
+        await click(pilot, "Objective")
+        await click(pilot, "flow_time")
+        await click(pilot, "w Weight")
+        await fill(pilot, weight="0,5")
+        assert app.session.project.objective == "makespan + 0.5 * flow_time"
+
+    drive(steps, project=glazes(), size=(200, 50))
+
+
+def hostile_project():
+    names = ["Glazes", "reactors", "R1", "big", "wash", "blue", "synthesis", "Z-1"]
+    text = glazes().model_dump_json()
+    for at, name in enumerate(names):
+        text = text.replace(f'"{name}"', f'"{at}Żółć [/x] [b 工 \\u001b[31m"')
+    return type(glazes()).model_validate_json(text)
+
+
+def test_names_are_shown_as_text():
+    async def steps(pilot):
+        for keys in (["1"], ["e"], ["escape", "d"], ["escape", "V", "V"], ["2", "tab"], ["e"], ["escape", "3", "d"]):
+            await press(pilot, *keys)
+            shown = screen_text(pilot.app)
+            assert "Żółć [/x] [b" in shown.split("\n", 1)[1] and "\x1b" not in shown, shown
+        assert "0Żółć [/x] [b 工 \\x1b[31m" in shown
+
+    drive(steps, project=hostile_project(), size=(120, 30))
+
+
+def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
+    async def steps(pilot):
+        app = pilot.app
+        for name, entry in CARDS.items():
+            app.screen.set_focus(app.query_one("Menu"))
+            await press(pilot, entry.key)
+            shown = screen_text(app)
+            assert app.card_name == name and app.card.has_focus_within, name
+            assert shown.isascii() and "\x1b" not in shown and f">{entry.key} {entry.title}" in shown, shown
+        await press(pilot, "ctrl+o")
+        await app.workers.wait_for_complete()
+        await settle(pilot)
+        assert screen_text(app).isascii() and "Zolc [b ??" in screen_text(app)
+
+    files.save(hostile_project(), tmp_path / "Żółć [b 工.json")
+    monkeypatch.setenv("NO_COLOR", "1")
+    drive(steps, file=tmp_path / "Żółć [b 工.json", ascii_only=True)
+
+
+def test_a_job_shows_progress_and_stops_with_its_best():
+    reported = threading.Event()
+
+    def search(monitor):
+        monitor.report(Progress(HOSTILE, best=17, fraction=0.5))
+        reported.set()
+        while not monitor.stopped:
+            threading.Event().wait(0.01)
+        return schedule(17)
+
+    def fail(monitor):
+        raise InfeasibleError(HOSTILE)
+
+    async def steps(pilot):
+        app, session = pilot.app, pilot.app.session
+        assert session.run_job("Search", search, lambda found: session.record(found, None, "search"))
+        assert reported.wait(10)
+        await pilot.pause(0.3)
+        assert "best 17" in screen_text(app)
+        await pilot.press("q")
+        assert "is still running" in screen_text(app)
+        await pilot.press("n")
+        await press(pilot, "ctrl+c")
+        assert session.solution.schedule == schedule(17) and "Stop" not in screen_text(app)
+        session.run_job("Search", fail, print)
+        await settle(pilot)
+        assert "Not feasible" in screen_text(app) and "Żółć [/x] [b" in screen_text(app)
+
+    drive(steps, project=glazes())
+
+
+def test_help_and_the_palette_offer_the_keys_of_the_card():
+    async def steps(pilot):
+        await press(pilot, "question_mark")
+        assert "Duplicate" in screen_text(pilot.app)
+        await press(pilot, "escape", "ctrl+p")
+        await type_text(pilot, "move do")
+        await pilot.app.workers.wait_for_complete()
+        await press(pilot, "enter")
+        assert [order.name for order in pilot.app.session.project.orders] == ["Z-2", "Z-1"]
+
+    drive(steps, project=glazes(), card="orders")
+
+
+def test_a_file_is_overwritten_only_when_asked(tmp_path):
+    async def steps(pilot):
+        await press(pilot, "3", "d", "ctrl+s", "escape")
+        assert "draft" in screen_text(pilot.app) and files.load(path) == glazes()
+        await press(pilot, "ctrl+s", "right", "enter")
+        assert "draft" not in screen_text(pilot.app) and len(files.load(path).orders) == 1
+
+    files.save(glazes(), path := tmp_path / "plant.json")
+    drive(steps, file=path)
+
+
+def test_an_example_opens_on_its_chart_and_a_plant_file_on_load_planning():
+    async def steps(pilot):
+        app = pilot.app
+        await press(pilot, "enter")
+        assert app.card_name == "simulate" and app.session.solution.control.watched_group is not None
+        app.open_file("refinery")
+        await settle(pilot)
+        assert app.card_name == "planning" and app.session.document("planning")["kwsp_plan"] == 1
+
+    drive(steps)
+
+
+def test_the_menu_needs_no_heavy_library():
+    code = (
+        "import sys, kwsp.cli.workbench, kwsp.screens.app, kwsp.screens.start;"
+        "print(sorted({'numpy', 'numba', 'scipy'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_the_command_explains_what_it_cannot_open(kwsp_command, tmp_path):
+    for arguments, cause in (([tmp_path / "none.kwsp"], "no file"), ([], "needs a terminal")):
+        status, _, error = kwsp_command(*arguments)
+        assert status == 2 and cause in error
