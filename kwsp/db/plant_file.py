@@ -26,7 +26,9 @@ def load_plant(name_or_path: str | Path) -> Plant:
     if not os.path.exists(path):
         raise missing_file(path, tuple(EXAMPLES))
     if path.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(f'{path}: load planning reads a plant file (.json) or a workspace. See the example "refinery".')
+        raise InputError(
+            f'{path}: load planning reads a plant file (.json) or a workspace. See the example "refinery".'
+        )
     if not is_workspace(path):
         return plant_from_document(read_json(path, _MAX_BYTES), path)
     document = read_document(path, WORKSPACE_KEY)

@@ -4,16 +4,18 @@ A margin is the distance from a variable to one of its bounds, and so one of the
 margin i is the lower one of variable i, and margin n + i is its upper one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from kwsp.planning.highs import Solver
 from kwsp.planning.programme import Kind
 
 _NOISE = 1e-10
+_SOLVES_AT_ONCE = 8
 
 
 class Entry(NamedTuple):
@@ -26,13 +28,15 @@ class Entry(NamedTuple):
 
 class Basis:
     def __init__(self, solver: Solver) -> None:
-        self._solver = solver
         self.programme = programme = solver.programme
         self.lower, self.upper = solver.lower.copy(), solver.upper.copy()
         self.values, self.prices = solver.values(), solver.prices()
         self.size = len(self.values)
         self._basic = solver.basic_variables().astype(np.int32)
-        self._signs = np.where(self._basic < programme.column_count, 1.0, -1.0)
+        self._system = sparse.hstack([programme.matrix, -sparse.eye_array(programme.matrix.shape[0])], "csc")
+        # HiGHS can solve with its basis too, but each call costs it several times the solve itself. The factors of a
+        # chain of periods have no dense blocks worth looking for.
+        self._factors = splu(self._system[:, self._basic], relax=1, panel_size=1)
         self.is_basic = np.zeros(self.size, dtype=bool)
         self.is_basic[self._basic] = True
         # Where both bounds coincide, the price tells which of them holds the variable.
@@ -46,7 +50,7 @@ class Basis:
         margins = np.concatenate([self._basic, self._basic + self.size])
         slots = np.flatnonzero(self._watched[margins])
         self._slot_margins, self._slot_places = margins[slots], slots % len(self._basic)
-        self._slot_signs = np.concatenate([self._signs, -self._signs])[slots]
+        self._slot_signs = np.where(slots < len(self._basic), 1.0, -1.0)
 
     def margins(self, values: np.ndarray, upper: np.ndarray) -> np.ndarray:
         """The margins that the measures watch, given the upper bounds. One that does not exist is infinite."""
@@ -60,13 +64,14 @@ class Basis:
 
     def value_response(self, variable: int) -> tuple[np.ndarray, np.ndarray]:
         """The basic variables that change when this non-basic one rises by one, and their changes."""
-        solution = self._solver.basis_solve(self._push(variable))
-        positions = np.flatnonzero(np.abs(solution) > _NOISE)
-        return self._basic[positions], (solution * self._signs)[positions]
+        changes = next(self._solutions([variable]))
+        places = _above_noise(changes)
+        return self._basic[places], changes[places]
 
     def margin_response(self, entries: Sequence[Entry]) -> sparse.csc_array:
         """The change in each margin (row) when an entry (column) rises by one."""
         margins, slopes, starts = [np.empty(0, dtype=np.int32)], [np.empty(0)], [0]
+        solutions = self._solutions([entry.variable for entry in entries if self.holds(entry)])
         for entry in entries:
             count, follows = 0, self.holds(entry)
             own = {entry.variable: follows - entry.lower, self.size + entry.variable: entry.upper - follows}
@@ -75,9 +80,8 @@ class Basis:
                 margins.append(np.array(list(own), dtype=np.int32))
                 slopes.append(np.array(list(own.values()), dtype=float))
             if follows:
-                changes = self._solver.basis_solve(self._push(entry.variable)).take(self._slot_places)
-                changes *= self._slot_signs
-                slots = np.flatnonzero(np.abs(changes) > _NOISE)
+                changes = next(solutions).take(self._slot_places) * self._slot_signs
+                slots = _above_noise(changes)
                 margins.append(self._slot_margins.take(slots))
                 slopes.append(changes.take(slots))
                 count = len(slots)
@@ -93,19 +97,18 @@ class Basis:
             if pinned[entry.variable]:
                 return True
             push[entry.variable - self.programme.column_count] = move * self.holds(entry)
-        changes = self._solver.basis_solve(push / moves.max())
-        return bool((np.abs(changes[pinned[self._basic]]) > _NOISE).any())
+        return bool(pinned[self._basic[_above_noise(self._factors.solve(push / moves.max()))]].any())
 
-    def _push(self, variable: int) -> np.ndarray:
-        """What the basic variables must make up for when this non-basic one rises by one."""
-        matrix, columns = self.programme.matrix, self.programme.column_count
-        push = np.zeros(matrix.shape[0])
-        if variable < columns:
-            cells = slice(matrix.indptr[variable], matrix.indptr[variable + 1])
-            push[matrix.indices[cells]] = -matrix.data[cells]
-        else:
-            push[variable - columns] = 1.0
-        return push
+    def _solutions(self, variables: list[int]) -> Iterator[np.ndarray]:
+        """For each of these non-basic variables, how the basic ones change when it rises by one."""
+        system = self._system
+        for start in range(0, len(variables), _SOLVES_AT_ONCE):
+            batch = variables[start : start + _SOLVES_AT_ONCE]
+            pushes = np.zeros((len(batch), system.shape[0]))
+            for push, variable in zip(pushes, batch, strict=True):
+                cells = slice(system.indptr[variable], system.indptr[variable + 1])
+                push[system.indices[cells]] = -system.data[cells]
+            yield from self._factors.solve(pushes.T).T
 
     def _allowance(self) -> np.ndarray:
         """The mean plan meets its closing stocks exactly; disturbances may move them by the horizon's tolerance."""
@@ -114,3 +117,8 @@ class Basis:
         closing = self.programme.of_kind(Kind.CLOSING_STOCK)
         allowance[closing[self.is_basic[closing]]] = np.inf if tolerance is None else tolerance
         return np.tile(allowance, 2)
+
+
+def _above_noise(changes: np.ndarray) -> np.ndarray:
+    sizes = np.abs(changes)
+    return np.flatnonzero(sizes > _NOISE * sizes.max(initial=1.0))

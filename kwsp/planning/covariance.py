@@ -67,7 +67,9 @@ def _shape_faults(uncertainty: Uncertainty) -> Iterator[Fault]:
     if matrix is None:
         return
     if len(matrix) != size:
-        yield Fault(("uncertainty", "covariance"), f"needs one row for each of the {size} deviations, not {len(matrix)}.")
+        yield Fault(
+            ("uncertainty", "covariance"), f"needs one row for each of the {size} deviations, not {len(matrix)}."
+        )
         return
     for index, row in enumerate(matrix):
         if len(row) != size:

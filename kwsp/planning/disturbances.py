@@ -27,7 +27,9 @@ def disturb(programme: Programme) -> tuple[Programme, Disturbances]:
     uncertainty = programme.plant.uncertainty
     entries, cells = _uncertain_entries(programme)
     if not entries:
-        return programme, Disturbances([], sparse.csr_array((0, 0)), np.empty((0, 4)) if _is_fuzzy(uncertainty) else None)
+        return programme, Disturbances(
+            [], sparse.csr_array((0, 0)), np.empty((0, 4)) if _is_fuzzy(uncertainty) else None
+        )
     scales = sparse.diags_array([programme.variables[entry.variable].scale for entry in entries], dtype=float)
     over_time = _time_weights(programme.periods, uncertainty)
     across = sparse.eye_array(len(uncertainty.deviations)) if _is_fuzzy(uncertainty) else factor(uncertainty)

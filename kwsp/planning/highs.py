@@ -91,18 +91,10 @@ class Solver:
         return np.concatenate([solution.col_dual[: self._columns], solution.row_dual])
 
     def basic_variables(self) -> np.ndarray:
-        """In the order of the basis matrix's columns."""
         status, basic = self._highs.getBasicVariables()
         if status == highspy.HighsStatus.kError:
             raise numerical_trouble(self.programme)
-        return np.where(basic >= 0, basic, self._columns - 1 - basic)
-
-    def basis_solve(self, right_side: np.ndarray) -> np.ndarray:
-        """y, where B y = right_side. For a row in the basis, y is minus the change in its value."""
-        status, solution = self._highs.getBasisSolve(right_side)
-        if status == highspy.HighsStatus.kError:
-            raise numerical_trouble(self.programme)
-        return solution
+        return np.sort(np.where(basic >= 0, basic, self._columns - 1 - basic))
 
 
 def numerical_trouble(programme: Programme) -> InputError:

@@ -22,6 +22,7 @@ class Node(Document):
     stock: Amount = 0
     minimum: Amount = 0
     closing: Amount = 0
+    holding_cost: Amount = 0
     lends_to: list[Name] = []
 
     @property

@@ -139,7 +139,8 @@ class _Writer:
         opening, self._stocks, balances = self._stocks, [], []
         for index, node in enumerate(self._plant.nodes):
             variable = Variable(Kind.STOCK, self._number, node.name, nodes=(index,))
-            self._stocks.append(self._column(variable, 0, node.minimum, node.capacity))
+            holding = node.holding_cost * self._period.length
+            self._stocks.append(self._column(variable, -holding, node.minimum, node.capacity))
             terms = {self._stocks[index]: 1.0, opening[index]: -1.0} if opening else {self._stocks[index]: 1.0}
             given = 0 if opening else node.stock
             balances.append(self._row(variable._replace(kind=Kind.BALANCE), given, given, terms))

@@ -4,21 +4,34 @@ from collections.abc import Mapping
 
 from kwsp.errors import InputError, suggestion
 from kwsp.model.limits import MAX_NUMBER
-from kwsp.planning.horizons import Plan
+from kwsp.planning.highs import StoppedError
+from kwsp.planning.horizons import Plan, plan
 from kwsp.planning.plant import Plant
 from kwsp.planning.wording import amount
+from kwsp.progress import Monitor
 
 
-def planned_stocks(plan: Plan, elapsed: float) -> dict[str, float]:
+def roll_forward(plant: Plant, elapsed: float, stocks: Mapping[str, float], monitor: Monitor | None = None) -> Plant:
+    """Like `rolled`, but a node that is not named has the stock that was planned for it."""
+    later = rolled(plant, elapsed, stocks)
+    if not elapsed or len(stocks) == len(plant.nodes):
+        return later
+    former = plan(plant, "none", monitor=monitor)
+    if former.stopped:
+        raise StoppedError()
+    return rolled(plant, elapsed, {**planned_stocks(former, elapsed), **stocks})
+
+
+def planned_stocks(former: Plan, elapsed: float) -> dict[str, float]:
     """Each node's stock after `elapsed`, by the finest horizon that reaches so far."""
-    reaching = [each for each in plan.horizons if elapsed <= each.programme.horizon.length * (1 + 1e-12)]
+    reaching = [each for each in former.horizons if elapsed <= each.programme.horizon.length * (1 + 1e-12)]
     if not reaching:
-        length = amount(plan.horizons[0].programme.horizon.length)
+        length = amount(former.horizons[0].programme.horizon.length)
         raise InputError(f"The longest horizon ends after {length}. To roll further, give every node's stock.")
-    stocks = reaching[-1].stocks_at(plan.plant.start + elapsed).tolist()
+    stocks = reaching[-1].stocks_at(former.plant.start + elapsed).tolist()
     return {
         node.name: min(float(f"{stock:.12g}"), node.capacity)
-        for node, stock in zip(plan.plant.nodes, stocks, strict=True)
+        for node, stock in zip(former.plant.nodes, stocks, strict=True)
     }
 
 

@@ -1,0 +1,125 @@
+"""`kwsp plan`: multi-horizon load planning under uncertainty."""
+
+import math
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from kwsp.cli.console import console, print_error, watching
+from kwsp.cli.options import Ascii, Json, Seed
+from kwsp.errors import InputError, suggestion
+from kwsp.progress import Budget
+
+if TYPE_CHECKING:
+    from kwsp.planning.horizons import Plan
+
+_VIEWS_HELP = "loads, stocks, profit, switches, risks, ranges, trades, blends or all. May be repeated."
+_MOST_ROWS_UNASKED = 40
+
+
+def command(
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A plant file, a workspace that holds one, refinery or refinery-fuzzy.")
+    ],
+    switch: Annotated[
+        Literal["each", "first", "none"], Option("--switch", help="The periods in which tanks are switched.")
+    ] = "each",
+    views: Annotated[list[str] | None, Option("--view", metavar="NAME", help=_VIEWS_HELP)] = None,
+    horizon: Annotated[str | None, Option("--horizon", metavar="NAME", help="Give only this horizon.")] = None,
+    roll: Annotated[float, Option("--roll", metavar="TIME", help="Start this much later than the plant does.")] = 0,
+    stocks: Annotated[
+        list[str] | None,
+        Option("--stock", metavar="NODE=AMOUNT", help="An actual stock at the start. Others are as planned."),
+    ] = None,
+    plant_out: Annotated[
+        Path | None, Option("--save-plant", metavar="X.json|X.kwsp", help="Write the plant, as rolled forward.")
+    ] = None,
+    out: Annotated[Path | None, Option("--out", metavar="X.json|X.xlsx", help="Write the plan's tables.")] = None,
+    csv: Annotated[Path | None, Option("--csv", metavar="FOLDER", help="Write each table as a CSV file.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    ascii_only: Ascii = False,
+) -> None:
+    """Plan the loads of a continuous plant, measure how surely the plan holds, and switch tanks so that it does."""
+    from kwsp.db.examples import resolve
+    from kwsp.db.plant_file import load_plant, save_plant
+    from kwsp.planning.horizons import plan
+    from kwsp.planning.rolling import roll_forward
+    from kwsp.planning.validation import validate
+    from kwsp.report.planning.export import check_destination, plan_json, save_plan
+    from kwsp.report.planning.summary import miss_lines
+    from kwsp.report.planning.views import VIEWS
+
+    plant = load_plant(file)
+    validate(plant, resolve(file))
+    for name in views or []:
+        _refuse_unknown("view", name, [*VIEWS, "all"])
+    if horizon is not None:
+        _refuse_unknown("horizon", horizon, [each.name for each in plant.horizons])
+    destinations = [path.expanduser() for path in (out, csv) if path is not None]
+    for path in destinations:
+        check_destination(path)
+        if os.path.exists(path) and os.path.samefile(path, resolve(file)):
+            raise InputError(f"{path}: this is the plant file itself. Give the plan another name.")
+
+    with watching() as monitor:
+        plant = roll_forward(plant, roll, dict(map(_stock, stocks or [])), monitor)
+        if plant_out is not None:
+            save_plant(plant, plant_out)
+        result = plan(plant, switch, Budget(seed=seed).seed, monitor)
+    result = replace(result, horizons=[each for each in result.horizons if horizon in (None, each.name)])
+    for path in destinations:
+        save_plan(result, path)
+    if as_json:
+        sys.stdout.write(plan_json(result))
+    else:
+        _print(result, list(VIEWS) if "all" in (views or []) else views, ascii_only)
+    if result.stopped:
+        print_error("Stopped early: horizons, switches or ranges may be missing.")
+    if missed := [line for each in result.horizons for line in miss_lines(each)]:
+        print_error("\n".join(missed))
+        raise SystemExit(1)
+
+
+def _refuse_unknown(kind: str, name: str, known: list[str]) -> None:
+    if name not in known:
+        raise InputError(f'There is no {kind} "{name}".' + (suggestion(name, known) or f" Use {', '.join(known)}."))
+
+
+def _stock(text: str) -> tuple[str, float]:
+    node, equals, number = text.rpartition("=")
+    try:
+        stock = float(number)
+    except ValueError:
+        stock = math.nan
+    if not equals or not math.isfinite(stock):
+        raise InputError(f'--stock takes NODE=AMOUNT, such as naphtha=12.5, not "{text}".')
+    return node.strip(), stock
+
+
+def _print(plan: "Plan", views: list[str] | None, ascii_only: bool) -> None:
+    from rich.text import Text
+
+    from kwsp.report.planning.text import summary_lines, view_lines
+    from kwsp.report.planning.views import view_of
+    from kwsp.report.text import printable
+
+    terminal = console()
+    ascii_only = ascii_only or terminal.options.ascii_only
+    lines = [Text(printable(plan.plant.name), "bold"), Text()] if plan.plant.name else []
+    for horizon in plan.horizons:
+        lines += [*summary_lines(horizon), Text()]
+        # Unasked, show what is to be done: the loads and the switches of the shortest horizon.
+        for name in views or (["loads", "switches"] if horizon is plan.horizons[-1] else []):
+            view = view_of(horizon, name, ascii_only)
+            lines += view_lines(view, None if views else _MOST_ROWS_UNASKED)
+            if not views and len(view.records) > _MOST_ROWS_UNASKED:
+                lines.append(Text(f"and {len(view.records) - _MOST_ROWS_UNASKED:,} more: --view {name}", "dim"))
+            lines.append(Text())
+    lines += [] if views else [Text(f"More with --view: {_VIEWS_HELP}", "dim"), Text()]
+    for line in lines[:-1]:
+        terminal.print(line, soft_wrap=True)
