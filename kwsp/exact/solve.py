@@ -15,7 +15,7 @@ from kwsp.exact.relaxation import find_paths, relaxation_of, relaxed_bound
 from kwsp.exact.scope import obstacle, splittable_order
 from kwsp.exact.standing import Standing
 from kwsp.exact.sweep import Sweep
-from kwsp.localopt.driver import Meter, reaches
+from kwsp.localopt.driver import Meter
 from kwsp.localopt.sequences import search as sequences
 from kwsp.localopt.sequences.stage import Stage
 from kwsp.model.objective import Objective
@@ -60,15 +60,17 @@ def solve_exactly(
     paper: PaperSettings | None = None,
     megabytes: int = DEFAULT_MEGABYTES,
     start: Schedule | None = None,
+    known_bound: float = 0.0,
 ) -> Outcome:
-    """Solve by the default algorithm, or by the paper's. A `start` must be feasible."""
+    """Solve by the default algorithm, or by the paper's. A `start` must be feasible, and a `known_bound` valid."""
     if found := obstacle(project):
         raise InputError(f"The exact method does not apply: {found}. Use `kwsp solve`, which takes any project.")
     if not project.orders:
         raise InputError("The project has no orders.")
     if not 1 <= megabytes < 2**40:
         raise InputError(f"memory must be at least 1 MB and below 2^40, not {megabytes}.")
-    warm_up() if paper is None else sequences.warm_up()
+    load_kernels = warm_up if paper is None else sequences.warm_up
+    load_kernels()
     meter = Meter(budget, monitor)
     stage = Stage(project)
     problem, splittable = problem_of(stage), splittable_order(project)
@@ -79,7 +81,7 @@ def solve_exactly(
     if start is not None and sequences.applies(project, start):
         standing.offer(stage.lines_of(start))
     if paper is None:
-        standing.raise_bound(float(problem.least_costs[0].sum()))
+        standing.raise_bound(max(known_bound, float(problem.least_costs[0].sum())))
         counts = prove(problem, standing, meter, megabytes * 2**20)
     else:
         counts = _run_paper(problem, standing, paper, meter, megabytes * 2**20)
@@ -112,17 +114,14 @@ def search(
 ) -> Schedule:
     """The default algorithm as one of the methods of `kwsp solve`: never worse than `schedule`, if that is given."""
     try:
-        found = solve_exactly(project, budget, monitor, start=schedule)
+        found = solve_exactly(project, budget, monitor, start=schedule, known_bound=bound or 0.0)
     except InfeasibleError:
         if schedule is None:
             raise
         return schedule.model_copy(update={"evaluations": 0})  # it splits an order, and only so do the orders fit
-    claims = found.schedule.model_dump(include={"optimal", "lower_bound", "evaluations"})
     if schedule is not None and Objective.parse(project.objective).cost(schedule.measures) < found.cost:
-        return schedule.model_copy(update=claims)
-    if bound is not None and reaches(found.cost, bound):
-        claims |= {"optimal": True, "lower_bound": _whole(found.cost)}
-    return found.schedule.model_copy(update=claims)
+        return schedule.model_copy(update=found.schedule.model_dump(include={"optimal", "lower_bound", "evaluations"}))
+    return found.schedule
 
 
 def warm_up() -> None:

@@ -3,16 +3,16 @@
 from typing import TYPE_CHECKING, Any
 
 from textual.app import ComposeResult
-from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
-from textual.widgets import Button, Static, TabbedContent, TabPane
+from textual.widgets import Static
 
 from kwsp.exact.scope import obstacle
-from kwsp.progress import Budget, Monitor
+from kwsp.progress import Budget, Monitor, Progress
 from kwsp.screens.gantt import GanttChart
 from kwsp.screens.live_plot import LivePlot
-from kwsp.screens.searching import SearchCard
+from kwsp.screens.searching import GRAPH, SETUP, SearchCard, view_keys
 from kwsp.screens.session import Change
+from kwsp.screens.views import View
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, SwitchField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import plain
@@ -20,6 +20,7 @@ from kwsp.screens.widgets.text import plain
 if TYPE_CHECKING:
     from kwsp.exact.solve import Outcome
 
+_VIEWS = [SETUP, GRAPH, View("t", "chart", "Gantt")]
 _COMMON: list[Field] = [
     ChoiceField("paper", "Algorithm", options=[("Compiled default", False), ("The paper's (1984)", True)]),
     NumberField("seconds", "Seconds", minimum=0.1, maximum=10**6, help="Then it gives the best so far and a bound."),
@@ -51,38 +52,32 @@ Enter in a field, or r, starts it. The plot shows the best schedule and the lowe
 stops it sooner and keeps the best so far. The result goes to the log and the best five.
 """
     WATCHES = Change.PROJECT
-    FIRST_FOCUS = "Form"
-    DEFAULT_CSS = """
-    ExactCard {
-        #scope { margin-bottom: 1; }
-        #verdict { height: auto; }
-    }
-    """
+    VIEWS = _VIEWS
+    BINDINGS = [*view_keys(_VIEWS)]
+    DEFAULT_CSS = "ExactCard #verdict { height: auto; padding: 0 1; }"
+
+    def __init__(self) -> None:
+        self.chart, self._verdict = GanttChart(empty="No result yet. Press r."), Static(id="verdict")
+        plot = LivePlot(empty="The best schedule and the bound are plotted here while the search runs.")
+        super().__init__(Form([*_COMMON, *_OF_THE_PAPER], _DEFAULTS), plot, chart=self.chart)
+        self._show_fields(paper=False)
+        self._show_verdict(None)
 
     def compose(self) -> ComposeResult:
-        with TabbedContent():
-            with TabPane("Settings", id="settings"), VerticalScroll(can_focus=False):
-                yield Static(id="scope")
-                yield Form([*_COMMON, *_OF_THE_PAPER], _DEFAULTS)
-                yield Horizontal(Button("Prove", name="run", variant="primary", compact=True), classes="actions")
-            with TabPane("Search", id="search"):
-                yield Static(id="verdict")
-                yield LivePlot(empty="The best schedule and the bound are plotted here.")
-            with TabPane("Gantt", id="chart"):
-                yield GanttChart(empty="No result yet. Press r to run.")
-
-    def on_mount(self) -> None:
-        self._show_fields(paper=False)
+        yield from super().compose()
+        yield self._verdict
 
     def update_view(self, changes: Change) -> None:
         project = self.session.project
         if found := obstacle(project):
             note = plain(f"Does not apply: {found}. F5 (kwsp solve) takes any project.", "$text-warning")
         else:
-            note = plain(f"Minimise {project.objective} over {len(project.orders)} orders.", "$text-muted")
-        self.query_one("#scope", Static).update(note)
-        if Change.OPENED in changes:
-            self._clear_result()
+            note = plain(f"Minimises {project.objective} over {len(project.orders)} orders.")
+        self.setup_note.update(note)
+        if changes & (Change.PROJECT | Change.OPENED):  # a proof speaks of the project as it was
+            self._show_verdict(None)
+            self.plot.reset()
+            self.chart.clear()
 
     def on_form_changed(self, event: Form.Changed) -> None:
         self._show_fields(event.values["paper"])
@@ -101,23 +96,23 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
             )
 
         def done(outcome: "Outcome") -> None:
-            from kwsp.report.exact import states_in_words, verdict
-
             self.session.record(outcome.schedule, None, "exact", project)
-            self.query_one(GanttChart).show(project, outcome.schedule)
-            words = Content("\n").join([plain(verdict(outcome), "bold"), plain(states_in_words(outcome))])
-            self.query_one("#verdict", Static).update(words)
-            if not self.display:
-                self.workbench.tell(verdict(outcome))
+            if self.session.project is project:
+                self.chart.show(project, outcome.schedule)
+                self._show_verdict(outcome)
 
-        if self.search("Multistage programming", work, done, self.query_one(LivePlot).add):
-            self._clear_result()
-            self.show_tab("search")
+        self.search("Multistage programming", work, done)
+
+    def note_progress(self, progress: Progress) -> None:
+        self._show_verdict(None)
+        super().note_progress(progress)
 
     def _show_fields(self, paper: bool) -> None:
         self.form.show_only([field.key for field in ([*_COMMON, *_OF_THE_PAPER] if paper else _COMMON)])
 
-    def _clear_result(self) -> None:
-        self.query_one(LivePlot).reset()
-        self.query_one(GanttChart).clear()
-        self.query_one("#verdict", Static).update("")
+    def _show_verdict(self, outcome: "Outcome | None") -> None:
+        self._verdict.display = outcome is not None
+        if outcome is not None:
+            from kwsp.report.exact import states_in_words, verdict
+
+            self._verdict.update(Content("\n").join([plain(verdict(outcome), "bold"), plain(states_in_words(outcome))]))

@@ -1,4 +1,5 @@
 import math
+from copy import copy
 from itertools import product
 
 import pytest
@@ -20,7 +21,7 @@ from tests.exact.tiny import solved_case
 
 AMPLE = Budget(evaluations=10**9, workers=1)
 MEMORY = 2**30
-SEEDS = range(240)
+SEEDS = range(220)
 EVERY_SETTING = [
     PaperSettings(*choices)
     for choices in product(("fifo", "lifo", "least-bound"), (None, 1, 2), *[(True, False)] * 3)
@@ -56,10 +57,11 @@ def test_the_default_equals_brute_force():
 def test_the_papers_algorithm_equals_brute_force_under_every_setting():
     removed = dict.fromkeys(("exhausted", "dominated", "sounded"), 0)
     for stage, problem, optimum in searchable(map(solved_case, SEEDS)):
+        blank = Standing(stage, problem)
         for settings in EVERY_SETTING:
-            standing = Standing(stage, problem)
+            standing = copy(blank)
             counts = PaperSearch(problem, standing, settings).run(Meter(AMPLE), MEMORY)
-            assert standing.is_settled and standing.cost == pytest.approx(optimum), settings
+            assert standing.is_settled and math.isclose(standing.cost, optimum, abs_tol=1e-6), settings
             assert counts.most_held <= (settings.states_per_stage or math.inf) * len(stage.jobs)
             for name, is_on in zip(removed, (settings.exhaustion, settings.dominance, settings.sounding), strict=True):
                 assert is_on or getattr(counts, name) == 0

@@ -20,7 +20,7 @@ OBJECTIVES = [
 def random_document(seed, jobs=None, machines=None, windows=True):
     """Tight windows, zero times, shared families, odd weights, and changeovers that are far from a metric."""
     dice = random.Random(seed)
-    jobs, machines = jobs or dice.choice([1, 2, 3, 3, 4, 4, 4, 5]), machines or dice.randint(1, 3)
+    jobs, machines = jobs or dice.choice([1, 2, 3, 3, 3, 4, 4, 4, 4, 4, 4, 5]), machines or dice.randint(1, 3)
     scale = dice.choice([1, 1, 1, 60, 997])
     weights = dice.choice([[0, 1, 2, 5], [1, 2, 3], [0.1, 0.25, 1.7], [math.pi, 1 / 7, 2]])
     families = [f"F{number}" for number in range(min(12, dice.choice([2, jobs, jobs + 1])))]
