@@ -38,7 +38,7 @@ def command(
     plant_out: Annotated[
         Path | None, Option("--save-plant", metavar="X.json|X.kwsp", help="Write the plant, as rolled forward.")
     ] = None,
-    out: Annotated[Path | None, Option("--out", metavar="X.json|X.xlsx", help="Write the plan's tables.")] = None,
+    out: Annotated[Path | None, Option("--out", metavar="X.json|X.xlsx|X.csv", help="Write the plan's tables.")] = None,
     csv: Annotated[Path | None, Option("--csv", metavar="FOLDER", help="Write each table as a CSV file.")] = None,
     seed: Seed = 0,
     as_json: Json = False,

@@ -36,7 +36,7 @@ def planned_stocks(former: Plan, elapsed: float) -> dict[str, float]:
 
 
 def rolled(plant: Plant, elapsed: float, stocks: Mapping[str, float]) -> Plant:
-    """The plant `elapsed` later, with these opening stocks. Its horizons keep their lengths, and changes their times."""
+    """The plant `elapsed` later, with these opening stocks. Horizons keep their lengths, changes their times."""
     if not 0 <= elapsed <= MAX_NUMBER - plant.start:
         raise InputError(f"The time to roll forward must lie between 0 and 10^12, not {elapsed:g}.")
     capacity = {node.name: node.capacity for node in plant.nodes}

@@ -22,8 +22,8 @@ def plan_json(plan: Plan) -> str:
 
 def check_destination(path: Path) -> None:
     """Refuse a name that tells no format, before any work is spent."""
-    if path.suffix.lower() not in (".json", ".xlsx", "") and not path.is_dir():
-        raise InputError(f"{path}: end the name with .json or .xlsx, or name a folder for the CSV files, one a table.")
+    if path.suffix.lower() not in (".json", ".xlsx", ".csv", "") and not path.is_dir():
+        raise InputError(f"{path}: end the name with .json or .xlsx, or name a folder for CSV files.")
 
 
 def save_plan(plan: Plan, path: Path) -> None:
@@ -31,6 +31,7 @@ def save_plan(plan: Plan, path: Path) -> None:
     if path.suffix.lower() == ".json":
         write_atomically(path, plan_json(plan))
         return
+    from kwsp.db.sheets.csv_files import csv_bytes
     from kwsp.db.sheets.grid import Sheet
     from kwsp.db.sheets.project_writer import write_sheets
 
@@ -38,4 +39,9 @@ def save_plan(plan: Plan, path: Path) -> None:
     sheets = [
         Sheet(name, table.headings, [[*row.values()] for row in document[name]]) for name, table in TABLES.items()
     ]
-    write_sheets(sheets, path)
+    if path.suffix.lower() == ".csv" and not path.is_dir():
+        # A CSV file holds one table, so plan.csv stands for plan-loads.csv, plan-stocks.csv and the rest.
+        for sheet in sheets:
+            write_atomically(path.with_stem(f"{path.stem}-{sheet.name}"), csv_bytes(sheet))
+    else:
+        write_sheets(sheets, path)

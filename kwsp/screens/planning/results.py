@@ -1,0 +1,38 @@
+"""One horizon's plan on the screen. NumPy and the solver are loaded by the job that plans, not by this module."""
+
+from operator import itemgetter
+from typing import TYPE_CHECKING
+
+from textual.content import Content
+
+from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.text import line
+
+if TYPE_CHECKING:
+    from kwsp.planning.horizons import HorizonPlan
+
+
+def summary(plan: "HorizonPlan") -> Content:
+    from kwsp.report.planning.summary import miss_lines
+    from kwsp.report.planning.text import summary_lines
+
+    styles = ["bold", *["bold $text-error"] * len(miss_lines(plan)), "bold $text-muted"]
+    lines = [text.plain for text in summary_lines(plan)]
+    return Content("\n").join(line(text, styles[at] if at < len(styles) else "") for at, text in enumerate(lines))
+
+
+def show_view(table: FilterTable, plan: "HorizonPlan", name: str, ascii_only: bool, width: int) -> Content:
+    """Fill the table, and give its caption."""
+    from kwsp.report.planning.views import view_of
+
+    view = view_of(plan, name, ascii_only, bar_cells=min(max(width - 41, 16), 30))
+    table.empty = view.empty
+    columns = [
+        Column(each.title, each.cell, itemgetter(each.number) if each.number else None, right=bool(each.number))
+        for each in view.columns
+    ]
+    table.set_columns(columns, view.records)
+    caption = line(view.caption, "$text-muted")
+    if plan.misses:
+        return caption + line(" The closing stocks are missed: see Summary.", "bold $text-error")
+    return caption
