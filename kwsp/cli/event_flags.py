@@ -16,7 +16,15 @@ from kwsp.model.clock import Clock
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.model.plant_index import PlantIndex, machine_lines
 from kwsp.model.project import Order, Project
-from kwsp.synthesis.replanning.events import Breakdown, Cancellation, LateFinish, RushOrder, known, machine_names
+from kwsp.synthesis.replanning.events import (
+    Breakdown,
+    Cancellation,
+    LateFinish,
+    RushOrder,
+    known,
+    machine_names,
+    typed_instant,
+)
 from kwsp.synthesis.replanning.replan import advanced
 
 
@@ -53,12 +61,7 @@ class EventReader:
         self.project, self.plan, self.clock = project, plan, Clock(project)
 
     def instant(self, text: str, since: int, *, end_of_day: bool = False) -> int:
-        """A date, a number, `now`, or `+` and a duration after `since`."""
-        if text.lower() == "now":
-            return self.plan.now
-        if text.startswith("+"):
-            return since + self.clock.parse_duration(text[1:])
-        return self.clock.parse_instant(text, end_of_day=end_of_day)
+        return typed_instant(self.clock, text, self.plan.now, since, end_of_day=end_of_day)
 
     def breakdown(self, text: str) -> Breakdown:
         machine, begin, end = _values(text, "MACHINE,FROM,END")

@@ -13,7 +13,15 @@ from kwsp.db.files import save, save_schedule
 from kwsp.db.schedule_json import schedule_document
 from kwsp.model.clock import Clock
 from kwsp.model.plan import WORKSPACE_KEY
-from kwsp.report.replanning import MOVE_HEADINGS, ORDER_HEADINGS, changes_document, move_cells, order_cells, summary
+from kwsp.report.replanning import (
+    MOVE_HEADINGS,
+    ORDER_HEADINGS,
+    changes_document,
+    move_cells,
+    order_cells,
+    progress_line,
+    summary,
+)
 from kwsp.report.text import printable
 from kwsp.synthesis.replanning.replan import Replanned
 
@@ -42,7 +50,7 @@ def deliver_replanned(
     clock, changes = Clock(result.project), result.changes
     print_rows(MOVE_HEADINGS, [move_cells(move, clock) for move in changes.moved[:_MOST_ROWS]], len(changes.moved))
     print_orders(result)
-    print_lines(["", f"Now is {clock.format_instant(result.plan.now)}.", *summary(result), *written])
+    print_lines(["", progress_line(result.plan, clock), *summary(result), *written])
 
 
 def print_orders(result: Replanned) -> None:

@@ -1,7 +1,7 @@
 """The plan: a schedule that the plant has adopted and is working to."""
 
 from kwsp.model.fields import Document, Name, Time
-from kwsp.model.schedule import Schedule
+from kwsp.model.schedule import Run, Schedule
 
 # Where a workspace keeps its plan.
 WORKSPACE_KEY = "adopted_plan"
@@ -24,6 +24,17 @@ class Plan(Schedule):
     def adopt(cls, schedule: Schedule, now: int = 0, pins: list[Pin] | None = None) -> "Plan":
         kept = {name: getattr(schedule, name) for name in ("objective", "measures", "transfer")}
         return cls.model_construct(runs=schedule.runs, now=now, pins=pins or [], **kept)
+
+    def is_pinned(self, run: Run) -> bool:
+        return any(pin.order == run.order and pin.operation in (None, run.operation) for pin in self.pins)
+
+    def has_the_past_of(self, other: Schedule) -> bool:
+        def past(runs: list[Run]) -> set[tuple[object, ...]]:
+            return {
+                (x.order, x.lot, x.part, x.operation, x.machine, x.start, x.end) for x in runs if x.start < self.now
+            }
+
+        return past(self.runs) == past(other.runs)
 
     def with_pin(self, pin: Pin) -> "Plan":
         return self.model_copy(update={"pins": [*(each for each in self.pins if each != pin), pin]})

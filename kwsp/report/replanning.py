@@ -3,6 +3,7 @@
 from typing import Any
 
 from kwsp.model.clock import Clock
+from kwsp.model.plan import Plan
 from kwsp.model.project import Order
 from kwsp.model.rules.visits import label
 from kwsp.synthesis.replanning.changes import Changes, Move, OrderChange
@@ -10,12 +11,20 @@ from kwsp.synthesis.replanning.promise import Offer
 from kwsp.synthesis.replanning.replan import Replanned
 
 ORDER_HEADINGS = ("Order", "Ready", "Change", "Standing", "Due")
-MOVE_HEADINGS = ("Order", "Operation", "Machine", "Start", "Change")
+MOVE_HEADINGS = ("Order", "Operation", "Change", "Start", "Machine")
 _MOST_NAMED = 8
 
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def progress_line(plan: Plan, clock: Clock) -> str:
+    started = [run for run in plan.runs if run.start < plan.now]
+    done = sum(run.end <= plan.now for run in started)
+    pins = f", {counted(len(plan.pins), 'pin')}" if plan.pins else ""
+    counts = f"{done:,} done, {len(started) - done:,} running, {len(plan.runs) - len(started):,} to come{pins}"
+    return f"Now {clock.format_instant(plan.now)}: {counts}."
 
 
 def summary(result: Replanned) -> list[str]:
@@ -61,7 +70,7 @@ def move_cells(move: Move, clock: Clock) -> tuple[str, ...]:
     shift = _signed(after.start - before.start, clock)
     if not shift and after.end != before.end:
         shift = f"end {_signed(after.end - before.end, clock)}"
-    return after.order + lot, after.operation, machine, _brief(after.start, clock), shift
+    return after.order + lot, after.operation, shift, _brief(after.start, clock), machine
 
 
 def _brief(instant: int, clock: Clock) -> str:

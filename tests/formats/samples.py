@@ -3,6 +3,7 @@
 import copy
 
 from kwsp.db.files import project_from_document
+from kwsp.model.plan import Plan
 from kwsp.model.schedule import Run, Schedule
 
 DYE_WORKS = {
@@ -66,3 +67,29 @@ def dye_runs():
 
 def schedule(runs, **fields):
     return Schedule(runs=runs, **fields)
+
+
+def saw_shop(drills=2, drilling=10, pausable=True, store="unlimited", **fields):
+    operations = [
+        {"name": "saw", "group": "saws", "time": 10, "pausable": pausable},
+        {"name": "drill", "group": "drills", "time": drilling},
+    ]
+    groups = [
+        {"name": "saws", "machines": ["S"], "store": store},
+        {"name": "drills", "machines": ["D1", "D2"][:drills]},
+    ]
+    orders = [{"name": name, "technology": "part", "due": 40} for name in "ABC"]
+    technologies = [{"name": "part", "operations": operations}]
+    return project(
+        {"objective": "tardiness", "groups": groups, "technologies": technologies, "orders": orders, **fields}
+    )
+
+
+def saw_shop_plan(now=0):
+    """A, B and C in turn, each sawn for 10 and then drilled for 10 on D1."""
+    runs = [
+        Run(order, 1, 1, 1, operation, machine, start, start, start + 10, start + 10)
+        for number, order in enumerate("ABC")
+        for operation, machine, start in (("saw", "S", 10 * number), ("drill", "D1", 10 * number + 10))
+    ]
+    return Plan.adopt(schedule(runs), now)

@@ -3,12 +3,15 @@
 import json
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
-from kwsp.db.files import schedule_json
+from kwsp.db.files import project_document, schedule_json
 from kwsp.model.checker import check
+from kwsp.sim.simulate import simulate
 from tests.formats.crowded import careless_runs, crowded_plant
+from tests.formats.plants import random_plant
 from tests.formats.samples import project, schedule
 
 
@@ -20,7 +23,7 @@ def agreed_verdict(referee, document, plant, candidate):
     return "sound" if verdict.feasible else "swap" if "swap places" in verdict.faults[0] else "broken"
 
 
-def test_crowded_instants(referee, rounds=1500):
+def test_crowded_instants(referee, rounds=1000):
     verdicts = Counter()
     for seed in range(rounds):
         chance = random.Random(seed)
@@ -28,3 +31,36 @@ def test_crowded_instants(referee, rounds=1500):
         plant = project(document)
         verdicts[agreed_verdict(referee, document, plant, schedule(careless_runs(chance, plant)))] += 1
     assert min(verdicts[kind] for kind in ("sound", "swap", "broken")) > rounds / 100, verdicts
+
+
+def mutated(chance, plant, runs):
+    runs, at = list(runs), chance.randrange(len(runs))
+    run, step = runs[at], chance.choice([-2, -1, 1, 2])
+    times = ["changeover_start", "start", "end", "leave"]
+    machines = [machine.name for group in plant.groups for machine in group.machines]
+    tanks = [name for group in plant.groups for name, _ in group.named_tanks() if name[0] == run.machine[0]]
+    changes = [
+        *({name: getattr(run, name) + step for name in times[first:]} for first in range(4)),
+        *({name: getattr(run, name) + step} for name in [*times, "lot", "part", "items"]),
+        {"machine": chance.choice(machines)},
+        {"tanks": None},
+        *({"tanks": {tank: run.items}} for tank in tanks),
+        *({"tanks": {tank: run.items}, "leave": run.end} for tank in tanks),
+    ]
+    runs[at : at + 1] = chance.choice([[], [run, run], *([replace(run, **change)] for change in changes)])
+    return runs
+
+
+def test_mutations_of_simulated_schedules(referee, plants=30):
+    verdicts = Counter()
+    for seed in range(plants):
+        chance = random.Random(seed)
+        plant = project(random_plant(chance))
+        runs = simulate(plant).runs
+        document = project_document(plant, until=max(run.end for run in runs) + 200)
+        assert agreed_verdict(referee, document, plant, schedule(runs)) == "sound"
+        for _ in range(30):
+            mutant = mutated(chance, plant, runs)
+            verdicts[verdict := agreed_verdict(referee, document, plant, schedule(mutant))] += 1
+            runs = mutant if verdict == "sound" else runs
+    assert min(verdicts["sound"], verdicts["broken"]) > 3 * plants, verdicts

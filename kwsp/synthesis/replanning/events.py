@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from kwsp.errors import InputError, suggestion
 from kwsp.model.clock import Clock
+from kwsp.model.limits import MAX_TIME
 from kwsp.model.plant_index import PlantIndex, Step
 from kwsp.model.project import Operation, Order, Project
 from kwsp.model.schedule import Run
@@ -43,6 +44,20 @@ def known(kind: str, name: str, names: Collection[str]) -> str:
     if name not in names:
         raise InputError(f'There is no {kind} "{name}".{suggestion(name, names)}')
     return name
+
+
+def typed_instant(clock: Clock, text: str, now: int, since: int, *, end_of_day: bool = False) -> int:
+    """A date, a number, `now`, or `+` and a duration after `since`."""
+    if text.lower() == "now":
+        return now
+    instant = (
+        since + clock.parse_duration(text[1:])
+        if text.startswith("+")
+        else clock.parse_instant(text, end_of_day=end_of_day)
+    )
+    if instant > MAX_TIME:
+        raise InputError(f"{text} exceeds the limit of {MAX_TIME:,}.")
+    return instant
 
 
 def machine_names(project: Project) -> list[str]:

@@ -57,7 +57,7 @@ class Outlines:
     def repairs(self) -> Iterator[tuple[str, Outline]]:
         """Nothing starts earlier than planned, so whatever moves has been pushed."""
         yield "sequence kept", replace(self.base, pinned=self.runs)
-        in_turn = replace(self._in_turn(), earliest={run_key(run): run.start for run in self.coming})
+        in_turn = self._no_earlier()
         yield "machines kept", replace(in_turn, machines=self._machines())
         if self.hit:
             yield "work moved off stopped machines", replace(in_turn, machines=self._machines(but=self.hit))
@@ -76,6 +76,19 @@ class Outlines:
 
     def afresh(self) -> Iterator[tuple[str, Outline]]:
         yield "by the control algorithm", self.base
+
+    def rush_alone(self) -> Outline:
+        """Whatever has not begun stands back, which shows how soon the rush orders could be through."""
+        begun, length = set(map(task_key, self.past)), max((run.end for run in self.runs), default=0)
+        waiting = {run_key(run): run.start + length for run in self.coming if task_key(run) not in begun}
+        return replace(self._in_turn(), earliest=waiting)
+
+    def around(self, reserved: Sequence[Run]) -> Outline:
+        """The plan's runs go on in their turn wherever they do not hold up the reserved ones."""
+        return replace(self._no_earlier(), pinned=[*self.base.pinned, *reserved], machines=self._machines(but=self.hit))
+
+    def _no_earlier(self) -> Outline:
+        return replace(self._in_turn(), earliest={run_key(run): run.start for run in self.coming})
 
     def _in_turn(self) -> Outline:
         """Earlier in the plan is higher. A task that the plan lacks has 0, and so comes last."""

@@ -1,6 +1,7 @@
 """Apply the events, try several ways to go on, and keep the best one that the checker accepts."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,14 +9,14 @@ from kwsp.errors import InfeasibleError, InputError, KwspError
 from kwsp.model.checker import check
 from kwsp.model.clock import Clock
 from kwsp.model.control import Control
-from kwsp.model.measures import completions
+from kwsp.model.measures import completions, measure
 from kwsp.model.objective import Objective
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.rules.visits import label
-from kwsp.model.validation import validate
+from kwsp.model.validation import faults, validate
 from kwsp.progress import Monitor, Progress
-from kwsp.sim.outline import run_key
+from kwsp.sim.outline import Outline, run_key
 from kwsp.sim.simulate import follow
 from kwsp.synthesis.replanning.carry_over import all_lots, carried_over
 from kwsp.synthesis.replanning.changes import Changes, changes_between
@@ -61,13 +62,18 @@ def replan(
 ) -> Replanned:
     """Plan again from `plan.now`. A stopped monitor ends the trying as soon as there is one feasible plan."""
     validate(project)
-    if not events and method != "afresh" and (verdict := check(project, _unmeasured(plan))).feasible:
-        same = plan.model_copy(update={"measures": verdict.measures, "objective": project.objective})
+    if not events and method != "afresh" and still_holds(project, plan):
+        same = plan.model_copy(update={"measures": measure(project, plan.runs), "objective": project.objective})
         return Replanned(project, same, Changes([], [], []), "the plan still holds")
     situation = Situation(project, plan, control, monitor)
     for event in sorted(events, key=lambda event: _instant_of(event, plan.now)):
         situation.apply(event)
     return situation.best(method)
+
+
+def still_holds(project: Project, plan: Plan) -> bool:
+    """Whether the plan is a feasible schedule of the project as it is now."""
+    return not faults(project) and check(project, plan.model_copy(update={"measures": {}})).feasible
 
 
 def advanced(project: Project, plan: Plan, now: int) -> Plan:
@@ -130,7 +136,11 @@ class Situation:
         control = self.control.model_copy(update={"corrections": corrections})
         outlines = Outlines(project, self.runs, all_lots(project, self.runs, control, plan.now), since, pins, self.rush)
         afresh = [(way, outline, control) for way, outline in outlines.afresh()]
-        by_plan = [*outlines.repairs(), *(outlines.rearrangements() if method != "repair" else ())]
+        by_plan = [
+            *outlines.repairs(),
+            *self._rush_first(outlines),
+            *(outlines.rearrangements() if method != "repair" else ()),
+        ]
         attempts = [(way, outline, Control(transfer=plan.transfer)) for way, outline in by_plan]
         attempts = afresh + attempts if method == "afresh" else attempts + afresh
         failures: list[KwspError] = []
@@ -154,14 +164,17 @@ class Situation:
         if since < self.plan.now:
             self.runs = next(self.options("repair", since)).plan.runs
 
+    def _rush_first(self, outlines: Outlines) -> Iterator[tuple[str, Outline]]:
+        """Priority alone would let a long run start just before a rush order arrives, so its machines are reserved."""
+        if self.rush:
+            with suppress(InfeasibleError):
+                alone = follow(self.project, outlines.rush_alone(), Control(transfer=self.plan.transfer))
+                yield "machines reserved for the rush", outlines.around([x for x in alone.runs if x.order in self.rush])
+
     def _rush_delay(self, option: Replanned) -> int:
         """A rush order with a due date need only meet it; one without is wanted at once."""
         ends = completions(run for run in option.plan.runs if run.order in self.rush)
         return sum(max(0, ends[each.name] - (each.due or 0)) for each in self.project.orders if each.name in ends)
-
-
-def _unmeasured(plan: Plan) -> Plan:
-    return plan.model_copy(update={"measures": {}})
 
 
 def _instant_of(event: Event, now: int) -> int:
