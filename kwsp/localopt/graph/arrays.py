@@ -56,17 +56,14 @@ class Walk:
     steps_since_best: int
     tenure: int
     tenure_spread: int
+    machine_tenure: int
+    work_weight: int  # in sixteenths: how much a move to a slower machine is blamed for the work that it adds
     # The move chosen so far in this step: put `node` behind `behind`, which may be a machine's anchor.
     node: int
     behind: int
     estimate: int
     ties: int
     forbidden_moves: int
-    a: int
-    b: int
-    c: int
-    d: int
-    e: int
 
 
 class State(NamedTuple):

@@ -6,7 +6,7 @@ that are jumped over are summed up as a *stretch*, which grows by one in constan
 proportion to its length and not to its square.
 """
 
-from kwsp.jit import inlined, jitable
+from kwsp.jit import inlined
 from kwsp.localopt.graph.arrays import Graph, State, changeover_between
 from kwsp.localopt.graph.choice import is_tabu, may_follow, may_precede, offer
 
@@ -17,7 +17,7 @@ Stretch = tuple[int, int, int, int]
 _INNER_REACH = 12
 
 
-@jitable
+@inlined
 def offer_block_moves(graph: Graph, state: State, first: int, last: int, opens: bool, closes: bool) -> None:
     """Offer the moves of `state.path[first : last + 1]`. `opens` and `closes` say that it is an end of the path."""
     if graph.has_changeovers:
@@ -34,7 +34,7 @@ def offer_block_moves(graph: Graph, state: State, first: int, last: int, opens: 
         _pull_to_back(graph, state, first + 1 - opens, last)
 
 
-@jitable
+@inlined
 def _push_later(graph: Graph, state: State, origin: int, limit: int) -> None:
     """The operation at `origin` goes behind each later one in turn."""
     walk, path = state.walk[0], state.path
@@ -51,7 +51,7 @@ def _push_later(graph: Graph, state: State, origin: int, limit: int) -> None:
             offer(walk, node, other, estimate, tabu)
 
 
-@jitable
+@inlined
 def _push_earlier(graph: Graph, state: State, origin: int, limit: int) -> None:
     """The operation at `origin` goes before each earlier one in turn."""
     walk, path = state.walk[0], state.path
@@ -68,7 +68,7 @@ def _push_earlier(graph: Graph, state: State, origin: int, limit: int) -> None:
             offer(walk, node, state.machine_before[other], estimate, tabu)
 
 
-@jitable
+@inlined
 def _pull_to_front(graph: Graph, state: State, first: int, limit: int) -> None:
     """Each operation from the third to `limit` goes before the first."""
     walk, path = state.walk[0], state.path
@@ -85,7 +85,7 @@ def _pull_to_front(graph: Graph, state: State, first: int, limit: int) -> None:
             offer(walk, node, state.machine_before[front], estimate, tabu)
 
 
-@jitable
+@inlined
 def _pull_to_back(graph: Graph, state: State, limit: int, last: int) -> None:
     """Each operation from the last but two back to `limit` goes behind the last."""
     walk, path = state.walk[0], state.path

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kwsp.jit import inlined, jitable
+from kwsp.jit import inlined
 from kwsp.localopt.graph.arrays import NEVER, TABU_SLOTS, Graph, State, Walk, random_below
 
 
@@ -10,12 +10,6 @@ from kwsp.localopt.graph.arrays import NEVER, TABU_SLOTS, Graph, State, Walk, ra
 def may_follow(graph: Graph, state: State, node: int, other: int) -> bool:
     """Whether heads, tails or ranks prove that no path leads from `node`'s job successor to `other`."""
     successor = graph.job_after[node]
-    if state.walk[0].a == 1:
-        return (
-            (successor != other)
-            & (state.tail[successor] - state.duration[successor] < state.tail[other])
-            & (state.tail[successor] <= state.tail[other])
-        )
     return (successor != other) & (
         (state.tail[successor] - state.duration[successor] < state.tail[other])
         | (state.end[successor] > state.end[other] - state.duration[other])
@@ -28,12 +22,6 @@ def may_follow(graph: Graph, state: State, node: int, other: int) -> bool:
 def may_precede(graph: Graph, state: State, node: int, other: int) -> bool:
     """Whether heads, tails or ranks prove that no path leads from `other` to `node`'s job predecessor."""
     predecessor = graph.job_before[node]
-    if state.walk[0].a == 1:
-        return (
-            (predecessor != other)
-            & (state.end[predecessor] - state.duration[predecessor] < state.end[other])
-            & (state.end[predecessor] <= state.end[other])
-        )
     return (predecessor != other) & (
         (state.end[predecessor] - state.duration[predecessor] < state.end[other])
         | (state.tail[predecessor] > state.tail[other] - state.duration[other])
@@ -59,7 +47,7 @@ def forbid(state: State, first: int, second: int, steps: int) -> None:
     state.tabu_until[_slot(first, second)] = state.walk[0].step + steps
 
 
-@jitable
+@inlined
 def offer(walk: Walk, node: int, behind: int, estimate: int, tabu: bool) -> None:
     """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one."""
     if tabu and estimate >= walk.best:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from kwsp.jit import inlined, jitable
+from kwsp.jit import inlined
 from kwsp.localopt.graph.arrays import Graph, State, changeover_between
 from kwsp.localopt.graph.paths import update_ends, update_tails
 
 
-@jitable
+@inlined
 def load_best(graph: Graph, state: State) -> None:
     """Make `best_order` and `best_machine` the present schedule."""
     for machine in range(graph.machines):
@@ -23,7 +23,7 @@ def load_best(graph: Graph, state: State) -> None:
     update_tails(graph, state, len(state.order) - 1)
 
 
-@jitable
+@inlined
 def save_best(state: State) -> None:
     for rank in range(len(state.order)):
         state.best_order[rank] = state.order[rank]
@@ -31,7 +31,7 @@ def save_best(state: State) -> None:
         state.best_machine[node] = state.machine[node]
 
 
-@jitable
+@inlined
 def move(graph: Graph, state: State, node: int, behind: int) -> None:
     """Put `node` right after `behind`, which must close no cycle. Only the ranks that it can affect are swept."""
     _unlink(graph, state, node)
@@ -56,7 +56,7 @@ def _unlink(graph: Graph, state: State, node: int) -> None:
     state.cursor[machine] = before
 
 
-@jitable
+@inlined
 def _link(graph: Graph, state: State, node: int, before: int) -> None:
     machine, after = state.machine[before], state.machine_after[before]
     state.machine[node] = machine

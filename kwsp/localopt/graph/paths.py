@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from kwsp.jit import jitable
+from kwsp.jit import inlined
 from kwsp.localopt.graph.arrays import Graph, State, random_below
 
 
-@jitable
+@inlined
 def update_ends(graph: Graph, state: State, first_rank: int) -> None:
     """Recompute the earliest ends from this rank on, and the makespan."""
     job_before, machine_before = graph.job_before, state.machine_before
@@ -24,7 +24,7 @@ def update_ends(graph: Graph, state: State, first_rank: int) -> None:
     state.walk[0].makespan = makespan
 
 
-@jitable
+@inlined
 def update_tails(graph: Graph, state: State, last_rank: int) -> None:
     """Recompute the tails from this rank back."""
     job_after, machine_after, order = graph.job_after, state.machine_after, state.order
@@ -40,7 +40,7 @@ def update_tails(graph: Graph, state: State, last_rank: int) -> None:
             tail[node] = max(tail[job_after[node]], tail[machine_after[node]]) + duration[node]
 
 
-@jitable
+@inlined
 def trace_critical_path(graph: Graph, state: State) -> int:
     """Write the operations of a random critical path at the end of `state.path`, and return where they begin."""
     walk, end, path = state.walk[0], state.end, state.path

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kwsp.localopt.graph.arrays import Nodes
 
-K = dict(mw=4)
+_OTHER_MACHINE = 4  # counts as a shift by so many places
 
 
 @dataclass(eq=False)
@@ -18,7 +18,6 @@ class Elite:
     """A solution, and the setting of the tabu search that found it, which its children inherit."""
 
     makespan: int
-    work: int
     order: Nodes
     machine: Nodes
     work_weight: int
@@ -31,10 +30,6 @@ class Elite:
         counts = np.bincount(machines)
         self.place = np.empty(len(operations), np.int32)
         self.place[operations[by_machine]] = np.arange(len(operations)) - np.repeat(np.cumsum(counts) - counts, counts)
-
-    @property
-    def quality(self) -> tuple[int, int]:
-        return self.makespan, self.work
 
 
 @dataclass(frozen=True)
@@ -51,7 +46,7 @@ class Pool:
         if size:
             moved = np.array([other.machine for other in self.elites]) != elite.machine
             shifts = np.abs(np.array([other.place for other in self.elites]) - elite.place)
-            distances[size, :size] = distances[:size, size] = np.where(moved, K["mw"], shifts).sum(axis=1)
+            distances[size, :size] = distances[:size, size] = np.where(moved, _OTHER_MACHINE, shifts).sum(axis=1)
         return Pool((*self.elites, elite), distances)
 
     def mean_distance(self) -> float:
@@ -63,7 +58,7 @@ class Pool:
         if len(self.elites) <= size:
             return self
         # Among equals the newest comes first, so that the pool drifts over plateaus.
-        waiting = sorted(reversed(range(len(self.elites))), key=lambda index: self.elites[index].quality)
+        waiting = sorted(reversed(range(len(self.elites))), key=lambda index: self.elites[index].makespan)
         nearest = np.full(len(self.elites), 2**62)
         taken = []
         while len(taken) < size:

@@ -1,11 +1,11 @@
 """Moves of a critical operation to another machine, after Mastrolilli and Gambardella."""
 
-from kwsp.jit import inlined, jitable
+from kwsp.jit import inlined
 from kwsp.localopt.graph.arrays import Graph, State, changeover_between
 from kwsp.localopt.graph.choice import is_tabu, may_follow, may_precede, offer
 
 
-@jitable
+@inlined
 def offer_other_machines(graph: Graph, state: State, node: int) -> None:
     """Offer the places on other machines that no other place there beats.
 
@@ -14,18 +14,17 @@ def offer_other_machines(graph: Graph, state: State, node: int) -> None:
     """
     walk, end, tail = state.walk[0], state.end, state.tail
     ready, rest = end[graph.job_before[node]], tail[graph.job_after[node]]
-    closed = end[state.machine_before[node]] + tail[state.machine_after[node]] if walk.c else 0
     for option in range(graph.options_from[node], graph.options_to[node]):
         machine, duration = graph.option_machine[option], graph.option_duration[option]
-        extra = (duration - state.duration[node]) * walk.d >> 4
+        extra = (duration - state.duration[node]) * walk.work_weight >> 4
         if machine == state.machine[node] or ready + duration + rest + extra > walk.estimate:
             continue
         before = _last_to_end_by(graph, state, machine, ready)
         while True:
             after = state.machine_after[before]
             start = max(ready, end[before] + changeover_between(graph, machine, before, node))
-            estimate = start + duration + max(rest, changeover_between(graph, machine, node, after) + tail[after])
-            estimate = max(estimate, closed) + extra
+            onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
+            estimate = start + duration + onward + extra
             if estimate <= walk.estimate and _fits_between(graph, state, node, before, after):
                 offer(walk, node, before, estimate, is_tabu(state, graph.first_anchor + machine, node))
             if tail[after] <= rest:

@@ -1,6 +1,6 @@
 """Stage two for the makespan where stores are unlimited: tabu search on the critical path, with an elite pool."""
 
-from kwsp.localopt.driver import Meter, drive, walker_seeds
+from kwsp.localopt.driver import Meter, drive
 from kwsp.localopt.graph.arrays import State, new_state
 from kwsp.localopt.graph.breeding import Solution
 from kwsp.localopt.graph.layout import Layout
@@ -48,7 +48,7 @@ def search(
     objective = Objective.parse(project.objective)
     with collector_paused():
         layout = Layout(with_cleaning_written_out(project), schedule)
-        colony = Colony(layout, walker_seeds(meter.budget), objective.weights["makespan"], bound)
+        colony = Colony(layout, meter, objective.weights["makespan"], bound)
     meter.keep_back(1.5 * meter.elapsed)  # writing and measuring the runs takes a little longer than reading them
     best = drive(
         colony.walkers,
@@ -58,11 +58,11 @@ def search(
         slice_size=_NODE_VISITS_PER_SLICE // (layout.graph.first_anchor + 200),
         bound=bound,
         between_rounds=colony.meet,
-    ).best
+    )
     with collector_paused():
         runs = schedule.runs
-        if best.makespan < max(run.end for run in runs):
-            runs = layout.runs(_timed(layout, (best.order, best.machine)))
+        if best.shortest < max(run.end for run in runs):
+            runs = layout.runs(_timed(layout, best.best_solution))
         measures = schedule.measures if runs is schedule.runs and schedule.measures else measure(project, runs)
     return Schedule.model_construct(
         runs=runs,

@@ -1,6 +1,6 @@
 """The tabu search."""
 
-from kwsp.jit import Kernel, by_reference, jitable
+from kwsp.jit import Kernel, by_reference, inlined
 from kwsp.localopt.graph.arrays import NEVER, Graph, State, random_below
 from kwsp.localopt.graph.blocks import offer_block_moves
 from kwsp.localopt.graph.choice import forbid
@@ -37,7 +37,7 @@ def tabu_search(shared: Graph, own: State, restart: bool, steps: int, patience: 
     return taken
 
 
-@jitable
+@inlined
 def _choose_move(graph: Graph, state: State) -> None:
     walk, path = state.walk[0], state.path
     walk.node, walk.estimate, walk.forbidden_moves = -1, NEVER, 0
@@ -55,26 +55,14 @@ def _choose_move(graph: Graph, state: State) -> None:
             offer_other_machines(graph, state, node)
 
 
-@jitable
+@inlined
 def _forbid_return(graph: Graph, state: State, node: int, behind: int) -> None:
-    """Forbid the old machine, or the old order of every pair that the move reverses."""
+    """Forbid the old machine, or the old order of the node and the neighbour that it passes first."""
     walk = state.walk[0]
     steps = walk.tenure + random_below(walk, walk.tenure_spread)
     if state.machine[behind] != state.machine[node]:
-        forbid(state, graph.first_anchor + state.machine[node], node, steps * walk.e >> 2)
+        forbid(state, graph.first_anchor + state.machine[node], node, steps * walk.machine_tenure)
     elif behind < graph.operations and state.rank[behind] > state.rank[node]:
-        other = node
-        while other != behind:
-            other = state.machine_after[other]
-            if walk.b == 0 or (walk.b == 1 and other == behind) or (walk.b == 2 and other == state.machine_after[node]):
-                forbid(state, node, other, steps)
+        forbid(state, node, state.machine_after[node], steps)
     else:
-        other = state.machine_after[behind]
-        while other != node:
-            if (
-                walk.b == 0
-                or (walk.b == 1 and other == state.machine_after[behind])
-                or (walk.b == 2 and other == state.machine_before[node])
-            ):
-                forbid(state, other, node, steps)
-            other = state.machine_after[other]
+        forbid(state, state.machine_before[node], node, steps)

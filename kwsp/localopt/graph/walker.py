@@ -1,110 +1,140 @@
 """Walkers that breed elites and improve each child by tabu search, and the pool at which they meet."""
 
+import math
+
 import numpy as np
 
+from kwsp.localopt.driver import Meter, walker_seeds
 from kwsp.localopt.graph.arrays import new_state
 from kwsp.localopt.graph.breeding import Solution, child, newcomer
 from kwsp.localopt.graph.layout import Layout
 from kwsp.localopt.graph.pool import Elite, Pool
 from kwsp.localopt.graph.tabu import tabu_search
 
-_POOL_SIZE = 16
-_FILLING_SHARE = 0.2  # of the budget; if it ends first, the pool stays smaller
+_FILLING_SHARE = 0.2  # of the budget; if that ends first, the pool stays smaller
 _SPACING = 0.3  # of the mean distance in the first full pool
-_PATIENCE = 5000
-_FLEXIBLE_PATIENCE = 2000
-_WORK_WEIGHTS = 0, 4, 16, 48
+_SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
+_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.3, 0.6, 300
+_STEPS_PER_NODE_AND_ELITE = 30
+# Whether saving work shortens the schedule depends on the plant, so the elites' own fortunes choose among these.
+_WORK_WEIGHTS = 4, 0, 16, 48
 _MUTATION = 0.25
 
 
 class Colony:
     """The shared pool. It changes only between rounds, in the walkers' order, so a run can be repeated."""
 
-    def __init__(self, layout: Layout, seeds: list[int], weight: float, bound: float | None) -> None:
+    def __init__(self, layout: Layout, meter: Meter, weight: float, bound: float | None) -> None:
         """A cost, such as `bound`, is the makespan times `weight`."""
-        self.weight, self.shortest = weight, round((bound or 0) / weight - 0.499)
-        self.pool = Pool()
-        self.size = _POOL_SIZE
-        self.spacing: float | None = None  # set when the pool is full
+        self.layout, self.weight, self.shortest = layout, weight, math.floor((bound or 0) / weight + 1e-6)
+        self._meter, self._pool = meter, Pool()
+        self._spacing: float | None = None  # set when the pool is full
+        self._plan_for(meter.budget.evaluations or 0)
         start = layout.start_solution()
-        self.walkers = [GraphWalker(self, layout, start, seed) for seed in seeds]
+        self.walkers = [GraphWalker(self, start, seed) for seed in walker_seeds(meter.budget)]
 
     def meet(self) -> None:
-        fraction = max(walker.fraction for walker in self.walkers)
+        fraction = self._meter.fraction
         for walker in self.walkers:
             for elite in walker.finds:
-                self.pool = self.admitted(self.pool, elite, fraction)
-        if self.spacing is None and not self.is_filling(self.pool, fraction):
-            self.size, self.spacing = len(self.pool.elites), _SPACING * self.pool.mean_distance()
+                self._pool = self.admitted(self._pool, elite, fraction)
+        if self._spacing is None:
+            self._plan_for(self._meter.evaluations / max(fraction, 1e-18))
+            if self._pool.elites and not self.is_filling(self._pool, fraction):
+                self._size, self._spacing = len(self._pool.elites), _SPACING * self._pool.mean_distance()
         for walker in self.walkers:
-            walker.pool, walker.finds = self.pool, []
+            walker.pool, walker.finds = self._pool, []
 
     def is_filling(self, pool: Pool, fraction: float) -> bool:
-        return len(pool.elites) < (self.size if fraction < _FILLING_SHARE else 2)
+        return len(pool.elites) < self._size and fraction < _FILLING_SHARE
 
     def admitted(self, pool: Pool, elite: Elite, fraction: float) -> Pool:
-        return pool.with_added(elite).survivors(self.size, (self.spacing or 0) * (1 - fraction))
+        return pool.with_added(elite).survivors(self._size, (self._spacing or 0) * (1 - fraction))
+
+    def _plan_for(self, steps: float) -> None:
+        """More steps buy longer searches and a larger pool. With too few to descend from a random start, one elite."""
+        graph = self.layout.graph
+        factor = _FLEXIBLE_PATIENCE_FACTOR if graph.flexible else _PATIENCE_FACTOR
+        self.patience = max(int(factor * math.sqrt(steps)), _LEAST_PATIENCE)
+        affordable = steps / (_STEPS_PER_NODE_AND_ELITE * graph.operations)
+        size = int(min(_SIZE_FACTOR * steps**0.25, affordable, _LARGEST_POOL))
+        self._size = size if size > 2 else 1
 
 
 class GraphWalker:
     """Runs one tabu search after another, the first from the given schedule. An evaluation is one step."""
 
-    def __init__(self, colony: Colony, layout: Layout, start: Solution, seed: int) -> None:
-        self.pool, self.fraction = Pool(), 0.0
+    def __init__(self, colony: Colony, start: Solution, seed: int) -> None:
+        self.pool = Pool()
         self.finds: list[Elite] = []
-        self._colony, self._layout, self._bound = colony, layout, colony.shortest
+        self._colony, self._graph = colony, colony.layout.graph
         self._random = np.random.default_rng(seed)
-        self._state = new_state(layout.graph, seed)
+        self._state = new_state(self._graph, seed)
         self._walk = self._state.walk
-        self._patience = _FLEXIBLE_PATIENCE if layout.graph.flexible else _PATIENCE
-        for a, b in dict(tenure=5, tenure_spread=8, e=12, b=1).items():
+        for a, b in TS.items():
             self._walk[a] = b
-        self._begin(start, _WORK_WEIGHTS[1])
-        self._best = self._present_best()
+        self._begin(start, _WORK_WEIGHTS[0])
+        self._record, self._record_holder = self._makespan, start
 
     @property
     def best_cost(self) -> float:
-        return self._colony.weight * self._shortest
+        return self._colony.weight * self.shortest
 
     @property
-    def _shortest(self) -> int:
-        return min(self._best.makespan, int(self._walk["best"][0]))
+    def shortest(self) -> int:
+        return min(self._record, self._makespan)
 
     @property
-    def best(self) -> Elite:
-        return self._present_best() if self._shortest < self._best.makespan else self._best
+    def best_solution(self) -> Solution:
+        state = self._state
+        return (state.best_order, state.best_machine) if self._makespan < self._record else self._record_holder
 
     def advance(self, evaluations: int, fraction: float) -> int:
-        self.fraction, spent = fraction, 0
-        while spent < evaluations and self._shortest > self._bound:
-            steps = evaluations - spent
-            spent += tabu_search(self._layout.graph, self._state, False, steps, self._patience, self._bound)
-            if self._walk["steps_since_best"][0] >= self._patience:
-                self._keep(self._present_best())
-                self._begin(*self._next_start())
+        colony, spent = self._colony, 0
+        while spent < evaluations and self.shortest > colony.shortest:
+            spent += tabu_search(self._graph, self._state, False, evaluations - spent, colony.patience, colony.shortest)
+            if self._walk["steps_since_best"][0] >= colony.patience:
+                self._keep(self._elite(), fraction)
+                self._begin(*self._next_start(fraction))
         return spent
 
-    def _keep(self, elite: Elite) -> None:
-        self.finds.append(elite)
-        self.pool = self._colony.admitted(self.pool, elite, self.fraction)
-        if elite.makespan < self._best.makespan:
-            self._best = elite
+    @property
+    def _makespan(self) -> int:
+        """The best of the present tabu search."""
+        return int(self._walk["best"][0])
 
-    def _next_start(self) -> tuple[Solution, int]:
-        random, elites = self._random, self.pool.elites
+    def _elite(self) -> Elite:
+        """Its nodes are put in order of time, midway between earliest and latest, which is what breeding mixes."""
+        state = self._state
+        self._reload()
+        middle = (state.end - state.duration - state.tail)[state.order]
+        order = state.order[np.argsort(middle, kind="stable")]
+        return Elite(self._makespan, order, state.best_machine.copy(), int(self._walk["work_weight"][0]))
+
+    def _keep(self, elite: Elite, fraction: float) -> None:
+        self.finds.append(elite)
+        self.pool = self._colony.admitted(self.pool, elite, fraction)
+        if elite.makespan < self._record:
+            self._record, self._record_holder = elite.makespan, (elite.order, elite.machine)
+
+    def _next_start(self, fraction: float) -> tuple[Solution, int]:
+        random, elites, layout = self._random, self.pool.elites, self._colony.layout
         new_weight = _WORK_WEIGHTS[random.integers(len(_WORK_WEIGHTS))]
-        if self._colony.is_filling(self.pool, self.fraction):
-            return newcomer(self._layout, random), new_weight
+        if self._colony.is_filling(self.pool, fraction):
+            return newcomer(layout, random), new_weight
+        if len(elites) == 1:
+            return (elites[0].order, elites[0].machine), new_weight
         mother, father = (elites[index] for index in random.permutation(len(elites))[:2])
         weight = new_weight if random.random() < _MUTATION else mother.work_weight
-        return child(self._layout, mother, father, random), weight
+        return child(layout, mother, father, random), weight
 
     def _begin(self, solution: Solution, work_weight: int) -> None:
         self._state.best_order[:], self._state.best_machine[:] = solution
-        self._walk["d"] = work_weight
-        tabu_search(self._layout.graph, self._state, True, 0, self._patience, self._bound)
+        self._walk["work_weight"] = work_weight
+        self._reload()
 
-    def _present_best(self) -> Elite:
-        state = self._state
-        makespan, work_weight = int(self._walk["best"][0]), int(self._walk["d"][0])
-        return Elite(makespan, 0, state.best_order.copy(), state.best_machine.copy(), work_weight)
+    def _reload(self) -> None:
+        tabu_search(self._graph, self._state, True, 0, 0, 0)
+
+
+TS = dict(tenure=2, tenure_spread=10, machine_tenure=4)
