@@ -21,8 +21,10 @@ from numba.extending import (
 )
 
 from kwsp.jit.kernel import reachable
+from kwsp.jit.linking import HelperCompiler, KernelCompiler
 from kwsp.jit.marks import MARKS, by_reference
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _registered: set[Callable[..., Any]] = set()
 
 
@@ -31,7 +33,7 @@ def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], fol
         _register(helper)
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(function, cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+        dispatcher = numba.njit(function, cache=True, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = usual_folder
     dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
@@ -44,7 +46,7 @@ def _register(helper: Callable[..., Any]) -> None:
         overload(helper, strict=False)(lambda *arguments: lambda *arguments: math.nan)
         return
     inline = MARKS[helper] == "inlined"
-    register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, forceinline=inline)(helper)
+    register_jitable(_nrt=False, forceinline=inline, pipeline_class=HelperCompiler, **_OPTIONS)(helper)
 
 
 class BundleReference(types.Type):

@@ -16,6 +16,7 @@ from kwsp.sim.core.state import NONE, SIZE_MAXIMUM, SIZE_MINIMUM
 from kwsp.sim.work_tables import WorkTables
 
 _MOST_LOTS_KEPT_READY = 100_000
+_MOST_DETOURS = 64
 
 
 def most_lots(tables: ControlTables, numbers: Floats) -> Ints:
@@ -73,12 +74,14 @@ def working_tables(work: WorkTables, lots: Ints, program_length: int, holds: int
         "runs": table(state.Run, runs.sum()),
         "shares": table(state.Share, shares.sum() + tanks.max(initial=0)),
         "queue": np.zeros(queued.sum(), np.int64),
-        "events": table(state.Event, 4 * len(work.plant.members) + holds + 1),
+        "events": table(state.Event, 6 * len(work.plant.members) + holds + 1),
         "decisions": table(state.Event, lots.sum() + holds + 1),
         "agenda": np.zeros(len(groups), np.int64),
         "residents": np.zeros(per_operation(parts)[tanks > 0].sum(), np.int64),
         "cleared": np.zeros(lots.sum() if work.can_deadlock else 0, np.int64),
         "trail": table(state.TrialMove, 2 * searched.max(initial=0) + 1),
+        "detours": table(state.Detour, _MOST_DETOURS if work.can_deadlock else 0),
+        "way_out": table(state.Detour, _MOST_DETOURS if work.can_deadlock else 0),
         "features": np.zeros(len(FEATURES)),
         "stack": np.zeros(program_length + 1),
         "measures": np.zeros(len(MEASURES)),

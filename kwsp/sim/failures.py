@@ -146,10 +146,17 @@ class Failure:
         while task not in steps and (obstacle := self._obstacle(task)) is not None:
             steps[task], task = obstacle
         if task not in steps:
-            return f"No safe way forward was found for {self._name(task)}. Another rule or smaller lots may help."
+            return self._no_way_forward(task)
         circle = list(steps.values())[list(steps).index(task) :]
         listed = circle if len(circle) <= _LONGEST_CHAIN else [*circle[: _LONGEST_CHAIN - 2], "…", circle[-1]]
         return f"The lots would wait for each other for ever: {'; '.join(listed)}."
+
+    def _no_way_forward(self, task: int) -> str:
+        lot = self._sim.lots[self._sim.tasks[task].lot]
+        usable = [each for other in range(task, lot.stop_task) for each in self._machines_for(self._operation(other))]
+        closing = sorted({each.name for each in usable if each.available_until is not None})
+        cause = f" without {', '.join(closing)}, whose window is too short for it" if closing else ""
+        return f"No safe way forward was found for {self._name(task)}{cause}. Another rule or smaller lots may help."
 
     def _obstacle(self, task: int) -> tuple[str, int] | None:
         """What keeps a task's next part from starting, in words, and the task that would have to go on first."""

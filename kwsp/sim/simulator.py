@@ -35,8 +35,7 @@ from kwsp.warmup import compile_in_background
 Engine = Literal["auto", "compiled", "interpreted"]
 
 # Interpreting this many runs takes about as long as loading the compiled kernel, and as compiling it.
-_RUNS_PER_LOAD, _RUNS_PER_COMPILE = 1_500, 150_000
-_GUARD_SLOWDOWN = 10
+_RUNS_PER_LOAD, _RUNS_PER_COMPILE = 3_000, 100_000
 
 
 class Simulator:
@@ -165,7 +164,7 @@ class Simulator:
     def _had_better_interpret(self, simulations: int) -> bool:
         if simulate_each.is_loaded:
             return False
-        effort = simulations * len(self.sim.runs) * (_GUARD_SLOWDOWN if self.work.can_deadlock else 1)
+        effort = simulations * len(self.sim.runs) * (len(self.sim.machines) ** 2 if self.work.can_deadlock else 1)
         if simulate_each.is_cached:
             return effort < _RUNS_PER_LOAD
         if effort < _RUNS_PER_COMPILE:

@@ -53,6 +53,8 @@ def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
         sim.status[0].culprit_machine = machine
         give_up(sim, TRACED, task)
         return NONE
+    if sim.settings[0].guarded and sim.tasks[task].needs_detours:
+        is_safe_start(sim, task, machine, True)
     leave_queue(sim, group, position)
     return task
 
@@ -76,7 +78,7 @@ def _can_go_on(sim: Sim, task: int, machine: int, now: int) -> bool:
 
 @inlined
 def _best_position(sim: Sim, group: Group, machine: int, now: int) -> int:
-    first = group.first_in_queue
+    first, sim.status[0].entries_refused = group.first_in_queue, 0
     top = 0 if group.keeps_heap else _rescore(sim, group, machine, now)
     if top == NONE or admits(sim, sim.queue[first + top], machine, now):
         return top
@@ -123,7 +125,7 @@ def admits(sim: Sim, task: int, machine: int, now: int) -> bool:
         return False
     if worker.next_scripted != NONE and not fits_before_script(sim, task, machine):
         return False
-    if not sim.settings[0].guarded or is_safe_start(sim, task, machine):
+    if not sim.settings[0].guarded or is_safe_start(sim, task, machine, False):
         return True
     row.withheld = True
     note_withheld(sim, worker.group)

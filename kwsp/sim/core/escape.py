@@ -28,16 +28,34 @@ def can_leave(sim: Sim, lot: int) -> bool:
     if not technology.may_block:
         return True
     moves_as_one = technology.is_open_chain and sim.tasks[row.first_task].parts == 1
-    for task in range(row.first_task, row.stop_task):
-        if sim.tasks[task].started > 0:
-            continue
-        if moves_as_one and (task == row.first_task or not sim.operations[sim.tasks[task - 1].operation].blocks):
-            return True  # It rests in an unlimited store, in nobody's way.
-        if not _has_machine(sim, task):
+    first = first_unstarted(sim, row)
+    if first == row.stop_task or (moves_as_one and _rests_before(sim, row, first)):
+        return True
+    if sim.tasks[row.obstacle].started == 0 and not _has_machine(sim, row.obstacle):
+        return False
+    for task in range(first, row.stop_task):
+        if moves_as_one and _rests_before(sim, row, task):
+            return True
+        if sim.tasks[task].started == 0 and not _has_machine(sim, task):
+            row.obstacle = task
             return False
     if moves_as_one or not technology.revisits_group:
         return True
     return _search(sim, row, THOROUGH_RETREATS if sim.status[0].thorough else QUICK_RETREATS)
+
+
+@inlined
+def first_unstarted(sim: Sim, lot: Lot) -> int:
+    task = lot.first_task
+    while task < lot.stop_task and sim.tasks[task].started > 0:
+        task += 1
+    return task
+
+
+@inlined
+def _rests_before(sim: Sim, lot: Lot, task: int) -> bool:
+    """Whether a lot that moves as one can wait for this task in an unlimited store, in nobody's way."""
+    return task == lot.first_task or not sim.operations[sim.tasks[task - 1].operation].blocks
 
 
 @inlined
@@ -64,7 +82,7 @@ def _search(sim: Sim, lot: Lot, retreats: int) -> bool:
     depth, found = 0, False
     sim.trail[0].slot, sim.trail[0].option = 0, 0
     while retreats >= 0:
-        found = _all_begun(sim, lot)
+        found = first_unstarted(sim, lot) == lot.stop_task
         if found:
             break
         if _make_next_move(sim, lot, sim.trail[depth]):
@@ -82,14 +100,6 @@ def _search(sim: Sim, lot: Lot, retreats: int) -> bool:
     for level in range(depth - 1, -1, -1):
         _take_back(sim, lot, sim.trail[level])
     return found
-
-
-@inlined
-def _all_begun(sim: Sim, lot: Lot) -> bool:
-    for task in range(lot.stop_task - 1, lot.first_task - 1, -1):
-        if sim.tasks[task].started == 0:
-            return False
-    return True
 
 
 @jitable

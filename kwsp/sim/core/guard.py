@@ -1,74 +1,61 @@
-"""Deadlock avoidance, after the banker's algorithm: a move is safe if the lots can then leave one by one.
+"""Deadlock avoidance: a move is safe if a way to empty the plant after it can be shown.
 
-The plant was safe before the move. So it is enough that the lot which moved can leave, after any others that can:
-those that remain then have at least the room that they had before.
+First comes the banker's test, in which lots leave one by one. The plant was safe before the move, so it is enough that
+the lot which moved can leave, after any others that can: the rest then have at least the room that they had before.
+That test alone keeps most of a job shop's machines idle, so where it fails, detours are tried. Finding them is a greedy
+search that might not succeed twice, so the detours that justified a move are kept as the way out.
 """
 
 from kwsp.jit import inlined, jitable
+from kwsp.sim.core.clearing import clear_some, put_back, try_to_clear
+from kwsp.sim.core.detours import empties_by_detours, empties_by_way_out, keep_as_way_out, retrace
 from kwsp.sim.core.escape import can_leave
 from kwsp.sim.core.events import invite_unloading, put_on_agenda
-from kwsp.sim.core.promises import holder_of, promise_start, revoke_start
-from kwsp.sim.core.state import EMPTY_PLANT, NONE, PROMISED, Sim
-from kwsp.sim.core.tanks import move_shares
+from kwsp.sim.core.promises import promise_start, revoke_start
+from kwsp.sim.core.state import EMPTY_PLANT, PROMISED, Sim
+
+# Any number of lots may wait to enter a crowded plant, and few of them could. Most get only the banker's test.
+_ENTRIES_WORTH_DETOURS = 1
 
 
 @jitable
-def is_safe_start(sim: Sim, task: int, machine: int) -> bool:
+def is_safe_start(sim: Sim, task: int, machine: int, will_be_made: bool) -> bool:
     former_task, former_machine = sim.machines[machine].task, sim.tasks[task].machine
     promise_start(sim, task, machine)
-    safe = is_safe(sim, sim.tasks[task].lot)
+    enters = not sim.operations[sim.tasks[task].operation].frees_room
+    may_detour = will_be_made or not enters or sim.status[0].entries_refused < _ENTRIES_WORTH_DETOURS
+    safe = is_safe(sim, task, may_detour, will_be_made)
     revoke_start(sim, task, former_task, former_machine)
+    sim.status[0].entries_refused += enters and not safe
     return safe
 
 
 @jitable
-def is_safe(sim: Sim, mover: int) -> bool:
-    status = sim.status[0]
+def is_safe(sim: Sim, task: int, may_detour: bool, will_be_made: bool) -> bool:
+    """For the plant as it stands after a move of this task."""
+    mover = sim.tasks[task].lot
     safe = can_leave(sim, mover)
-    while not safe and _clear_others(sim, mover):
-        safe = can_leave(sim, mover)
-    for position in range(status.cleared_count):
-        _lift(sim, sim.cleared[position], False)
-    status.cleared_count = 0
+    while not safe and clear_some(sim):
+        safe = try_to_clear(sim, mover)
+    sim.tasks[task].needs_detours = not safe
+    if not safe and (may_detour or sim.status[0].thorough):
+        safe = _is_safe_by_detours(sim, mover, will_be_made)
+    put_back(sim, 0)
+    retrace(sim, 0)
     return safe
 
 
-@jitable
-def _clear_others(sim: Sim, mover: int) -> bool:
-    """Lift out the lots that can leave, and say whether there were any. Tanks can hold many, so they come second."""
-    status = sim.status[0]
-    before = status.cleared_count
-    for machine in range(len(sim.machines)):
-        holder = holder_of(sim, machine)
-        if holder != NONE:
-            _clear(sim, sim.tasks[holder].lot, mover)
-    if status.cleared_count == before:
-        for position in range(status.resident_count):
-            _clear(sim, sim.tasks[sim.runs[sim.residents[position]].task].lot, mover)
-    return status.cleared_count > before
-
-
 @inlined
-def _clear(sim: Sim, lot: int, mover: int) -> None:
-    if lot != mover and not sim.lots[lot].cleared and can_leave(sim, lot):
-        _lift(sim, lot, True)
-        sim.cleared[sim.status[0].cleared_count] = lot
-        sim.status[0].cleared_count += 1
-
-
-@inlined
-def _lift(sim: Sim, lot: int, lifted: bool) -> None:
-    """Take the lot off its machines and out of its tanks, or put it back."""
-    row = sim.lots[lot]
-    row.cleared = lifted
-    if sim.status[0].resident_count == 0:
-        return
-    for task in range(row.first_task, row.stop_task):
-        source = sim.tasks[task]
-        run = source.first_run + source.started - 1
-        while sim.operations[source.operation].blocks and run >= source.first_run and sim.runs[run].unclaimed > 0:
-            move_shares(sim, sim.runs[run], PROMISED, -1 if lifted else 1)
-            run -= 1
+def _is_safe_by_detours(sim: Sim, mover: int, will_be_made: bool) -> bool:
+    cleared = sim.status[0].cleared_count
+    safe = empties_by_detours(sim) and try_to_clear(sim, mover)
+    if not safe and sim.status[0].thorough:
+        put_back(sim, cleared)
+        retrace(sim, 0)
+        safe = empties_by_way_out(sim) and try_to_clear(sim, mover)
+    if safe and will_be_made:
+        keep_as_way_out(sim)
+    return safe
 
 
 @jitable

@@ -141,6 +141,7 @@ def reset(sim: Sim) -> None:
     status.now = status.lot_count = status.task_count = status.run_count = status.share_count = 0
     status.started_count = status.event_count = status.decision_count = status.agenda_count = 0
     status.unloading_count = status.resident_count = status.cleared_count = status.changeover_total = 0
+    status.detour_count = status.way_out_length = 0
     status.withholding = status.thorough = status.avoids_closing = status.urgent_first = status.lines_may_pull = False
     _reset_plant(sim)
     for index in range(len(sim.technologies)):

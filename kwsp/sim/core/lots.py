@@ -26,7 +26,7 @@ def _make_lot_of_parts(sim: Sim, order: int, items: int, released: int, transfer
     lot = sim.lots[status.lot_count]
     lot.order, lot.technology, lot.number, lot.items = order, source.technology, source.lot_count, items
     lot.first_task, lot.stop_task = status.task_count, status.task_count + technology.operation_count
-    lot.released, lot.cleared = released, False
+    lot.released, lot.obstacle, lot.cleared = released, lot.first_task, False
     for offset in range(technology.operation_count):
         task = sim.tasks[lot.first_task + offset]
         task.operation, task.step = technology.first_operation + offset, source.first_step + offset
@@ -50,7 +50,7 @@ def _make_runs(sim: Sim, index: int, task: Task, operation: Operation, part_size
         # A first operation waits for the lot's release instead of an input.
         run.missing = max(1, operation.first_successor - operation.first_predecessor)
         run.unclaimed = run.untaken = operation.stop_successor - operation.first_successor
-        run.first_share = run.stop_share = 0
+        run.first_share, run.stop_share, run.drawn_on_at = 0, 0, NONE
 
 
 @jitable

@@ -93,15 +93,23 @@ def _take_inputs(sim: Sim, run: int, now: int) -> None:
         if not sim.operations[maker.operation].blocks:
             continue
         source.untaken -= 1
-        if source.untaken > 1 or (source.untaken == 1 and is_stored(source)):
-            continue
-        if source.untaken == 1:
-            # Its last successor may now take it over on the same machine.
-            put_on_agenda(sim, sim.machines[maker.machine].group)
+        if source.untaken > 0:
+            if not is_stored(source):
+                _draw_on(sim, source, maker.machine, now)
         elif is_stored(source):
             _take_from_tanks(sim, source, now)
         else:
             vacate(sim, maker.machine, index, now)
+
+
+@inlined
+def _draw_on(sim: Sim, run: Run, machine: int, now: int) -> None:
+    """Output stays on its machine for the rest of an instant in which a successor has drawn on it there."""
+    if run.drawn_on_at != now:
+        add_event(sim, now + 1, machine, WAKE)
+    run.drawn_on_at = now
+    # Its last successor may now take it over on the same machine.
+    put_on_agenda(sim, sim.machines[machine].group)
 
 
 @inlined

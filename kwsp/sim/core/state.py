@@ -18,7 +18,7 @@ VOLUME_SCALE = 10**6
 GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED = range(8)
 # Run.waited_for; after the first, in the order of WAIT_REASONS
 NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN = range(6)
-# Each tank has three rows: as it is; as it will be once the starts decided so far have happened; and as in an empty plant.
+# Each tank has three rows: as it is, as it will be once the starts decided so far have happened, and empty.
 ACTUAL, PROMISED, EMPTY_PLANT = range(3)
 # Positions in Sim.numbers. The weights of the priority functions follow.
 SIZE_MINIMUM, SIZE_DESIRED, SIZE_MAXIMUM, W11 = 0, 1, 2, 3
@@ -62,6 +62,10 @@ class Status:
     unloading_count: int
     resident_count: int
     cleared_count: int
+    detour_count: int
+    way_out_length: int
+    effort_left: int
+    entries_refused: int  # to the machine that is choosing
     changeover_total: int
     tank_layer: int  # the one that the guard's trials use
     withholding: bool
@@ -227,6 +231,7 @@ class Lot:
     first_task: int
     stop_task: int
     released: int
+    obstacle: int  # the task for which the guard last found no machine
     cleared: bool  # the guard has shown that it can leave
 
 
@@ -245,6 +250,7 @@ class Task:
     tied_by: int  # the run whose tank feeds only that machine
     work: int
     withheld: bool
+    needs_detours: bool  # to prove its start safe
 
 
 class Run:
@@ -263,6 +269,7 @@ class Run:
     first_share: int
     stop_share: int
     resident_slot: int
+    drawn_on_at: int  # when a successor last took its share while others had yet to
     sequence: int
     waited_for: int
 
@@ -293,6 +300,15 @@ class TrialMove:
     former_task: int
     former_machine: int
     forced: bool
+
+
+class Detour:
+    """A lot steps onto its next machine, on trial, to get out of the others' way."""
+
+    task: int
+    machine: int
+    former_task: int
+    former_machine: int
 
 
 class PlannedLot:
@@ -359,6 +375,8 @@ class Sim(NamedTuple):
     residents: Ints
     cleared: Ints
     trail: Table[TrialMove]
+    detours: Table[Detour]
+    way_out: Table[Detour]
     features: Floats
     stack: Floats
     measures: Floats

@@ -29,6 +29,8 @@ def _claim_tanks(sim: Sim, group: Group, run: int, now: int) -> bool:
         return False
     if len(sim.holds) > 0 and sim.holds[run].keeps_tanks:
         return _claim_given_tanks(sim, run)
+    if sim.runs[run].drawn_on_at == now:
+        return False
     if _claim_safely(sim, run, NONE):
         return True
     for busy in range(2):
@@ -49,7 +51,7 @@ def _claim_safely(sim: Sim, run: int, fed_machine: int) -> bool:
         return False
     promise_store(sim, run, share_count)
     task = sim.tasks[row.task]
-    if not sim.settings[0].guarded or row.unclaimed == 0 or is_safe(sim, task.lot):
+    if not sim.settings[0].guarded or row.unclaimed == 0 or is_safe(sim, row.task, True, True):
         return True
     revoke_store(sim, run)
     note_withheld(sim, sim.operations[task.operation].group)
