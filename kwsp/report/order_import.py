@@ -7,6 +7,7 @@ from kwsp.db.sheets.layout import INSTANTS, ORDERS, Column, Kind
 from kwsp.db.sheets.orders import OrderChange, OrderImport
 from kwsp.model.clock import Clock
 from kwsp.model.project import Order
+from kwsp.report.deadline import deadline_text
 from kwsp.report.text import printable
 
 KINDS = ("added", "changed", "removed", "unchanged")
@@ -57,5 +58,5 @@ def _text(order: Order, column: Column, clock: Clock) -> str:
     if value is None or (column.field == "release" and not value):
         return ""
     if column.kind in INSTANTS:
-        return clock.format_instant(value)
+        return deadline_text(clock, value) if column.field == "due" else clock.format_instant(value)
     return printable(value) if column.kind is Kind.NAME else f"{value:.15g}"

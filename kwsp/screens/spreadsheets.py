@@ -14,8 +14,10 @@ from kwsp.db.sheets.layout import ORDERS
 from kwsp.db.sheets.orders import OrderImport
 from kwsp.db.sheets.project_writer import write_project
 from kwsp.db.sheets.template import write_template
+from kwsp.progress import Monitor
 from kwsp.report import order_import
 from kwsp.screens.card import Card
+from kwsp.screens.jobs import Job
 from kwsp.screens.session import Change
 from kwsp.screens.spreadsheets_reading import (
     Reading,
@@ -79,6 +81,7 @@ the sheet and the header row. After mending the file in another program, press r
     """
 
     _reading: Reading | None = None
+    _job: Job | None = None
 
     def compose(self) -> ComposeResult:
         yield ActionList(_ACTIONS)
@@ -125,7 +128,7 @@ the sheet and the header row. After mending the file in another program, press r
 
     def action_columns(self) -> None:
         if self._reading and (header := self._reading.header):
-            change = partial(with_columns, self._reading.request, header)
+            change = partial(with_columns, self._reading.request)
             self.app.push_screen(FormDialog("Columns", *column_form(header), lambda picked: self._read(change(picked))))
 
     def action_options(self) -> None:
@@ -139,7 +142,11 @@ the sheet and the header row. After mending the file in another program, press r
     def action_apply(self) -> None:
         reading = self._reading
         # A preview that is being redone no longer tells what would happen.
-        if reading and reading.project and reading.base is self.session.project and self.session.job is None:
+        if reading is None or (self._job is not None and self._job is self.session.job):
+            return
+        if reading.base is not self.session.project:
+            self.action_read_again()
+        elif reading.project is not None:
             self._show(None)
             self.session.edit(reading.project, f"Import {reading.request.path.name}")
             self.workbench.tell(f"{_outcome(reading)} Ctrl+Z takes it back.")
@@ -174,11 +181,13 @@ the sheet and the header row. After mending the file in another program, press r
 
     def _read(self, request: Request) -> None:
         base = self.session.project
-        self.session.run_job(
-            f"Reading {request.path.name}",
-            lambda monitor: (read(request, base), monitor.stopped),
-            lambda outcome: outcome[1] or self._show(outcome[0]),
-        )
+
+        def work(monitor: Monitor) -> Reading | None:
+            reading = read(request, base)
+            return None if monitor.stopped else reading
+
+        if self.session.run_job(f"Reading {request.path.name}", work, self._show):
+            self._job = self.session.job
 
     def _show(self, reading: Reading | None) -> None:
         self._reading = reading

@@ -80,8 +80,8 @@ def column_form(header: Header) -> tuple[list[Field], dict[str, Any]]:
     return fields, {name: heading.position for name, heading in header.fields.items()}
 
 
-def with_columns(request: Request, header: Header, columns: dict[str, Any]) -> Request:
-    return replace(request, picks=replace(request.picks, header_row=header.row, columns=columns))
+def with_columns(request: Request, columns: dict[str, Any]) -> Request:
+    return replace(request, picks=replace(request.picks, columns=columns))
 
 
 def option_form(reading: Reading) -> tuple[list[Field], dict[str, Any]]:

@@ -7,7 +7,7 @@ import pytest
 from kwsp.db.files import load, save
 from kwsp.db.sheets import xlsx_parts
 from kwsp.db.sheets.choices import Choices
-from kwsp.db.sheets.template import template_project
+from kwsp.db.sheets.template import template_project, write_template
 from kwsp.errors import InputError
 
 MACHINES = [["machine", "group"], ["S1", "saws"]]
@@ -187,3 +187,14 @@ def test_the_template_reads_back_and_is_never_overwritten(kwsp_command, tmp_path
     status, _, error = kwsp_command("template", "--out", tmp_path / name)
     assert status == 2
     assert "exists already" in error
+
+
+def test_the_users_own_sheets_and_columns_are_not_written_over(workbook, plant):
+    path = workbook(Machines=[["machine", "group", "serial no"], ["S1", "saws", 7]], Notes=[["call back"]])
+    before = path.read_bytes()
+    with pytest.raises(InputError, match=r"has column C \(serial no\) in Machines, the sheet Notes"):
+        save(plant, path)
+    assert path.read_bytes() == before
+    write_template(path)
+    save(plant, path)
+    assert load(path) == plant

@@ -7,6 +7,8 @@ from enum import IntEnum, auto
 from functools import cached_property
 
 LAYOUT_VERSION = 1
+# A sheet and a column that are written for the reader's sake and never read.
+GUIDE, MEANING = "Guide", "meaning"
 
 
 class Kind(IntEnum):

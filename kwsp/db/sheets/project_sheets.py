@@ -25,7 +25,7 @@ def project_sheets(project: Project) -> list[Sheet]:
     writer = _CellWriter(Clock(project))
     settings = _fields(project)
     rows = [[each.title, writer.cell(each, settings.get(each.field)), each.meaning] for each in layout.SETTINGS.columns]
-    sheets = [Sheet(layout.PROJECT.name, ["setting", "value", "meaning"], rows)]
+    sheets = [Sheet(layout.PROJECT.name, ["setting", "value", layout.MEANING], rows)]
     tables = _rows(project)
     return sheets + [writer.sheet(table, tables[table]) for table in layout.TABLES[1:]]
 

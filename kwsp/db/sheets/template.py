@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from kwsp.db.sheets.grid import Sheet
-from kwsp.db.sheets.layout import ORDERS, TABLES
+from kwsp.db.sheets.layout import GUIDE, ORDERS, TABLES
 from kwsp.db.sheets.project_sheets import project_sheets
 from kwsp.db.sheets.project_writer import write_sheets
 from kwsp.model.project import Project
@@ -58,4 +58,4 @@ def _guide() -> Sheet:
         for column in table.columns
     ]
     title = "Fill in Project, Machines, Operations and Orders. Other sheets may be emptied or deleted."
-    return Sheet("Guide", ["sheet", "column", "required", "meaning"], rows, title)
+    return Sheet(GUIDE, ["sheet", "column", "required", "meaning"], rows, title)

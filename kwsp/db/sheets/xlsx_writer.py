@@ -14,7 +14,7 @@ from kwsp.errors import InputError
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
 _LONGEST_SHEET_NAME = 31
-_WIDEST_COLUMN = 60
+_WIDEST_COLUMN = 100
 _ROWS_MEASURED = 500
 _A4 = 9
 # A fixed date, so that the same tables always give the same bytes.
@@ -23,6 +23,7 @@ _STYLES = {
     "title": {"bold": True, "font_size": 14},
     "heading": {"bold": True, "bg_color": "#DDE6F0", "bottom": 1},
     "text": {"num_format": "@"},
+    "number": {"align": "right", "indent": 1},
     "day": {"num_format": "yyyy-mm-dd", "align": "left"},
     "minute": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
     "second": {"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"},
@@ -58,6 +59,7 @@ def _fill(page: Any, sheet: Sheet, styles: dict[str, Any]) -> None:
     if top + len(sheet.rows) >= _MOST_ROWS:
         raise InputError(f"{sheet.name}: {len(sheet.rows):,} rows do not fit on a worksheet. Write CSV instead.")
     if sheet.title:
+        page.set_row(0, 22)
         _write_text(page, 0, 0, sheet.title, styles["title"])
     for column, heading in enumerate(sheet.headings):
         page.set_column(column, column, _width(sheet, column), styles["text"] if column in sheet.text_columns else None)
@@ -93,7 +95,7 @@ def _write(page: Any, row: int, column: int, cell: Any, styles: dict[str, Any]) 
     elif isinstance(cell, float) and float(f"{cell:.15g}") != cell:
         page.write_string(row, column, repr(cell))  # a spreadsheet keeps 15 digits of a number
     else:
-        page.write_number(row, column, cell)
+        page.write_number(row, column, cell, styles["number"])
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any = None) -> None:

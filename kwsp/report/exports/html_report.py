@@ -10,6 +10,7 @@ import numpy as np
 from kwsp.model.durations import UNIT_NAMES
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import bottleneck_sentence, lateness_sentence, machine_times, order_results
+from kwsp.report.deadline import deadline_text
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, table, tag
 from kwsp.report.exports.svg_gantt import MOST_BARS, PATTERNS, WIDTH, Chart, legend
@@ -53,9 +54,11 @@ def _heading(timeline: Timeline) -> Markup:
     return tag("header", tag("h1", facts.title(timeline)), tag("p", " ".join(filter(None, sentences))))
 
 
-def _when(timeline: Timeline, instant: int | None) -> str:
-    if instant is None:
-        return ""
+def _due(timeline: Timeline, due: int | None) -> str:
+    return "" if due is None else deadline_text(timeline.clock, due, with_weekday=True)
+
+
+def _when(timeline: Timeline, instant: int) -> str:
     clock = timeline.clock
     is_dated = clock.dated and instant <= clock.last_instant
     return (f"{clock.to_datetime(instant):%a} " if is_dated else "") + clock.format_instant(instant)
@@ -66,7 +69,7 @@ def _late_orders(timeline: Timeline) -> Markup:
     rows = [
         [
             *(order.name, order.technology, order.quantity, figure(order.weight)),
-            *(_when(timeline, order.due), _when(timeline, end), timeline.clock.format_duration(end - (order.due or 0))),
+            *(_due(timeline, order.due), _when(timeline, end), timeline.clock.format_duration(end - (order.due or 0))),
         ]
         for order, end in late[:_MOST_LISTED]
     ]
@@ -114,7 +117,7 @@ def _stretches(timeline: Timeline) -> Iterator[tuple[str, float, float]]:
     edges = list(days) or np.linspace(timeline.begin, timeline.end, parts + 1).round().astype(int).tolist()
     for begin, end in pairwise(edges):
         if end > facts.now(timeline) and (busy := _busy_part(timeline, begin, end)):
-            yield days.get(begin) or f"{_when(timeline, begin)} to {_when(timeline, end)}", *busy
+            yield days.get(begin) or f"{_when(timeline, int(begin))} to {_when(timeline, int(end))}", *busy
 
 
 def _days(timeline: Timeline) -> dict[float, str]:
@@ -141,8 +144,8 @@ def _work_lists(timeline: Timeline) -> Iterator[Markup]:
     headings = ["Start", "End", "Order", "Technology", "Operation", "Items", "Due", "Notes"]
     for row in timeline.machine_rows:
         if runs := facts.work_list(timeline, row):
-            listed = table(headings, (_task(timeline, run) for run in runs), ["Items"])
-            yield tag("section", tag("h2", f"Work list: {row.name}"), listed, class_="page work-list")
+            listed = table(headings, (_task(timeline, run) for run in runs), ["Items"], f"Work list: {row.name}")
+            yield tag("section", listed, class_="page work-list")
 
 
 def _task(timeline: Timeline, run: Run) -> list[object]:
@@ -155,5 +158,5 @@ def _task(timeline: Timeline, run: Run) -> list[object]:
     ]
     return [
         *(_when(timeline, run.start), _when(timeline, run.end), timeline.part_name(run), order.technology),
-        *(run.operation, run.items, _when(timeline, order.due), ", ".join(filter(None, notes))),
+        *(run.operation, run.items, _due(timeline, order.due), ", ".join(filter(None, notes))),
     ]

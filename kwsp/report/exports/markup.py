@@ -24,14 +24,17 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     return Markup(f"<{name}{written}>{joined(children)}</{name}>")
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]], numbers: Sequence[str] = ()) -> Markup:
-    """The columns whose headings are in `numbers` are aligned to the right."""
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], numbers: Sequence[str] = (), title: str = ""
+) -> Markup:
+    """The columns whose headings are in `numbers` are aligned to the right. The title repeats on each printed page."""
     classes = ["number" if heading in numbers else "" for heading in headings]
 
     def line(cell_tag: str, cells: Sequence[object]) -> Markup:
         return tag("tr", *(tag(cell_tag, cell, class_=kind) for cell, kind in zip(cells, classes, strict=True)))
 
-    return tag("table", tag("thead", line("th", headings)), tag("tbody", *(line("td", row) for row in rows)))
+    above = tag("tr", tag("td", tag("h2", title), colspan=len(headings))) if title else Markup()
+    return tag("table", tag("thead", above, line("th", headings)), tag("tbody", *(line("td", row) for row in rows)))
 
 
 def _plain(value: object) -> str:

@@ -1,6 +1,7 @@
 """The Gantt chart as plain text, with the measures and the late orders."""
 
 from kwsp.report.analysis import lateness_sentence, order_results
+from kwsp.report.deadline import deadline_text
 from kwsp.report.exports import facts
 from kwsp.report.gantt import gantt_lines
 from kwsp.report.summary import headline
@@ -17,7 +18,7 @@ def text_report(timeline: Timeline, width: int, ascii_only: bool) -> str:
     lines += ["", *(f"{each.name:<20}{figure(each.value):>14}  {each.duration}" for each in facts.measures(timeline))]
     lines += ["", lateness_sentence(timeline, order_results(timeline))]
     for late in facts.late_orders(timeline):
-        due, ready = clock.format_instant(late.order.due or 0), clock.format_instant(late.end)
+        due, ready = deadline_text(clock, late.order.due or 0), clock.format_instant(late.end)
         delay = clock.format_duration(late.lateness or 0)
         lines.append(f"  {printable(late.order.name)}: due {due}, ready {ready}, late by {delay}")
     return "".join(f"{line.rstrip()}\n" for line in lines)
