@@ -124,7 +124,7 @@ def table_times(home: str) -> dict[str, list[float]]:
             terminal.answer(HOME, "Z-00000")
             terminal.answer("/", "to look for")
             measure("filter, one letter typed", "z", f"{ORDERS:,} of")
-            terminal.answer(ESCAPE, "Z-00046")
+            terminal.answer(ESCAPE, "Z-00045")
             measure("open an order's form", "e", "Esc cancels")
             terminal.answer(f"edited {at}", f"edited {at}")
             measure("store the edit and redraw", "\r", "Z-00020")

@@ -10,7 +10,7 @@ from kwsp.db.examples import resolve
 from kwsp.db.sheets.choices import is_spreadsheet
 from kwsp.db.workspace.database import SUFFIX
 from kwsp.db.workspace.opening import as_in_file, open_store
-from kwsp.db.workspace.store import PLANNING, Store
+from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.progress import Monitor
@@ -19,6 +19,11 @@ from kwsp.screens.widgets.dialogs import ChoiceDialog, ConfirmDialog, MessageDia
 
 if TYPE_CHECKING:
     from kwsp.screens.app import Workbench
+
+_OVERWRITING = (
+    "It is written anew with the data alone: your own formatting, comments and extra sheets are lost. "
+    "A workspace would also keep the algorithms and the log."
+)
 
 
 def leave(app: "Workbench", then: Callable[[], object]) -> None:
@@ -82,8 +87,8 @@ def welcome(app: "Workbench") -> None:
 
 def _go_to_work(app: "Workbench") -> None:
     session = app.session
-    origin, project = session.store.origin, session.project
-    if (origin and origin.planning) or (session.document(PLANNING) and not project.groups):
+    project = session.project
+    if session.store.holds_only_a_plant:
         app.show_card("planning")
     elif not project.orders:
         app.show_card("orders" if project.technologies else "technologies" if project.groups else "plant")
@@ -104,7 +109,7 @@ def save(app: "Workbench") -> None:
         app.tell(f"Saved. Every change goes into {session.path.name} as you make it.")
     else:
         answers = {"Save as a workspace": partial(save_as, app), "Overwrite": partial(_save_to, app, origin.path)}
-        text = f"Overwrite {origin.path}?\n\nThat file takes the data only. A workspace also keeps algorithms and runs."
+        text = f"Overwrite {origin.path}?\n\n{_OVERWRITING}"
         if _changed_on_disk(session.store):
             text += "\n\nThe file has changed on disk since you opened it. Overwriting loses those changes."
         app.push_screen(ChoiceDialog("Save", text, list(answers)), lambda answer: answer and answers[answer]())

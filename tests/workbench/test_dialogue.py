@@ -156,9 +156,10 @@ def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
         await settle(pilot)
         assert screen_text(app).isascii() and "Zolc [b ??" in screen_text(app)
 
-    files.save(hostile_project(), tmp_path / "Żółć [b 工.json")
+    (folder := tmp_path / "[" / "x] [b").mkdir(parents=True)
+    files.save(hostile_project(), folder / "Żółć [b 工.json")
     monkeypatch.setenv("NO_COLOR", "1")
-    drive(steps, file=tmp_path / "Żółć [b 工.json", ascii_only=True)
+    drive(steps, file=folder / "Żółć [b 工.json", ascii_only=True)
 
 
 def test_a_job_shows_progress_and_stops_with_its_best():

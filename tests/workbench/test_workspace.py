@@ -23,7 +23,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and user 
 
 @pytest.fixture
 def path(tmp_path):
-    path = tmp_path / "plant #1 ?.kwsp".replace("?", "?" if os.name == "posix" else "")
+    path = tmp_path / "plant #1 %20.kwsp"
     workspace.write_project(glazes(), path)
     return path
 
@@ -193,6 +193,20 @@ def test_a_change_by_another_user_is_not_written_over(path, tmp_path, monkeypatc
     rename(mine, "mine")
     assert "changed by another program" in mine.errors[0].message
     assert (workspace.read_project(path).name, mine.project.name) == ("theirs", "mine")
+
+
+def test_a_workspace_that_was_removed_under_the_window_can_be_saved_again(path):
+    session = opened(path)
+    session.record(schedule(10), None, "solve")
+    try:
+        path.unlink()
+    except PermissionError:
+        pytest.skip("this system does not remove open files")
+    rename(session, "still here")
+    assert "moved" in session.errors[0].message
+    session.store.save_as(path)
+    session.store.close()
+    assert (opened(path).project.name, opened(path).solution.schedule) == ("still here", schedule(10))
 
 
 def test_damage_is_refused_or_harmless_and_the_file_is_left_alone(path):

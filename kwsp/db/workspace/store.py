@@ -73,6 +73,13 @@ class Store:
         return self.origin.path if self.origin else None if self.is_draft else self.place
 
     @property
+    def holds_only_a_plant(self) -> bool:
+        """Whether this is work on load planning rather than on a project to schedule."""
+        if self.origin is not None:
+            return self.origin.planning
+        return PLANNING in self.state.documents and not self.state.project.groups
+
+    @property
     def differs_from_file(self) -> bool:
         if self.origin is None:
             return False
@@ -109,7 +116,7 @@ class Store:
         if is_workspace(path):
             self._move(path, None)
             return
-        planning = bool(self.origin and self.origin.planning)
+        planning = self.holds_only_a_plant
         place = home.draft_of(path)
         claim = self._claim_for(place, path)
         try:
@@ -139,18 +146,20 @@ class Store:
         self.origin = origin
         try:
             if staying:
-                self.commit()
-                return
+                with suppress(StoreError):
+                    self.commit()
+                    return
             # The old place may be full or gone, so what it has not taken yet goes into a copy in memory.
             with closing(self._workspace.copy_in_memory()) as copy:
-                self._write_changes(copy)
+                self._write_changes(copy, afresh=True)
                 moved = copy.copy_to(place)
         except StoreError:
             self.origin = old_origin
             self._let_go(claim)
             raise
         self._replace_workspace(moved)
-        self._leave_old_place()
+        if not staying:
+            self._leave_old_place()
         self.place, self._claim = place, claim
         self._mark_written()
         self.list_as_recent()
@@ -183,15 +192,16 @@ class Store:
             "origin": self.origin.as_note() if self.origin else None,
         }
 
-    def _write_changes(self, workspace: Workspace) -> None:
+    def _write_changes(self, workspace: Workspace, afresh: bool = False) -> None:
+        """`afresh` assumes nothing about what the workspace holds, since another program may have changed it."""
         with workspace.changing():
-            workspace.put_state(self._written_state, self.state)
+            workspace.put_state(workspace.state() if afresh else self._written_state, self.state)
             for result in self._unwritten:
                 workspace.put_result(result)
-            if self.memory is not self._written_memory:
+            if afresh or self.memory is not self._written_memory:
                 workspace.put_best_five([solution.key for solution in self.memory.solutions])
             for name, note in self._notes().items():
-                if name not in self._written_notes or note != self._written_notes[name]:
+                if afresh or name not in self._written_notes or note != self._written_notes[name]:
                     workspace.put("note", name, note)
 
     def _mark_written(self) -> None:

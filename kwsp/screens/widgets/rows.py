@@ -19,7 +19,7 @@ from kwsp.report.text import printable
 
 _GAP = 2
 _WIDEST_COLUMN = 70
-_NARROWEST_SQUEEZE = 16
+_TIGHT_SQUEEZE, _LOOSE_SQUEEZE = 12, 24
 _CELLS_MEASURED = 1000
 
 
@@ -125,10 +125,14 @@ class Rows(ScrollView, can_focus=True):
         return self._needed != before
 
     def _fit(self) -> None:
+        """Text is cut short where that spares scrolling. Numbers and dates, which stand right, never are."""
         widths = list(self._needed)
         room = self.size.width - (len(self.items) >= self.size.height) - _GAP * (len(widths) - 1) - 1
-        while widths and sum(widths) > room > 0 and max(widths) > _NARROWEST_SQUEEZE:
-            widths[widths.index(max(widths))] -= 1
+        texts = [at for at, column in enumerate(self.columns[: len(widths)]) if not column.right]
+        narrowest = sum(min(width, _TIGHT_SQUEEZE) if at in texts else width for at, width in enumerate(widths))
+        least = _TIGHT_SQUEEZE if narrowest <= room else _LOOSE_SQUEEZE
+        while texts and sum(widths) > room > 0 and widths[widest := max(texts, key=widths.__getitem__)] > least:
+            widths[widest] -= 1
         self._widths = widths
         self.virtual_size = Size(self._left_of(len(widths)) - _GAP if self.items else 0, len(self.items) + 1)
         self.refresh()
