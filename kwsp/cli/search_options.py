@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from kwsp.cli.console import print_error
-from kwsp.cli.simulate import _overridden
+from kwsp.cli.simulate import overridden
 from kwsp.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def chosen_control(
     from kwsp.db.files import load_control
     from kwsp.model.control import Control
 
-    return _overridden(load_control(control_file) if control_file else Control(), project, rule, None, None, transfer)
+    return overridden(load_control(control_file) if control_file else Control(), project, rule, None, None, transfer)
 
 
 def check_writable(*paths: Path | None) -> None:

@@ -55,7 +55,7 @@ def command(
         plugins.load_file(path)
     project = with_objective(load(file), objective)
     control = load_control(control_file) if control_file else Control()
-    control = _overridden(control, project, rule, lot_size, lot_interval, transfer)
+    control = overridden(control, project, rule, lot_size, lot_interval, transfer)
     try:
         schedule = simulate(project, control)
     except InputError as error:
@@ -63,7 +63,7 @@ def command(
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)
 
 
-def _overridden(
+def overridden(
     control: "Control",
     project: "Project",
     rule: str | None,
