@@ -43,7 +43,7 @@ class Basis:
         nearer_upper = np.abs(self.upper - self.values) < np.abs(self.values - self.lower)
         self.at_upper = np.where(self.lower == self.upper, self.prices > 0, nearer_upper) & ~self.is_basic
         self.values = np.where(self.is_basic, self.values, np.where(self.at_upper, self.upper, self.lower))
-        self.rounding = 1e-9 * max(1.0, float(np.abs(self.values).max()))
+        self.rounding = 1e-9 * max(solver.unit, float(np.abs(self.values).max()))
         self.allowance = self._allowance()
         self._watched = np.isfinite(self.margins(self.values, self.upper))
         # The margins of the basic variables, each with its place in the basis and its sign there.

@@ -73,7 +73,7 @@ def _conflicting_entries(programme: Programme, monitor: Monitor) -> list[Entry]:
         return []
     solver = Solver(replace(programme, profit=np.zeros(columns), lower=lower, upper=upper), monitor)
     solver.add_remedy(columns + np.flatnonzero(lacking), lacking[lacking != 0] / np.abs(lacking).max())
-    if not solver.run() or solver.objective() > -1e-9:
+    if not solver.run() or solver.scaled_objective() > -1e-9:
         return []
     prices = solver.prices()
     rows_first = sorted(_support(prices).tolist(), key=lambda index: index < columns)
@@ -86,7 +86,7 @@ def _endless_flows(programme: Programme, monitor: Monitor) -> list[Variable]:
     columns = programme.column_count
     upper[:columns] = np.minimum(upper[:columns], 1.0)
     solver = Solver(replace(programme, lower=lower, upper=upper), monitor)
-    if not solver.run() or solver.objective() <= 0:
+    if not solver.run() or solver.scaled_objective() <= 0:
         return []
     return [programme.variables[column] for column in _support(solver.values()[:columns])]
 

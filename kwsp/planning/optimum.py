@@ -42,7 +42,7 @@ def solve_for_means(
     misses = [
         Miss(programme.variables[row].owner, float(target), float(stock))
         for row, target, stock in zip(closing, targets, reached, strict=True)
-        if abs(stock - target) > 1e-6 * max(1.0, target)
+        if abs(stock - target) > 1e-6 * max(solver.unit, target)
     ]
     return Basis(solver), misses
 
@@ -54,7 +54,7 @@ def _solve_to(solver: Solver, closing: np.ndarray, targets: np.ndarray, uncertai
     and the optimum is highly degenerate. Solving first with a narrow band round them, and with the stocks valued as
     the horizon above values them, leaves the implied ones in the basis. Closing the band then changes no plan.
     """
-    band = _BAND * np.maximum(1.0, targets)
+    band = _BAND * np.maximum(solver.unit, targets)
     solver.set_bounds(closing, targets - band, targets + band)
     if not solver.run():
         return False
@@ -69,7 +69,7 @@ def _free_pinned_variables(solver: Solver, uncertain: list[Entry]) -> None:
         return
     variables, lower_moves, upper_moves = np.array(uncertain, dtype=int).T
     lower, upper = solver.lower[variables], solver.upper[variables]
-    sizes = _NUDGE * np.maximum(1.0, np.where(upper_moves, upper, lower))
+    sizes = _NUDGE * np.maximum(solver.unit, np.where(upper_moves, upper, lower))
     nudges = sizes * np.random.default_rng(0).uniform(1, 2, len(sizes))
     for sign in (1, -1):
         if not Basis(solver).pins(uncertain, nudges):

@@ -169,11 +169,11 @@ class _Writer:
         nodes = self._nodes_of([*blend.components, blend.product])
         for limit in blend.limits:
             variable = Variable(Kind.QUALITY, self._number, blend.name, limit.quality, nodes)
-            for level, bounds in ((limit.min, (0, math.inf)), (limit.max, (-math.inf, 0))):
+            for level, lower, upper in ((limit.min, 0, math.inf), (limit.max, -math.inf, 0)):
                 if level is not None:
                     excess = {columns[stream]: self._qualities[stream][limit.quality] - level for stream in columns}
                     largest = max(map(abs, excess.values())) or 1.0
-                    self._row(variable, *bounds, {column: value / largest for column, value in excess.items()})
+                    self._row(variable, lower, upper, {column: value / largest for column, value in excess.items()})
 
     def _write_trade(self, trade: Trade, flow: Kind, limit: Kind, inflow: int) -> None:
         price = self._total(trade, "price") / self._period.length

@@ -43,9 +43,10 @@ def _tidy(cell: Any) -> Any:
     """Drop the last digits, which are the solver's rounding."""
     if not isinstance(cell, float):
         return cell
-    if cell.is_integer():
-        return int(cell)
-    return float(f"{cell:.12g}") if math.isfinite(cell) else None
+    if not math.isfinite(cell):
+        return None
+    rounded = cell if cell.is_integer() else float(f"{cell:.12g}")
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def _horizon(plan: HorizonPlan) -> Iterator[tuple]:

@@ -57,9 +57,9 @@ def view_of(plan: HorizonPlan, name: str, ascii_only: bool = False, bar_cells: i
     period = _words("Period", "period")
     if name == "loads":
         load = Column("Load", lambda row: _load_bar(row["share"], marks), "share")
-        columns = [period, _words("Unit", "unit"), _words("Regime", "regime"), _figure("Amount", "throughput")]
+        columns = [period, _words("Unit", "unit"), _words("Regime", "regime"), load, _figure("Amount", "throughput")]
         caption = f"Each regime's throughput{unit} and its share of the period."
-        return View(caption, [*columns, load, _figure("Time", "time")], records, "No unit runs.")
+        return View(caption, [*columns, _figure("Time", "time")], records, "No unit runs.")
     if name == "stocks":
         legend = f"{marks.band} {band}, {marks.capacity} capacity, {marks.beyond} beyond a limit"
         return View(f"Closing stocks{unit}: {legend}.", _stock_columns(records, marks, bar_cells), records)

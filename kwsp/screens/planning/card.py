@@ -123,6 +123,11 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
             self._side = "plant" if gaps(self._slot.plant) else "plan"
         self._draw()
 
+    def on_resize(self) -> None:
+        if self._drawn is not None and self._tab["plan"] == "Stocks":
+            self._drawn = None
+            self.note_changes(Change.DOCUMENTS)
+
     @property
     def _is_asked(self) -> bool:
         return self._asked is not None and self._asked[0] is self._slot.plant and self._asked[1] == self._scope

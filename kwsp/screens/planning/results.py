@@ -25,7 +25,8 @@ def show_view(table: FilterTable, plan: "HorizonPlan", name: str, ascii_only: bo
     """Fill the table, and give its caption."""
     from kwsp.report.planning.views import view_of
 
-    view = view_of(plan, name, ascii_only, bar_cells=min(max(width - 41, 16), 30))
+    # A table that is wider than the card cuts its columns down to 16 cells, which a short bar survives.
+    view = view_of(plan, name, ascii_only, bar_cells=30 if width >= 150 else 13)
     table.empty = view.empty
     columns = [
         Column(each.title, each.cell, itemgetter(each.number) if each.number else None, right=bool(each.number))

@@ -65,7 +65,8 @@ class Deviations(Part):
     def _next_certain(self) -> str:
         plant = self.plant
         taken = {deviation.of for deviation in plant.uncertainty.deviations}
-        names = [each.name for each in (*plant.supplies, *plant.sales, *plant.units) if each.name not in taken]
+        names = [trade.name for trade in plant.supplies + plant.sales] + [unit.name for unit in plant.units]
+        names = [name for name in names if name not in taken]
         if not names:
             raise InputError("There is no supply, sale or unit without a deviation. Add one first.")
         return names[0]
