@@ -15,7 +15,7 @@ from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.progress import Monitor
 from kwsp.screens.session import Change
-from kwsp.screens.widgets.dialogs import ChoiceDialog, ConfirmDialog, MessageDialog
+from kwsp.screens.widgets.dialogs import ConfirmDialog, MessageDialog, ask, choose
 
 if TYPE_CHECKING:
     from kwsp.screens.app import Workbench
@@ -33,11 +33,10 @@ def leave(app: "Workbench", then: Callable[[], object]) -> None:
         session.commit()
     if session.storage_failure:
         text = f"{session.storage_failure.message}\n\nYour latest changes are only in this window."
-        answers = {"Save as": partial(save_as, app), "Discard them": then}
-        app.push_screen(ChoiceDialog("Not saved", text, list(answers)), lambda answer: answer and answers[answer]())
+        choose(app, "Not saved", text, {"Save as": partial(save_as, app), "Discard them": then})
     elif session.job is not None:
         text = f'"{session.job.title}" is still running. Ctrl+C would stop it and keep its best result.'
-        app.push_screen(ConfirmDialog("Leave?", text, yes="Abandon it"), lambda yes: yes and _abandon(app, then))
+        ask(app, ConfirmDialog("Leave?", text, yes="Abandon it"), lambda _: _abandon(app, then))
     else:
         then()
 
@@ -112,7 +111,7 @@ def save(app: "Workbench") -> None:
         text = f"Overwrite {origin.path}?\n\n{_OVERWRITING}"
         if _changed_on_disk(session.store):
             text += "\n\nThe file has changed on disk since you opened it. Overwriting loses those changes."
-        app.push_screen(ChoiceDialog("Save", text, list(answers)), lambda answer: answer and answers[answer]())
+        choose(app, "Save", text, answers)
 
 
 def _changed_on_disk(store: Store) -> bool:

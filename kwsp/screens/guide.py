@@ -1,10 +1,9 @@
 """The guided new project: it asks for the plant, a technology and the orders, then simulates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from kwsp.db.workspace.store import Store
-from kwsp.model.faults import Place
 from kwsp.model.project import Project
 from kwsp.model.validation import faults
 from kwsp.screens.editing.groups import Groups
@@ -13,7 +12,8 @@ from kwsp.screens.editing.listing import item_dialog
 from kwsp.screens.editing.programme import Orders
 from kwsp.screens.editing.recipes import Operations, Technologies
 from kwsp.screens.editing.settings import project_fields, project_values, with_settings
-from kwsp.screens.widgets.dialogs import ChoiceDialog, FormDialog
+from kwsp.screens.technologies import TechnologiesCard
+from kwsp.screens.widgets.dialogs import FormDialog, ask, choose
 from kwsp.screens.widgets.fields import FieldError
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Guide:
         values = project_values(Project())
         intro = "Four steps lead to a first schedule. Everything can be changed later, and Esc leaves at any point."
         dialog = FormDialog("Step 1 of 4: the project", project_fields(Project(), values), values, create, intro=intro)
-        self.app.push_screen(dialog, lambda accepted: self.group() if accepted else None)
+        ask(self.app, dialog, lambda _: self.group())
 
     def group(self) -> None:
         intro = "Describe one group of machines. A name and the machines are enough."
@@ -55,7 +55,8 @@ class Guide:
         kind.chosen = len(self.session.project.technologies) - 1
         title = f"Step 3 of 4: operation {len(kind.rows()) + 1} of {self.session.project.technologies[-1].name}"
         answers = {"Go on": self.order, "Another operation": self.operation, "Another technology": self.technology}
-        self.app.card.choose(kind.chosen)  # type: ignore[attr-defined]
+        if isinstance(self.app.card, TechnologiesCard):
+            self.app.card.choose(kind.chosen)
         self._ask("technologies", kind, title, "Name the operation, choose its group and give its time.", answers)
 
     def order(self) -> None:
@@ -68,20 +69,16 @@ class Guide:
         self.app.show_card("simulate")
         self.session.simulate()
 
-    def _ask(self, card: str, kind: Kind, title: str, intro: str, answers: dict[str, Step]) -> None:
-        def saved(path: Place) -> None:
-            names.extend(kind.name_of(row) for row in kind.rows())
-
-        def closed(accepted: bool | None) -> None:
-            if accepted and len(answers) == 1:
+    def _ask(self, card: str, kind: Kind, title: str, intro: str, answers: Mapping[str, Step]) -> None:
+        def closed(accepted: bool) -> None:
+            if len(answers) == 1:
                 answers[""]()
-            elif accepted:
-                question = ChoiceDialog(title, f"So far: {', '.join(names)}.", list(answers), cancel="Leave the guide")
-                self.app.push_screen(question, lambda answer: answers[answer]() if answer else None)
+            else:
+                names = ", ".join(map(kind.name_of, kind.rows()))
+                choose(self.app, title, f"So far: {names}.", answers, cancel="Leave")
 
         async def open_dialog() -> None:
             await self.app.action_visit(card)
-            self.app.push_screen(item_dialog(kind, title, kind.blank(None), saved, intro=intro), closed)
+            ask(self.app, item_dialog(kind, title, kind.blank(None), lambda place: None, intro=intro), closed)
 
-        names: list[str] = []
         self.app.call_later(open_dialog)

@@ -34,6 +34,7 @@ class ObjectiveCard(Card):
     DEFAULT_CSS = """
     ObjectiveCard {
         #formula { padding: 1 1; }
+        FilterTable { max-height: 14; }
         #meaning { height: 5; padding: 0 1; color: $text-muted; }
     }
     """

@@ -69,7 +69,7 @@ class PlantCard(Card):
     DEFAULT_CSS = """
     PlantCard {
         TabbedContent, ContentSwitcher, TabPane { height: 1fr; }
-        #tables { height: 25%; min-height: 4; margin-bottom: 1; }
+        #tables { max-height: 30%; margin-bottom: 1; }
         Settings { height: 9; }
         #description { padding: 0 1; color: $text-muted; }
         .legend { height: 1; padding: 0 1; color: $text-muted; }
@@ -92,6 +92,7 @@ class PlantCard(Card):
     def update_view(self, changes: Change) -> None:
         for listing in self.query(Listing):
             listing.reload()
+        self.query_one("#tables").styles.height = max(len(self.session.project.changeovers) + 2, 4)
         self.query_one(Settings).reload()
         self.query_one("#description", Static).update(plain(self.session.project.description))
         self._show_matrix()

@@ -14,7 +14,7 @@ from kwsp.db.examples import EXAMPLES
 from kwsp.db.workspace import home
 from kwsp.screens.card import Card
 from kwsp.screens.session import Change
-from kwsp.screens.widgets.dialogs import ConfirmDialog
+from kwsp.screens.widgets.dialogs import ConfirmDialog, ask
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
@@ -90,7 +90,7 @@ class StartCard(Card):
             self.workbench.tell("The examples stay on the list.")
         elif home.is_draft(Path(item.target)):
             question = ConfirmDialog("Delete the draft?", f'"{item.name}" has never been saved to a file.', "Delete")
-            self.app.push_screen(question, lambda yes: yes and self._delete_draft(Path(item.target)))
+            ask(self.app, question, lambda _: self._delete_draft(Path(item.target)))
         else:
             home.forget_recent(item.target)
             self.update_view(Change.NONE)

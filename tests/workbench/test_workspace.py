@@ -14,6 +14,7 @@ from kwsp.db import files, workspace
 from kwsp.db.workspace import StoreError, database, home
 from kwsp.db.workspace.opening import open_store
 from kwsp.db.workspace.records import problem_of
+from kwsp.model.plan import Pin, Plan
 from kwsp.model.project import Project
 from kwsp.synthesis.memory import same_problem
 from tests.workbench.sample import HOSTILE, algorithm, dated_glazes, glazes, schedule, session_with
@@ -61,6 +62,14 @@ def test_everything_is_there_after_reopening(path):
     assert [each.value(again.project) for each in again.memory.ranked(again.project)] == [10, 20, 30, 40, 50]
     assert (again.solution.schedule, again.solution.control) == (schedule(70), algorithm())
     assert again.solution_of(again.log[-1]).schedule == schedule(60)
+
+
+def test_a_plan_in_the_log_keeps_its_now_and_its_pins(path):
+    session, plan = opened(path), Plan.adopt(schedule(10), 5, [Pin(order="Z-1")])
+    session.record(plan, None, "re-planning")
+    session.store.close()
+    stored = opened(path).solution.schedule
+    assert (stored.now, stored.pins, stored.runs) == (5, plan.pins, plan.runs)
 
 
 def test_writing_a_project_keeps_the_log_and_marks_it_out_of_date(path):

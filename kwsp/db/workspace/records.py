@@ -11,6 +11,7 @@ from typing import Any
 
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
+from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.synthesis.memory import Solution
@@ -107,7 +108,8 @@ def pack_schedule(schedule: Schedule) -> Snapshot:
     """Runs are stored by column, which is several times smaller and faster than one object each."""
     columns = {column.name: list(map(attrgetter(column.name), schedule.runs)) for column in fields(Run)}
     head = schedule.model_dump(mode="json", exclude={"runs"}, exclude_defaults=True)
-    return Snapshot.of(json.dumps({"head": head, "runs": columns}, separators=(",", ":")))
+    stored = {"plan": isinstance(schedule, Plan), "head": head, "runs": columns}
+    return Snapshot.of(json.dumps(stored, separators=(",", ":")))
 
 
 def unpack_schedule(body: bytes) -> Schedule:
@@ -115,4 +117,5 @@ def unpack_schedule(body: bytes) -> Schedule:
     columns = stored["runs"]
     count = len(columns["order"])
     rows = [columns[column.name] if column.name in columns else [column.default] * count for column in fields(Run)]
-    return Schedule.model_validate({**stored["head"], "runs": []}).model_copy(update={"runs": list(map(Run, *rows))})
+    kind = Plan if stored.get("plan") else Schedule
+    return kind.model_validate({**stored["head"], "runs": []}).model_copy(update={"runs": list(map(Run, *rows))})

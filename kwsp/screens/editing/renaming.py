@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from kwsp.db.workspace.records import State
+from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.model.project import Project, Technology
 from kwsp.screens.editing.places import with_each
 
-PLAN = "adopted_plan"
 Rewrite = Callable[[Any], Any]
 
 
@@ -22,7 +22,7 @@ def in_algorithms(state: State, pattern: str, change: Rewrite) -> State:
 
 
 def in_plan(state: State, pattern: str, change: Rewrite) -> State:
-    return replace(state, documents=with_each(state.documents, f"{PLAN}.{pattern}", change))
+    return replace(state, documents=with_each(state.documents, f"{WORKSPACE_KEY}.{pattern}", change))
 
 
 def _value(old: str, new: str) -> Rewrite:

@@ -35,8 +35,8 @@ def project_values(project: Project) -> Values:
 
 def project_fields(project: Project, values: Values) -> list[Field]:
     has_times = project.groups or project.technologies or project.changeovers
-    changes_clock = has_times and any(values[name] != getattr(project, name) for name in ("time_unit", "time_zone"))
-    changes_clock = changes_clock or (has_times and project.start and values["start"] != project.start)
+    watched = _CLOCK_FIELDS if project.start else ("time_unit",)
+    changes_clock = has_times and any(values[name] != getattr(project, name) for name in watched)
     treatment = ChoiceField("convert", "Times so far", _TREATMENTS, help="Algorithms keep their numbers either way.")
     return [
         TextField("name", "Name", optional=True),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from textual.app import ComposeResult
+from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.containers import HorizontalGroup, Vertical, VerticalScroll
 from textual.content import Content
@@ -17,6 +17,22 @@ from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import line, plain
 
 T = TypeVar("T")
+
+
+def ask(app: App, dialog: ModalScreen[Any], then: Callable[[Any], object]) -> None:
+    """Show a dialog and pass its answer on, unless it was cancelled."""
+
+    def closed(answer: Any) -> None:
+        if answer:
+            then(answer)
+
+    app.push_screen(dialog, closed)
+
+
+def choose(
+    app: App, title: str, text: str, answers: Mapping[str, Callable[[], object]], cancel: str = "Cancel"
+) -> None:
+    ask(app, ChoiceDialog(title, text, list(answers), cancel), lambda answer: answers[answer]())
 
 
 class Box(ModalScreen[T]):

@@ -3,16 +3,15 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from textual.app import App, ComposeResult
 from textual.binding import Binding
-from textual.widgets import Input
+from textual.widgets import Button, Input
 from textual_fspicker import FileOpen, FileSave
 from textual_fspicker.file_dialog import BaseFileDialog
 from textual_fspicker.parts import DirectoryNavigation
 
-from kwsp.screens.widgets.dialogs import ConfirmDialog
+from kwsp.screens.widgets.dialogs import ConfirmDialog, ask
 from kwsp.screens.widgets.text import line
 
 
@@ -45,12 +44,10 @@ class _OpenFileOrFolder(_Open):
     """A folder of CSV files is a project too."""
 
     def _input_bar(self) -> ComposeResult:
-        from textual.widgets import Button
-
         yield from super()._input_bar()
         yield Button("This folder", id="folder")
 
-    def on_button_pressed(self, event: Any) -> None:
+    def on_button_pressed(self, event: Button.Pressed) -> None:
         if event.button.id == "folder":
             self.dismiss(self.query_one(DirectoryNavigation).location)
 
@@ -61,23 +58,21 @@ class _Save(_Picker, FileSave):
 
 def ask_open(app: App, title: str, then: Callable[[Path], object], *, folders: bool = False) -> None:
     picker = _OpenFileOrFolder if folders else _Open
-    app.push_screen(picker(_first_folder(app), line(title).markup), lambda path: path and then(path))
+    ask(app, picker(_first_folder(app), line(title).markup), then)
 
 
 def ask_save(app: App, title: str, default_name: str, then: Callable[[Path], object]) -> None:
     """A name typed without an ending gets that of `default_name`. An existing file is replaced only if confirmed."""
 
-    def chosen(path: Path | None) -> None:
-        if path is None:
-            return
+    def chosen(path: Path) -> None:
         target = path if path.suffix else path.with_suffix(Path(default_name).suffix)
         if os.path.exists(target):
             question = ConfirmDialog("Overwrite?", f"{target} exists already.", yes="Overwrite")
-            app.push_screen(question, lambda yes: yes and then(target))
+            ask(app, question, lambda _: then(target))
         else:
             then(target)
 
-    app.push_screen(_Save(_first_folder(app), line(title).markup, default_file=default_name), chosen)
+    ask(app, _Save(_first_folder(app), line(title).markup, default_file=default_name), chosen)
 
 
 def _first_folder(app: App) -> Path:

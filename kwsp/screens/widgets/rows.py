@@ -157,7 +157,7 @@ class Rows(ScrollView, can_focus=True):
         elif row < len(self.items):
             strip, style = self._item_line(row, base)
         else:
-            lines = [] if self.items else Text(self.empty).wrap(self.app.console, max(width - 2, 1))
+            lines = Text("" if self.items else self.empty).wrap(self.app.console, max(width - 2, 1))
             text = f" {lines[y - 2].plain}" if 0 <= y - 2 < len(lines) else ""
             style = base + self.get_component_rich_style("rows--empty")
             return Strip([Segment(text, style)]).adjust_cell_length(width, base)
