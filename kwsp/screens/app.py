@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from textual import events
 from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding
 from textual.containers import Container, Horizontal, Vertical
@@ -25,6 +26,7 @@ from kwsp.screens.cards import CARDS
 from kwsp.screens.filters import AsciiFilter, ControlFilter
 from kwsp.screens.frame import Desk, JobBar, Menu, TitleBar
 from kwsp.screens.session import Change, Session
+from kwsp.screens.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import MessageDialog
 
 
@@ -58,6 +60,7 @@ class Workbench(App[None]):
         self.session = Session(self._post, self.show_error, store)
         self.card_name = "start"
         self._collector_thresholds = gc.get_threshold()
+        self.type_ahead: TypeAhead | None = TypeAhead(self)
         self._cards: dict[str, Card] = {}
         self._opened_with_a_file = store is not None
 
@@ -75,12 +78,18 @@ class Workbench(App[None]):
 
     async def on_mount(self) -> None:
         self._frame = self.screen
+        if self.is_headless:
+            self.type_ahead = None  # A test's pilot paces its own keys, and cannot see those that are held.
         # At its default pace the cycle collector takes a third of the time that a dialog needs to open.
         gc.set_threshold(50_000)
         self.session.listen(self._changed)
         await self.action_visit("start")
         self._changed(Change.NONE)
         self.call_after_refresh(self._after_first_paint)
+
+    async def on_event(self, event: events.Event) -> None:
+        if self.type_ahead is None or not self.type_ahead.holds(event):
+            await super().on_event(event)
 
     def on_unmount(self) -> None:
         gc.set_threshold(*self._collector_thresholds)

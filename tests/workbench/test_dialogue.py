@@ -1,8 +1,11 @@
 """The workbench, driven by real keys and clicks."""
 
+import asyncio
 import subprocess
 import sys
 import threading
+
+from textual import events
 
 from kwsp.db import files
 from kwsp.db.workspace import home
@@ -11,6 +14,7 @@ from kwsp.errors import InfeasibleError
 from kwsp.model.checker import check
 from kwsp.progress import Progress
 from kwsp.screens.cards import CARDS
+from kwsp.screens.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import FormDialog
 from tests.screens.pilot import drive, screen_text, settle, type_text
 from tests.workbench.sample import HOSTILE, dated_glazes, glazes, schedule, session_with
@@ -39,22 +43,30 @@ async def fill(pilot, **texts):
     await press(pilot, "enter")
 
 
+async def type_ahead(pilot, *chunks):
+    """Send keys all at once, as a fast typist or a slow connection does. A chunk in <> is a key's name."""
+    app = pilot.app
+    app.type_ahead = TypeAhead(app)
+    for chunk in chunks:
+        for key, character in [(chunk[1:-1], None)] if chunk[0] == "<" else zip(chunk, chunk, strict=True):
+            app.post_message(events.Key(key, character))
+    await pilot.pause()
+    while app.type_ahead.busy:
+        await asyncio.sleep(0.02)
+    app.type_ahead = None
+    await settle(pilot)
+
+
 def test_from_an_empty_project_to_two_solutions_compared(tmp_path, monkeypatch):
     async def steps(pilot):
-        session = pilot.app.session
-        await press(pilot, "n")
-        await fill(pilot, name="Shop")
-        await fill(pilot, name="saw", machine_names="S")
-        await press(pilot, "right", "enter")
-        await fill(pilot, name="oil", machine_names="P")
-        await press(pilot, "enter")
-        await fill(pilot, name="top")
-        await fill(pilot, name="cut", time="10")
-        await press(pilot, "right", "enter")
-        await fill(pilot, name="coat", time="20")
-        await press(pilot, "enter")
-        await fill(pilot, quantity="4")
-        await press(pilot, "enter")
+        session, enter, down, another = pilot.app.session, "<enter>", "<down>", ("<right>", "<enter>")
+        await type_ahead(
+            pilot,
+            *("n", "Shop", enter),
+            *("saw", down, "S", enter, *another, "oil", down, "P", enter, enter),
+            *("top", enter, "cut", down, down, "10", enter, *another, "coat", down, down, "20", enter, enter),
+            *(down, down, "4", enter, enter),
+        )
         assert pilot.app.card_name == "simulate" and "makespan 120" in screen_text(pilot.app)
 
         await press(pilot, "5")

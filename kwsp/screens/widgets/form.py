@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import HorizontalGroup, VerticalGroup
 from textual.message import Message
+from textual.widget import AwaitMount
 from textual.widgets import Input, Select, Static
 
 from kwsp.errors import InputError
@@ -65,8 +66,8 @@ class Form(VerticalGroup):
     }
     """
     BINDINGS = [
-        Binding("down", "app.focus_next", show=False),
-        Binding("up", "app.focus_previous", show=False),
+        Binding("down,tab", "move(1)", show=False),
+        Binding("up,shift+tab", "move(-1)", show=False),
     ]
 
     @dataclass
@@ -105,6 +106,7 @@ class Form(VerticalGroup):
         self.rows = _rows(fields, values or {})
         self._help = Static(classes="form-help")
         self._help.display = False
+        self._mounting: list[AwaitMount] = []
 
     def compose(self) -> ComposeResult:
         yield from self.rows.values()
@@ -139,13 +141,14 @@ class Form(VerticalGroup):
             self.set_values({key: values.get(key) for key in kept})
         if not self._help.is_attached:
             return
+        self._mounting = []
         following: FieldRow | Static = self._help
         for key, row in reversed(self.rows.items()):
             row.display = True
             if key in kept:
                 row._label.styles.width = new[key]._label.styles.width
             else:
-                self.mount(row, before=following)
+                self._mounting.append(self.mount(row, before=following))
             following = row
         self.remove_children([row for key, row in old.items() if key not in kept])
         if focused is not None and focused not in kept:
@@ -165,6 +168,20 @@ class Form(VerticalGroup):
         wanted = [row for row in shown if row.field.key == key] or [row for row in shown if row.error] or shown
         if wanted:
             self.screen.set_focus(wanted[0].editor)
+
+    async def action_move(self, step: int) -> None:
+        """By the order of the fields: Textual goes by position, which a field that was just added does not have."""
+        shown = [row for row in self.rows.values() if row.display and not row.editor.disabled]
+        focused = self.screen.focused
+        at = next((at for at, row in enumerate(shown) if focused and row in focused.ancestors), None)
+        if at is not None and 0 <= at + step < len(shown):
+            for mounting in self._mounting:
+                await mounting
+            self.screen.set_focus(shown[at + step].editor)
+        elif step > 0:
+            self.screen.focus_next()
+        else:
+            self.screen.focus_previous()
 
     def focus(self, scroll_visible: bool = True) -> Self:
         self.call_later(self.focus_field)
