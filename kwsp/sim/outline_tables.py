@@ -25,7 +25,7 @@ class OutlineTables:
         operation_count = work.technologies["operation_count"][technology]
         parts = -(-self.lots["items"] // self.lots["transfer"])
         self._parts = parts.tolist()
-        self._first_task, self._first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
+        self.first_task, self._first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
         self._lot_index = {(lot.order, lot.number): index for index, lot in enumerate(outline.lots)}
         self._offsets: dict[int, dict[str, int]] = {}
         self._allow_for_parts()
@@ -37,7 +37,7 @@ class OutlineTables:
 
     def task_index(self, key: TaskKey) -> int:
         lot = self._lot_index[key[:2]]
-        return self._first_task[lot] + self._offset(lot, key[2])
+        return self.first_task[lot] + self._offset(lot, key[2])
 
     def run_index(self, key: RunKey) -> int:
         lot = self._lot_index[key[:2]]
@@ -83,7 +83,7 @@ class OutlineTables:
 
     def _choices(self, machines: Table[state.Machine]) -> Table[state.Choice]:
         outline, machine_index = self.outline, self.work.plant.machine_index
-        choices = table_of(state.Choice, self._first_task[-1], machine=NONE, next_scripted=NONE)
+        choices = table_of(state.Choice, self.first_task[-1], machine=NONE, next_scripted=NONE)
         choices["priority"][[self.task_index(key) for key in outline.priorities]] = list(outline.priorities.values())
         tied = [self.task_index(key) for key in outline.machines]
         choices["machine"][tied] = [machine_index[name] for name in outline.machines.values()]

@@ -94,7 +94,7 @@ class Simulator:
         costs, own = np.empty(len(rows)), self.sim.numbers[slots]
         try:
             self._execute(slots, rows, costs)
-            while np.isnan(costs).any() and self.extend_calendar():
+            while np.isnan(costs).any() and self._extend_calendar():
                 self._execute(slots, rows, costs)
         finally:
             self.sim.numbers[slots] = own
@@ -137,7 +137,11 @@ class Simulator:
         self._breakdowns = breakdowns
         self._write_spans()
 
-    def extend_calendar(self) -> bool:
+    def extend_calendar_past(self, instant: int) -> None:
+        if self._has_calendar and instant > self.sim.settings["last_instant"][0]:
+            self._write_calendar(instant)
+
+    def _extend_calendar(self) -> bool:
         """Write the shifts out twice as far, unless they already reach past all the work that there is."""
         until = int(self.sim.settings["last_instant"][0])
         if not self._has_calendar or until >= latest_end(self.project) + self._time_spent_waiting():

@@ -52,7 +52,7 @@ def _place_in_calendar(sim: Sim, index: int, worker: Machine, now: int) -> None:
     frozen_until = sim.settings[0].frozen_until
     begin = max(begin, min(frozen_until, sim.holds[index].changeover_start) if pinned else frozen_until)
     run.start = max(now, after_working(sim, worker, begin, run.changeover))
-    if not pinned:
+    if not pinned or run.start > sim.holds[index].earliest_start:
         run.start += _would_be_ambiguous(sim, run, worker)
         run.start = next_working_instant(sim, worker, run.start)
     run.changeover_start = before_working(sim, worker, run.start, run.changeover)

@@ -1,0 +1,41 @@
+"""`kwsp improve`: stage two."""
+
+from typing import Annotated
+
+from typer import Option
+
+from kwsp.cli import options
+
+Neighbourhood = Annotated[
+    str, Option("--neighbourhood", metavar="NAME", help="auto, swap, insertion, critical, machine or lot.")
+]
+Walk = Annotated[str, Option("--walk", metavar="NAME", help="auto, first, best, tabu or annealing.")]
+
+
+def command(
+    file: options.File,
+    schedule_file: options.ScheduleFile,
+    neighbourhood: Neighbourhood = "auto",
+    walk: Walk = "auto",
+    objective: options.ObjectiveName = None,
+    seconds: options.Seconds = None,
+    evaluations: options.Evaluations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    ascii_only: options.Ascii = False,
+) -> None:
+    """Improve a schedule by local search (10 s by default). Lot sizes stay. Ctrl-C keeps the best so far."""
+    from kwsp.cli.console import watching
+    from kwsp.cli.output import deliver
+    from kwsp.db.files import load, load_schedule
+    from kwsp.localopt.improve import improve
+    from kwsp.model.objective import with_objective
+    from kwsp.progress import Budget
+
+    budget = Budget(seconds, evaluations, workers, seed)
+    project, start = with_objective(load(file), objective), load_schedule(schedule_file)
+    with watching() as monitor:
+        schedule = improve(project, start, neighbourhood, walk, budget, monitor)
+    deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)

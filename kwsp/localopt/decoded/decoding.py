@@ -1,0 +1,88 @@
+"""From a candidate to a schedule, and from that schedule back to a candidate."""
+
+import math
+
+from kwsp.jit import inlined, jitable
+from kwsp.localopt.decoded.arrays import (
+    BEST,
+    BY_PRIORITY,
+    CRITICAL,
+    CURRENT,
+    IN_SEQUENCE,
+    LOT_ORDER,
+    MIXED,
+    TRIAL,
+    Search,
+    copy_candidate,
+)
+from kwsp.localopt.decoded.critical import find_critical_tasks
+from kwsp.sim.core.loop import simulate_once
+from kwsp.sim.core.state import NONE, Sim
+
+
+@jitable
+def decode(sim: Sim, search: Search, row: int) -> float:
+    """Simulate a candidate and note its cost."""
+    walk, candidate = search.walk[0], search.candidates[row]
+    in_sequence = candidate.reading == IN_SEQUENCE
+    sim.settings[0].guarded = walk.can_deadlock and not in_sequence
+    sim.settings[0].has_windows = walk.has_windows and not in_sequence
+    sim.numbers[walk.changeover_slot] = -candidate.changeover_weight
+    for machine in range(len(sim.machines)):
+        sim.machines[machine].first_scripted = NONE
+    for rank in range(len(search.rank) - 1, -1, -1):
+        task = search.ranked[row, rank]
+        choice = sim.choices[task]
+        choice.priority, choice.machine, choice.scripted = -rank, search.machine[row, task], in_sequence
+        if in_sequence:
+            choice.next_scripted = sim.machines[choice.machine].first_scripted
+            sim.machines[choice.machine].first_scripted = task
+    for lot in range(len(sim.planned_lots)):
+        sim.planned_lots[lot].release = search.release[row, lot]
+    candidate.cost = simulate_once(sim)
+    return candidate.cost
+
+
+@jitable
+def evaluate_trial(sim: Sim, search: Search) -> float:
+    """Sequences that jam are repaired by reading them as priorities, under which the simulator avoids deadlock."""
+    trial = search.candidates[TRIAL]
+    search.walk[0].spent += 1
+    if decode(sim, search, TRIAL) == math.inf and trial.reading == IN_SEQUENCE:
+        trial.reading = BY_PRIORITY
+        decode(sim, search, TRIAL)
+    if trial.cost < search.candidates[BEST].cost:
+        copy_candidate(search, TRIAL, BEST)
+    return trial.cost
+
+
+@jitable
+def accept_trial(sim: Sim, search: Search) -> None:
+    """Make the trial current. Its schedule must still be in the simulator's tables."""
+    walk = search.walk[0]
+    copy_candidate(search, TRIAL, CURRENT)
+    if walk.neighbourhood != LOT_ORDER:
+        _read_sequences(sim, search)
+    for rank in range(len(search.rank)):
+        search.rank[search.ranked[CURRENT, rank]] = rank
+    for lot in range(len(search.earliness) if walk.rewards_delay else 0):
+        order = sim.orders[search.lot_order[lot]]
+        search.earliness[lot] = order.due - order.end if order.has_due else 0
+    if walk.neighbourhood == CRITICAL or walk.neighbourhood == MIXED:
+        find_critical_tasks(sim, search)
+
+
+@inlined
+def _read_sequences(sim: Sim, search: Search) -> None:
+    """Rank the tasks in the order in which they were started, so that near in rank means near in time."""
+    for sequence in range(sim.status[0].run_count):
+        search.by_sequence[sequence] = NONE
+    for task in range(len(search.rank)):
+        search.by_sequence[sim.runs[sim.tasks[task].first_run].sequence] = task
+        search.machine[CURRENT, task] = sim.tasks[task].machine
+    rank = 0
+    for sequence in range(sim.status[0].run_count):
+        if search.by_sequence[sequence] != NONE:
+            search.ranked[CURRENT, rank] = search.by_sequence[sequence]
+            rank += 1
+    search.candidates[CURRENT].reading, search.candidates[CURRENT].changeover_weight = IN_SEQUENCE, 0.0

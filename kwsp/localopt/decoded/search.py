@@ -1,0 +1,95 @@
+"""The search for any plant: annealing over the order of lots, and then over the machines' sequences."""
+
+from collections.abc import Callable
+
+from kwsp.localopt.decoded.arrays import ANNEALING, LOT_ORDER, MIXED
+from kwsp.localopt.decoded.walker import Start, Walker
+from kwsp.localopt.decoded.walks import SHOW_BEST, run_walk
+from kwsp.localopt.driver import Meter, drive, walker_seeds
+from kwsp.model.measures import measure
+from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.progress import Budget, Monitor
+
+KERNELS = (run_walk,)
+_RUNS_PER_SLICE = 40_000
+_LOT_ORDER_SHARE = 0.6
+_SECOND_WARMTH = 0.03
+
+
+def warm_up() -> None:
+    walker = Walker(Start(Project(), Schedule(runs=[])), 1)
+    run_walk.load(walker.sim, walker.search, SHOW_BEST, 0, 0.0)
+
+
+def search(
+    project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
+) -> Schedule:
+    """Never worse than `schedule`, whose lots it keeps. `bound` is a cost at which to stop."""
+    return _search(project, schedule, budget, monitor, bound, _TwoStageWalker)
+
+
+def walk(
+    project: Project,
+    schedule: Schedule,
+    neighbourhood: int,
+    rule: int,
+    budget: Budget,
+    monitor: Monitor | None,
+    bound: float | None,
+) -> Schedule:
+    """As `search`, in one neighbourhood and by one rule."""
+
+    def begun(start: Start, seed: int) -> Walker:
+        walker = Walker(start, seed)
+        walker.begin(neighbourhood, rule)
+        return walker
+
+    return _search(project, schedule, budget, monitor, bound, begun)
+
+
+class _TwoStageWalker(Walker):
+    """Ordering whole lots makes large strides and never jams. Sequences can then express what no queue would choose."""
+
+    def __init__(self, start: Start, seed: int) -> None:
+        super().__init__(start, seed)
+        self.begin(MIXED, ANNEALING)
+        self.begin(LOT_ORDER, ANNEALING, span=(0, _LOT_ORDER_SHARE))
+        self._orders_lots = True
+
+    def advance(self, evaluations: int, fraction: float) -> int:
+        if self._orders_lots and fraction < _LOT_ORDER_SHARE and (spent := super().advance(evaluations, fraction)):
+            return spent
+        if self._orders_lots and self.best_cost < float("inf"):
+            self.begin(MIXED, ANNEALING, from_best=True, span=(min(fraction, 0.99), 1), warmth=_SECOND_WARMTH)
+        self._orders_lots = False
+        return super().advance(evaluations, fraction)
+
+
+def _search(
+    project: Project,
+    schedule: Schedule,
+    budget: Budget,
+    monitor: Monitor | None,
+    bound: float | None,
+    make_walker: Callable[[Start, int], Walker],
+) -> Schedule:
+    warm_up()
+    meter, objective = Meter(budget, monitor), Objective.parse(project.objective)
+    measures = schedule.measures if schedule.measures.keys() >= MEASURES.keys() else measure(project, schedule.runs)
+    result = schedule.model_copy(update={"objective": project.objective, "measures": measures})
+    if schedule.runs:
+        start = Start(project, schedule)
+        # Building the result takes about half as long as reading the start.
+        meter.keep_back(meter.elapsed / 2)
+        walkers = [make_walker(start, seed) for seed in walker_seeds(meter.budget)]
+        slice_size = (
+            _RUNS_PER_SLICE
+            // len(schedule.runs)
+            // (len(start.simulator.sim.machines) if start.simulator.work.can_deadlock else 1)
+        )
+        best = drive(walkers, meter, stage="local search", objective=objective, slice_size=slice_size, bound=bound)
+        if best.best_cost < objective.cost(measures):
+            result = best.best_schedule()
+    return result.model_copy(update={"evaluations": meter.evaluations})

@@ -1,0 +1,70 @@
+"""Stage two as the planner drives it: a schedule, a neighbourhood, and a rule for walking it."""
+
+from kwsp.errors import InfeasibleError, InputError, suggestion
+from kwsp.model.checker import check
+from kwsp.model.objective import Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.progress import Budget, Monitor, Progress
+
+NEIGHBOURHOODS = {
+    "auto": "Whatever moves suit the plant and the objective.",
+    "swap": "Swap two neighbours on a machine.",
+    "insertion": "Take an operation to another place on its machine.",
+    "critical": "Move only operations on the critical path.",
+    "machine": "Give an operation to another machine of its group.",
+    "lot": "Move a whole lot earlier or later, on all its machines at once.",
+}
+WALKS = {
+    "auto": "Whichever rule suits the neighbourhood.",
+    "first": "Take the first better neighbour; stop when there is none.",
+    "best": "Look at all neighbours and take the best; stop when none is better.",
+    "tabu": "Take the best of a sample even if it is worse, and do not undo recent moves.",
+    "annealing": "Take worse neighbours by chance, less and less often.",
+}
+
+
+def improve(
+    project: Project,
+    schedule: Schedule,
+    neighbourhood: str = "auto",
+    walk: str = "auto",
+    budget: Budget | None = None,
+    monitor: Monitor | None = None,
+) -> Schedule:
+    """A schedule with the same lots that is no worse. The start must be feasible."""
+    for kind, name, known in (("neighbourhood", neighbourhood, NEIGHBOURHOODS), ("walk", walk, WALKS)):
+        if name not in known:
+            raise InputError(
+                f'There is no {kind} "{name}".{suggestion(name, known) or " Use " + ", ".join(known) + "."}'
+            )
+    verdict = check(project, schedule.model_copy(update={"measures": {}}))
+    if not verdict.feasible:
+        raise InfeasibleError("\n".join(["The schedule to improve breaks the plant's rules:", *verdict.faults[:10]]))
+    start = Schedule.model_construct(
+        objective=project.objective, measures=verdict.measures, transfer=schedule.transfer, runs=schedule.runs
+    )
+    monitor = monitor or Monitor()
+    monitor.report(Progress("preparing", best=Objective.parse(project.objective).value(start.measures)))
+    return _improved(project, start, neighbourhood, walk, budget or Budget(), monitor)
+
+
+def _improved(
+    project: Project, start: Schedule, neighbourhood: str, walk: str, budget: Budget, monitor: Monitor
+) -> Schedule:
+    from kwsp.localopt.bounds.lower import lower_bound
+    from kwsp.localopt.decoded import arrays
+    from kwsp.localopt.decoded import search as decoded
+    from kwsp.localopt.graph import search as graph
+    from kwsp.localopt.sequences import search as sequences
+
+    bound = lower_bound(project, start.transfer)
+    if neighbourhood in ("auto", "critical") and walk in ("auto", "tabu") and graph.applies(project, start):
+        return graph.search(project, start, budget, monitor, bound)
+    if neighbourhood == "auto" and walk in ("auto", "annealing"):
+        method = sequences if sequences.applies(project, start) else decoded
+        return method.search(project, start, budget, monitor, bound)
+    moves = {"swap": arrays.SWAP, "critical": arrays.CRITICAL, "machine": arrays.MACHINE, "lot": arrays.LOT}
+    rules = {"first": arrays.FIRST_IMPROVEMENT, "best": arrays.BEST_IMPROVEMENT, "tabu": arrays.TABU}
+    chosen = moves.get(neighbourhood, arrays.INSERTION), rules.get(walk, arrays.ANNEALING)
+    return decoded.walk(project, start, *chosen, budget, monitor, bound)
