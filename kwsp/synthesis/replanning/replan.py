@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 from kwsp.errors import InfeasibleError, InputError, KwspError
@@ -135,19 +136,24 @@ class Situation:
         corrections = {name: each for name, each in self.control.corrections.items() if name in names}
         control = self.control.model_copy(update={"corrections": corrections})
         outlines = Outlines(project, self.runs, all_lots(project, self.runs, control, plan.now), since, pins, self.rush)
+        in_turn = Control(transfer=plan.transfer)
         afresh = [(way, outline, control) for way, outline in outlines.afresh()]
         by_plan = [
             *outlines.repairs(),
             *self._rush_first(outlines),
             *(outlines.rearrangements() if method != "repair" else ()),
         ]
-        attempts = [(way, outline, Control(transfer=plan.transfer)) for way, outline in by_plan]
-        attempts = afresh + attempts if method == "afresh" else attempts + afresh
+        following = [(way, outline, in_turn) for way, outline in by_plan]
+        wanted = {"best": following + afresh, "repair": following, "afresh": afresh + following}[method]
+        last_resorts = chain(
+            afresh if method == "repair" and since == plan.now else [],
+            ((*each, in_turn) for each in outlines.standstills()),
+        )
         failures: list[KwspError] = []
-        for number, (way, outline, rules) in enumerate(attempts):
-            if method == "repair" and number == len(by_plan) > len(failures):
-                break  # Starting afresh is only a repair's last resort.
-            self.monitor.report(Progress(way, evaluations=number, fraction=number / len(attempts)))
+        for number, (way, outline, rules) in enumerate(chain(wanted, last_resorts)):
+            if number >= len(wanted) and len(failures) < number:
+                return
+            self.monitor.report(Progress(way, evaluations=number, fraction=min(number / len(wanted), 1)))
             try:
                 schedule = verified(project, follow(project, outline, rules), outlines.past, since)
             except (InfeasibleError, PastDoesNotFitError) as error:
@@ -155,7 +161,7 @@ class Situation:
                 continue
             changes = changes_between(project, plan.runs, schedule.runs, pins, plan.now)
             yield Replanned(project, Plan.adopt(schedule, plan.now, pins), changes, way)
-        if len(failures) == len(attempts):
+        if len(failures) > number:
             raise failures[0]
 
     def _stop(self, breakdown: Breakdown, since: int) -> None:
