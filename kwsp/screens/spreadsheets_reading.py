@@ -9,7 +9,7 @@ from kwsp.db.sheets.choices import NO_CHOICES, Choices
 from kwsp.db.sheets.headings import NO_PICKS, Header, Picks
 from kwsp.db.sheets.layout import ORDERS
 from kwsp.db.sheets.orders import OrderImport, order_header, order_sheet, orders_from
-from kwsp.db.sheets.project_reader import read_project
+from kwsp.db.sheets.project_reader import WHERE_TO_CHOOSE, read_project
 from kwsp.db.sheets.sources import sheets_in
 from kwsp.errors import InputError
 from kwsp.model.project import Project
@@ -19,6 +19,7 @@ _AUTOMATIC = ("automatic", None)
 _ENCODINGS = [("UTF-8", "utf-8"), ("Windows-1250", "cp1250"), ("Windows-1252", "cp1252"), ("ISO 8859-2", "iso8859-2")]
 # The messages name the commands' flags. Here, dialogs stand for them.
 _FLAGS_IN_WORDS = [
+    (re.escape(WHERE_TO_CHOOSE), ""),
     (r" If none is, give --column \S+", ""),
     (r"with --column [^.]*", "under Columns (c)"),
     (r"with --(?:dates|decimal) [^.]*", "under Options (p)"),

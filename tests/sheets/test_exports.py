@@ -117,7 +117,7 @@ def test_the_chart_is_to_scale_and_leaves_the_night_out(exported):
     assert [width / bars[0] * 120 for width in bars] == pytest.approx([120, 350, 70, 10], abs=0.5)
 
 
-def test_a_crowded_chart_is_drawn_in_shades(exported, monkeypatch):
+def test_a_crowded_chart_shows_the_load(exported, monkeypatch):
     exact = sum(Page(exported(".html")).widths("working late")[:3])
     monkeypatch.setattr(svg_gantt, "MOST_BARS", 0)
     assert sum(Page(exported(".html")).widths("working")[:3]) == pytest.approx(exact, rel=0.03)

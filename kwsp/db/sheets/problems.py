@@ -33,14 +33,10 @@ class Problem(NamedTuple):
 
 
 class SheetError(InputError):
-    def __init__(self, problems: list[Problem]) -> None:
-        super().__init__(_listed(problems))
+    def __init__(self, problems: list[Problem], where_to_choose: str = "") -> None:
+        is_unsettled = where_to_choose and any(problem.choice for problem in problems)
+        super().__init__(_listed(problems) + (f"\n{where_to_choose}" if is_unsettled else ""))
         self.problems = problems
-
-    @property
-    def unsettled(self) -> set[str]:
-        """The fields of Choices that would remove some of the problems."""
-        return {problem.choice for problem in self.problems if problem.choice}
 
 
 def _listed(problems: list[Problem]) -> str:

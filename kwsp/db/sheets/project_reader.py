@@ -24,6 +24,8 @@ from kwsp.model.faults import Fault, place_in
 from kwsp.model.project import Project
 from kwsp.model.validation import faults
 
+WHERE_TO_CHOOSE = "Give these flags to `kwsp convert`, or in the workbench use Spreadsheets, Read a whole project."
+
 _ESSENTIAL = (ORDERS, MACHINES, OPERATIONS)
 
 
@@ -44,7 +46,7 @@ def read_project(path: str | Path, choices: Choices = NO_CHOICES) -> Project:
         project = _assembled(path, sheets, settings, found) if is_whole else None
     found += [problem for sheet in sheets.values() for problem in sheet.problems]
     if found or project is None:
-        raise SheetError(found)
+        raise SheetError(found, WHERE_TO_CHOOSE)
     return project
 
 

@@ -123,6 +123,6 @@ def _unquoted(text: str) -> str | None:
     if len(text) < 2 or text[0] != '"' or text[-1] != '"':
         return None
     try:
-        return str(json.loads(text))
+        return str(json.loads(text).encode().decode())  # half a Unicode character fails here
     except ValueError:
         return None

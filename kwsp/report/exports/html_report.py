@@ -33,7 +33,8 @@ def html_report(timeline: Timeline) -> str:
     body = [
         PATTERNS,
         _heading(timeline),
-        tag("figure", Chart(timeline, timeline.begin, timeline.end, late).svg(), legend()),
+        Chart(timeline, timeline.begin, timeline.end, late).svg(),
+        legend(),
         _late_orders(timeline),
         tag("div", _measures(timeline), _machines(timeline), class_="side-by-side"),
         _close_ups(timeline, late),

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from kwsp.report.axis import Window, ticks
 from kwsp.report.exports import facts
-from kwsp.report.exports.markup import Markup, tag
+from kwsp.report.exports.markup import Markup, joined, tag
 from kwsp.report.glyphs import ORDER_COLOURS, fitted
 from kwsp.report.runs import run_sentence
 from kwsp.report.timeline import Row, Timeline
@@ -20,6 +20,7 @@ MOST_BARS = 5_000
 _ROW, _BAR, _SCALE = 18, 14, 18
 _LETTER = 5.2  # the mean width of a label's character
 _LONGEST_NAME = 24
+_ROWS_ON_A_PAGE = 30
 _STATES = ("changeover", "working", "blocked")
 
 PATTERNS = Markup(
@@ -61,9 +62,13 @@ class Chart:
         self._margin = self._name_cells * 6.2 + 10
 
     def svg(self) -> Markup:
+        """A picture cannot run on to the next page, so a large plant takes several."""
         rows = self.timeline.machine_rows
+        return joined(self._picture(rows[at : at + _ROWS_ON_A_PAGE]) for at in range(0, len(rows), _ROWS_ON_A_PAGE))
+
+    def _picture(self, rows: list[Row]) -> Markup:
         in_view = [np.flatnonzero((row.begins <= self.end) & (row.leaves >= self.begin)) for row in rows]
-        is_crowded = sum(map(len, in_view)) > MOST_BARS
+        is_crowded = len(self.timeline.runs) > MOST_BARS
         height = _SCALE + _ROW * len(rows)
         drawn = []
         for number, (row, positions) in enumerate(zip(rows, in_view, strict=True)):
@@ -136,19 +141,19 @@ class Chart:
             yield tag("g", tag("title", run_sentence(timeline, index)), *bars, label, color=colour)
 
     def _shades(self, row: Row) -> Iterator[Markup]:
-        """Where runs are too many to tell apart, each thin column shows the state that fills most of it."""
+        """Where runs are too many to tell apart, each thin column shows its main state, as high as it is busy."""
         edges = np.linspace(self.begin, self.end, WIDTH // 2)
         times = row.time_in_states(edges)
-        states = np.where(times.sum(axis=0) > np.diff(edges) / 2, times.argmax(axis=0), -1)
-        changes = [0, *(np.flatnonzero(np.diff(states)) + 1).tolist(), len(states)]
+        states, heights = times.argmax(axis=0), np.ceil(times.sum(axis=0) / np.diff(edges) * _BAR - 1e-6)
+        changes = [0, *(np.flatnonzero(np.diff(states) | (np.diff(heights) != 0)) + 1).tolist(), len(states)]
         for left, right in pairwise(changes):
-            if states[left] >= 0:
+            if heights[left] > 0:
                 x = self._x(float(edges[left]))
-                yield _bar(_STATES[states[left]], x, self._x(float(edges[right])) - x)
+                yield _bar(_STATES[states[left]], x, self._x(float(edges[right])) - x, int(heights[left]))
 
 
-def _bar(kind: str, x: float, width: float) -> Markup:
-    return tag("rect", class_=kind, x=x, y=(_ROW - _BAR) // 2, width=max(width, 0.4), height=_BAR)
+def _bar(kind: str, x: float, width: float, height: int = _BAR) -> Markup:
+    return tag("rect", class_=kind, x=x, y=(_ROW + _BAR) // 2 - height, width=max(width, 0.4), height=height)
 
 
 def _label(name: str, x: float, width: float) -> Markup:
