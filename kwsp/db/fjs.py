@@ -15,6 +15,8 @@ def parse_fjs(text: str, source: Path) -> Project:
     """All machines form one group, and each operation lists its own. A job may go on over several lines."""
     header, body = header_and_body(text, source)
     jobs, machines = sizes(header)
+    if len(body) == jobs and (operations := sum(line.numbers(1)[0] for line in body)) > MAX_RUNS:
+        raise header.refusal(f"{operations:,} operations exceed the limit of {MAX_RUNS:,} runs.")
     routes: Routes = []
     first_lines: list[Line] = []
     lines, room = iter(body), MAX_RUNS

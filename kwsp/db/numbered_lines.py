@@ -99,7 +99,7 @@ def _beyond_routes(project: Project) -> Iterator[str]:
     features = {
         "a project with no orders": not project.orders,
         "limited stores": any(group.store != "unlimited" for group in project.groups),
-        "changeovers": any(each.changeover for each in (*project.groups, *machines)),
+        "changeovers": any(x.changeover for x in project.groups) or any(x.changeover for x in machines),
         "shifts": has_calendar(project),
         "downtime": any(each.downtime or each.available_from or each.available_until is not None for each in machines),
         "idle costs": any(machine.idle_cost for machine in machines),

@@ -9,10 +9,11 @@ import pytest
 
 from kwsp.db.files import project_document, schedule_json
 from kwsp.model.checker import check
+from kwsp.model.control import Control, LotSize
 from kwsp.sim.simulate import simulate
 from tests.formats.crowded import careless_runs, crowded_plant
 from tests.formats.plants import random_plant
-from tests.formats.samples import project, schedule
+from tests.formats.samples import project, saw_shop, schedule
 
 
 def agreed_verdict(referee, document, plant, candidate):
@@ -64,3 +65,12 @@ def test_mutations_of_simulated_schedules(referee, plants=30):
             verdicts[verdict := agreed_verdict(referee, document, plant, schedule(mutant))] += 1
             runs = mutant if verdict == "sound" else runs
     assert min(verdicts["sound"], verdicts["broken"]) > 3 * plants, verdicts
+
+
+@pytest.mark.parametrize("control", [Control(), Control(lot_size=LotSize(maximum=1), transfer=1)])
+def test_shifts_are_written_out_far_enough(referee, control):
+    shop = saw_shop(
+        drilling=400, start="2027-03-01 00:00", shifts=["Mon 06:00-14:00"], holidays=["2027-03-08..2027-06-01"]
+    )
+    shop = shop.model_copy(update={"orders": [order.model_copy(update={"quantity": 9}) for order in shop.orders]})
+    assert agreed_verdict(referee, project_document(shop), shop, simulate(shop, control)) == "sound"

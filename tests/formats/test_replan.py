@@ -9,7 +9,10 @@ from kwsp.errors import InputError
 from kwsp.model.plan import Pin, Plan
 from kwsp.model.project import Order
 from kwsp.model.schedule import Run
+from kwsp.sim.outline import lots_of, run_key
+from kwsp.sim.simulate import follow
 from kwsp.synthesis.replanning.events import Breakdown, Cancellation, LateFinish, RushOrder
+from kwsp.synthesis.replanning.outlines import Outlines
 from kwsp.synthesis.replanning.promise import promise
 from kwsp.synthesis.replanning.replan import replan
 from tests.formats.samples import saw_shop, saw_shop_plan, schedule
@@ -91,6 +94,13 @@ def test_a_cancelled_order_goes_but_for_what_has_begun():
 
 def test_cancelled_work_that_blocks_a_machine_is_run_out():
     assert "A" in places(replan(saw_shop(store="none"), saw_shop_plan(5), [Cancellation("A")]), "drill")
+
+
+def test_the_last_resort_makes_the_whole_plant_wait_alike():
+    shop, plan = saw_shop(store=[1]), saw_shop_plan(15)
+    _, outline = list(Outlines(shop, plan.runs, lots_of(shop, plan.runs), plan.now).standstills())[2]
+    starts = {run_key(run): run.start for run in follow(shop, outline).runs}
+    assert [starts[run_key(run)] - run.start for run in plan.runs] == [0, 0, 0, 4, 4, 4]
 
 
 def test_edits_to_the_orders_are_taken_in_but_the_past_cannot_be_edited():

@@ -3,7 +3,7 @@
 import json
 import random
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from kwsp.db.files import project_document, schedule_json
@@ -111,6 +111,7 @@ def test_a_breakdown_reported_late_changes_nothing_before_it(seed):
 
 @settings(max_examples=15)
 @given(seeds)
+@example(961)  # In a gap of this plan, the rush order would take a tank that a pinned run needs.
 def test_a_rush_order_moves_no_pinned_run(seed):
     chance, plant, plan = under_way(seed)
     chosen = chance.choice(plan.runs)

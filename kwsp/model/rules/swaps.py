@@ -200,7 +200,8 @@ def _independent_knots(moves: list[_Move]) -> Iterator[list[_Move]]:
             neighbours[other].append(move)
     for first in moves:
         if first in neighbours:
-            knot, frontier = [], [(first, neighbours.pop(first))]
+            knot = []
+            frontier: list[tuple[_Move | str, list[_Move | str]]] = [(first, neighbours.pop(first))]
             while frontier:
                 node, around = frontier.pop()
                 knot.append(node)
