@@ -91,7 +91,7 @@ def _evol_stages(story: Story, objective: Objective) -> RenderableType:
             str(stage),
             f"{step.trials:,}",
             step.correction or "start",
-            f"{step.pair[0]}:{step.pair[1]:g}" if step.pair else "",
+            f"{step.pair[0] if step.correction == 'load' else '-'}:{step.pair[1]:g}" if step.pair else "",
             f"{step.raised:,}" if step.raised else "",
             number(objective.value_of_cost(step.cost)),
             figure(step.idle_time),
@@ -110,16 +110,16 @@ def _shortened(rows: Sequence[tuple[str, ...]]) -> Sequence[tuple[str, ...]]:
 def parameter_table(offer: Offer) -> RenderableType:
     usual = {each.path for each in offer.usual()}
     rows = [
-        (f"{'*' if path in usual else ' '} {path}", f"{each.range.low:g}:{each.range.high:g}", each.meaning)
+        ("*" if path in usual else "", path, f"{each.range.low:g}:{each.range.high:g}", each.meaning)
         for path, each in offer.parameters.items()
         if not path.startswith("groups.") or path in usual
     ]
+    table, groups = plain_table(["", "Parameter", "Usual range", "Meaning"], rows, words=(1, 3)), offer.scales.groups
+    table.columns[1].no_wrap = True
     return Group(
-        plain_table(["  Parameter", "Usual range", "Meaning"], rows, words=(0, 2)),
+        table,
         line("* is varied by Monte Carlo and evolution unless you choose."),
-        line(
-            f"Each weight also exists per group, as groups.NAME.weights.WEIGHT, for: {', '.join(offer.scales.groups)}."
-        ),
+        line(f"Each weight also exists per group, as groups.NAME.weights.WEIGHT, for: {', '.join(groups)}."),
     )
 
 

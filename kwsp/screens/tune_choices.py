@@ -12,6 +12,7 @@ from kwsp.screens.searching import beside, buttons
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import TextField
 from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.text import line
 from kwsp.synthesis.parameters import Offer, Parameter
 from kwsp.synthesis.ranges import parse_ranges
 from kwsp.synthesis.tune import Book
@@ -26,15 +27,16 @@ class ParameterList(Vertical):
         self._chosen: dict[str, str | None] = {}  # a path, and its range unless the usual one will do
         columns = [
             Column("", lambda each: "[x]" if each.range.path in self._chosen else "[ ]"),
-            Column("Parameter", lambda each: each.range.path),
+            Column("Parameter", lambda each: each.range.path.replace(".weights.", ": ").removeprefix("groups.")),
             Column("Range", self._range_of),
-            Column("Meaning", lambda each: each.meaning),
         ]
+        self._meaning = Static(classes="note")
         self.table = FilterTable(columns, key=lambda each: each.range.path, empty="The project has no orders yet.")
 
     def compose(self) -> ComposeResult:
         yield Static("With none ticked, KWSP chooses. Enter edits a range.", classes="note")
         yield self.table
+        yield self._meaning
         yield buttons(toggle_parameter="Vary or fix", clear_parameters="Clear all")
 
     @property
@@ -45,11 +47,14 @@ class ParameterList(Vertical):
         self._offer, offered = offer, offer.parameters if offer else {}
         self._chosen = {path: given for path, given in self._chosen.items() if path in offered}
         self.table.set_rows(
-            sorted(offered.values(), key=lambda each: (each.range.path[:7] == "groups.", not each.useful))
+            sorted(offered.values(), key=lambda each: (each.range.path.startswith("groups."), not each.useful))
         )
 
     def _range_of(self, parameter: Parameter) -> str:
         return self._chosen.get(parameter.range.path) or f"{parameter.range.low:g}:{parameter.range.high:g}"
+
+    def on_filter_table_highlighted(self, event: FilterTable.Highlighted) -> None:
+        self._meaning.update(line(event.item.meaning if event.item else ""))
 
     def action_toggle_one(self) -> None:
         if (parameter := self.table.current) is not None:

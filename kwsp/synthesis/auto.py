@@ -27,9 +27,10 @@ from kwsp.synthesis.spaces import as_sums, present_values, space_over, tidied
 from kwsp.synthesis.trials import Trials
 from kwsp.synthesis.workers import Runner, open_workers
 
-RACE_ENDS, SHARED_ENDS, REFINING_ENDS = 0.3, 0.4, 0.97
+# As fractions of the budget.
+_RACE_ENDS, _SHARED_ENDS, _REFINING_ENDS = 0.3, 0.4, 0.97
 _TRIALS_PER_ENTRANT = 1000
-FEWEST_ENTRANTS = 4
+_FEWEST_ENTRANTS = 4
 _MOST_OWN_RULES = 24
 _PROCEDURES = [(1, 1), (2, 3), (1, 3), (2, 1), (3, 4), (1, 2)]
 _WATCHED_GROUPS = 3
@@ -55,7 +56,7 @@ def search_controls(
             run_auto([project], yardstick, trials)
     control, cost = yardstick.ranked(1)[0]
     if trials.best_cost < cost and (tuned := trials.best_control) is not None:
-        control, cost = tidied(tuned).model_copy(update={"name": "Tuned (auto)"}), trials.best_cost
+        control, cost = tidied(tuned, project).model_copy(update={"name": "Tuned (auto)"}), trials.best_cost
     if not math.isfinite(cost):
         raise InfeasibleError("No control algorithm that was tried gave a schedule.")
     return Found(control, cost, trials.overall.size)
@@ -90,15 +91,15 @@ class _Auto:
         entrants = [self._population(forms[0], ["priority"])]
         trials.begin_stage("first form")
         entrants[0].breed(trials, 0.01)
-        others = forms[1:] or seeds[1:]
-        count = min(trials.expected // _TRIALS_PER_ENTRANT, max(len(forms), FEWEST_ENTRANTS))
-        count = max(count, 1 + any(form.campaigns for form in forms[1:2]))
+        others = forms[1:] or [each.model_copy(update={"campaigns": forms[0].campaigns}) for each in seeds[1:]]
+        count = min(trials.expected // _TRIALS_PER_ENTRANT, max(len(forms), _FEWEST_ENTRANTS))
+        count = max(count, min(len(forms), 2))
         entrants += [self._population(form, ["priority"]) for form in islice(cycle(others), count - 1)]
         heats, began = math.ceil(math.log2(len(entrants))), trials.meter.fraction
         for heat in range(heats):
             trials.begin_stage(f"heat of {len(entrants)}")
             for place, entrant in enumerate(entrants, 1):
-                until = began + (RACE_ENDS - began) * (heat + place / len(entrants)) / heats
+                until = began + (_RACE_ENDS - began) * (heat + place / len(entrants)) / heats
                 entrant.breed(trials, until)
             entrants = sorted(entrants, key=lambda each: each.best_cost)[: math.ceil(len(entrants) / 2)]
         return entrants[0]
@@ -106,12 +107,12 @@ class _Auto:
     def give_groups_own_rules(self, winner: Population) -> Population:
         trials, groups = self._trials, self._scales.busiest_groups[:_MOST_OWN_RULES]
         trials.begin_stage("refining")
-        winner.breed(trials, SHARED_ENDS if len(groups) > 1 else REFINING_ENDS)
+        winner.breed(trials, _SHARED_ENDS if len(groups) > 1 else _REFINING_ENDS)
         if len(groups) > 1 and not trials.finished:
             trials.begin_stage("a rule per group")
             control = winner.space.control_with(winner.best_values)
             winner = self._population(control, [f"groups.{name}.weights" for name in groups])
-            winner.breed(trials, REFINING_ENDS)
+            winner.breed(trials, _REFINING_ENDS)
         return winner
 
     def simplify(self, winner: Population) -> None:
@@ -136,12 +137,12 @@ class _Auto:
 
     def _forms(self, seed: Control) -> Iterator[Control]:
         """The likeliest first, since a small budget tries only the first few."""
-        yield seed
-        for group in campaign_groups(self._books[0]):
-            if seed.campaigns is None:
-                yield seed.model_copy(update={"campaigns": Campaigns(group=group)})
-        if seed.campaigns is not None:
-            yield seed.model_copy(update={"campaigns": None})
+        lines = campaign_groups(self._books[0]) if self._scales.smallest_lot == 1 else []
+        pulled = [seed.campaigns] if seed.campaigns else [Campaigns(group=group) for group in lines]
+        yield from (seed.model_copy(update={"campaigns": campaigns}) for campaigns in pulled)
+        if pulled and self._scales.largest_lot == 1:
+            return  # The plant makes single batches anyway, and pushing them all at once is slow to simulate.
+        yield seed.model_copy(update={"campaigns": None})
         if not self._scales.splits_orders:
             return
         for group in self._scales.busiest_groups[:_WATCHED_GROUPS]:

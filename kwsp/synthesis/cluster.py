@@ -1,5 +1,10 @@
-"""Workers on a Dask cluster. Dask repeats the batches of a worker that dies; if all go, local threads take over."""
+"""Workers on a Dask cluster. Dask repeats the batches of a worker that dies; if all go, local threads take over.
 
+Dask's blocking client waits for ever on a peer that accepts a connection and then says nothing. So the asynchronous
+client runs here on a private event loop, where every wait has a time limit.
+"""
+
+import asyncio
 import logging
 import pickle
 import time
@@ -11,25 +16,25 @@ from typing import Any
 
 import numpy as np
 
-from kwsp.errors import InputError, KwspError
+from kwsp.errors import InputError
 from kwsp.jit.tables import Floats
 from kwsp.progress import Monitor
 from kwsp.synthesis.workers import Job, Rows, Workers, evaluate_here
 
 PATIENCE_SECONDS = 5.0
 # A batch is meant to take a fraction of a second, but a fresh worker first compiles the simulator.
-SILENCE_SECONDS = 120.0
+_LONGEST_BATCH_SECONDS = 300.0
 _POLL_SECONDS = 0.25
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str, fallback: Workers, monitor: Monitor) -> None:
-        self._client, self._address, self._fallback, self._monitor = client, address, fallback, monitor
+    def __init__(self, address: str, loop: asyncio.Runner, fallback: Workers, monitor: Monitor) -> None:
+        self._address, self._loop, self._fallback, self._monitor = address, loop, fallback, monitor
+        self._client: Any = None
+        self._sent: tuple[str, Any] = ("", None)
+        self._threads, self._counted_at = 0, 0.0
         self._lost = False
         self.trouble: str | None = None
-        self._threads = self._wait_for_threads()
-        self._counted_at = time.monotonic()
-        self._sent: tuple[str, Any] = ("", None)
 
     @property
     def count(self) -> int:
@@ -39,71 +44,88 @@ class Cluster:
     def slice_seconds(self) -> float:
         return self._fallback.slice_seconds if self._lost else 0.5
 
+    async def open(self) -> None:
+        from distributed import Client
+
+        try:
+            self._client = Client(self._address, asynchronous=True, timeout=PATIENCE_SECONDS, set_as_default=False)
+            async with asyncio.timeout(PATIENCE_SECONDS):
+                await self._client
+            deadline = time.monotonic() + PATIENCE_SECONDS
+            while not await self._count_threads() and time.monotonic() < deadline:
+                await asyncio.sleep(_POLL_SECONDS)
+        except OSError:
+            raise InputError(
+                f"No Dask scheduler answered at {self._address} within {PATIENCE_SECONDS:g} s. "
+                "Check the address, and that `dask scheduler` runs there."
+            ) from None
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f'"{self._address}" is not a cluster\'s address such as tcp://HOST:8786: {error}'
+            ) from None
+        if not self._threads:
+            raise InputError(f"The cluster has no workers. Start one with `dask worker {self._address}`.")
+
+    async def close(self) -> None:
+        if self._client is not None:
+            # Whatever goes wrong in saying goodbye must not cost the result.
+            with suppress(Exception):
+                async with asyncio.timeout(1):
+                    await self._client.close()
+
     def run(self, job: Job, rows: Rows) -> Floats:
+        from distributed import KilledWorker
+
         if not self._lost:
             try:
-                return self._run_remotely(job, rows)
-            except (OSError, CancelledError) as error:
+                return self._loop.run(self._run_remotely(job, rows))
+            except ImportError as error:
+                raise InputError(f"The workers at {self._address} need KWSP installed: {error}.") from None
+            except (OSError, CancelledError, KilledWorker) as error:
                 self._lost = True
                 if not self._monitor.stopped:
-                    self.trouble = f"The cluster at {self._address} was lost ({error}). This computer did the rest."
+                    cause = error if isinstance(error, _Abandoned) else "it stopped answering"
+                    self.trouble = f"The cluster at {self._address} was lost: {cause}. This computer did the rest."
         return self._fallback.run(job, rows[:1] if self._monitor.stopped else rows)
 
-    def _run_remotely(self, job: Job, rows: Rows) -> Floats:
-        if self._client.status != "running":
-            raise ConnectionError("its scheduler has gone")
-        if time.monotonic() - self._counted_at > PATIENCE_SECONDS:
-            self._threads, self._counted_at = self._count_threads() or self._threads, time.monotonic()
+    async def _run_remotely(self, job: Job, rows: Rows) -> Floats:
+        if time.monotonic() - self._counted_at > PATIENCE_SECONDS or self._client.status != "running":
+            await self._count_threads()
         if self._sent[0] != job.key:
             # A task rather than scattered data, which would be lost with the worker that holds it.
             self._sent = job.key, self._client.submit(_unpack, pickle.dumps(job), version("kwsp"), pure=False)
         pieces = np.array_split(rows, min(len(rows), self._threads))
         futures = [self._client.submit(evaluate_here, self._sent[1], piece, pure=False) for piece in pieces]
-        self._wait_for(futures)
-        return np.concatenate(self._gather(futures))
-
-    def _gather(self, futures: list[Any]) -> list[Floats]:
-        from distributed import KilledWorker
-
+        gathering = asyncio.ensure_future(self._client.gather(futures))
         try:
-            return self._client.gather(futures)
-        except KilledWorker:
-            raise ConnectionError("its workers keep dying") from None
-        except ImportError as error:
-            raise InputError(f"The workers at {self._address} need KWSP installed: {error}.") from None
+            await self._watch(gathering)
+            return np.concatenate(gathering.result())
+        finally:
+            gathering.cancel()
 
-    def _wait_for(self, futures: list[Any]) -> None:
-        from distributed import wait
-
+    async def _watch(self, gathering: asyncio.Future[Any]) -> None:
         began = staffed_at = time.monotonic()
-        while True:
-            with suppress(TimeoutError):
-                wait(futures, timeout=_POLL_SECONDS)
-                return
-            if self._count_threads():
-                staffed_at = time.monotonic()
+        while not (await asyncio.wait([gathering], timeout=_POLL_SECONDS))[0]:
             if self._monitor.stopped:
-                raise ConnectionError("stopped")
+                raise _Abandoned("the search was stopped")
+            if await self._count_threads():
+                staffed_at = time.monotonic()
             if time.monotonic() - staffed_at > PATIENCE_SECONDS:
-                raise ConnectionError("no workers are left")
-            if time.monotonic() - began > SILENCE_SECONDS:
-                raise ConnectionError(f"no result in {SILENCE_SECONDS:g} s")
+                raise _Abandoned("no workers are left")
+            if time.monotonic() - began > _LONGEST_BATCH_SECONDS:
+                raise _Abandoned(f"no result came in {_LONGEST_BATCH_SECONDS:g} s")
 
-    def _count_threads(self) -> int:
-        scheduler = self._client.scheduler
-        if scheduler is None or self._client.status != "running":
-            raise ConnectionError("its scheduler has gone")
-        return sum(self._client.sync(scheduler.ncores, callback_timeout=PATIENCE_SECONDS).values())
-
-    def _wait_for_threads(self) -> int:
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while not (threads := self._count_threads()):
-            if time.monotonic() > deadline:
-                raise InputError(
-                    f"The cluster at {self._address} has no workers. Start one with `dask worker {self._address}`."
-                )
-            time.sleep(_POLL_SECONDS)
+    async def _count_threads(self) -> int:
+        if self._client.status != "running" or self._client.scheduler is None:
+            raise _Abandoned("its scheduler has gone")
+        async with asyncio.timeout(PATIENCE_SECONDS):
+            threads = sum((await self._client.nthreads()).values())
+        self._threads, self._counted_at = threads or self._threads, time.monotonic()
         return threads
+
+
+class _Abandoned(ConnectionError):
+    pass
 
 
 def _unpack(pickled: bytes, wanted_version: str) -> Job:
@@ -117,36 +139,23 @@ def connect(address: str, fallback: Workers, monitor: Monitor) -> Iterator[Clust
     if not address.strip():
         raise InputError("The cluster's address is empty. Give the one that `dask scheduler` prints.")
     try:
-        from distributed import Client
+        import distributed  # noqa: F401
     except ImportError:
         raise InputError('A cluster needs Dask: pip install "kwsp[cluster]".') from None
 
-    with _dask_silenced():
-        client = None
+    with _silenced("distributed"), _silenced("tornado"), _silenced("asyncio"), asyncio.Runner() as loop:
+        cluster = Cluster(address.strip(), loop, fallback, monitor)
         try:
-            try:
-                client = Client(address.strip(), timeout=PATIENCE_SECONDS, set_as_default=False)
-                cluster = Cluster(client, address, fallback, monitor)
-            except KwspError:
-                raise
-            except (OSError, CancelledError):
-                raise InputError(
-                    f"No Dask scheduler answered at {address} within {PATIENCE_SECONDS:g} s. "
-                    "Check the address, and that `dask scheduler` runs there."
-                ) from None
-            except (ValueError, TypeError, RuntimeError) as error:
-                raise InputError(f'"{address}" is not a cluster\'s address such as tcp://HOST:8786: {error}') from None
+            loop.run(cluster.open())
             yield cluster
         finally:
-            if client is not None:
-                with suppress(OSError, CancelledError):
-                    client.close(timeout=PATIENCE_SECONDS)
+            loop.run(cluster.close())
 
 
 @contextmanager
-def _dask_silenced() -> Iterator[None]:
+def _silenced(name: str) -> Iterator[None]:
     """Dask logs tracebacks for the failures that are handled here."""
-    logger = logging.getLogger("distributed")
+    logger = logging.getLogger(name)
     level = logger.level
     logger.setLevel(logging.CRITICAL + 1)
     try:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, product
+from itertools import islice, pairwise, product
 
 import numpy as np
 
@@ -205,10 +205,15 @@ def _units(project: Project, control: Control, targets: Sequence[Target]) -> Flo
 
 
 def _observed_spread(project: Project, control: Control) -> float:
-    """A formula's scale cannot be foretold, so look at the queues that a few lots left after waiting."""
-    waited = [run for run in simulate(project, control).runs if run.waited_for == "machine"]
+    """A formula's scale cannot be foretold, so look at a few queues in which one lot was preferred to another."""
+    runs = sorted(simulate(project, control).runs, key=lambda run: (run.machine, run.start))
+    preferred = [
+        run
+        for run, later in pairwise(runs)
+        if run.machine == later.machine and run.part == 1 and later.ready is not None and later.ready <= run.start
+    ]
     spreads = []
-    for run in waited[:: len(waited) // _QUEUES_OBSERVED + 1]:
+    for run in preferred[:: len(preferred) // _QUEUES_OBSERVED + 1]:
         priorities = [each.priority for each in rivals(project, control, run) if each.priority is not None]
         spreads += [max(priorities) - min(priorities)] if priorities else []
     return float(np.median([each for each in spreads if each] or [1.0]))

@@ -83,9 +83,10 @@ class Offer:
         # Each term may outweigh the rule's strongest one, and none can drown all the others.
         strongest, features = self.scales.spread_of(priority, group) or 100.0, self.scales.features(group)
         free = rule.kind == "preset" or rule.name == "sum"
+        needless = _REDUNDANT if features["due"] else {"tardiness_cost"}
         for name, spread in features.items():
             reach = _round(1.5 * strongest / (spread or 1))
-            wanted = (free and name not in _REDUNDANT) or (name in given and not free) or bool(given.get(name))
+            wanted = (free and name not in needless) or (name in given and not free) or bool(given.get(name))
             yield Parameter(
                 Range(f"{prefix}.weights.{name}", -reach, reach), FEATURES[name], used and wanted and spread > 0
             )
@@ -157,10 +158,13 @@ def _round(number: float) -> float:
 def campaign_groups(project: Project) -> list[str]:
     """The groups whose changeovers follow cleaning rules, as those of finishing lines do."""
     cleaned = {name for name, table in project.changeovers.items() if table.cleaning is not None}
+    # A campaign is made of lots of one item.
+    barred = {step.group for each in project.technologies if each.min_lot > 1 for step in each.operations}
     return [
         group.name
         for group in project.groups
-        if any((machine.changeover or group.changeover) in cleaned for machine in group.machines)
+        if group.name not in barred
+        and any((machine.changeover or group.changeover) in cleaned for machine in group.machines)
     ]
 
 

@@ -10,11 +10,10 @@ from kwsp.jit.tables import Floats
 from kwsp.synthesis.space import Space
 from kwsp.synthesis.trials import Trials
 
-SIZE = 24
-STEPS = (0.01, 0.5)
-CROSS = 0.3
-GREED = 2.0
-GENERATIONS = 200
+_SIZE = 16
+_STEPS = (0.02, 0.6)
+_SHARE_CROSSED = 0.7
+_GENERATIONS = 200
 _FEWEST_CHILDREN, _MOST_CHILDREN = 12, 1000
 
 
@@ -29,7 +28,7 @@ class Population:
     def breed(self, trials: Trials, until: float) -> None:
         """Go on until this fraction of the budget is gone."""
         while not trials.finished and (self._unborn or trials.meter.fraction < until):
-            count = min(max(trials.expected // GENERATIONS, _FEWEST_CHILDREN), _MOST_CHILDREN)
+            count = min(max(trials.expected // _GENERATIONS, _FEWEST_CHILDREN), _MOST_CHILDREN)
             points = self._scatter(count) if self._unborn else self._children(count)
             values = self.space.values_at(points)
             if self._unborn:
@@ -43,15 +42,15 @@ class Population:
 
     def _children(self, count: int) -> Floats:
         chance, (members, width) = self._chance, self._points.shape
-        parents = (chance.random(count) ** GREED * members).astype(int)
+        parents = (chance.random(count) ** 2 * members).astype(int)
         points = self._points[parents]
         changed = chance.random((count, width), dtype=np.float32) < width ** -chance.random((count, 1))
         changed[np.arange(count), chance.integers(width, size=count)] = True
         rows, columns = np.nonzero(changed)
-        steps = STEPS[0] * (STEPS[1] / STEPS[0]) ** chance.random(count) / changed.sum(axis=1) ** 0.25
+        steps = _STEPS[0] * (_STEPS[1] / _STEPS[0]) ** chance.random(count) / changed.sum(axis=1) ** 0.25
         points[rows, columns] += steps[rows] * chance.standard_normal(len(rows))
         # Differences between members point along the valley in which the population lies.
-        crossed = np.flatnonzero(chance.random(count) < CROSS)
+        crossed = np.flatnonzero(chance.random(count) < _SHARE_CROSSED)
         one, other = chance.integers(members, size=(2, len(crossed)))
         points[crossed] += chance.random((len(crossed), 1)) * (self._points[one] - self._points[other])
         return points.clip(0, 1, out=points)
@@ -62,5 +61,5 @@ class Population:
         if costs[best] < self.best_cost:
             self.best_values, self.best_cost = values[best].copy(), float(costs[best])
         distinct, chosen = np.unique(np.concatenate([costs, self._costs]), return_index=True)
-        self._points = np.concatenate([points[: len(costs)], self._points])[chosen[:SIZE]]
-        self._costs = distinct[:SIZE]
+        self._points = np.concatenate([points[: len(costs)], self._points])[chosen[:_SIZE]]
+        self._costs = distinct[:_SIZE]

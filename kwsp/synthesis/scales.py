@@ -11,6 +11,7 @@ from kwsp.model.control import Priority
 from kwsp.model.plain import with_cleaning_written_out
 from kwsp.model.project import Group, Operation, Order, Project, Technology
 from kwsp.priority.catalogue import rule_of, weights_of
+from kwsp.priority.features import FEATURES
 
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
 # By default, orders are not split so finely that a schedule has more runs than this, or 4 times those of whole orders.
@@ -86,14 +87,14 @@ class Scales:
         """How much each simple function typically differs between two waiting lots; 0 where it tells nothing."""
         work, time = self._at(group), self.time(group)
         per_time = (_mean(each.order.weight for each in work) or 1.0) / time
-        has_dues = self._features["due"] > 0
-        return self._features | {
+        found = self._features | {
             "time": time / 2,
             "changeover": self.changeover(group) / 2,
             "volume": _spread(each.operation.volume * each.items for each in work),
             "weight_per_time": per_time,
-            "tardiness_cost": per_time / 2 if has_dues else 0.0,
+            "tardiness_cost": per_time / 2,
         }
+        return {name: found.get(name, 0.0) for name in FEATURES if name != "now"}
 
     def spread_of(self, priority: Priority, group: str | None = None) -> float:
         """A typical difference between two priorities under a weighted rule; 0 for a formula or a plug-in."""
@@ -122,7 +123,6 @@ class Scales:
             "time_in_queue": wait,
             "age": wait if steps > 1 else 0.0,
             "next_queue": wait if steps > 1 else 0.0,
-            "free_room": 0.0,
         }
 
     def _smallest_affordable_lot(self, books: int) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from kwsp.jit.tables import Floats
 from kwsp.model.control import Control, Priority
 from kwsp.model.limits import MAX_NUMBER
+from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of, weights_of
 from kwsp.synthesis.parameters import Offer, adapted
 from kwsp.synthesis.scales import Scales
@@ -51,14 +52,16 @@ def as_sums(control: Control, scales: Scales) -> Control:
     return control.model_copy(update={"priority": as_sum(control.priority, None), "groups": groups, "corrections": {}})
 
 
-def tidied(control: Control) -> Control:
-    """Without the weights of sums that are 0. One stays, since a sum with none would get its default weights."""
+def tidied(control: Control, project: Project) -> Control:
+    """Without the weights of sums that are 0, and without a shared rule that no group uses."""
 
     def tidy(priority: Priority) -> Priority:
         if priority.rule != "sum" or not priority.weights:
             return priority
         weights = {name: weight for name, weight in priority.weights.items() if weight}
+        # One must stay, since a sum with none would get its default weights.
         return Priority(rule="sum", weights=weights or {"time": 0})
 
     groups = {name: tidy(priority) for name, priority in control.groups.items()}
-    return control.model_copy(update={"priority": tidy(control.priority), "groups": groups})
+    shared = tidy(control.priority) if any(group.name not in groups for group in project.groups) else Priority()
+    return control.model_copy(update={"priority": shared, "groups": groups})

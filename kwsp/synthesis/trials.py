@@ -93,6 +93,8 @@ class Trials:
         if self._next_stage is not None:
             self.stages.append(Stage(self._next_stage))
             self._next_stage = None
+        if not self.overall.size:
+            self._report(float(costs[0]))  # so that a plot shows where the search began
         best_before = np.minimum.accumulate(np.concatenate([[self.best_cost], costs[:-1]]))
         for row in np.flatnonzero(costs < best_before).tolist():
             self.improvements.append((self.overall.size + row + 1, float(costs[row])))
@@ -100,8 +102,12 @@ class Trials:
         self.overall.add(costs)
         self.stages[-1].add(costs)
         self.meter.evaluations += len(costs)
-        best = self.objective.value_of_cost(self.best_cost) if math.isfinite(self.best_cost) else None
-        self.meter.report(self.stages[-1].name, best, None)
+        self._report(self.best_cost)
+
+    def _report(self, cost: float) -> None:
+        self.meter.report(
+            self.stages[-1].name, self.objective.value_of_cost(cost) if math.isfinite(cost) else None, None
+        )
 
     def prefer(self, space: Candidates, values: Floats) -> None:
         """Hand back these values, whose cost is the best cost."""

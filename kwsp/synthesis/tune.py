@@ -191,4 +191,4 @@ def _winner(request: Request, space: Space | None, yardstick: Yardstick, trials:
         for book in request.books:
             simulate(book.project, failed)  # raises with the cause
         raise InfeasibleError("No trial gave a schedule.")
-    return tidied(control).model_copy(update={"name": f"Tuned ({request.method})"}), None
+    return tidied(control, request.books[0].project).model_copy(update={"name": f"Tuned ({request.method})"}), None

@@ -1,0 +1,61 @@
+"""Small plants for the tests of tuning."""
+
+import random
+
+from kwsp.model.project import Project
+
+
+def one_machine(times, dues=None, **more):
+    """One order of one operation for each time."""
+    return Project.model_validate(
+        {
+            "groups": [{"name": "saw", "machines": ["S"]}],
+            "technologies": [
+                {"name": f"T{n}", "operations": [{"name": "cut", "group": "saw", "time": time}]}
+                for n, time in enumerate(times, 1)
+            ],
+            "orders": [
+                {"name": f"O{n}", "technology": f"T{n}", "due": due}
+                for n, due in enumerate(dues or [None] * len(times), 1)
+            ],
+        }
+        | more
+    )
+
+
+def batch_plant(seed=1, orders=8, unit=1):
+    """Reactors with no store, a mixer with tanks and packing with changeovers. Every time is a multiple of `unit`."""
+    chance = random.Random(seed)
+    technologies = [
+        {
+            "name": f"T{n}",
+            "operations": [
+                {"name": "react", "group": "reactors", "time": chance.randint(10, 40) * unit},
+                {"name": "mix", "group": "mixer", "time": chance.randint(5, 20) * unit, "volume": chance.randint(1, 3)},
+                {"name": "pack", "group": "packing", "time": chance.randint(5, 25) * unit, "family": "AB"[n % 2]},
+            ],
+        }
+        for n in range(orders)
+    ]
+    return Project.model_validate(
+        {
+            "objective": "tardiness",
+            "groups": [
+                {"name": "reactors", "machines": ["R1", "R2"], "store": "none"},
+                {"name": "mixer", "machines": ["X"], "store": [8, 8]},
+                {"name": "packing", "machines": ["K"], "changeover": "cleaning"},
+            ],
+            "changeovers": {"cleaning": {"default": 15 * unit}},
+            "technologies": technologies,
+            "orders": [
+                {
+                    "name": f"O{n}",
+                    "technology": f"T{n}",
+                    "quantity": chance.randint(1, 4),
+                    "due": chance.randint(60, 40 * orders) * unit,
+                    "weight": chance.randint(1, 5),
+                }
+                for n in range(orders)
+            ],
+        }
+    )
