@@ -12,7 +12,6 @@ from kwsp.model.control import Control, Priority
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.model.validation import validate
 from kwsp.progress import Budget, Monitor, Progress
 from kwsp.synthesis.auto import search_controls
 from kwsp.synthesis.methods import DECODED, EXACT, SIMULATOR, Method, loaded, method_for
@@ -23,8 +22,9 @@ from kwsp.synthesis.starts import Trial, may_split, rules_for, try_rules
 _RULES_SHARE, _LOTS_SHARE, _PRIORITIES_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.15, 0.2, 0.06, 0.5, 0.2
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
-_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 1, 8, 4
+_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 1, 8, 5
 _MOST_LOT_SIZES = 5
+_LOTS_THAT_A_SEARCH_REORDERS = 500
 
 
 def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> Schedule:
@@ -32,7 +32,6 @@ def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> S
 
     Raises InputError for a project that cannot be used, and InfeasibleError if no schedule is found.
     """
-    validate(project)
     return _Solver(project, budget, monitor or Monitor()).run()
 
 
@@ -54,7 +53,7 @@ class _Solver:
             if not self._entrants:
                 raise
         best, bound = min(self._entrants, key=self._cost), self._relay.bound
-        claims = {"lower_bound": None, "optimal": reaches(self._cost(best), bound)}
+        claims: dict[str, float | None] = {"lower_bound": None, "optimal": reaches(self._cost(best), bound)}
         if bound is not None:
             value = self._objective.value_of_cost(self._cost(best) if claims["optimal"] else bound)
             claims["lower_bound"] = int(value) if value == int(value) else value
@@ -66,18 +65,18 @@ class _Solver:
         meter.evaluations += 1
         self._entrants = [first.schedule] if math.isfinite(first.cost) else []
         self._first_seconds = meter.elapsed
+        if meter.seconds_left > _BOUND_EFFORT * self._first_seconds:
+            self._relay.bound = lower_bound(project)
         method = DECODED
         if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
             method = method_for(project, first.schedule, meter.budget)
             self._load(method)
-        if meter.seconds_left > _BOUND_EFFORT * self._first_seconds:
-            self._relay.bound = lower_bound(project)
         self._try_rules(first)
         if not self._entrants:
             self._rescue(first)
         elif may_split(project) and method != EXACT:
             self._tune(_LOTS_SHARE)
-        elif method == DECODED:  # a specialist would soon outdo any rule
+        elif method == DECODED and _rules_matter(project, first.schedule):
             self._tune(_PRIORITIES_SHARE)
             self._entrants = [min(self._entrants, key=self._cost)]
         self._race()
@@ -167,6 +166,12 @@ class _Solver:
 
     def _cost(self, schedule: Schedule) -> float:
         return self._objective.cost(schedule.measures)
+
+
+def _rules_matter(project: Project, schedule: Schedule) -> bool:
+    """With few lots, the search soon outdoes any rule. Campaigns, though, are hard to reach one move at a time."""
+    lots = {(run.order, run.lot) for run in schedule.runs}
+    return len(lots) > _LOTS_THAT_A_SEARCH_REORDERS or any(each.colour for each in project.technologies)
 
 
 def _never_closing(project: Project) -> Project:

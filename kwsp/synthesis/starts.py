@@ -52,8 +52,8 @@ def may_split(project: Project) -> bool:
 
 def try_rules(project: Project, first: Trial, meter: Meter, share: float, bound: float | None) -> list[Trial]:
     """The best rule for each lot size that there was time for, best first. `first` is the first rule on whole lots."""
-    step, best = Meter(meter.share(share), meter.monitor), {None: first}
-    slowest = 0.0
+    step, slowest = Meter(meter.share(share), meter.monitor), 0.0
+    best: dict[int | None, Trial] = {None: first}
     for size, control in _controls(project):
         if step.exhausted or step.seconds_left < slowest or reaches(min(each.cost for each in best.values()), bound):
             break

@@ -28,7 +28,7 @@ class OrderFloor(NamedTuple):
 
 class _Step(NamedTuple):
     machines: int  # a set, one bit for each machine
-    count: int
+    choices: int
     item_time: int
     lot_time: int
     opens: int
@@ -76,7 +76,8 @@ class Relaxation:
         smallest_part = quantity if whole and most_lots == 1 else 1
         # Only a lot's first part bears the time per lot, and its last part need not be the first.
         last_bears = whole or quantity == 1
-        heads, ends, tails = [], [], [0] * len(steps)
+        ends: list[int] = []
+        heads, tails = [], [0] * len(steps)
         for step in steps:
             head = max(order.release, step.opens)
             for earlier in step.before:
@@ -85,8 +86,8 @@ class Relaxation:
             ends.append(head + step.item_time * smallest_part + step.lot_time)
         last_end = item_span = 0
         for place in range(len(steps) - 1, -1, -1):
-            machines, count, item_time, lot_time, _, family, before = steps[place]
-            head, tail, lots = heads[place], tails[place], min(count, most_lots)
+            machines, choices, item_time, lot_time, _, family, before = steps[place]
+            head, tail, lots = heads[place], tails[place], min(choices, most_lots)
             span = item_time * smallest_part + lot_time * last_bears + tail
             for earlier in before:
                 tails[earlier] = max(tails[earlier], span)

@@ -49,14 +49,10 @@ class Graph(NamedTuple):
 class Walk:
     """The scalars of one tabu search."""
 
-    random: int
     step: int
     makespan: int
     best: int
     steps_since_best: int
-    tenure: int
-    tenure_spread: int
-    machine_tenure: int
     work_weight: int  # in sixteenths: how much a move to a slower machine is blamed for the work that it adds
     # The move chosen so far in this step: put `node` behind `behind`, which may be a machine's anchor.
     node: int
@@ -70,6 +66,7 @@ class State(NamedTuple):
     """One walker's schedule. `order` is always a topological order, and `rank` its inverse."""
 
     walk: Table[Walk]
+    random: Ints
     order: Nodes
     rank: Nodes
     machine: Nodes
@@ -94,10 +91,9 @@ def new_state(graph: Graph, seed: int) -> State:
     def nodes(length: int) -> Nodes:
         return np.zeros(length, np.uint32)
 
-    walk = table(Walk, 1)
-    walk["random"] = seed
     return State(
-        walk=walk,
+        walk=table(Walk, 1),
+        random=np.array([seed], np.int64),
         order=nodes(ordered),
         rank=nodes(size),
         machine=nodes(size),
@@ -122,10 +118,3 @@ def changeover_between(graph: Graph, machine: int, old: int, new: int) -> int:
     if not graph.has_changeovers:
         return 0
     return graph.changeovers[graph.table_of[machine] + graph.row_of[old] + graph.column_of[new]]
-
-
-@inlined
-def random_below(walk: Walk, limit: int) -> int:
-    """A linear congruential generator, of which only the high bits are used. It needs limit < 2**31."""
-    walk.random = (walk.random * 6364136223846793005 + 1442695040888963407) & (2**63 - 1)
-    return ((walk.random >> 31) * limit) >> 32

@@ -48,7 +48,7 @@ def _push_later(graph: Graph, state: State, origin: int, limit: int) -> None:
         tabu |= is_tabu(state, other, node)
         estimate = _estimate_later(graph, state, node, jumped, other)
         if estimate <= walk.estimate:
-            offer(walk, node, other, estimate, tabu)
+            offer(state, node, other, estimate, tabu)
 
 
 @inlined
@@ -65,7 +65,7 @@ def _push_earlier(graph: Graph, state: State, origin: int, limit: int) -> None:
         tabu |= is_tabu(state, node, other)
         estimate = _estimate_earlier(graph, state, node, jumped, other)
         if estimate <= walk.estimate:
-            offer(walk, node, state.machine_before[other], estimate, tabu)
+            offer(state, node, state.machine_before[other], estimate, tabu)
 
 
 @inlined
@@ -82,7 +82,7 @@ def _pull_to_front(graph: Graph, state: State, first: int, limit: int) -> None:
             tabu = False
             for other in path[first:place]:
                 tabu |= is_tabu(state, node, other)
-            offer(walk, node, state.machine_before[front], estimate, tabu)
+            offer(state, node, state.machine_before[front], estimate, tabu)
 
 
 @inlined
@@ -99,7 +99,7 @@ def _pull_to_back(graph: Graph, state: State, limit: int, last: int) -> None:
             tabu = False
             for other in path[place + 1 : last + 1]:
                 tabu |= is_tabu(state, other, node)
-            offer(walk, node, back, estimate, tabu)
+            offer(state, node, back, estimate, tabu)
 
 
 @inlined

@@ -13,7 +13,6 @@ from kwsp.localopt.graph.pool import Elite
 Solution = tuple[Nodes, Nodes]  # the order of the nodes, and each operation's machine
 
 _SHARES = 0.3, 0.7
-X = 0, 1, 1, 2
 
 
 def newcomer(layout: Layout, random: np.random.Generator) -> Solution:
@@ -28,11 +27,11 @@ def newcomer(layout: Layout, random: np.random.Generator) -> Solution:
 def child(layout: Layout, mother: Elite, father: Elite, random: np.random.Generator) -> Solution:
     """A blend of the parents' ranks, the mother's beginning with the father's ending, or whole lots of each."""
     hers, his, share = _ranks(mother.order), _ranks(father.order), random.uniform(*_SHARES)
-    match X[random.integers(len(X))]:
+    match random.integers(4):
         case 0:
             from_father = random.random(len(hers)) < share
             keys = hers + share * (his - hers)
-        case 1:
+        case 1 | 2:
             from_father = hers >= share * len(hers)
             keys = np.where(from_father, his + len(hers), hers)
         case _:

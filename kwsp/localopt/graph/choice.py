@@ -1,9 +1,8 @@
 """Which moves are possible, which are tabu, and which is the best so far."""
 
-import numpy as np
-
 from kwsp.jit import inlined
-from kwsp.localopt.graph.arrays import NEVER, TABU_SLOTS, Graph, State, Walk, random_below
+from kwsp.localopt.chance import random_below
+from kwsp.localopt.graph.arrays import NEVER, TABU_SLOTS, Graph, State
 
 
 @inlined
@@ -33,7 +32,7 @@ def may_precede(graph: Graph, state: State, node: int, other: int) -> bool:
 @inlined
 def _slot(first: int, second: int) -> int:
     """Pairs share a small table that stays in the cache. A collision only forbids a move for a few steps."""
-    return ((np.int64(first) * 40503 + np.int64(second)) * 2654435761 >> 15) & (TABU_SLOTS - 1)
+    return ((first * 40503 + second) * 2654435761 >> 15) & (TABU_SLOTS - 1)
 
 
 @inlined
@@ -48,13 +47,14 @@ def forbid(state: State, first: int, second: int, steps: int) -> None:
 
 
 @inlined
-def offer(walk: Walk, node: int, behind: int, estimate: int, tabu: bool) -> None:
+def offer(state: State, node: int, behind: int, estimate: int, tabu: bool) -> None:
     """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one."""
+    walk = state.walk[0]
     if tabu and estimate >= walk.best:
         walk.forbidden_moves += 1
-        if walk.estimate == NEVER and random_below(walk, walk.forbidden_moves) == 0:
+        if walk.estimate == NEVER and random_below(state.random, walk.forbidden_moves) == 0:
             walk.node, walk.behind = node, behind
         return
     walk.ties = walk.ties + 1 if estimate == walk.estimate else 1
-    if random_below(walk, walk.ties) == 0:
+    if random_below(state.random, walk.ties) == 0:
         walk.node, walk.behind, walk.estimate = node, behind, estimate

@@ -25,7 +25,8 @@ class _Route:
 def _route(technology: Technology) -> _Route:
     operations, predecessors = in_route_order(technology)
     successors_left = Counter(earlier for places in predecessors for earlier in places)
-    route, outlets = _Route([], []), []
+    route = _Route([], [])
+    outlets: list[int] = []  # per operation, the node from which its next successor takes its output
 
     def add(operation: Operation | None, sources: list[int]) -> int:
         step = len(route.operations)

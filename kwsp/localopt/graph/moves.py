@@ -37,15 +37,21 @@ def move(graph: Graph, state: State, node: int, behind: int) -> None:
     _unlink(graph, state, node)
     _link(graph, state, node, behind)
     following = state.machine_after[node]
-    low = high = np.int64(state.rank[node])
+    low = high = _rank_of(state, node)
     if behind < graph.operations and state.rank[behind] > high:
-        high = np.int64(state.rank[behind])
+        high = _rank_of(state, behind)
         _carry(state, graph.job_before, state.machine_before, low, high, 1)
     elif following < graph.operations and state.rank[following] < low:
-        low = np.int64(state.rank[following])
+        low = _rank_of(state, following)
         _carry(state, graph.job_after, state.machine_after, high, low, -1)
     update_ends(graph, state, low)
     update_tails(graph, state, high)
+
+
+@inlined
+def _rank_of(state: State, node: int) -> int:
+    """As a signed number, which can be counted down."""
+    return 0 + state.rank[node]
 
 
 @inlined

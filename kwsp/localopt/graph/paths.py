@@ -3,7 +3,8 @@
 import numpy as np
 
 from kwsp.jit import inlined
-from kwsp.localopt.graph.arrays import Graph, State, random_below
+from kwsp.localopt.chance import random_below
+from kwsp.localopt.graph.arrays import Graph, State
 
 
 @inlined
@@ -48,7 +49,7 @@ def trace_critical_path(graph: Graph, state: State) -> int:
     for last in state.machine_before[graph.first_anchor : graph.first_anchor + graph.machines]:
         if last < graph.operations and end[last] == walk.makespan:
             ties += 1
-            if random_below(walk, ties) == 0:
+            if random_below(state.random, ties) == 0:
                 node = last
     first = len(path)
     while node < graph.first_anchor:
@@ -58,6 +59,6 @@ def trace_critical_path(graph: Graph, state: State) -> int:
         in_job, on_machine = graph.job_before[node], state.machine_before[node]
         lead = end[in_job] - end[on_machine] - state.changeover[node]
         if lead == 0:
-            lead = random_below(walk, 2)
+            lead = random_below(state.random, 2)
         node = in_job if lead > 0 else on_machine
     return first

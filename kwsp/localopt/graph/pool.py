@@ -58,9 +58,9 @@ class Pool:
         if len(self.elites) <= size:
             return self
         # Among equals the newest comes first, so that the pool drifts over plateaus.
-        waiting = sorted(reversed(range(len(self.elites))), key=lambda index: self.elites[index].makespan)
+        waiting = sorted(range(len(self.elites)), key=lambda index: (self.elites[index].makespan, -index))
         nearest = np.full(len(self.elites), 2**62)
-        taken = []
+        taken: list[int] = []
         while len(taken) < size:
             gaps = nearest.tolist()
             chosen = next((index for index in waiting if gaps[index] > spacing), None)

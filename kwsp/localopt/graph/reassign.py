@@ -26,7 +26,7 @@ def offer_other_machines(graph: Graph, state: State, node: int) -> None:
             onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
             estimate = start + duration + onward + extra
             if estimate <= walk.estimate and _fits_between(graph, state, node, before, after):
-                offer(walk, node, before, estimate, is_tabu(state, graph.first_anchor + machine, node))
+                offer(state, node, before, estimate, is_tabu(state, graph.first_anchor + machine, node))
             if tail[after] <= rest:
                 break
             before = after

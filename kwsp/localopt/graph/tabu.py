@@ -1,12 +1,16 @@
 """The tabu search."""
 
 from kwsp.jit import Kernel, by_reference, inlined
-from kwsp.localopt.graph.arrays import NEVER, Graph, State, random_below
+from kwsp.localopt.chance import random_below
+from kwsp.localopt.graph.arrays import NEVER, Graph, State
 from kwsp.localopt.graph.blocks import offer_block_moves
 from kwsp.localopt.graph.choice import forbid
 from kwsp.localopt.graph.moves import load_best, move, save_best
 from kwsp.localopt.graph.paths import trace_critical_path
 from kwsp.localopt.graph.reassign import offer_other_machines
+
+_LEAST_TENURE, _TENURE_SPREAD = 2, 10
+_MACHINE_TENURES = 2  # a ban on a machine lasts so many times longer
 
 
 @Kernel
@@ -20,7 +24,7 @@ def tabu_search(shared: Graph, own: State, restart: bool, steps: int, patience: 
     if restart:
         load_best(graph, state)
         walk.best, walk.steps_since_best = walk.makespan, 0
-        walk.step += 1000  # outlives every ban
+        walk.step += _MACHINE_TENURES * (_LEAST_TENURE + _TENURE_SPREAD)  # outlives every ban
     taken = 0
     while taken < steps and walk.steps_since_best < patience and walk.best > bound:
         taken += 1
@@ -58,10 +62,9 @@ def _choose_move(graph: Graph, state: State) -> None:
 @inlined
 def _forbid_return(graph: Graph, state: State, node: int, behind: int) -> None:
     """Forbid the old machine, or the old order of the node and the neighbour that it passes first."""
-    walk = state.walk[0]
-    steps = walk.tenure + random_below(walk, walk.tenure_spread)
+    steps = _LEAST_TENURE + random_below(state.random, _TENURE_SPREAD)
     if state.machine[behind] != state.machine[node]:
-        forbid(state, graph.first_anchor + state.machine[node], node, steps * walk.machine_tenure)
+        forbid(state, graph.first_anchor + state.machine[node], node, steps * _MACHINE_TENURES)
     elif behind < graph.operations and state.rank[behind] > state.rank[node]:
         forbid(state, node, state.machine_after[node], steps)
     else:

@@ -12,7 +12,7 @@ from kwsp.localopt.graph.pool import Elite, Pool
 from kwsp.localopt.graph.tabu import tabu_search
 
 _FILLING_SHARE = 0.2  # of the budget; if that ends first, the pool stays smaller
-_SPACING = 0.3  # of the mean distance in the first full pool
+_SPACING = 0.5  # of the mean distance in the first full pool
 _SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
 _PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.3, 0.6, 300
 _STEPS_PER_NODE_AND_ELITE = 30
@@ -71,8 +71,6 @@ class GraphWalker:
         self._random = np.random.default_rng(seed)
         self._state = new_state(self._graph, seed)
         self._walk = self._state.walk
-        for a, b in TS.items():
-            self._walk[a] = b
         self._begin(start, _WORK_WEIGHTS[0])
         self._record, self._record_holder = self._makespan, start
 
@@ -135,6 +133,3 @@ class GraphWalker:
 
     def _reload(self) -> None:
         tabu_search(self._graph, self._state, True, 0, 0, 0)
-
-
-TS = dict(tenure=2, tenure_spread=10, machine_tenure=4)
