@@ -49,14 +49,16 @@ def command(
     from kwsp.db.sheets.headings import Picks
     from kwsp.db.sheets.orders import column_picks, import_orders
     from kwsp.errors import InputError
+    from kwsp.model.bulk import collector_paused
     from kwsp.report.order_import import summary
 
     if out is not None and out.expanduser().resolve() == orders.expanduser().resolve():
         raise InputError(f"--out would overwrite {orders}, from which the orders are read. Give another name.")
     picks = Picks(sheet, header_row, column_picks(column or []))
-    result = import_orders(load(file), orders, replacing, picks, Choices(encoding, dates, decimal, rounding))
-    if out is not None:
-        save(result.project, out)
+    with collector_paused():
+        result = import_orders(load(file), orders, replacing, picks, Choices(encoding, dates, decimal, rounding))
+        if out is not None:
+            save(result.project, out)
     if as_json:
         print(json.dumps(summary(result)))
     else:
