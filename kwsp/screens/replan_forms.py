@@ -82,9 +82,9 @@ class Forms:
         runs = [line[-1] for line in machine_lines(started).values()]
         if not runs:
             raise InputError("Nothing has started yet. Move now first (t).")
-        runs.sort(key=lambda run: (run.end < self.plan.now, run.machine))
-        if self.chosen in started:
-            runs = [self.chosen, *(run for run in runs if run != self.chosen)]
+        if self.chosen in started and self.chosen not in runs:
+            runs.append(self.chosen)
+        runs.sort(key=lambda run: (run.end < self.plan.now, run != self.chosen, run.machine))
         when = self.clock.format_instant
         options = [(f"{run.machine}: {run.order} {run.operation}, to {when(run.end)}", run) for run in runs]
         fields = [

@@ -1,6 +1,7 @@
 """Re-planning, worked by hand on a saw and two drills."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -110,6 +111,16 @@ def test_edits_to_the_orders_are_taken_in_but_the_past_cannot_be_edited():
     assert sorted((run.order, run.lot) for run in result.plan.runs)[::2] == [("A", 1), ("A", 2), ("C", 1), ("R", 1)]
     with pytest.raises(InputError, match=r"A \(lot 1\) drill on D1 cannot have run from 10 to 20"):
         replan(saw_shop(drilling=4), saw_shop_plan(25))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"items": 2}, "changes size"), ({"machine": "D1"}, "cannot do it"), ({"operation": "cut"}, 'no operation "cut"')],
+)
+def test_a_plan_whose_past_is_not_of_this_project_is_refused(change, cause):
+    runs = saw_shop_plan().runs
+    with pytest.raises(InputError, match=cause):
+        replan(saw_shop(), Plan.adopt(schedule([replace(runs[0], **change), *runs[1:]]), 5))
 
 
 def test_a_promise_gives_the_earliest_date_and_the_harmless_one():

@@ -81,6 +81,8 @@ def _misfit(plant: PlantIndex, order: Order, lot: list[Run]) -> str | None:
         if run.items < 1 or not 0 <= run.changeover_start <= run.start <= run.end <= run.leave:
             return f"{label(run)} has impossible numbers"
     parts = {run.part for run in lot}
+    if len({(run.part, run.items) for run in lot}) > len(parts):
+        return "a part of it changes size on the way"
     is_whole = len(set(map(run_key, lot))) == len(lot) == len(parts) * len(route)
     if (
         not is_whole
