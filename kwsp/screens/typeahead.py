@@ -40,15 +40,16 @@ class TypeAhead:
 
     async def _feed(self) -> None:
         try:
-            await self._effects()
+            await self.effects()
             while self._waiting:
                 self._released = self._waiting.popleft()
                 self._app.post_message(self._released)
-                await self._effects()
+                await self.effects()
         finally:
             self._feeding = None
 
-    async def _effects(self) -> None:
+    async def effects(self) -> None:
+        """Wait until the last key has done all that it does on the interface's thread."""
         await _drained(self._app)
         for done in range(1, _MOST_ROUNDS + 1):
             path = self._path()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from kwsp.db.workspace.opening import open_store
 from kwsp.db.workspace.store import Store
 from kwsp.screens.app import Workbench
+from kwsp.screens.typeahead import TypeAhead
 
 PATIENCE_SECONDS = 180
 
@@ -20,6 +21,7 @@ def drive(steps, *, file=None, project=None, control=None, card=None, size=(80, 
         store.state = replace(store.state, project=project or store.state.project)
         store.state = replace(store.state, control=control or store.state.control)
         async with app.run_test(size=size, notifications=True) as pilot:
+            pilot.press = _patient(pilot.press, TypeAhead(app))
             await settle(pilot)
             if card is not None:
                 app.show_card(card)
@@ -27,6 +29,17 @@ def drive(steps, *, file=None, project=None, control=None, card=None, size=(80, 
             return await steps(pilot)
 
     return asyncio.run(run())
+
+
+def _patient(press, type_ahead):
+    """Pilot guesses from the processor's load when a key has had its effect, which fails on a busy machine."""
+
+    async def press_each(*keys):
+        for key in keys:
+            await press(key)
+            await type_ahead.effects()
+
+    return press_each
 
 
 async def settle(pilot):

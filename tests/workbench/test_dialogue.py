@@ -21,9 +21,7 @@ from tests.workbench.sample import HOSTILE, dated_glazes, glazes, schedule, sess
 
 
 async def press(pilot, *keys):
-    for key in keys:
-        await pilot.press(key)
-        await pilot.pause()
+    await pilot.press(*keys)
     await settle(pilot)
 
 
@@ -69,9 +67,10 @@ def test_from_an_empty_project_to_two_solutions_compared(tmp_path, monkeypatch):
         )
         assert pilot.app.card_name == "simulate" and "makespan 120" in screen_text(pilot.app)
 
-        await press(pilot, "5")
-        await go_to(pilot, "lot_size.maximum")
-        await press(pilot, "1", "escape", "7")
+        await press(pilot, "5", "down")
+        assert "▸  maximum" in screen_text(pilot.app)
+        await press(pilot, "1", "enter")
+        await press(pilot, "escape", "7")
         # Item by item, the saw works ahead of the oiling: 10 + 4 * 20.
         assert [each.value(session.project) for each in session.memory.ranked(session.project)] == [90, 120]
         await press(pilot, "space", "down", "c")

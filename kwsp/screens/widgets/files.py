@@ -9,7 +9,7 @@ from textual.binding import Binding
 from textual.widgets import Button, Input
 from textual_fspicker import FileOpen, FileSave
 from textual_fspicker.file_dialog import BaseFileDialog
-from textual_fspicker.parts import DirectoryNavigation
+from textual_fspicker.parts import CurrentDirectory, DirectoryNavigation
 
 from kwsp.screens.widgets.dialogs import ConfirmDialog, ask
 from kwsp.screens.widgets.text import line
@@ -28,6 +28,9 @@ class _Picker(BaseFileDialog):
     }
     """
     BINDINGS = [Binding("up,down", "browse", show=False)]
+
+    def _header_area(self) -> ComposeResult:
+        yield CurrentDirectory(markup=False)
 
     def on_mount(self) -> None:
         self.call_later(self.query_one(Input).focus)
