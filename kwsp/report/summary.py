@@ -1,0 +1,40 @@
+"""A schedule's figures in words."""
+
+from collections.abc import Mapping
+
+from kwsp.model.clock import Clock
+from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.report.text import figure
+
+
+def measure_figures(measures: Mapping[str, float]) -> dict[str, str]:
+    return {name: figure(measures[name]) for name in MEASURES if name in measures}
+
+
+def headline(project: Project, schedule: Schedule) -> str:
+    """The objective's value, and what the method that made the schedule knows about it."""
+    objective = Objective.parse(schedule.objective)
+    value = objective.value(schedule.measures)
+    facts = [f"Objective: {objective} = {figure(value)}"]
+    if schedule.optimal:
+        facts.append("proven optimal")
+    elif schedule.lower_bound is not None:
+        facts.append(f"bound {figure(schedule.lower_bound)}")
+        facts += [f"gap {abs(1 - schedule.lower_bound / value):.2%}"] if value else []
+    if schedule.evaluations:
+        facts.append(f"{schedule.evaluations:,} evaluations")
+    clock = Clock(project)
+    if clock.dated:
+        facts.append(f"ends {clock.format_instant(int(schedule.measures['makespan']))}")
+    return ", ".join(facts)
+
+
+def change(before: float, after: float, maximised: bool = False) -> str:
+    """Such as `-44 (5.6% better)`."""
+    if figure(before) == figure(after):
+        return "no change"
+    verdict = "better" if (after > before) == maximised else "worse"
+    share = f"{abs(after - before) / abs(before):.1%} " if before else ""
+    return f"{'+' if after > before else '-'}{figure(abs(after - before))} ({share}{verdict})"

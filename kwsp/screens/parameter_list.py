@@ -1,0 +1,254 @@
+"""A list of parameters in which one key steps a value.
+
+It is a single widget rather than a form of many, so rows can come and go between two frames.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.binding import Binding
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+from textual.widget import Widget
+from textual.widgets import OptionList
+
+from kwsp.errors import InputError
+from kwsp.report.text import printable
+from kwsp.screens.widgets.dialogs import Box, FormDialog
+from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, NumberField
+from kwsp.screens.widgets.text import line
+
+_LABEL_WIDTH = 21
+_LARGE_STEP = 10
+
+
+class Parameter(NamedTuple):
+    """A label that begins with a space belongs to the row above. `owner` tells rows with one key apart."""
+
+    field: Field
+    value: Any
+    owner: str | None = None
+
+    @property
+    def place(self) -> tuple[str, str | None]:
+        return self.field.key, self.owner
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.field, ChoiceField):
+            return next((label for label, value in self.field.options if value == self.value), str(self.value))
+        return self.field.write(self.value) or self.field.placeholder
+
+    def stepped(self, steps: int) -> Any:
+        if isinstance(self.field, ChoiceField):
+            values = [value for _, value in self.field.options]
+            here = values.index(self.value) if self.value in values else -1
+            return values[(here + (1 if steps > 0 else -1)) % len(values)]
+        value = self.value
+        for _ in range(abs(steps)):
+            value = self.field.stepped(value, 1 if steps > 0 else -1)
+        return value
+
+
+class ParameterList(ScrollView, can_focus=True):
+    """`change(parameter, value)` applies an edit and calls `show` again, or raises InputError to refuse it."""
+
+    COMPONENT_CLASSES = {"parameter-list--cursor", "parameter-list--minor", "parameter-list--error"}
+    DEFAULT_CSS = """
+    ParameterList {
+        height: 1fr; overflow-x: hidden; background: $background;
+        & > .parameter-list--cursor { background: $foreground 10%; }
+        &:focus > .parameter-list--cursor { background: $block-cursor-background; color: $block-cursor-foreground; }
+        & > .parameter-list--minor { color: $text-muted; }
+        & > .parameter-list--error { color: $text-error; }
+    }
+    """
+    ALLOW_SELECT = False
+    BINDINGS = [
+        Binding("right,plus", "step(1)", "Change", key_display="←/→", tooltip="The next choice, or one step more"),
+        Binding("left", "step(-1)", "The previous choice, or one step less", show=False),
+        Binding("shift+right", f"step({_LARGE_STEP})", "Ten steps more", show=False),
+        Binding("shift+left", f"step(-{_LARGE_STEP})", "Ten steps less", show=False),
+        Binding("enter,space", "edit", "Edit", tooltip="List the choices, or type the value"),
+        Binding("up", "move(-1)", show=False),
+        Binding("down", "move(1)", show=False),
+        Binding("pageup", "move(-8)", show=False),
+        Binding("pagedown", "move(8)", show=False),
+        Binding("home", "move(-1000000)", show=False),
+        Binding("end", "move(1000000)", show=False),
+    ]
+
+    class Moved(Message):
+        """The cursor is on another parameter."""
+
+    def __init__(self, change: Callable[[Parameter, Any], None]) -> None:
+        super().__init__()
+        self.parameters: list[Parameter] = []
+        self.row = 0
+        self.error = ""
+        self._change = change
+        self._typed: str | None = None  # a number that is being typed in place
+
+    @property
+    def current(self) -> Parameter:
+        return self.parameters[self.row]
+
+    def show(self, parameters: list[Parameter]) -> None:
+        place, places = self.current.place if self.parameters else None, [each.place for each in parameters]
+        self.parameters, self._typed, self.error = parameters, None, ""
+        self.row = places.index(place) if place in places else min(self.row, len(parameters) - 1)
+        self.virtual_size = Size(0, len(parameters))
+        self.refresh()
+
+    def move_to(self, key: str, owner: str | None = None) -> None:
+        self.action_move([each.place for each in self.parameters].index((key, owner)) - self.row)
+
+    def on_resize(self) -> None:
+        self._reveal()
+
+    def _reveal(self) -> None:
+        # With the next rows in view, the weights that a new choice brings are seen at once.
+        self.scroll_to_region(Region(0, self.row, 1, 3), animate=False, immediate=True, x_axis=False)
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._styles = {name: self.get_component_rich_style(name) for name in self.COMPONENT_CLASSES}
+        self._base, self._width = self.rich_style, self.scrollable_content_region.width
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        row, base = y + self.scroll_offset.y, self._base
+        if row >= len(self.parameters):
+            return Strip.blank(self._width, base)
+        parameter, on_cursor = self.parameters[row], row == self.row
+        minor, label = self._styles["parameter-list--minor"], parameter.field.label
+        label_style = minor if label.startswith(" ") and not on_cursor else base + Style(bold=label[0] != " ")
+        pieces = [Segment(("▸" if on_cursor else " ") + _cut(label, _LABEL_WIDTH - 2) + " ", label_style)]
+        room = self._width - _LABEL_WIDTH - 4
+        if not on_cursor:
+            pieces.append(Segment("  " + _cut(parameter.text, room), minor if parameter.value is None else base))
+        elif self._typed is None and not self.error:
+            before, after = "◂▸" if isinstance(parameter.field, ChoiceField | NumberField) else "  "
+            pieces.append(
+                Segment(f"{before} {_cut(parameter.text, room)} {after}", self._styles["parameter-list--cursor"])
+            )
+        else:
+            text = parameter.text if self._typed is None else f"{self._typed}_"
+            pieces.append(Segment(f"  {printable(text)} ", self._styles["parameter-list--cursor"]))
+            note = f" ! {printable(self.error)}" if self.error else " Enter accepts"
+            pieces.append(Segment(note, self._styles["parameter-list--error"] if self.error else minor))
+        return Strip(pieces).adjust_cell_length(self._width, base)
+
+    def on_key(self, event: events.Key) -> None:
+        """On a number, digits type a new value. Elsewhere they stay the keys of the cards."""
+        typed, character = self._typed, event.character or ""
+        if not self.parameters or not isinstance(self.current.field, NumberField):
+            return
+        if len(character) == 1 and character in "0123456789.,-":
+            self._typed = (typed or "") + character
+        elif event.key in ("backspace", "delete"):
+            self._typed = (self.current.field.write(self.current.value) if typed is None else typed)[:-1]
+            self._typed = "" if event.key == "delete" else self._typed
+        elif event.key == "escape" and typed is not None:
+            self._typed = None
+        else:
+            return
+        event.stop()
+        event.prevent_default()
+        self.error = ""
+        self.refresh()
+
+    def on_blur(self) -> None:
+        self.accept_typed()
+
+    def accept_typed(self) -> bool:
+        """Whether nothing is left half typed."""
+        typed = self._typed
+        return typed is None or self._apply(lambda: self.current.field.read(typed))
+
+    def _apply(self, value: Callable[[], Any]) -> bool:
+        try:
+            self._change(self.current, value())
+            self._typed, self.error = None, ""
+        except InputError as error:
+            self.error = error.message
+        self.refresh()
+        return not self.error
+
+    def action_move(self, rows: int) -> None:
+        if self.accept_typed():
+            self.row, self.error = max(0, min(self.row + rows, len(self.parameters) - 1)), ""
+            self._reveal()
+            self.refresh()
+            self.post_message(self.Moved())
+
+    def action_step(self, steps: int) -> None:
+        if self.accept_typed():
+            self._apply(lambda: self.current.stepped(steps))
+
+    def action_edit(self) -> None:
+        parameter, field = self.current, self.current.field
+
+        def submit(values: dict[str, Any]) -> None:
+            try:
+                self._change(parameter, values[field.key])
+            except InputError as error:
+                # A formula needs its whole line, so its errors go under it.
+                raise FieldError(field.key, error.message) if isinstance(field, NumberField) else error from None
+
+        if self._typed is not None:
+            self.accept_typed()
+        elif isinstance(field, ChoiceField):
+            self.app.push_screen(
+                _Choices(parameter), lambda at: at is None or self._apply(lambda: field.options[at][1])
+            )
+        else:
+            self.app.push_screen(FormDialog(field.label.strip(), [field], {field.key: parameter.value}, submit))
+
+    def on_click(self, event: events.Click) -> None:
+        row = event.y + self.scroll_offset.y
+        if row >= len(self.parameters):
+            return
+        if row != self.row:
+            self.action_move(row - self.row)
+        elif _LABEL_WIDTH <= event.x < _LABEL_WIDTH + 2:
+            self.action_step(-1)
+        elif event.x >= self.scrollable_content_region.width - 2:
+            self.action_step(1)
+        else:
+            self.action_edit()
+
+
+def _cut(text: str, width: int) -> str:
+    return line(text).truncate(max(width, 1), ellipsis=True, pad=True).plain
+
+
+class _Choices(Box[int | None]):
+    """Gives the position of the choice that was picked."""
+
+    DEFAULT_CSS = "_Choices OptionList { max-height: 16; }"
+    AUTO_FOCUS = "OptionList"
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter.field.label.strip(), ["Cancel"])
+        assert isinstance(parameter.field, ChoiceField)
+        options = parameter.field.options
+        self._list = OptionList(*(line(label) for label, _ in options), compact=True)
+        self._first = next((at for at, (_, value) in enumerate(options) if value == parameter.value), 0)
+
+    def body(self) -> list[Widget]:
+        return [self._list]
+
+    def on_mount(self) -> None:
+        self._list.highlighted = self._first
+
+    def pressed(self, label: str) -> None:
+        self.dismiss(None)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        event.stop()
+        self.dismiss(event.option_index)

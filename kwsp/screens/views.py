@@ -1,0 +1,61 @@
+"""A line of tabs for the views of a card."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from textual import events
+from textual.content import Content
+from textual.geometry import Size
+from textual.widget import Widget
+
+
+class View(NamedTuple):
+    key: str
+    name: str
+    title: str
+
+
+class ViewBar(Widget):
+    """Takes no focus. A click runs its parent's action `view`, as the key shown on the tab does."""
+
+    DEFAULT_CSS = "ViewBar { height: auto; background: $surface; text-wrap: nowrap; }"
+    ALLOW_SELECT = False
+
+    def __init__(self, views: Sequence[View]) -> None:
+        super().__init__()
+        self.views, self.current = views, views[0].name
+
+    def mark(self, name: str) -> None:
+        self.current = name
+        self.refresh()
+
+    def following(self) -> str:
+        names = [view.name for view in self.views]
+        return names[(names.index(self.current) + 1) % len(names)]
+
+    def _tab(self, view: View) -> Content:
+        if view.name == self.current:
+            return Content.styled(f" {view.key} {view.title} ", "bold reverse $text-primary")
+        return Content.assemble(" ", (view.key, "bold $text-accent"), f" {view.title} ")
+
+    def _lines(self, width: int) -> list[list[View]]:
+        lines: list[list[View]] = [[]]
+        for view in self.views:
+            if lines[-1] and sum(self._tab(each).cell_length for each in (*lines[-1], view)) > width:
+                lines.append([])
+            lines[-1].append(view)
+        return lines
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return len(self._lines(width))
+
+    def render(self) -> Content:
+        return Content("\n").join(Content().join(map(self._tab, views)) for views in self._lines(self.size.width))
+
+    async def on_click(self, event: events.Click) -> None:
+        reached = 0
+        for view in self._lines(self.size.width)[event.y]:
+            reached += self._tab(view).cell_length
+            if event.x < reached:
+                await self.app.run_action(f"view('{view.name}')", self.parent)
+                return
