@@ -25,6 +25,7 @@ from kwsp.screens.card import Card
 from kwsp.screens.cards import CARDS
 from kwsp.screens.filters import AsciiFilter, ControlFilter
 from kwsp.screens.frame import Desk, JobBar, Menu, TitleBar
+from kwsp.screens.jobs import Stopped
 from kwsp.screens.session import Change, Session
 from kwsp.screens.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import MessageDialog
@@ -93,7 +94,8 @@ class Workbench(App[None]):
 
     def on_unmount(self) -> None:
         gc.set_threshold(*self._collector_thresholds)
-        self.session.stop_job()
+        if self.session.job is not None:
+            self.session.stop_job()
         self.session.store.close()
 
     def _after_first_paint(self) -> None:
@@ -167,6 +169,8 @@ class Workbench(App[None]):
         self.notify("\n".join(map(printable, text.split("\n"))), severity=severity, markup=False, timeout=4)
 
     def show_error(self, error: Exception) -> None:
+        if isinstance(error, Stopped):
+            return
         if isinstance(error, KwspError):
             title, text = error.title, error.message
         elif os.environ.get("KWSP_DEBUG"):
@@ -206,7 +210,7 @@ class Workbench(App[None]):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "stop_job":
-            return self.session.job is not None
+            return self.session.job is not None or self.session.simulating
         return action != "command_palette" or len(self.screen_stack) == 1
 
     def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from kwsp.screens.app import Workbench
 
 _BAR_WIDTH = 10
+_SECONDS_UNNOTICED = 0.7
 
 
 class Desk(Screen):
@@ -90,7 +91,7 @@ def _prompt(entry: Entry, shown: bool) -> Content:
 
 
 class JobBar(Horizontal):
-    """Shown only while a job runs."""
+    """Shown while a job runs, and for short work that turns out to take a while."""
 
     def compose(self) -> ComposeResult:
         yield Static()
@@ -99,15 +100,16 @@ class JobBar(Horizontal):
         yield stop
 
     def on_mount(self) -> None:
-        self._ticks = self.set_interval(0.2, self.show, pause=True)
+        self.set_interval(0.2, self.show)
 
     def show(self) -> None:
-        job = cast("Workbench", self.app).session.job
-        self.display = job is not None
-        if job is None:
-            self._ticks.pause()
+        session = cast("Workbench", self.app).session
+        job = session.activity
+        if job is None or (session.job is None and time.monotonic() - job.started < _SECONDS_UNNOTICED):
+            self.display = False
         else:
-            self._ticks.resume()
+            self.display = True
+            self.query_one(Button).display = session.job is not None or session.simulating
             self.query_one(Static).update(_progress(job), layout=False)
 
 

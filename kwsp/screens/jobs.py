@@ -4,13 +4,19 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
+from kwsp.errors import KwspError
 from kwsp.progress import Monitor, Progress
 
 T = TypeVar("T")
 Post = Callable[[Callable[[], None]], object]
 Failed = Callable[[Exception], object]
+
+
+class Stopped(KwspError):
+    """Short work that was given up. The user asked for it, so it needs no dialog."""
 
 
 @dataclass
@@ -44,23 +50,39 @@ class Lane:
     """Runs one piece of short work at a time. A newer request replaces one that waits, and silences one that runs."""
 
     def __init__(self, post: Post) -> None:
-        self.busy = False
+        self.busy_since: float | None = None
         self._post = post
+        self._running: object = None
+        self._failed: Failed | None = None
         self._waiting: tuple[Callable[[], Any], Callable[[Any], object], Failed] | None = None
 
+    @property
+    def busy(self) -> bool:
+        return self.busy_since is not None
+
     def request(self, work: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
-        self._waiting = (work, done, failed)
+        self._waiting, self._failed = (work, done, failed), failed
         if not self.busy:
+            self.busy_since = time.monotonic()
             self._start()
+
+    def give_up(self) -> None:
+        """Such work cannot be interrupted: its thread runs to the end, and its result is dropped."""
+        if self.busy and self._failed is not None:
+            self.busy_since = self._waiting = self._running = None
+            self._failed(Stopped("Stopped."))
 
     def _start(self) -> None:
         assert self._waiting is not None
-        (work, done, failed), self._waiting, self.busy = self._waiting, None, True
-        in_background(work, lambda result: self._end(done, result), lambda error: self._end(failed, error), self._post)
+        request, self._waiting = self._waiting, None
+        self._running = work, done, failed = request
+        in_background(work, partial(self._end, request, done), partial(self._end, request, failed), self._post)
 
-    def _end(self, callback: Callable[[Any], object], outcome: Any) -> None:
-        self.busy = False
+    def _end(self, request: object, callback: Callable[[Any], object], outcome: Any) -> None:
+        if request is not self._running:
+            return
         if self._waiting is None:
+            self.busy_since = None
             callback(outcome)
         else:
             self._start()

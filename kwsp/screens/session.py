@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _UNDO_STEPS = 500
+_SIMULATION = "simulation"
 
 
 class Change(Flag):
@@ -250,6 +251,18 @@ class Session:
     def busy(self) -> bool:
         return self.job is not None or any(lane.busy for lane in self._lanes.values())
 
+    @property
+    def simulating(self) -> bool:
+        return _SIMULATION in self._lanes and self._lanes[_SIMULATION].busy
+
+    @property
+    def activity(self) -> Job | None:
+        """The job, or else a stand-in for the short work that has been going on longest."""
+        since = [lane.busy_since for lane in self._lanes.values() if lane.busy_since is not None]
+        if self.job is not None or not since:
+            return self.job
+        return Job("Simulating" if self.simulating else "Working", started=min(since))
+
     def simulate(self, done: Callable[[Solution], object] | None = None, failed: Failed | None = None) -> None:
         """Simulate the project under the current algorithm and record the result."""
         try:
@@ -270,7 +283,7 @@ class Session:
             if done is not None:
                 done(shown)
 
-        self.run_latest(work, finish, failed, lane="simulation")
+        self.run_latest(work, finish, failed, lane=_SIMULATION)
 
     def run_latest(
         self, work: Callable[[], T], done: Callable[[T], object], failed: Failed | None = None, lane: str = ""
@@ -315,10 +328,13 @@ class Session:
     def stop_job(self) -> None:
         if self.job is not None:
             self.job.monitor.stop()
+        elif self.simulating:
+            self._lanes[_SIMULATION].give_up()
 
     def abandon_job(self) -> None:
         """Stop the job and do not wait for its result."""
-        self.stop_job()
+        if self.job is not None:
+            self.job.monitor.stop()
         self.job = None
         self.announce(Change.JOB)
 
