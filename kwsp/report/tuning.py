@@ -48,7 +48,7 @@ def _comparisons(tuned: Tuned) -> Iterator[RenderableType]:
         rows.append((book, start, f"{each.preset} {preset}", found, _gain_in_words([each])))
     yield plain_table(["Order book", "Start", "Best preset", "Tuned", "Gain"], rows)
     if not tuned.all_presets_tried:
-        yield line("The search ended before every preset was tried.")
+        yield line("Some presets were not tried, for lack of time.")
     if held_out := [each for each in tuned.comparisons if each.held_out]:
         found, preset = (objective.value_of_cost(cost) for cost in _means(held_out))
         yield line(

@@ -11,8 +11,9 @@ from kwsp.errors import InfeasibleError
 from kwsp.jit.tables import Floats
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
-from kwsp.priority.catalogue import PRESETS
+from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.sim.simulator import Simulator
+from kwsp.synthesis.scales import Scales
 from kwsp.synthesis.workers import Evaluator, Job, Rows, Runner
 
 
@@ -53,14 +54,14 @@ class _Contest(Job):
 
 @dataclass(frozen=True)
 class Yardstick:
-    """`costs[control, book]`. The start comes first; presets are missing only if the search was cut very short."""
+    """`costs[control, book]`. The start comes first; presets that would take too long are missing."""
 
     controls: Sequence[Control]
     costs: Floats
 
     @property
     def complete(self) -> bool:
-        return len(self.costs) == len(self.controls)
+        return len(self.costs) == 1 + len(PRESETS)
 
     def best_preset(self, book: int) -> tuple[str, float]:
         if len(self.costs) == 1:
@@ -75,6 +76,7 @@ class Yardstick:
 
 
 def measure_presets(books: Sequence[Project], start: Control, runner: Runner) -> Yardstick:
-    controls = [start, *(with_preset(start, preset) for preset in PRESETS)]
+    slow = Scales(books[:1]).slow_features
+    controls = [start, *(with_preset(start, name) for name in PRESETS if slow.isdisjoint(BUILT_IN[name].weights))]
     runner.meter.report("presets", None, None)
     return Yardstick(controls, runner.run(_Contest(books, controls), np.arange(len(controls))))

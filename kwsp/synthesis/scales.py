@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from kwsp.model.control import Priority
 from kwsp.model.plain import with_cleaning_written_out
 from kwsp.model.project import Group, Operation, Order, Project, Technology
 from kwsp.priority.catalogue import rule_of, weights_of
-from kwsp.priority.features import FEATURES
+from kwsp.priority.features import CHANGING, FEATURES, MACHINE_SPECIFIC
 
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
 # By default, orders are not split so finely that a schedule has more runs than this, or 4 times those of whole orders.
 _AFFORDABLE_RUNS = 5_000
+_AFFORDABLE_RANKINGS = 10_000_000
 
 
 class _Work(NamedTuple):
@@ -30,7 +32,7 @@ class _Work(NamedTuple):
 
 class Scales:
     def __init__(self, books: Sequence[Project]) -> None:
-        self._plant = books[0]
+        self._plant, self._books = books[0], len(books)
         self.groups = {group.name: group for group in self._plant.groups}
         self._work = [work for book in books for work in _work_in(book)]
         self._work_at: dict[str, list[_Work]] = {name: [] for name in self.groups}
@@ -46,7 +48,7 @@ class Scales:
         self.hours_per_unit = _HOURS[self._plant.time_unit]
         self.largest_order = max((order.quantity for order in self._orders), default=1)
         self.largest_lot = max((work.items for work in self._work), default=1)
-        self.smallest_lot = self._smallest_affordable_lot(len(books))
+        self.smallest_lot = self._smallest_affordable_lot()
         self.priority_spread = _spread(order.priority for order in self._orders)
         self._features = self._plant_wide_features()
 
@@ -58,6 +60,19 @@ class Scales:
     def splits_orders(self) -> bool:
         """Whether lot sizes and intervals can matter."""
         return any(work.order.quantity > work.technology.min_lot for work in self._work)
+
+    @cached_property
+    def slow_features(self) -> frozenset[str]:
+        """The simple functions to avoid, where ranking long queues again and again would take seconds."""
+        releases = np.sort([order.release for order in self._plant.orders])
+        # If the busiest group ends orders at an even pace, this many are in the plant at each release.
+        pace = max([*self.loads.values(), 1]) / max(len(releases), 1)
+        surplus = np.arange(len(releases)) - releases / pace
+        backlog = (surplus - np.minimum.accumulate(surplus)).sum() / max(len(releases), 1)
+        if len(self._work) / self._books * backlog / max(len(self.groups), 1) < _AFFORDABLE_RANKINGS:
+            return frozenset()
+        uneven = any(isinstance(work.operation.time, dict) for work in self._work)
+        return CHANGING | MACHINE_SPECIFIC if uneven else CHANGING
 
     def time(self, group: str | None = None) -> float:
         return _mean(work.time for work in self._at(group)) or 1.0
@@ -107,7 +122,7 @@ class Scales:
         orders, time = max(len(self._orders), 1), self.time()
         route, steps = sum(work.time for work in self._work) / orders or 1.0, len(self._work) / orders
         # Queues hold between one operation and all the work of a machine.
-        wait = math.sqrt(time * max(*self.loads.values(), time))
+        wait = math.sqrt(time * max([*self.loads.values(), time]))
         dues = [order.due for order in self._orders if order.due is not None]
         due = max(_spread(dues), time) if dues else 0.0
         return {
@@ -125,11 +140,11 @@ class Scales:
             "next_queue": wait if steps > 1 else 0.0,
         }
 
-    def _smallest_affordable_lot(self, books: int) -> int:
+    def _smallest_affordable_lot(self) -> int:
         def runs(size: int) -> int:
             return sum(math.ceil(work.order.quantity / min(size, work.items)) for work in self._work)
 
-        size, most = 1, max(_AFFORDABLE_RUNS * books, 4 * runs(self.largest_lot))
+        size, most = 1, max(_AFFORDABLE_RUNS * self._books, 4 * runs(self.largest_lot))
         while runs(size) > most:
             size *= 2
         return min(size, self.largest_lot)

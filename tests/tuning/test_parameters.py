@@ -97,3 +97,11 @@ def test_huge_orders_are_not_split_into_single_items_by_default():
     size = Offer([project.model_copy(update={"orders": orders})], Control()).named("lot_size.maximum").range
     assert size.high == 10**6
     assert len(orders) * 3 * 10**6 / size.low <= 5000
+
+
+@pytest.mark.parametrize(("gap", "offered"), [(0, False), (100, True)])
+def test_weights_that_rank_a_queue_again_are_left_out_only_where_queues_are_huge(gap, offered):
+    project = batch_plant(orders=2)
+    orders = [project.orders[n % 2].model_copy(update={"name": str(n), "release": gap * n}) for n in range(6000)]
+    usual = Offer([project.model_copy(update={"orders": orders})], Control()).usual()
+    assert ("priority.weights.changeover" in [each.path for each in usual]) == offered

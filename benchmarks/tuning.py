@@ -1,0 +1,182 @@
+"""Tuning: speed beside job-shop-lib, a second worker, memory, repeatability, and tardiness beside the presets.
+
+python benchmarks/tuning.py DATA --peer PYTHON_WITH_JOB_SHOP_LIB
+"""
+
+import argparse
+import json
+import random
+import resource
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from simulator import PEER
+
+import kwsp
+from kwsp.db.files import load_control, project_document, save_control, schedule_json
+from kwsp.progress import Budget
+from kwsp.report.tuning import gain, tuning_document
+from kwsp.synthesis.tune import METHODS, Book, Request, tune
+
+SEARCHES = ("monte-carlo", "evolution", "auto")
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def book(path):
+    return Book(Path(path).stem, kwsp.load(path))
+
+
+def table(*headings):
+    print(f"\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
+
+
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def speed(data, peer):
+    """Whole searches with their default parameters; the time spent on the presets counts, their trials do not."""
+    ta41 = data / "suite" / "jobshop" / "ta41.txt"
+    theirs = 1 / float(subprocess.run([peer, "-c", PEER, ta41], capture_output=True, text=True, check=True).stdout)
+    table("Schedules a second", "One worker", f"Times job-shop-lib ({theirs:.1f})", "Two workers", "Two over one")
+    for each, evaluations in ((book(ta41), 20_000), (book("chemical-1"), 100_000)):
+        for method in SEARCHES:
+            runs = [tune(Request([each], method=method), Budget(evaluations=evaluations, workers=n)) for n in (1, 2)]
+            one, two = (run.overall.size / run.seconds for run in runs)
+            ratio = f"{one / theirs:.0f}" if each.name == "ta41" else ""
+            row(f"{each.name}, {method}", f"{one:,.0f}", ratio, f"{two:,.0f}", f"{two / one:.2f}")
+
+
+def peak_memory(method, evaluations):
+    """Runs in a process of its own."""
+    tune(Request([book("chemical-1")], method=method), Budget(evaluations=int(evaluations), workers=2))
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+
+
+def memory():
+    table("Peak memory, chemical-1", "50,000 evaluations", "500,000")
+    for method in ("evolution", "auto"):
+        commands = [[sys.executable, __file__, "--memory", method, count] for count in ("50000", "500000")]
+        row(method, *(f"{float(subprocess.check_output(each)):.0f} MB" for each in commands))
+
+
+@contextmanager
+def local_cluster():
+    """A scheduler and two workers on the loopback address. Gives the scheduler's address."""
+    from distributed import Client
+
+    processes = []
+
+    def start(*arguments):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen([sys.executable, "-m", "dask", *arguments, *LOOPBACK], **quiet))
+
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "scheduler.json"
+        try:
+            start("scheduler", "--port", "0", "--scheduler-file", file)
+            deadline = time.monotonic() + 60
+            while not (file.exists() and file.read_text().endswith("}")) and time.monotonic() < deadline:
+                time.sleep(0.1)
+            address = json.loads(file.read_text())["address"]
+            for _ in range(2):
+                start("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", folder)
+            with Client(address) as client:
+                client.wait_for_workers(2, timeout=60)
+            yield address
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+
+
+def repeatability(judge):
+    table(
+        "Seed 1, 1,500 evaluations",
+        "One worker",
+        "Two",
+        "Cluster of two",
+        "Same in every figure",
+        "Referee and control file",
+    )
+    start = load_control(Path(__file__).parents[1] / "examples" / "polystyrene.control.json")
+    with local_cluster() as address:
+        for each, control, methods in (
+            (book("chemical-1"), kwsp.Control(), METHODS),
+            (book("polystyrene"), start, SEARCHES[1:]),
+        ):
+            for method in methods:
+                runs = [
+                    tune(Request([each], method=method, start=control, cluster=at), Budget(None, 1500, workers, seed=1))
+                    for workers, at in ((1, None), (2, None), (1, address))
+                ]
+                same = all(tuning_document(run) == tuning_document(runs[0]) and not run.trouble for run in runs)
+                values = [f"{run.objective.value(run.schedule.measures):g}" for run in runs]
+                row(f"{each.name}, {method}", *values, "yes" if same else "NO", verdict(judge, each, runs[0]))
+
+
+def verdict(judge, each, tuned):
+    faults, _ = judge(project_document(each.project), json.loads(schedule_json(tuned.schedule)))
+    with tempfile.TemporaryDirectory() as folder:
+        save_control(tuned.control, Path(folder) / "control.json")
+        again = kwsp.simulate(each.project, load_control(Path(folder) / "control.json"))
+    return f"{'REFUSED' if faults else 'accepted'}, {'reproduced' if again.runs == tuned.schedule.runs else 'DIFFERS'}"
+
+
+def other_week(each, seed):
+    """The same plant and products, dealt out anew to the orders' dates and weights."""
+    products = [order.technology for order in each.project.orders]
+    random.Random(seed).shuffle(products)
+    pairs = zip(each.project.orders, products, strict=True)
+    orders = [order.model_copy(update={"technology": product}) for order, product in pairs]
+    return Book(f"{each.name}, week {seed}", each.project.model_copy(update={"orders": orders}))
+
+
+def tardiness(data, judge):
+    books = sorted(map(book, (data / "suite" / "plant").glob("due-*.json")), key=lambda each: len(each.project.orders))
+    table(
+        "Tardiness, `auto`, 10 s, 2 workers", "Best preset", "Tuned on it", "Gain", "Referee and control file",
+        "Held out: gain when tuned on the other two", "Held out: gain on 4 other weeks when tuned on 8",
+    )  # fmt: skip
+    budget = Budget(seconds=10, workers=2)
+    for each in books:
+        own = tune(Request([each]), budget)
+        unseen = tune(Request([other for other in books if other is not each], [each]), budget)
+        weeks = [other_week(each, seed) for seed in range(12)]
+        later = tune(Request(weeks[:8], weeks[8:]), budget)
+        (found,) = own.comparisons
+        gains = [f"{gain(part):+.1%}" for part in ([found], unseen.comparisons[-1:], later.comparisons[8:])]
+        row(
+            each.name,
+            f"{found.preset} {found.preset_cost:g}",
+            f"{found.tuned:g}",
+            gains[0],
+            verdict(judge, each, own),
+            *gains[1:],
+        )
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--memory"]:
+        peak_memory(*sys.argv[2:])
+        sys.exit()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder with suite/; the referee is in ../tools beside it")
+    parser.add_argument("--peer", required=True)
+    parser.add_argument("--only", choices=["speed", "memory", "repeatability", "tardiness"])
+    arguments = parser.parse_args()
+    referee = runpy.run_path(str(arguments.data.resolve().parent / "tools" / "referee.py"))["judge"]
+    parts = {
+        "speed": lambda: speed(arguments.data, arguments.peer),
+        "memory": memory,
+        "repeatability": lambda: repeatability(referee),
+        "tardiness": lambda: tardiness(arguments.data, referee),
+    }
+    for name, part in parts.items():
+        if arguments.only in (None, name):
+            part()
