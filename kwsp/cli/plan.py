@@ -45,6 +45,8 @@ def command(
     ascii_only: Ascii = False,
 ) -> None:
     """Plan the loads of a continuous plant, measure how surely the plan holds, and switch tanks so that it does."""
+    # The dense products are small, and idle BLAS threads spin on the core that the sparse solves could use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from kwsp.db.examples import resolve
     from kwsp.db.plant_file import load_plant, save_plant
     from kwsp.planning.horizons import plan

@@ -4,7 +4,10 @@ A margin is the distance from a variable to one of its bounds, and so one of the
 margin i is the lower one of variable i, and margin n + i is its upper one.
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +18,7 @@ from kwsp.planning.highs import Solver
 from kwsp.planning.programme import Kind
 
 _NOISE = 1e-10
-_SOLVES_AT_ONCE = 8
+_SOLVES_AT_ONCE, _BATCHES_AHEAD = 8, 4
 
 
 class Entry(NamedTuple):
@@ -101,14 +104,26 @@ class Basis:
 
     def _solutions(self, variables: list[int]) -> Iterator[np.ndarray]:
         """For each of these non-basic variables, how the basic ones change when it rises by one."""
+        batches = [variables[start : start + _SOLVES_AT_ONCE] for start in range(0, len(variables), _SOLVES_AT_ONCE)]
+        if len(batches) < _BATCHES_AHEAD:
+            yield from chain.from_iterable(map(self._solve, batches))
+            return
+        # SuperLU lets go of the interpreter, so it can work ahead while the caller sifts the solutions.
+        with ThreadPoolExecutor(1) as worker:
+            pending = deque(worker.submit(self._solve, batch) for batch in batches[:_BATCHES_AHEAD])
+            for batch in batches[_BATCHES_AHEAD:]:
+                pending.append(worker.submit(self._solve, batch))
+                yield from pending.popleft().result()
+            for solved in pending:
+                yield from solved.result()
+
+    def _solve(self, variables: list[int]) -> np.ndarray:
         system = self._system
-        for start in range(0, len(variables), _SOLVES_AT_ONCE):
-            batch = variables[start : start + _SOLVES_AT_ONCE]
-            pushes = np.zeros((len(batch), system.shape[0]))
-            for push, variable in zip(pushes, batch, strict=True):
-                cells = slice(system.indptr[variable], system.indptr[variable + 1])
-                push[system.indices[cells]] = -system.data[cells]
-            yield from self._factors.solve(pushes.T).T
+        pushes = np.zeros((len(variables), system.shape[0]))
+        for push, variable in zip(pushes, variables, strict=True):
+            cells = slice(system.indptr[variable], system.indptr[variable + 1])
+            push[system.indices[cells]] = -system.data[cells]
+        return self._factors.solve(pushes.T).T
 
     def _allowance(self) -> np.ndarray:
         """The mean plan meets its closing stocks exactly; disturbances may move them by the horizon's tolerance."""

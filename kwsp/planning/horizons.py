@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from kwsp.model.bulk import collector_paused
 from kwsp.planning.disturbances import disturb
 from kwsp.planning.highs import StoppedError
 from kwsp.planning.optimum import Miss, solve_for_means
@@ -70,7 +71,8 @@ def plan(plant: Plant, switch: Scope = "each", seed: int = 0, monitor: Monitor |
     done: list[HorizonPlan] = []
     for horizon in sorted(plant.horizons, key=lambda horizon: -horizon.length):
         try:
-            done.append(_plan_horizon(plant, horizon, done[-1] if done else None, switch, seed, monitor))
+            with collector_paused():
+                done.append(_plan_horizon(plant, horizon, done[-1] if done else None, switch, seed, monitor))
         except StoppedError:
             if not done:
                 raise

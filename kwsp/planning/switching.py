@@ -76,7 +76,7 @@ class Switcher:
             for node in self._programme.variables[margin % self._basis.size].nodes
         ]
         self._touching, self._touched = np.array(touched, dtype=int).reshape(-1, 2).T
-        self._kept_full = self._basis.at_upper[self._stocks[period]].tolist()
+        self._kept_full = self._basis.at_upper[self._stocks[period]]
         # Refusals are remembered between moves, so a last pass that remembers nothing has the final word.
         moves_before = -1
         while moves_before < len(self.moves):
@@ -95,7 +95,10 @@ class Switcher:
         by_node = np.ones(len(self._nodes))
         np.minimum.at(by_node, self._touched, self._measures[self._touching])
         measures = by_node.tolist()
-        weak = [node for node in np.argsort(by_node, kind="stable").tolist() if measures[node] <= 1 - LEAST_GAIN]
+        # A tank does nothing for a node whose stock neither is near the top nor is held there.
+        overflow = self._measures[self._basis.size + self._stocks[self._period]]
+        wanting = np.flatnonzero(np.where(self._kept_full, by_node, overflow) <= 1 - LEAST_GAIN)
+        weak = wanting[np.argsort(by_node[wanting], kind="stable")].tolist()
         for unfed in (True, False):
             for receiver in weak:
                 if (receiver, unfed) in self._refused:
