@@ -15,6 +15,7 @@ from kwsp.localopt.graph.choice import is_tabu, may_follow, may_precede, offer
 Stretch = tuple[int, int, int, int]
 
 _INNER_REACH = 12
+_TABU_REACH = 32  # bans are between recent neighbours, and looking further would be quadratic in a long block
 
 
 @inlined
@@ -80,7 +81,7 @@ def _pull_to_front(graph: Graph, state: State, first: int, limit: int) -> None:
         estimate = _estimate_earlier(graph, state, node, jumped, front)
         if estimate <= walk.estimate and may_precede(graph, state, node, front):
             tabu = False
-            for other in path[first:place]:
+            for other in path[max(first, place - _TABU_REACH) : place]:
                 tabu |= is_tabu(state, node, other)
             offer(state, node, state.machine_before[front], estimate, tabu)
 
@@ -97,7 +98,7 @@ def _pull_to_back(graph: Graph, state: State, limit: int, last: int) -> None:
         estimate = _estimate_later(graph, state, node, jumped, back)
         if estimate <= walk.estimate and may_follow(graph, state, node, back):
             tabu = False
-            for other in path[place + 1 : last + 1]:
+            for other in path[place + 1 : min(last, place + _TABU_REACH) + 1]:
                 tabu |= is_tabu(state, other, node)
             offer(state, node, back, estimate, tabu)
 

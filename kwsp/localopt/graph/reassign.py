@@ -1,26 +1,47 @@
 """Moves of a critical operation to another machine, after Mastrolilli and Gambardella."""
 
 from kwsp.jit import inlined
+from kwsp.localopt.chance import random_below
 from kwsp.localopt.graph.arrays import Graph, State, changeover_between
 from kwsp.localopt.graph.choice import is_tabu, may_follow, may_precede, offer
 
+_LOOKS_PER_NODE, _EXTRA_LOOKS = 4, 3000
+
 
 @inlined
-def offer_other_machines(graph: Graph, state: State, node: int) -> None:
-    """Offer the places on other machines that no other place there beats.
+def offer_other_machines(graph: Graph, state: State, origin: int) -> None:
+    """Offer moves for the operations of `state.path[origin:]`.
+
+    Where jobs have much slack, each has about as many places as there are operations. So that a step stays linear, it
+    begins anywhere on the path and ends after a number of looks that ordinary shops do not reach.
+    """
+    length, looks = len(state.path) - origin, _LOOKS_PER_NODE * graph.operations + _EXTRA_LOOKS
+    place = origin + random_below(state.random, length)
+    for _ in range(length):
+        looks -= _offer_places(graph, state, state.path[place])
+        if looks < 0:
+            break
+        place = place + 1 if place + 1 < len(state.path) else origin
+
+
+@inlined
+def _offer_places(graph: Graph, state: State, node: int) -> int:
+    """Offer the places on other machines that no other place there beats, and return how many were looked at.
 
     They lie between the last operation that ends before `node` is ready and the first whose tail is no longer than
     the rest of `node`'s job.
     """
-    walk, end, tail = state.walk[0], state.end, state.tail
+    walk, end, tail, looks = state.walk[0], state.end, state.tail, 0
     ready, rest = end[graph.job_before[node]], tail[graph.job_after[node]]
     for option in range(graph.options_from[node], graph.options_to[node]):
         machine, duration = graph.option_machine[option], graph.option_duration[option]
         extra = (duration - state.duration[node]) * walk.work_weight >> 4
         if machine == state.machine[node] or ready + duration + rest + extra > walk.estimate:
             continue
-        before = _last_to_end_by(graph, state, machine, ready)
+        looks += _seek(graph, state, machine, ready)
+        before = state.cursor[machine]
         while True:
+            looks += 1
             after = state.machine_after[before]
             start = max(ready, end[before] + changeover_between(graph, machine, before, node))
             onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
@@ -30,19 +51,20 @@ def offer_other_machines(graph: Graph, state: State, node: int) -> None:
             if tail[after] <= rest:
                 break
             before = after
+    return looks
 
 
 @inlined
-def _last_to_end_by(graph: Graph, state: State, machine: int, instant: int) -> int:
-    """The path is walked in order of time, so the answer is near the last one for this machine."""
-    node = state.cursor[machine]
+def _seek(graph: Graph, state: State, machine: int, instant: int) -> int:
+    """Move the machine's cursor to the last operation that ends by this instant, and return how far that was."""
+    node, distance = state.cursor[machine], 0
     while node < graph.operations and state.end[node] > instant:
-        node = state.machine_before[node]
+        node, distance = state.machine_before[node], distance + 1
     after = state.machine_after[node]
     while after < graph.operations and state.end[after] <= instant:
-        node, after = after, state.machine_after[after]
+        node, after, distance = after, state.machine_after[after], distance + 1
     state.cursor[machine] = node
-    return node
+    return distance
 
 
 @inlined

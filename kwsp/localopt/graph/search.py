@@ -19,7 +19,7 @@ KERNELS = (tabu_search,)
 
 _MOST_CHANGEOVER_TIMES = 20_000_000
 _LONGEST_PATH = 2**59  # leaves room to add a few paths in 64 bits
-_NODE_VISITS_PER_SLICE = 2_500_000
+_NODE_VISITS_PER_SLICE = 1_500_000
 
 
 def applies(project: Project, schedule: Schedule) -> bool:

@@ -55,8 +55,7 @@ def _choose_move(graph: Graph, state: State) -> None:
                 offer_block_moves(graph, state, first, last, first == origin and starts_at_once, closes)
             first = last + 1
     if graph.flexible:
-        for node in path[origin:]:
-            offer_other_machines(graph, state, node)
+        offer_other_machines(graph, state, origin)
 
 
 @inlined
