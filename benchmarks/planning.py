@@ -106,6 +106,7 @@ def peer(path: str) -> None:
         A_eq=rows[equal],
         b_eq=lower[equal],
         bounds=np.column_stack([programme.lower[:columns], programme.upper[:columns]]),
+        method="highs-ipm",  # its default, the dual simplex method, takes many times longer here
     )
     print(json.dumps({"horizons": [{"profit_before": -result.fun}]}))
 
