@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rich.console import RenderableType
+from rich.text import Text
 
 from kwsp.cli.console import console, watching
 from kwsp.db.examples import EXAMPLES, examples_folder
@@ -56,12 +57,13 @@ def _report(rows: list[Row], by_hand: float, ordered: int) -> Iterator[Renderabl
 
 
 def _table(rows: list[Row]) -> RenderableType:
-    evolution, cells = rows[0].method == "evolution", []
+    evolution = rows[0].method == "evolution"
+    cells: list[list[str | Text]] = []
     for row in rows:
         ours, published = row.ours, row.published or row.ours
         settings = [str(each) for each in row.setting if each is not None]
         figures = [f"{ours.best:.0f} ({published.best:.0f})", f"{ours.best_trial} ({published.best_trial:3})"]
-        figures.append(f"{_stages(ours)}" if evolution else f"{ours.mean:.0f} ({published.mean:.0f})")
+        figures.append(_stages(ours) if evolution else f"{ours.mean:.0f} ({published.mean:.0f})")
         cells.append([*settings, *figures])
         if evolution:
             cells.append([*[""] * 5, line(f"({_stages(published)})", "dim")])

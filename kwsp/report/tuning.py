@@ -50,9 +50,9 @@ def _comparisons(tuned: Tuned) -> Iterator[RenderableType]:
     if not tuned.all_presets_tried:
         yield line("Some presets were not tried, for lack of time.")
     if held_out := [each for each in tuned.comparisons if each.held_out]:
-        found, preset = (objective.value_of_cost(cost) for cost in _means(held_out))
+        ours, theirs = (number(objective.value_of_cost(cost)) for cost in _means(held_out))
         yield line(
-            f"On orders that it has not seen: {number(found)} against {number(preset)} for each book's best preset, "
+            f"On orders that it has not seen: {ours} against {theirs} for each book's best preset, "
             f"{_gain_in_words(held_out)}.",
             "bold",
         )

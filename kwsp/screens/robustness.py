@@ -58,7 +58,7 @@ the objective's mean and its 90th percentile; "On time" gives each order's chanc
             self.outcome.show(None)
             self.orders.set_columns([], [])
             self.plot.reset()
-        values = {key: row.accepted for key, row in self.form.rows.items()}
+        values = self.settings
         if values["rival"] not in (*PRESETS, *(f"saved {name}" for name in self.session.algorithms)):
             values["rival"] = ""
         self.form.set_fields(_fields(list(self.session.algorithms)), values)

@@ -95,6 +95,11 @@ class SearchCard(Card):
             view.display = name == self._bar.current
             yield view.add_class("view")
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The last valid value of each field."""
+        return {key: row.accepted for key, row in self.form.rows.items()}
+
     def start(self, values: dict[str, Any]) -> None:
         raise NotImplementedError
 

@@ -83,7 +83,7 @@ five by itself.
         self.find_parameters(self._offer_parameters)
 
     def _offer_parameters(self, offer: Offer | None) -> None:
-        values = {key: row.accepted for key, row in self.form.rows.items()}
+        values = self.settings
         offered = offer.parameters if offer else {}
         if self._offer is None or not {values["down"], values["across"]} <= {"", *offered}:
             # The paper's tables vary the largest lot and the interval, so those come first where they matter.
@@ -95,7 +95,7 @@ five by itself.
 
     def on_form_changed(self, event: Form.Changed) -> None:
         if event.key in ("down", "across"):
-            values = event.values | {f"{event.key}_values": None}
+            values: dict[str, Any] = event.values | {f"{event.key}_values": None}
             self.form.set_fields(_fields(self._offer, values["down"], values["across"]), values)
 
     def start(self, values: dict[str, Any]) -> None:

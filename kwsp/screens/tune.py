@@ -89,7 +89,7 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
             self.plot.reset()
             self.parameters.action_clear()
             self.books.table.set_rows([])
-        self._show_fields_of(self.form.rows["method"].accepted)
+        self._show_fields_of(self.settings["method"])
         self.find_parameters(self.parameters.show)
 
     def on_form_changed(self, event: Form.Changed) -> None:

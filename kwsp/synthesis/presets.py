@@ -14,6 +14,7 @@ from kwsp.model.project import Project
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.sim.simulator import Simulator
 from kwsp.synthesis.scales import Scales
+from kwsp.synthesis.space import mean_over_books
 from kwsp.synthesis.workers import Evaluator, Job, Rows, Runner
 
 
@@ -71,7 +72,7 @@ class Yardstick:
 
     def ranked(self, books: int) -> list[tuple[Control, float]]:
         """By their mean cost on the first books, best first."""
-        means = sum(self.costs[:, book] for book in range(books)) / books
+        means = mean_over_books([self.costs[:, book] for book in range(books)])
         return [(self.controls[index], float(means[index])) for index in np.argsort(means, kind="stable")]
 
 

@@ -107,7 +107,8 @@ def _undisturbed(project: Project, control: Control) -> float:
 
 
 def _simulate_all(job: "_Scenarios", runner: Runner, objective: Objective) -> tuple[Floats, Floats]:
-    meter, costs = runner.meter, []
+    meter = runner.meter
+    costs: list[Floats] = []
     times_on_time = np.zeros((len(job.controls), len(job.project.orders)))
     total, found = 0.0, 0
     while not costs or not (meter.exhausted or meter.evaluations >= MOST_SCENARIOS):

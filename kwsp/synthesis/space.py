@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -17,6 +17,11 @@ from kwsp.synthesis.workers import Evaluator, Rows
 
 # Values are drawn on a decimal grid with at least this many steps, so that a tuned algorithm can be read.
 _STEPS = 200
+
+
+def mean_over_books(costs: Sequence[Floats]) -> Floats:
+    """Added book by book, so that the rounding does not depend on how many rows there are."""
+    return reduce(np.add, costs) / len(costs)
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class Space(Candidates):
         simulators = [Simulator(book, self.control) for book in self.books]
 
         def mean_costs(rows: Rows) -> Floats:
-            return sum(simulator.evaluate(paths, rows) for simulator in simulators) / len(simulators)
+            return mean_over_books([simulator.evaluate(paths, rows) for simulator in simulators])
 
         return mean_costs
 

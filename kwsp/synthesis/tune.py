@@ -158,7 +158,7 @@ def _space(request: Request, books: Sequence[Project]) -> Space | None:
     ranges = parse_ranges(request.vary, offer) if request.vary else offer.usual()
     if not ranges:
         raise InputError(
-            "The algorithm has no parameter that matters here. Give its formula named weights, or use auto."
+            "No parameter of this algorithm can change the schedule. Start from another, or use the method auto."
         )
     return space_over(offer, ranges)
 
