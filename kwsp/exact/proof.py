@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from kwsp.exact.counts import Counts
 from kwsp.exact.pricing import Pricing
 from kwsp.exact.problem import Problem
@@ -11,9 +9,8 @@ from kwsp.exact.relaxation import Relaxation, relaxation_of
 from kwsp.exact.standing import Standing
 from kwsp.exact.sweep import Sweep
 from kwsp.localopt.driver import Meter
-from kwsp.localopt.sequences.costs import CANNOT
 from kwsp.localopt.sequences.search import improve_lines
-from kwsp.localopt.sequences.stage import Line, Stage
+from kwsp.localopt.sequences.starts import by_due_date, first_fit
 from kwsp.progress import Monitor, Progress
 
 _FIRST_WIDTH = 500
@@ -26,7 +23,7 @@ _ARCS_PER_EVALUATION = 100
 def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Counts:
     """Work until the standing is settled or the budget ends. `memory` is in bytes."""
     counts, count = Counts(), len(problem.jobs)
-    anneal(problem, standing, meter, share=0.15, most_moves=max(2 * count**3, count**4 // 2))
+    anneal(standing, meter, share=0.15, most_moves=max(2 * count**3, count**4 // 2))
     if standing.is_settled or meter.exhausted:
         return counts
     relaxed = relaxation_of(problem)
@@ -48,20 +45,21 @@ def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Co
         if sweep.was_narrowed:
             counts.out_of_memory = True
             break
-    anneal(problem, standing, meter, share=1.0)
+    anneal(standing, meter, share=1.0)
     return counts
 
 
-def anneal(problem: Problem, standing: Standing, meter: Meter, share: float, most_moves: int | None = None) -> None:
+def anneal(standing: Standing, meter: Meter, share: float, most_moves: int | None = None) -> None:
     """Spend a share of what is left on a better schedule."""
+    start = standing.lines or first_fit(standing.stage, by_due_date(standing.stage))
     if meter.exhausted:
-        standing.offer(_first_fit(standing.stage, problem))
+        standing.offer(start)
         return
     budget = meter.share(share)
     if most_moves is not None:
         budget = replace(budget, evaluations=min(budget.evaluations or most_moves, most_moves))
     inner = Meter(budget, _Relay(meter))
-    lines = improve_lines(standing.stage, standing.lines or _first_fit(standing.stage, problem), inner, standing.bound)
+    lines = improve_lines(standing.stage, start, inner, standing.bound)
     meter.evaluations += inner.evaluations
     standing.offer(lines)
 
@@ -84,18 +82,6 @@ class _Relay(Monitor):
     @property
     def stopped(self) -> bool:
         return self._meter.monitor.stopped
-
-
-def _first_fit(stage: Stage, problem: Problem) -> list[Line]:
-    """By due date, each job on the machine where it would end first. Windows are left to the annealing."""
-    sequences: list[list[int]] = [[] for _ in problem.times]
-    free = problem.machines["opens"].copy()
-    for job in np.lexsort([problem.jobs["release"], problem.jobs["due"]]).tolist():
-        ends = np.maximum(free, problem.jobs["release"][job]) + problem.times[:, job]
-        machine = min(np.flatnonzero(problem.times[:, job] != CANNOT), key=ends.__getitem__)
-        sequences[machine].append(job)
-        free[machine] = ends[machine] + problem.cheapest_changeovers[machine, job]
-    return stage.lines(sequences)
 
 
 def _raise_prices(pricing: Pricing, relaxed: Relaxation, steps: int, standing: Standing, meter: Meter) -> None:

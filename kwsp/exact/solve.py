@@ -27,7 +27,7 @@ KERNELS = (*sequences.KERNELS, find_paths, expand)
 DEFAULT_SECONDS = 60.0
 DEFAULT_MEGABYTES = 1024
 
-_ORDERS_IN_A_SECOND, _ORDERS_PER_DOUBLING = 20, 3
+_ORDERS_IN_A_SECOND, _ORDERS_PER_DOUBLING = 26, 4
 _FALLBACK_MOVES = 200_000
 
 
@@ -138,7 +138,7 @@ def _run_paper(problem: Problem, standing: Standing, paper: PaperSettings, meter
     counts = PaperSearch(problem, standing, paper).run(meter, memory)
     if standing.lines is None and not standing.is_settled:
         # FIFO and least bound reach a complete schedule last of all, and an early stop should still give one.
-        anneal(problem, standing, Meter(Budget(evaluations=_FALLBACK_MOVES, seed=meter.budget.seed)), share=1.0)
+        anneal(standing, Meter(Budget(evaluations=_FALLBACK_MOVES, seed=meter.budget.seed)), share=1.0)
     return counts
 
 

@@ -8,6 +8,8 @@ from kwsp.localopt.sequences.annealer import Annealer, Stretch
 from kwsp.localopt.sequences.costs import CANNOT
 from kwsp.localopt.sequences.search import applies, improve_lines, search
 from kwsp.localopt.sequences.stage import Stage, total_cost
+from kwsp.localopt.sequences.starts import by_apparent_cost, by_due_date, first_fit
+from kwsp.localopt.sequences.windows import WindowWalker
 from kwsp.model.checker import check
 from kwsp.model.project import Project
 from kwsp.progress import Budget
@@ -44,11 +46,30 @@ def test_the_kernels_running_sums_equal_the_measures():
 
 
 @pytest.mark.parametrize("machines", [1, 3, 8])
-def test_a_large_plant_is_improved_window_by_window(machines):
-    project, start = naive_start(random_document(machines, 400, machines, windows=False) | {"objective": "losses"})
-    found = search(project, start, Budget(evaluations=600_000, workers=1))
-    assert check(project, found).faults == [] and found.evaluations == 600_000
-    assert found.measures["losses"] < 0.8 * start.measures["losses"]
+def test_windows_improve_a_large_plant_and_keep_its_cost_true(machines):
+    project = Project.model_validate(random_document(machines, 300, machines, windows=False) | {"objective": "losses"})
+    stage = Stage(project)
+    stage, start = stage.renumbered(first_fit(stage, by_due_date(stage)))
+    walker = WindowWalker(stage, start, seed=1)
+    walker.advance(200_000, 0.0)
+    verdict = check(project, stage.schedule(walker.best_lines))
+    assert verdict.faults == [] and verdict.measures["losses"] == pytest.approx(walker.best_cost)
+    assert walker.best_cost < 0.9 * total_cost(start)
+
+
+def test_a_large_plant_gets_a_start_by_apparent_cost():
+    """With nothing but delay, that rule is the optimal one: most weight per unit of time first."""
+    times, weights = [1 + job * 7 % 10 for job in range(2000)], [1 + job % 9 for job in range(2000)]
+    project, start = naive_start(one_machine(times, weight=weights, due=[0] * 2000))
+    found = search(project, start, Budget(evaluations=100))
+    ratios = [weights[job] / times[job] for job in (int(run.order[1:]) for run in found.runs)]
+    assert check(project, found).feasible and ratios == pytest.approx(sorted(ratios, reverse=True))
+
+
+def test_the_rule_takes_every_job_once_whatever_the_releases_and_due_dates():
+    for seed in range(40):
+        stage = Stage(Project.model_validate(random_document(seed, jobs=12, windows=False)))
+        assert sorted(by_apparent_cost(stage, 0.1)) == list(range(12))
 
 
 def test_a_seed_gives_the_same_result_on_any_number_of_workers():

@@ -46,7 +46,7 @@ class Annealer:
             places=table(Place, nodes),
             drafts=np.zeros((2, count + 2), np.int64),
             best=np.zeros((len(stretches), count + 2), np.int64),
-            random=np.array([seed], np.uint64),
+            random=np.array([seed + 1], np.int64),
         )
         self.walk.slots["end"][:: count + 2] = machines["opens"]
         self.go_to([stretch.jobs for stretch in stretches])

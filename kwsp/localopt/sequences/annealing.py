@@ -5,17 +5,16 @@ import math
 import numpy as np
 
 from kwsp.jit import Kernel, by_reference, inlined, jitable
+from kwsp.localopt.chance import random_below, random_fraction
 from kwsp.localopt.sequences.moves import exchange_between_machines, exchange_on_machine
 from kwsp.localopt.sequences.walk import Walk, keep_if_best, rewrite, slot_at
 
-_MULTIPLIER = 6364136223846793005  # of Knuth's linear congruential generator
 _MOVES_PER_ALLOWANCE = 4
 
 
 @inlined
 def _below(walk: Walk, limit: int) -> int:
-    walk.random[0] = walk.random[0] * np.uint64(_MULTIPLIER) + np.uint64(1)
-    return (np.int64(walk.random[0] >> np.uint64(34)) * limit) >> 30
+    return random_below(walk.random, limit)
 
 
 @inlined
@@ -100,7 +99,7 @@ def anneal(arrays: Walk, moves: int, temperature: float, record: float) -> tuple
     rises, allowance = 0, 0.0
     for move in range(moves):
         if move % _MOVES_PER_ALLOWANCE == 0:
-            allowance = -temperature * math.log((_below(walk, 2**30) + 1) / 2**30)
+            allowance = -temperature * math.log(random_fraction(walk.random))
         added = _try_move(walk, allowance)
         if added < 0:
             record = keep_if_best(walk, record)

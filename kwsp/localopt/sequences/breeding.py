@@ -6,6 +6,7 @@ late. The two get equal time.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +17,15 @@ from kwsp.localopt.sequences.walk import OVERRUN_MARK
 from kwsp.localopt.sequences.walker import SequenceWalker
 
 _POOL_SIZE = 16
-_SHORT_CYCLE = 16  # moves for each pair of jobs
-_SHORT_CYCLES_PER_LONG = 24
+_SHORT_CYCLE = 12  # moves for each pair of jobs
+_SHORT_CYCLES_PER_LONG = 36
 _MOST_STALE_ROUNDS = 4
-_SHORT_HOT_SHARE, _LONG_HOT_SHARE = 0.015, 0.025
+_HOT_SHARE = 0.01
+
+
+class _Member(NamedTuple):
+    lines: list[Line]
+    hot_share: float  # of the cycle that made it; children inherit it, so the pool learns how hot to anneal
 
 
 class BreedingWalker(SequenceWalker):
@@ -28,37 +34,39 @@ class BreedingWalker(SequenceWalker):
         start = [line.jobs for line in self.best_lines]
         stretches = [Stretch(machine, jobs, stage.initial_families[machine]) for machine, jobs in enumerate(start)]
         annealer = Annealer(stage, stretches, stage.machines, int(self.random.integers(2**62)))
-        short = max(_SHORT_CYCLE * len(stage.jobs) ** 2, 4000)
-        pool: dict[float, list[Line]] = {}  # by cost, so that it cannot fill with copies
-        offered = OVERRUN_MARK
-        stale_rounds = 0
         while True:
-            if stale_rounds == _MOST_STALE_ROUNDS:
-                pool.clear()
-            leader = min(pool, default=math.inf)
-            for number in range(_SHORT_CYCLES_PER_LONG + 1):
-                annealer.go_to(self._child(list(pool.values())) if len(pool) >= _POOL_SIZE // 2 else start)
-                annealer.record = math.inf
-                is_long = number == _SHORT_CYCLES_PER_LONG // 2
-                moves = short * _SHORT_CYCLES_PER_LONG if is_long else short
-                for step in self.cycle(annealer, moves, _LONG_HOT_SHARE if is_long else _SHORT_HOT_SHARE):
-                    if annealer.record < offered:
-                        offered = annealer.record
-                        self._offer(stage.lines(annealer.best()))
-                    yield step
-                start = annealer.best()
-                pool[annealer.record] = stage.lines(start)
-                if len(pool) > _POOL_SIZE:
-                    del pool[max(pool)]
-            stale_rounds = 0 if min(pool) < leader else stale_rounds + 1
+            pool: dict[float, _Member] = {}  # by cost, so that it cannot fill with copies
+            stale_rounds = 0
+            while stale_rounds < _MOST_STALE_ROUNDS:
+                leader = min(pool, default=math.inf)
+                for number in range(_SHORT_CYCLES_PER_LONG + 1):
+                    yield from self._add_member(pool, annealer, is_long=number == _SHORT_CYCLES_PER_LONG * 2 // 3)
+                stale_rounds = 0 if min(pool) < leader else stale_rounds + 1
+
+    def _add_member(self, pool: dict[float, _Member], annealer: Annealer, is_long: bool) -> Iterator[int]:
+        """Until the pool is half full, each cycle goes on from where the last one ended."""
+        moves, share = max(_SHORT_CYCLE * len(self.stage.jobs) ** 2, 4000), _HOT_SHARE
+        if len(pool) >= _POOL_SIZE // 2:
+            giver, taker = (pool[cost] for cost in self.random.choice(list(pool), 2, replace=False))
+            annealer.go_to(self._child(giver.lines, taker.lines))
+            share = giver.hot_share
+        share = float(np.clip(share * self.random.lognormal(0, 0.5), _HOT_SHARE / 8, _HOT_SHARE * 3))
+        annealer.record = math.inf
+        for step in self.cycle(annealer, moves * _SHORT_CYCLES_PER_LONG if is_long else moves, share * (1 + is_long)):
+            # A record leaves out the constant part of a makespan, so it is never above the cost.
+            if annealer.record < min(self.best_cost, OVERRUN_MARK):
+                self._offer(self.stage.lines(annealer.best()))
+            yield step
+        pool[annealer.record] = _Member(self.stage.lines(annealer.best()), share)
+        if len(pool) > _POOL_SIZE:
+            del pool[max(pool)]
 
     def _offer(self, lines: list[Line]) -> None:
         if total_cost(lines) < self.best_cost:
             self.best_lines, self.best_cost = lines, total_cost(lines)
 
-    def _child(self, pool: list[list[Line]]) -> list[Ints]:
+    def _child(self, giver: list[Line], taker: list[Line]) -> list[Ints]:
         """One parent's jobs within a span of time, in their places, and the rest as the other parent has them."""
-        giver, taker = (pool[index] for index in self.random.choice(len(pool), 2, replace=False))
         ends = np.sort(np.concatenate([line.ends for line in giver]))
         size = int(len(ends) * self.random.uniform(0.15, 0.65))
         first = self.random.integers(len(ends) - size)

@@ -1,12 +1,16 @@
 """Stage two for one-stage plants: reorders whole orders on and between parallel machines."""
 
-from kwsp.localopt.driver import Meter, drive, walker_seeds
+import math
+
+from kwsp.localopt.driver import Meter, drive, reaches, walker_seeds
 from kwsp.localopt.sequences.annealing import anneal
 from kwsp.localopt.sequences.breeding import BreedingWalker
 from kwsp.localopt.sequences.costs import time_sequence
 from kwsp.localopt.sequences.scope import ADDITIVE_MEASURES, plant_obstacle
-from kwsp.localopt.sequences.stage import Line, Stage
+from kwsp.localopt.sequences.stage import Line, Stage, total_cost
+from kwsp.localopt.sequences.starts import by_apparent_cost, first_fit
 from kwsp.localopt.sequences.windows import WindowWalker
+from kwsp.model.bulk import collector_paused
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -15,8 +19,12 @@ from kwsp.progress import Budget, Monitor
 KERNELS = (anneal, time_sequence)
 
 _MOST_TIMES = 20_000_000  # orders times machines
-_MOST_JOBS_WHOLE = 250
-_MOST_CHANGEOVERS_WHOLE = 2_000_000
+_MOST_JOBS_FROM_ANY_START = 250
+_MOST_JOBS_WHOLE = 1500
+_MOST_CHANGEOVERS_WHOLE = 3_000_000
+_MOST_TIMES_TO_REBUILD = 1_000_000
+_WRITING_OVER_READING = 4  # the time that it takes to build and measure the result, in times that of the set-up
+_LOOK_AHEADS = 0.03, 0.015, 0.06
 _SLICE_MOVES = 60_000
 
 
@@ -38,14 +46,16 @@ def search(
     """A schedule no worse than the given one. The search ends early at `bound`, a cost."""
     warm_up()
     meter = Meter(budget, monitor)
-    stage = Stage(project)
-    start = stage.lines_of(schedule)
-    meter.keep_back(2 * meter.elapsed)  # writing the runs and measuring them takes about twice as long as reading
-    lines = improve_lines(stage, start, meter, max(bound or 0.0, 0.0))
-    if lines is not start or not schedule.measures:
-        found = stage.schedule(lines, schedule.transfer)
-        if not schedule.measures or stage.objective.cost(found.measures) < stage.objective.cost(schedule.measures):
-            schedule = found
+    with collector_paused():
+        stage = Stage(project)
+        lines = stage.lines_of(schedule)
+        meter.keep_back(_WRITING_OVER_READING * meter.elapsed)
+        if len(stage.jobs) > _MOST_JOBS_FROM_ANY_START and not meter.exhausted:
+            stage, lines = stage.renumbered(_best_start(stage, lines, meter))
+    lines = improve_lines(stage, lines, meter, max(bound or 0.0, 0.0))
+    cost = stage.objective.cost(schedule.measures) if schedule.measures else math.inf
+    if total_cost(lines) < cost and not reaches(cost, total_cost(lines)):
+        schedule = stage.schedule(lines, schedule.transfer)
     return schedule.model_copy(update={"evaluations": meter.evaluations})
 
 
@@ -57,6 +67,18 @@ def improve_lines(stage: Stage, lines: list[Line], meter: Meter, bound: float) -
     walkers = [kind(stage, lines, seed) for seed in walker_seeds(meter.budget)]
     best = drive(walkers, meter, stage="sequencing", objective=stage.objective, slice_size=_SLICE_MOVES, bound=bound)
     return best.best_lines
+
+
+def _best_start(stage: Stage, lines: list[Line], meter: Meter) -> list[Line]:
+    """Annealing cannot carry every job of a large plant far, so it gains much from a good start."""
+    effort = meter.elapsed * max(1, len(stage.machines) / 10)  # a guess, until one has been timed
+    for look_ahead in _LOOK_AHEADS if stage.times.size <= _MOST_TIMES_TO_REBUILD else ():
+        if meter.exhausted or meter.seconds_left < 2 * effort:
+            break
+        began = meter.elapsed
+        lines = min(lines, first_fit(stage, by_apparent_cost(stage, look_ahead)), key=total_cost)
+        effort = meter.elapsed - began
+    return lines
 
 
 def warm_up() -> None:

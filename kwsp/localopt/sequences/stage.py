@@ -1,6 +1,7 @@
 """A one-stage project as arrays, with one job for each order, and the way back to a schedule."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from kwsp.jit import Ints, Table, table
 from kwsp.localopt.sequences.changeovers import NO_FAMILY, Changeovers
 from kwsp.localopt.sequences.costs import CANNOT, NEVER, Job, Machine, time_sequence
+from kwsp.model.bulk import collector_paused
 from kwsp.model.fields import Transfer
 from kwsp.model.measures import measure
 from kwsp.model.objective import Objective
@@ -28,7 +30,7 @@ class Line:
 
 
 class Stage:
-    """Jobs are numbered as the project's orders, and machines as they are listed."""
+    """Jobs and machines are numbered as the project lists them, until `renumbered`."""
 
     def __init__(self, project: Project) -> None:
         self.project = project
@@ -37,6 +39,7 @@ class Stage:
         self.technologies = [by_name[order.technology] for order in project.orders]
         self._plant = [(group, machine) for group in project.groups for machine in group.machines]
         self.machine_numbers = {machine.name: number for number, (_, machine) in enumerate(self._plant)}
+        self.order_numbers = np.arange(len(project.orders))
         self.jobs = self._job_table()
         self.times = self._time_table()
         self.machines = self._machine_table()
@@ -67,13 +70,23 @@ class Stage:
                 sequences[self.machine_numbers[run.machine]].append(numbers[run.order])
         return self.lines(sequences)
 
+    def renumbered(self, lines: list[Line]) -> tuple["Stage", list[Line]]:
+        """The same with the jobs numbered along the lines, so that timing a line reads memory in order."""
+        order, other = np.concatenate([line.jobs for line in lines]), copy(self)
+        other.jobs, other.families = self.jobs[:][order], self.families[order]
+        other.times = self.times.take(order, axis=1)
+        other.order_numbers = self.order_numbers[order]
+        new_numbers = np.argsort(order)
+        return other, [replace(line, jobs=new_numbers[line.jobs]) for line in lines]
+
+    @collector_paused()
     def schedule(self, lines: list[Line], transfer: Transfer | None = None) -> Schedule:
         runs: list[Run] = []
         for (name, machine), line in zip(self.machine_numbers.items(), lines, strict=True):
             starts = line.ends - self.times[machine, line.jobs]
-            columns = (line.jobs, starts - line.changeovers, starts, line.ends)
-            for job, begin, start, end in zip(*(column.tolist() for column in columns), strict=True):
-                order, technology = self.project.orders[job], self.technologies[job]
+            columns = (self.order_numbers[line.jobs], starts - line.changeovers, starts, line.ends)
+            for number, begin, start, end in zip(*(column.tolist() for column in columns), strict=True):
+                order, technology = self.project.orders[number], self.technologies[number]
                 operation = technology.operations[0]
                 waited_for = None if start == order.release else "machine" if begin > order.release else "changeover"
                 run = Run(order.name, 1, 1, order.quantity, operation.name, name, begin, start, end, end)

@@ -6,9 +6,6 @@ before; as a successor it is whatever follows, and takes no time.
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from kwsp.jit import Ints, Table, inlined, jitable
 from kwsp.localopt.sequences.costs import Job, Machine, closing_cost, run_cost, start_of
 
@@ -43,7 +40,7 @@ class Walk(NamedTuple):
     places: Table[Place]
     drafts: Ints  # [2, position]: the new tails of the sequences that a move changes
     best: Ints  # [machine, position]
-    random: NDArray[np.uint64]
+    random: Ints
 
 
 @inlined

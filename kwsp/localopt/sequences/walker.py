@@ -9,7 +9,7 @@ from kwsp.localopt.sequences.annealer import Annealer
 from kwsp.localopt.sequences.costs import CANNOT
 from kwsp.localopt.sequences.stage import Line, Stage, total_cost
 
-_COLD_SHARE = 0.0004
+_COOLING = 0.03  # the share of uphill moves at a cycle's end, over that at its start
 _WIDEST_FACTOR = 1e9
 _STEPS_PER_CYCLE = 8
 _LONGEST_STEP = 20_000
@@ -42,7 +42,7 @@ class SequenceWalker(ABC):
         while done < moves:
             progress = max(done / moves, (self._fraction - began) / max(1 - began, 1e-9))
             step = min(self._quota, _LONGEST_STEP, moves // _STEPS_PER_CYCLE + 1)
-            wanted = step * hot_share * (_COLD_SHARE / hot_share) ** min(progress * 1.15, 1)
+            wanted = step * hot_share * _COOLING ** min(progress * 1.15, 1)
             rises = annealer.run(step, temperature)
             temperature *= min(max((wanted + 4) / (rises + 4), 0.25), 4) ** 0.5
             temperature = min(max(temperature, self._scale / _WIDEST_FACTOR), self._scale * _WIDEST_FACTOR)

@@ -23,12 +23,18 @@ _HOT_SHARE = 0.01
 
 class WindowWalker(SequenceWalker):
     def steps(self) -> Iterator[int]:
-        moves = _FIRST_MOVES
+        moves, instant = _FIRST_MOVES, self._first_delay()  # a short budget may end within the first sweep
         while True:
             for machines in self._teams():
-                for spans in self._windows(machines):
+                for spans in self._windows(machines, instant):
                     yield from self._improve(spans, moves)
-            moves = min(int(moves * _GROWTH_PER_SWEEP), _MOST_MOVES)
+            moves, instant = min(int(moves * _GROWTH_PER_SWEEP), _MOST_MOVES), 0
+
+    def _first_delay(self) -> int:
+        late_ends = np.concatenate(
+            [line.ends[line.ends > self.stage.jobs["due"][line.jobs]] for line in self.best_lines]
+        )
+        return int(late_ends.min()) if len(late_ends) else 0
 
     def _teams(self) -> Iterator[list[int]]:
         """All machines, a few at a time, each team led by a machine with a job that the others could do."""
@@ -39,9 +45,9 @@ class WindowWalker(SequenceWalker):
             yield left[:_WINDOW_MACHINES]
             left = left[_WINDOW_MACHINES:]
 
-    def _windows(self, machines: list[int]) -> Iterator[dict[int, slice]]:
+    def _windows(self, machines: list[int], instant: int) -> Iterator[dict[int, slice]]:
         """Overlapping windows, as a range of positions for each machine."""
-        instant, size = 0, int(self.random.integers(_WINDOW_JOBS // 2, _WINDOW_JOBS))
+        size = int(self.random.integers(_WINDOW_JOBS // 2, _WINDOW_JOBS))
         while True:
             lines = [self.best_lines[machine] for machine in machines]
             firsts = [int(np.searchsorted(line.ends, instant)) for line in lines]
