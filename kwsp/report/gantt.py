@@ -5,6 +5,7 @@ from rich.cells import cell_len
 from rich.segment import Segment
 from rich.text import Text
 
+from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.report.axis import Window, axis_lines
@@ -63,12 +64,17 @@ def scale_lines(timeline: Timeline, window: Window, look: Look) -> list[list[Seg
     ruled: list[Segment] = []
     reached = 0
     marks = dict.fromkeys([] if look.by_order else np.unique(window.cells(dues)).tolist(), look.glyphs.due)
-    if timeline.project.horizon is not None:
-        marks[window.cell(timeline.project.horizon)] = look.glyphs.horizon
+    marks |= {window.cell(instant): glyph for glyph, _, instant in _landmarks(timeline, look)}
     for cell in sorted(marks.keys() - {-1, window.width}):
         ruled += [Segment(rule[reached:cell], quiet), Segment(marks[cell], ink(None, look.base))]
         reached = cell + 1
     return [[Segment(labels, quiet)], [*ruled, Segment(rule[reached:], quiet)]]
+
+
+def _landmarks(timeline: Timeline, look: Look) -> list[tuple[str, str, int]]:
+    now = timeline.schedule.now if isinstance(timeline.schedule, Plan) else None
+    marks = ((look.glyphs.horizon, "horizon", timeline.project.horizon), (look.glyphs.now, "now", now))
+    return [(glyph, name, instant) for glyph, name, instant in marks if instant]
 
 
 def legend(timeline: Timeline, look: Look, width: int) -> list[Segment]:
@@ -83,8 +89,7 @@ def legend(timeline: Timeline, look: Look, width: int) -> list[Segment]:
         del entries[1]
     if len(timeline.dues):
         entries.append((glyphs.due, "due", None))
-    if timeline.project.horizon is not None:
-        entries.append((glyphs.horizon, "horizon", None))
+    entries += [(glyph, name, None) for glyph, name, _ in _landmarks(timeline, look)]
     quiet = ink(QUIET_COLOUR, look.base)
     pieces: list[Segment] = []
     for glyph, name, colour in entries:

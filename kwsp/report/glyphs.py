@@ -19,6 +19,7 @@ class Glyphs(NamedTuple):
     due: str
     due_line: str
     horizon: str
+    now: str
     rule: str
     tick: str
     pointer: str
@@ -26,8 +27,8 @@ class Glyphs(NamedTuple):
     levels: str
 
 
-UNICODE = Glyphs("█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█")
-ASCII = Glyphs("=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "-", "+", ">", "~", " _.-=+*%#")
+UNICODE = Glyphs("█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "●", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█")
+ASCII = Glyphs("=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "N", "-", "+", ">", "~", " _.-=+*%#")
 
 # Mid tones, legible on dark and on light backgrounds.
 ORDER_COLOURS = (

@@ -56,6 +56,7 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
         &.-wide {
             layout: horizontal;
             #editor { width: 60; padding: 1 1 0 0; border-right: vkey $foreground 15%; }
+            ParameterList { height: auto; max-height: 80%; }
             #words { height: 6; margin-top: 1; }
             #outcome { width: 1fr; height: 100%; }
             #standing { padding: 1 2; }
@@ -178,7 +179,7 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
             name, control = values["name"], self.session.control
             if name in self.session.algorithms and name not in (control.name, self._last_name):
                 question = ConfirmDialog("Replace?", f'An algorithm named "{name}" is saved already.', yes="Replace")
-                self.app.push_screen(question, lambda yes: yes and self._save(control, name))
+                self.app.push_screen(question, lambda yes: self._save(control, name) if yes else None)
             else:
                 self._save(control, name)
 

@@ -14,7 +14,7 @@ from kwsp.localopt.improve import NEIGHBOURHOODS, WALKS, improve
 from kwsp.model.schedule import Schedule
 from kwsp.progress import Budget, Progress
 from kwsp.report.text import figure
-from kwsp.screens.by_hand import effect
+from kwsp.screens.by_hand import FIXED_PAST, effect, has_a_past
 from kwsp.screens.card import Card
 from kwsp.screens.chart_view import ChartView
 from kwsp.screens.comparison import ChartPair
@@ -56,7 +56,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         #settings Button:focus { background: $primary; text-style: bold reverse; }
         LivePlot { padding: 0 1; }
         #effect { height: 1; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
-        &.-roomy #search { layout: horizontal; height: 13; margin-top: 1; }
+        &.-roomy #search { layout: horizontal; height: 13; padding-top: 1; }
         &.-roomy #settings { width: 70; }
         &.-roomy #words { height: 4; margin-top: 1; }
         &.-roomy LivePlot { width: 1fr; }
@@ -180,11 +180,13 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         project, settings, start = self.session.valid_project(), self._settings, self._settings["start"]
         if start is None:
             raise InputError("There is no solution to improve. Simulate first (6).")
+        if has_a_past(start.schedule):
+            raise InputError(FIXED_PAST)
         neighbourhood, walk = settings["neighbourhood"], settings["walk"]
         budget = Budget(seconds=settings["seconds"], seed=settings["seed"])
 
         def done(schedule: Schedule) -> None:
-            method = f"improve ({neighbourhood}, {walk})"
+            method = "improve" if neighbourhood == walk == "auto" else f"improve ({neighbourhood}, {walk})"
             result = self.session.record(schedule, start.control, method, project)
             self._result = (start, result)
             self.plot.conclude(result.value(project))

@@ -200,12 +200,14 @@ class ParameterList(ScrollView, can_focus=True):
                 # A formula needs its whole line, so its errors go under it.
                 raise FieldError(field.key, error.message) if isinstance(field, NumberField) else error from None
 
+        def choose(position: int | None) -> None:
+            if position is not None and isinstance(field, ChoiceField):
+                self._apply(lambda: field.options[position][1])
+
         if self._typed is not None:
             self.accept_typed()
         elif isinstance(field, ChoiceField):
-            self.app.push_screen(
-                _Choices(parameter), lambda at: at is None or self._apply(lambda: field.options[at][1])
-            )
+            self.app.push_screen(_Choices(parameter), choose)
         else:
             self.app.push_screen(FormDialog(field.label.strip(), [field], {field.key: parameter.value}, submit))
 

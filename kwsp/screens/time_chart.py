@@ -176,6 +176,8 @@ class TimeChart(Widget, can_focus=True):
         if not window.is_whole:
             passed = (window.origin - window.begin) / (window.end - window.begin)
             yield [indent, Segment(_scroll_bar(window.width, passed, window.share, "╌", "━"), quiet)]
+        elif height > 1:
+            yield []
         room = self.size.width - len(_ZOOM_BUTTONS) - 1
         yield [*Segment.adjust_line_length(self.legend(room), room, quiet), Segment(_ZOOM_BUTTONS, quiet)]
         yield from self.notes()
@@ -230,7 +232,7 @@ class TimeChart(Widget, can_focus=True):
             return
         button = at.x - (self.size.width - 1 - len(_ZOOM_BUTTONS))
         instant = self.window.instant(max(at.x - self.margin, 0))
-        if at.y == self._body_end + (not self.window.is_whole) and button >= 0:
+        if at.y == self._body_end + (self.row_height > 1 or not self.window.is_whole) and button >= 0:
             self.action_zoom(0.5 if button < len(_ZOOM_BUTTONS) / 2 else 2)
         elif at.y < self._body_end:
             row = self.top + (at.y - _SCALE_LINES) // self.row_height
