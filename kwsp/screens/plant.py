@@ -99,8 +99,9 @@ class PlantCard(Card):
 
     @on(Listing.Highlighted, "#tables")
     def _show_matrix(self) -> None:
-        row = self.query_one("#tables", Listing).current
-        self.query_one(Matrix).show(row and row.path[-1])
+        if self.query_one(TabbedContent).active == "changeovers":  # a large one is slow to measure
+            row = self.query_one("#tables", Listing).current
+            self.query_one(Matrix).show(row and row.path[-1])
 
     def action_turn(self, step: int) -> None:
         tabs = self.query_one(TabbedContent)
@@ -109,5 +110,6 @@ class PlantCard(Card):
         self.take_focus()
 
     def on_tabbed_content_tab_activated(self) -> None:
+        self._show_matrix()
         if self.display and not any(pane.display and pane.has_focus_within for pane in self.query(TabPane)):
             self.take_focus()

@@ -16,6 +16,7 @@ from kwsp.progress import Progress
 from kwsp.screens.cards import CARDS
 from kwsp.screens.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.sim.simulate import simulate
 from tests.screens.pilot import drive, screen_text, settle, type_text
 from tests.workbench.sample import HOSTILE, dated_glazes, glazes, schedule, session_with
 
@@ -202,6 +203,21 @@ def test_a_job_shows_progress_and_stops_with_its_best():
         assert "Not feasible" in screen_text(app) and "Żółć [/x] [b" in screen_text(app)
 
     drive(steps, project=glazes())
+
+
+def test_one_key_solves_and_shows_the_result(monkeypatch):
+    def solve(project, budget, monitor):
+        asked.append((project, budget.seconds))
+        return simulate(project)
+
+    async def steps(pilot):
+        await press(pilot, "ctrl+r")
+        assert (pilot.app.card_name, [entry.method for entry in pilot.app.session.log]) == ("simulate", ["solve"])
+
+    asked = []
+    monkeypatch.setattr("kwsp.synthesis.solve.solve", solve)
+    drive(steps, project=glazes())
+    assert asked == [(glazes(), 10)]
 
 
 def test_help_and_the_palette_offer_the_keys_of_the_card():

@@ -1,7 +1,9 @@
 """The grid of a table. Only the lines on the screen are ever formatted, so the number of rows does not matter."""
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from rich.cells import cell_len, set_cell_size
@@ -82,6 +84,7 @@ class Rows(ScrollView, can_focus=True):
         self.marks: dict[int, str] = {}
         self._needed: list[int] = []
         self._widths: list[int] = []
+        self._lefts = [1]
 
     @property
     def _page(self) -> int:
@@ -134,11 +137,20 @@ class Rows(ScrollView, can_focus=True):
         while texts and sum(widths) > room > 0 and widths[widest := max(texts, key=widths.__getitem__)] > least:
             widths[widest] -= 1
         self._widths = widths
+        self._lefts = list(accumulate((width + _GAP for width in widths), initial=1))
         self.virtual_size = Size(self._left_of(len(widths)) - _GAP if self.items else 0, len(self.items) + 1)
         self.refresh()
 
     def _left_of(self, column: int) -> int:
-        return 1 + sum(self._widths[:column]) + _GAP * column
+        return self._lefts[min(column, len(self._widths))]
+
+    def _column_at(self, x: int) -> int:
+        return max(min(bisect_right(self._lefts, x + 1), len(self._widths)) - 1, 0)
+
+    def _columns_in_view(self) -> list[int]:
+        left = self.scroll_offset.x
+        in_view = range(max(self._column_at(left), 1), self._column_at(left + self.size.width) + 1)
+        return [0, *in_view] if self._widths else []
 
     def _reveal(self) -> None:
         x, y = self.scroll_offset
@@ -153,7 +165,7 @@ class Rows(ScrollView, can_focus=True):
         row = top + y - 1
         if y == 0:
             style = base + self.get_component_rich_style("rows--header")
-            strip = self._line(" ", [(self._title(index), style) for index in range(len(self._widths))], style)
+            strip = self._line(" ", {index: (self._title(index), style) for index in self._columns_in_view()}, style)
         elif row < len(self.items):
             strip, style = self._item_line(row, base)
         else:
@@ -162,23 +174,31 @@ class Rows(ScrollView, can_focus=True):
             style = base + self.get_component_rich_style("rows--empty")
             return Strip([Segment(text, style)]).adjust_cell_length(width, base)
         frozen = min(self._left_of(1), width) if self.by_cell else 1
-        return Strip.join([strip.crop(0, frozen), strip.crop_extend(frozen + left, left + width, style)])
+        edge = left + self.scrollable_content_region.width
+        # Without a mark, a number that the edge cuts would read as a smaller one.
+        is_cut = edge > frozen + left and len(strip.crop(edge - 1, edge + 1).text.strip()) == 2
+        rest = strip.crop_extend(frozen + left, edge - is_cut, style)
+        ellipsis = Strip([Segment("…" * is_cut, style)])
+        return Strip.join([strip.crop(0, frozen), rest, ellipsis]).adjust_cell_length(width, style)
 
     def _item_line(self, row: int, base: Style) -> tuple[Strip, Style]:
         item, on_cursor = self.items[row], row == self.row
         cursor = base + self.get_component_rich_style("rows--cursor")
         style = cursor if on_cursor and not self.by_cell else base
-        cells: list[tuple[str | Text, Style]] = []
-        for index, column in enumerate(self.columns[: len(self._widths)]):
-            cell = column.text(item)
+        cells: dict[int, tuple[str | Text, Style]] = {}
+        for index in self._columns_in_view():
+            cell = self.columns[index].text(item)
             marked = on_cursor and (not self.by_cell or index == self.column)
             keeps_style = isinstance(cell, Text) and not (marked and self.has_focus) and cell.plain.isprintable()
-            cells.append((cell if keeps_style else printable(str(cell)), cursor if marked else style))
+            cells[index] = (cell if keeps_style else printable(str(cell)), cursor if marked else style)
         return self._line("▸" if on_cursor else " ", cells, style), style
 
-    def _line(self, mark: str, cells: Sequence[tuple[str | Text, Style]], style: Style) -> Strip:
-        segments = [Segment(mark, style)]
-        for (cell, cell_style), column, width in zip(cells, self.columns, self._widths, strict=False):
+    def _line(self, mark: str, cells: Mapping[int, tuple[str | Text, Style]], style: Style) -> Strip:
+        segments, reached = [Segment(mark, style)], 1
+        for index, (cell, cell_style) in cells.items():
+            column, width = self.columns[index], self._widths[index]
+            segments.append(Segment(" " * (self._lefts[index] - reached), style))
+            reached = self._lefts[index] + width
             text = str(cell)
             spare = width - cell_len(text)
             padding = [Segment(" " * max(spare, 0), cell_style)]
@@ -189,7 +209,7 @@ class Rows(ScrollView, can_focus=True):
                 cell.truncate(width, overflow="ellipsis")
                 own = cell_style + self.app.console.get_style(cell.style, default="none")
                 shown = list(Segment.apply_style(cell.render(self.app.console), own))
-            segments += [*(padding + shown if column.right else shown + padding), Segment(" " * _GAP, style)]
+            segments += padding + shown if column.right else shown + padding
         return Strip(segments)
 
     def _go(self, row: int, column: int) -> None:
@@ -219,7 +239,7 @@ class Rows(ScrollView, can_focus=True):
         if offset is None:
             return
         x, row = offset.x + self.scroll_offset.x, offset.y + self.scroll_offset.y - 1
-        column = sum(self._left_of(index) - 1 <= x for index in range(1, len(self._widths)))
+        column = self._column_at(x)
         if offset.y == 0:
             self.post_message(self.HeaderClicked(column))
         elif row < len(self.items):
