@@ -128,7 +128,7 @@ def _branch(
         move, value = machine * count + job, state.value + run_cost(problem.jobs[job], rules, changeover, time, end)
         closed = value + closing_cost(rules, end)
         if left == 1:
-            _offer(step, parent, move, job, count, np.int64(0), closed, closed, cutoff)
+            _offer(step, parent, move, job, count, problem.machines[0].opens, closed, closed, cutoff)
             continue
         if machine + 1 < len(problem.machines):
             node, opens = (machine + 1) * (count + 1) + count, problem.machines[machine + 1].opens
@@ -162,7 +162,7 @@ def expand(tables: Problem, relaxation: Relaxation, arrays: Step, first: int, st
     """
     problem, relaxed, step = by_reference(tables), by_reference(relaxation), by_reference(arrays)
     count, machines = len(problem.jobs), len(problem.machines)
-    if step.counts[FILLED] and step.buckets[_bucket_of(step, np.int64(0))] == NO_STATE:
+    if step.counts[FILLED] and step.buckets[_bucket_of(step, step.counts[FILLED] - 1)] == NO_STATE:
         for child in range(step.counts[FILLED]):
             bucket = _bucket_of(step, child)
             step.children[child].chain, step.buckets[bucket] = step.buckets[bucket], child

@@ -31,6 +31,9 @@ def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Co
     pricing, width = Pricing(relaxed), _FIRST_WIDTH
     for steps in (min(_FIRST_PRICE_STEPS, count**2 // 4), _MOST_PRICE_STEPS):
         _raise_prices(pricing, relaxed, steps, standing, meter)
+        if standing.is_settled or meter.exhausted:
+            return counts
+        pricing.write_tables()
         began = meter.fraction
         Sweep(problem, relaxed, standing, counts, width, memory).run(meter)
         if standing.is_settled or meter.exhausted:
@@ -92,4 +95,3 @@ def _raise_prices(pricing: Pricing, relaxed: Relaxation, steps: int, standing: S
         meter.evaluations += relaxed.steps.size * relaxed.stride // _ARCS_PER_EVALUATION
         standing.raise_bound(pricing.bound)
         standing.report(meter, "bounding")
-    pricing.write_tables()

@@ -32,7 +32,7 @@ class Sweep:
         self._width, self._memory = width, memory
         self._least_dropped = math.inf
         self._trail: list[tuple[np.ndarray, np.ndarray]] = []
-        self._states: Any = table(State, 1)
+        self._states: Any = table(State, 1)[:]
         self._states[0] = (len(problem.jobs), problem.machines["opens"][0], 0.0, 0.0, NO_STATE, 0, NO_STATE)
         self._sets = np.zeros((1, math.ceil(len(problem.jobs) / JOBS_PER_WORD)), np.int64)
         self._alike = np.array([_first_equal_rows(rows[:-1]) for rows in problem.changeovers])

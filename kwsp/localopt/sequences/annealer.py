@@ -33,7 +33,7 @@ class Annealer:
         jobs["due"] = NEVER
         jobs[:count][:] = stage.jobs[self.members]  # type: ignore[call-overload]
         times = np.zeros((len(stretches), nodes), np.int64)
-        times[:, :count] = stage.times[np.ix_([stretch.machine for stretch in stretches], self.members)]
+        times[:, :count] = [stage.times[stretch.machine, self.members] for stretch in stretches]
         changeovers = np.stack([self._changeovers(stage, stretch, nodes) for stretch in stretches])
         self.walk = Walk(
             jobs,
