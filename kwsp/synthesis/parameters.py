@@ -83,7 +83,7 @@ class Offer:
         # Each term may outweigh the rule's strongest one, and none can drown all the others.
         strongest, features = self.scales.spread_of(priority, group) or 100.0, self.scales.features(group)
         free = rule.kind == "preset" or rule.name == "sum"
-        needless = (_REDUNDANT if features["due"] else {"tardiness_cost"}) | self.scales.slow_features
+        needless = self.scales.needless_features
         for name, spread in features.items():
             reach = _round(1.5 * strongest / (spread or 1))
             wanted = (free and name not in needless) or (name in given and not free) or bool(given.get(name))
@@ -145,10 +145,6 @@ class Offer:
     @property
     def _watched(self) -> str | None:
         return self.control.watched_group or next(iter(self.scales.busiest_groups), None)
-
-
-# Each ranks a queue as a sum of the others does.
-_REDUNDANT = {"time_to_due", "due"}
 
 
 def _round(number: float) -> float:

@@ -62,6 +62,20 @@ class Scales:
         return any(work.order.quantity > work.technology.min_lot for work in self._work)
 
     @cached_property
+    def needless_features(self) -> frozenset[str]:
+        """Simple functions that add little to the others in this plant. Each one left out makes a search faster."""
+        needed = {
+            "due": False,
+            "time_to_due": False,
+            "tardiness_cost": self._features["due"] > 0,
+            "weight_per_time": self._features["weight"] > 0,
+            "age": self.splits_orders or _spread(order.release for order in self._orders) > 0,
+            "volume": self.room() > 0,
+            "next_queue": False,
+        }
+        return frozenset(name for name, is_needed in needed.items() if not is_needed) | self.slow_features
+
+    @cached_property
     def slow_features(self) -> frozenset[str]:
         """The simple functions to avoid, where ranking long queues again and again would take seconds."""
         releases = np.sort([order.release for order in self._plant.orders])
