@@ -25,10 +25,14 @@ class Glyphs(NamedTuple):
     pointer: str
     ellipsis: str
     levels: str
+    upright_bar: str  # a scroll bar's track and thumb
+    flat_bar: str
 
 
-UNICODE = Glyphs("█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "●", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█")
-ASCII = Glyphs("=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "N", "-", "+", ">", "~", " _.-=+*%#")
+UNICODE = Glyphs(
+    "█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "●", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█", "│┃", "╌━"
+)
+ASCII = Glyphs("=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "N", "-", "+", ">", "~", " _.-=+*%#", "|#", "-#")
 
 # Mid tones, legible on dark and on light backgrounds.
 ORDER_COLOURS = (

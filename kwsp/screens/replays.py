@@ -83,30 +83,35 @@ def _evol(monitor: Monitor) -> Replayed:
     for row in replay_evol(monitor):
         cuts = [f"{row.cut(PUBLISHED_STAGES):.0%}", published, f"{row.cut():.0%}", str(len(row.idle_times) - 1)]
         solutions = partial(_simulated, row.project, {"fifo": Control(), "EVOL": row.control})
-        rows.append(ReplayRow([str(row.operations), row.variant, *cuts, row.project.name], solutions))
+        rows.append(ReplayRow([row.project.name, row.variant, *cuts], solutions))
     note = (
         f"Cut: the idle time removed in {PUBLISHED_STAGES} stages, by the paper's own correction or by all four. "
         "The paper prints no instances; these shops are drawn from fixed seeds."
     )
-    return Replayed(["Runs", "Variant", "Cut", "paper", "In all", "Stages", "Shop"], rows, note)
+    return Replayed(["Shop", "Variant", "Cut", "paper", "In all", "Stages"], rows, note)
 
 
 def _shears(monitor: Monitor) -> Replayed:
     from kwsp.exact.replay import replay_shears
 
-    project, rows = _example("shears"), []
+    rows = []
 
     def solutions(found: Solution) -> dict[str, Solution]:
-        return _simulated(project, {"fifo": Control()}) | {"Found": found}
+        return _simulated(found.project, {"fifo": Control()}) | {"Found": found}
 
-    for row in replay_shears(project, monitor):
-        outcome = row.outcome
+    for row in replay_shears(_example("shears"), monitor):
+        project, outcome = row.project, row.outcome
         found = Solution(project, outcome.schedule, f"exact ({row.title})")
-        cells = [row.title, figure(found.value(project)), "yes" if outcome.schedule.optimal else "no"]
+        cells = [
+            row.title,
+            str(len(project.orders)),
+            figure(found.value(project)),
+            "yes" if outcome.schedule.optimal else "no",
+        ]
         cells += [str(outcome.counts.made), f"{row.peak_bytes / 1024:.0f}", f"{1000 * row.cpu_seconds:.0f}"]
         rows.append(ReplayRow(cells, partial(solutions, found)))
     note = "The settings of multistage programming on our own shears, by states made, memory and processor time."
-    return Replayed(["Setting", "Losses", "Proven", "States", "KiB", "ms"], rows, note)
+    return Replayed(["Setting", "Jobs", "Losses", "Proven", "States", "KiB", "ms"], rows, note)
 
 
 REPLAYS = [

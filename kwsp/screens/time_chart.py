@@ -166,7 +166,9 @@ class TimeChart(Widget, can_focus=True):
         indent = Segment(" " * self.margin, quiet)
         yield from ([indent, *line] for line in self.scale_lines())
         shown, height, width = self.rows_in_view, self.row_height, self.size.width
-        bar = _scroll_bar(shown, self.top / max(len(self._names), 1), shown / max(len(self._names), 1), "│", "┃")
+        bar = _scroll_bar(
+            shown, self.top / max(len(self._names), 1), shown / max(len(self._names), 1), self.glyphs.upright_bar
+        )
         for position in range(shown):
             gapless = height > 1 and position == shown - 1
             for line in self.row_lines(self.top + position, height)[: height - gapless]:
@@ -175,7 +177,7 @@ class TimeChart(Widget, can_focus=True):
         window = self.window
         if not window.is_whole:
             passed = (window.origin - window.begin) / (window.end - window.begin)
-            yield [indent, Segment(_scroll_bar(window.width, passed, window.share, "╌", "━"), quiet)]
+            yield [indent, Segment(_scroll_bar(window.width, passed, window.share, self.glyphs.flat_bar), quiet)]
         elif height > 1:
             yield []
         room = self.size.width - len(_ZOOM_BUTTONS) - 1
@@ -258,7 +260,8 @@ def _lines_of(rows: int, row_height: int) -> int:
     return rows * row_height - (rows > 0 and row_height > 1)
 
 
-def _scroll_bar(length: int, passed: float, share: float, track: str, thumb: str) -> str:
+def _scroll_bar(length: int, passed: float, share: float, glyphs: str) -> str:
+    track, thumb = glyphs[0], glyphs[1]
     size = max(1, round(length * share))
     before = max(0, min(round(length * passed), length - size))
     return (track * before + thumb * size).ljust(length, track)
