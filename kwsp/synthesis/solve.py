@@ -15,11 +15,12 @@ from kwsp.model.schedule import Schedule
 from kwsp.progress import Budget, Monitor, Progress
 from kwsp.synthesis.auto import search_controls
 from kwsp.synthesis.methods import DECODED, EXACT, SIMULATOR, Method, loaded, method_for
+from kwsp.synthesis.parameters import campaign_groups
 from kwsp.synthesis.relay import Relay, Silence
 from kwsp.synthesis.starts import Trial, may_split, rules_for, try_rules
 
 # Shares of what is left of the budget when the step begins.
-_RULES_SHARE, _LOTS_SHARE, _PRIORITIES_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.15, 0.2, 0.06, 0.5, 0.2
+_RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.15, 0.2, 0.4, 0.5, 0.2
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
 _BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 1, 8, 5
@@ -74,11 +75,10 @@ class _Solver:
         self._try_rules(first)
         if not self._entrants:
             self._rescue(first)
-        elif may_split(project) and method != EXACT:
-            self._tune(_LOTS_SHARE)
-        elif method == DECODED and _rules_matter(project, first.schedule):
-            self._tune(_PRIORITIES_SHARE)
-            self._entrants = [min(self._entrants, key=self._cost)]
+        elif share := _tuning_share(project, method, self._entrants[0]):
+            self._tune(share)
+            if not may_split(project):
+                self._entrants = [min(self._entrants, key=self._cost)]
         self._race()
 
     def _try_rules(self, first: Trial) -> None:
@@ -168,10 +168,16 @@ class _Solver:
         return self._objective.cost(schedule.measures)
 
 
-def _rules_matter(project: Project, schedule: Schedule) -> bool:
-    """With few lots, the search soon outdoes any rule. Campaigns, though, are hard to reach one move at a time."""
-    lots = {(run.order, run.lot) for run in schedule.runs}
-    return len(lots) > _LOTS_THAT_A_SEARCH_REORDERS or any(each.colour for each in project.technologies)
+def _tuning_share(project: Project, method: str, schedule: Schedule) -> float:
+    """Nothing where the lots are settled and the method will soon outdo any rule."""
+    if method == EXACT:
+        return 0
+    if method == DECODED and campaign_groups(project):
+        return _CAMPAIGNS_SHARE  # campaigns are hard to reach one move at a time
+    if may_split(project):
+        return _TUNING_SHARE
+    lots = len({(run.order, run.lot) for run in schedule.runs})
+    return _TUNING_SHARE if method == DECODED and lots > _LOTS_THAT_A_SEARCH_REORDERS else 0
 
 
 def _never_closing(project: Project) -> Project:
