@@ -3,7 +3,7 @@
     python benchmarks/charts.py
 
 Each figure is the time from a key press until the workbench has made the terminal's escape codes for the frame
-that shows the result. The terminal's own drawing is not included.
+that shows the result. The terminal's own drawing is not included. On a busy machine read the processor time.
 """
 
 import asyncio
@@ -17,7 +17,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import cycle, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from textual import events
 
@@ -31,17 +31,32 @@ MACHINES, ORDERS, ROUTES = 50, 2000, 200
 PRESSES = 12
 
 
+class Timing(NamedTuple):
+    """In milliseconds."""
+
+    wall: float
+    processor: float
+
+    @classmethod
+    def now(cls) -> "Timing":
+        return cls(1000 * time.perf_counter(), 1000 * time.process_time())
+
+
+def median(times: list[Timing]) -> Timing:
+    return Timing(*map(statistics.median, zip(*times, strict=True)))
+
+
 class TimedWorkbench(Workbench):
     """Runs without a terminal, but still turns each frame into escape codes."""
 
     CSS_PATH = Path(inspect.getfile(Workbench)).with_name(str(Workbench.CSS_PATH))
-    awaited: "tuple[Callable[[], bool], asyncio.Future[float]] | None" = None
+    awaited: "tuple[Callable[[], bool], asyncio.Future[Timing]] | None" = None
 
     def _display(self, screen: Any, renderable: Any) -> None:
         if renderable is not None and not self._batch_count:
             renderable.render_segments(self.console)
             if self.awaited is not None and self.awaited[0]() and not self.awaited[1].done():
-                self.awaited[1].set_result(time.perf_counter())
+                self.awaited[1].set_result(Timing.now())
         super()._display(screen, renderable)
 
     async def rest(self) -> None:
@@ -49,14 +64,15 @@ class TimedWorkbench(Workbench):
         while self.session.busy:
             await asyncio.sleep(0.04)
 
-    async def answer_time(self, key: str, chart: Any, state: Callable[[], object]) -> float:
-        """Milliseconds until a frame goes out in which `state` has changed and the chart has been drawn for it."""
+    async def answer_time(self, key: str, chart: Any, state: Callable[[], object]) -> Timing:
+        """The time until a frame goes out in which `state` has changed and the chart has been drawn for it."""
         await self.rest()
         before, drawn = state(), asyncio.get_running_loop().create_future()
         self.awaited = (lambda: state() != before and chart.is_drawn, drawn)
-        pressed = time.perf_counter()
+        pressed = Timing.now()
         self.post_message(events.Key(key, None))
-        return 1000 * (await asyncio.wait_for(drawn, 30) - pressed)
+        shown = await asyncio.wait_for(drawn, 30)
+        return Timing(shown.wall - pressed.wall, shown.processor - pressed.processor)
 
     async def visit(self, card: str) -> Any:
         await self.action_visit(card)
@@ -65,8 +81,10 @@ class TimedWorkbench(Workbench):
         return self.card
 
 
-def row(what: str, size: tuple[int, int], times: list[float], target: int) -> None:
-    figures = f"{len(times)} | {statistics.median(times):.0f} | {max(times):.0f} | {target}"
+def row(what: str, size: tuple[int, int], times: list[Timing], target: int) -> None:
+    figures = (
+        f"{len(times)} | {median(times).wall:.0f} | {max(times).wall:.0f} | {median(times).processor:.0f} | {target}"
+    )
     print(f"| {what} | {size[0]}x{size[1]} | {figures} |", flush=True)
 
 
@@ -114,7 +132,7 @@ async def scroll(project: Project, size: tuple[int, int]) -> None:
         label = f"{len(chart.timeline.runs):,} runs"
         for rows in ("machine", "order"):
             by_zoom = await scroll_at_every_zoom(app, chart)
-            slowest = max(by_zoom, key=lambda zoom: statistics.median(by_zoom[zoom]))
+            slowest = max(by_zoom, key=lambda zoom: median(by_zoom[zoom]).processor)
             everything = [each for times in by_zoom.values() for each in times]
             row(f"{label} by {rows}: scroll, all {len(by_zoom)} zooms", size, everything, 50)
             row(f"{label} by {rows}: scroll, slowest zoom ({slowest}x)", size, by_zoom[slowest], 50)
@@ -125,8 +143,8 @@ async def scroll(project: Project, size: tuple[int, int]) -> None:
             chart.action_regroup()
 
 
-async def scroll_at_every_zoom(app: TimedWorkbench, chart: Any) -> dict[int, list[float]]:
-    by_zoom: dict[int, list[float]] = {}
+async def scroll_at_every_zoom(app: TimedWorkbench, chart: Any) -> dict[int, list[Timing]]:
+    by_zoom: dict[int, list[Timing]] = {}
     # The rows in view have work around the cursor; elsewhere a row by order is empty and cheap to draw.
     while (closer := chart.window.zoomed(2, chart.focus_instant())).scale < chart.window.scale:
         chart.set_window(closer)
@@ -137,7 +155,8 @@ async def scroll_at_every_zoom(app: TimedWorkbench, chart: Any) -> dict[int, lis
 
 def main() -> None:
     warm_up()
-    print("| Action | Terminal | Presses | Median, ms | Slowest, ms | Target, ms |\n|---|---|--:|--:|--:|--:|")
+    print("| Action | Terminal | Presses | Median, ms | Slowest, ms | Median processor time, ms | Target, ms |")
+    print("|---|---|--:|--:|--:|--:|--:|")
     project = large_job_shop()
     for measured in (change_parameters, lambda size: scroll(project, size)):
         for size in SIZES:

@@ -84,6 +84,12 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
     def on_resize(self) -> None:
         self.set_class(self.size.width >= _WIDE, "-wide")
         self.set_class(self.size.height >= _TALL, "-tall")
+        self._show_measures()
+
+    def _show_measures(self) -> None:
+        """Filling a table lays the screen out again, so it is done only where there is room to see it."""
+        if self.shown is not None and self.has_class("-wide", "-tall"):
+            self.query_one(MeasuresTable).show(self.session.project, {"Previous": self._before, "Now": self.shown})
 
     def update_view(self, changes: Change) -> None:
         session = self.session
@@ -159,7 +165,7 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
             self._before = shown
         self.shown = solution
         self._say(standing(project, solution, self._before))
-        self.query_one(MeasuresTable).show(project, {"Previous": self._before, "Now": solution})
+        self._show_measures()
         with_timeline(self.session, solution, self.chart.show_timeline, "control chart")
 
     def _fail(self, error: Exception) -> None:
