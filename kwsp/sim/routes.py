@@ -74,7 +74,8 @@ class Route:
 
     def waits(self) -> set[tuple[int, int]]:
         """Pairs of groups such that output of the first may keep its room until the second has done something."""
-        shape, upstream, found = self.shape, [], set()
+        shape, found = self.shape, set()
+        upstream: list[set[int]] = []
         for operation, inputs in enumerate(shape.predecessors):
             upstream.append({self.groups[operation]}.union(*(upstream[source] for source in inputs)))
             for source in filter(self.blocks.__getitem__, inputs):

@@ -51,12 +51,12 @@ class Simulator:
         outline: Outline | None = None,
         engine: Engine = "compiled",
     ) -> None:
-        validate(project)
         self.project, self.control, self.engine = project, control or Control(), engine
         if outline is not None:
             self.control = self.control.model_copy(update={"campaigns": None})
         self.objective = Objective.parse(project.objective)
         with collector_paused():
+            validate(project)
             self.plant = PlantTables(with_cleaning_written_out(project))
             self.work = WorkTables(self.plant)
             self.tables = ControlTables(self.work, self.control)

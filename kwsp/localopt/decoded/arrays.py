@@ -47,6 +47,7 @@ class Search(NamedTuple):
     ranked: Ints  # [row, rank] is a task
     machine: Ints  # [row, task]
     release: Ints  # [row, lot]
+    earliest: Ints  # release of each lot
     rank: Ints  # of each task in CURRENT
     operation: Ints  # of each task
     lot: Ints  # of each task

@@ -4,7 +4,6 @@ from kwsp.jit import inlined, jitable
 from kwsp.localopt.chance import random_below, random_fraction
 from kwsp.localopt.decoded.arrays import CURRENT, TRIAL, Search, copy_candidate
 from kwsp.localopt.decoded.moves import REACH
-from kwsp.sim.core.state import Sim
 
 
 @jitable
@@ -62,10 +61,10 @@ def reweigh_changeovers(search: Search) -> bool:
 
 
 @jitable
-def change_release(sim: Sim, search: Search) -> bool:
+def change_release(search: Search) -> bool:
     """Holding a lot back can pay where earliness or work in progress counts."""
     chance, lot = search.chance, random_below(search.chance, len(search.earliness))
-    earliest, present = sim.orders[search.lot_order[lot]].release, search.release[CURRENT, lot]
+    earliest, present = search.earliest[lot], search.release[CURRENT, lot]
     scale = search.walk[0].time_scale * 4 * random_fraction(chance) ** 3
     change = (1 + int(scale)) * (2 * random_below(chance, 2) - 1)
     if search.earliness[lot] != 0 and random_below(chance, 2) == 0:

@@ -90,6 +90,16 @@ def shift(search: Search, source: int, target: int) -> None:
     for rank in range(source, target, direction):
         search.ranked[TRIAL, rank] = search.ranked[TRIAL, rank + direction]
     search.ranked[TRIAL, target] = task
+    if search.walk[0].rewards_delay and source != target:
+        mover, passed = search.lot[task], search.lot[search.ranked[TRIAL, target - direction]]
+        _release_sooner(search, passed if direction > 0 else mover, mover if direction > 0 else passed)
+
+
+@inlined
+def _release_sooner(search: Search, lot: int, overtaken: int) -> None:
+    """A lot that is held back would gain nothing by overtaking another, so it takes over that one's release."""
+    sooner = min(search.release[TRIAL, lot], search.release[TRIAL, overtaken])
+    search.release[TRIAL, lot] = max(sooner, search.earliest[lot])
 
 
 @inlined

@@ -2,32 +2,34 @@
 
 from collections.abc import Callable
 
-from kwsp.localopt.decoded.arrays import ANNEALING, LOT_ORDER, MIXED
+from kwsp.localopt.decoded.stages import StagedWalker
 from kwsp.localopt.decoded.walker import Start, Walker
 from kwsp.localopt.decoded.walks import SHOW_BEST, run_walk
 from kwsp.localopt.driver import Meter, drive, walker_seeds
+from kwsp.localopt.flow.annealing import anneal
+from kwsp.localopt.flow.lister import Lister
 from kwsp.model.measures import measure
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.progress import Budget, Monitor
 
-KERNELS = (run_walk,)
+KERNELS = (run_walk, anneal)
 _RUNS_PER_SLICE = 40_000
-_LOT_ORDER_SHARE = 0.6
-_SECOND_WARMTH = 0.03
 
 
 def warm_up() -> None:
-    walker = Walker(Start(Project(), Schedule(runs=[])), 1)
+    nothing = Start(Project(), Schedule(runs=[]))
+    walker = Walker(nothing, 1)
     run_walk.load(walker.sim, walker.search, SHOW_BEST, 0, 0.0)
+    Lister(nothing, 1)
 
 
 def search(
     project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
 ) -> Schedule:
     """Never worse than `schedule`, whose lots it keeps. `bound` is a cost at which to stop."""
-    return _search(project, schedule, budget, monitor, bound, _TwoStageWalker)
+    return _search(project, schedule, budget, monitor, bound, StagedWalker)
 
 
 def walk(
@@ -47,24 +49,6 @@ def walk(
         return walker
 
     return _search(project, schedule, budget, monitor, bound, begun)
-
-
-class _TwoStageWalker(Walker):
-    """Ordering whole lots makes large strides and never jams. Sequences can then express what no queue would choose."""
-
-    def __init__(self, start: Start, seed: int) -> None:
-        super().__init__(start, seed)
-        self.begin(MIXED, ANNEALING)
-        self.begin(LOT_ORDER, ANNEALING, span=(0, _LOT_ORDER_SHARE))
-        self._orders_lots = True
-
-    def advance(self, evaluations: int, fraction: float) -> int:
-        if self._orders_lots and fraction < _LOT_ORDER_SHARE and (spent := super().advance(evaluations, fraction)):
-            return spent
-        if self._orders_lots and self.best_cost < float("inf"):
-            self.begin(MIXED, ANNEALING, from_best=True, span=(min(fraction, 0.99), 1), warmth=_SECOND_WARMTH)
-        self._orders_lots = False
-        return super().advance(evaluations, fraction)
 
 
 def _search(

@@ -31,6 +31,10 @@ _MOST_LOTS_WEIGHED = 2000
 _WARM, _COLD = 0.1, 0.001
 
 
+def cooled(warm: float, cold: float, progress: float) -> float:
+    return warm * (cold / warm) ** min(max(progress, 0), 1)
+
+
 class Start:
     """The schedule that walks start from, in the simulator's numbering."""
 
@@ -56,14 +60,17 @@ class Start:
         self.start[tasks] = times[:, 3]
         self.rewards_delay = not _HELPED_BY_DELAY.isdisjoint(simulator.objective.weights)
         self.time_scale = int(np.mean(times[:, 2] - times[:, 3])) if firsts else 0
-        self.release = outline.lots["release"].copy()
+        self.earliest = self.release = outline.lots["release"].copy()
         if self.rewards_delay and lots:
             self.release = np.minimum.reduceat(self.start, self.first_task[:-1])
 
-    def lots_in_order(self) -> Ints:
-        """All tasks, lot by lot, in the order in which the lots finish."""
-        last_start = np.maximum.reduceat(self.start, self.first_task[:-1])
-        return np.lexsort((np.arange(len(self.lot)), last_start[self.lot]))
+    def lot_ranking(self) -> Ints:
+        """The lots in the order in which their last operations start."""
+        return np.argsort(np.maximum.reduceat(self.start, self.first_task[:-1]), kind="stable")
+
+    def tasks_of(self, lots: Ints) -> Ints:
+        """All tasks, lot by lot."""
+        return np.argsort(np.argsort(lots)[self.lot], kind="stable")
 
 
 def _control(project: Project, schedule: Schedule, lots: int) -> Control:
@@ -83,7 +90,7 @@ class Walker:
     """It has its own copy of the simulator's tables."""
 
     def __init__(self, start: Start, seed: int) -> None:
-        self._start = start
+        self.start = start
         arrays: Any = start.simulator.sim
         self.sim = Sim(*(array.copy() for array in arrays))
         self.search = _arrays(start, seed)
@@ -104,7 +111,7 @@ class Walker:
         warmth: float = _WARM,
     ) -> None:
         """Start from the schedule, or from this walker's best. Annealing cools over `span`, a part of the budget."""
-        start, search = self._start, self.search
+        start, search = self.start, self.search
         self._span, self._warmth = span, warmth
         walk = search.walk
         walk["neighbourhood"], walk["rule"], walk["pick"], walk["scanned"], walk["temperature"] = (
@@ -115,10 +122,10 @@ class Walker:
             0,
         )
         if from_best:
-            for rows in (search.ranked, search.machine, search.release, search.candidates):
-                rows[TRIAL] = rows[BEST]  # type: ignore[index]
+            for rows in (search.ranked, search.machine, search.release, search.candidates[:]):
+                rows[TRIAL] = rows[BEST]
         elif neighbourhood == LOT_ORDER:
-            self._set_trial(start.lots_in_order(), NONE, BY_PRIORITY)
+            self._set_trial(start.tasks_of(start.lot_ranking()), NONE, BY_PRIORITY)
             mean_changeover = self.sim.machines["mean_changeover"].max(initial=0)
             ranks_per_lot = len(start.lot) / len(start.release)
             search.candidates["changeover_weight"][TRIAL] = (
@@ -128,20 +135,25 @@ class Walker:
             self._set_trial(start.ranked, start.machine, IN_SEQUENCE)
         run_walk(self.sim, search, ADOPT_TRIAL, 0, 0.0)
 
+    def offer(self, ranked: Ints, machine: Ints) -> None:
+        """Simulate these sequences, and go on from them."""
+        self._set_trial(ranked, machine, IN_SEQUENCE)
+        run_walk(self.sim, self.search, ADOPT_TRIAL, 0, 0.0)
+
     def _set_trial(self, ranked: Ints, machine: Ints | int, reading: int) -> None:
         search = self.search
-        search.ranked[TRIAL], search.machine[TRIAL], search.release[TRIAL] = ranked, machine, self._start.release
+        search.ranked[TRIAL], search.machine[TRIAL], search.release[TRIAL] = ranked, machine, self.start.release
         search.candidates["reading"][TRIAL], search.candidates["changeover_weight"][TRIAL] = reading, 0
 
     def advance(self, evaluations: int, fraction: float) -> int:
-        progress = min(max((fraction - self._span[0]) / (self._span[1] - self._span[0]), 0), 1)
-        run_walk(self.sim, self.search, WALK, evaluations, self._warmth * (_COLD / self._warmth) ** progress)
+        progress = (fraction - self._span[0]) / (self._span[1] - self._span[0])
+        run_walk(self.sim, self.search, WALK, evaluations, cooled(self._warmth, _COLD, progress))
         return int(self.search.walk["spent"][0])
 
     def best_schedule(self) -> Schedule:
         run_walk(self.sim, self.search, SHOW_BEST, 0, 0.0)
-        self._start.simulator.sim = self.sim
-        return self._start.simulator.schedule()
+        self.start.simulator.sim = self.sim
+        return self.start.simulator.schedule()
 
 
 def _arrays(start: Start, seed: int) -> Search:
@@ -156,6 +168,7 @@ def _arrays(start: Start, seed: int) -> Search:
         ranked=np.zeros((3, tasks), np.int64),
         machine=np.zeros((3, tasks), np.int64),
         release=np.zeros((3, lots), np.int64),
+        earliest=start.earliest,
         rank=np.zeros(tasks, np.int64),
         operation=start.operation,
         lot=start.lot,

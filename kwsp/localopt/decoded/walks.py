@@ -149,7 +149,7 @@ def _propose(sim: Sim, search: Search) -> bool:
     for _ in range(_DRAWS_BEFORE_GIVING_UP):
         draw = random_below(search.chance, 100)
         if walk.rewards_delay and random_below(search.chance, 3) == 0:
-            made = change_release(sim, search)
+            made = change_release(search)
         elif walk.neighbourhood == LOT_ORDER:
             made = reweigh_changeovers(search) if draw < 2 else reorder_lots(search)
         else:

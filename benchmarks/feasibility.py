@@ -1,0 +1,59 @@
+"""Has a referee judge the simulator's schedules: every preset, several lot sizes, both transfer modes.
+
+python benchmarks/feasibility.py DATA --referee referee.py
+"""
+
+import argparse
+import json
+import runpy
+import sys
+from itertools import product
+from pathlib import Path
+
+import kwsp
+from kwsp.db.files import project_document, schedule_json
+from kwsp.priority.catalogue import PRESETS
+
+
+def without_stores(project):
+    return project.model_copy(update={"groups": [each.model_copy(update={"store": "none"}) for each in project.groups]})
+
+
+def judged(project, judge):
+    """Each schedule's faults and makespan. Lot sizes and transfer modes change nothing where orders are one item."""
+    document = project_document(project)
+    splits = any(order.quantity > 1 for order in project.orders)
+    lots = list(product((None, 1, 2, 3), (None, "lot", 1))) if splits else [(None, "lot"), (1, 1)]
+    for rule, (size, transfer) in product(PRESETS, lots):
+        control = kwsp.Control(priority={"rule": rule}, lot_size={"maximum": size}, transfer=transfer)
+        schedule = kwsp.simulate(project, control)
+        yield judge(document, json.loads(schedule_json(schedule)))[0], schedule.measures["makespan"]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--referee", required=True)
+    arguments = parser.parse_args()
+    judge, data = runpy.run_path(arguments.referee)["judge"], arguments.data
+    shops = [without_stores(kwsp.load(path)) for path in sorted(data.glob("suite/jobshop/*"))]
+    sets = {
+        "tangled": map(kwsp.load, sorted(data.glob("tangled/*"))),
+        "suite": map(kwsp.load, sorted(data.glob("suite/*/*"))),
+        "job shops with no stores": shops,
+    }
+    print("| Plants | Schedules | Rejected |\n|---|---|---|")
+    rejected = 0
+    for name, projects in sets.items():
+        verdicts = [bool(faults) for project in projects for faults, _ in judged(project, judge)]
+        print(f"| {name} | {len(verdicts)} | {sum(verdicts)} |", flush=True)
+        rejected += sum(verdicts)
+    for shop in (each for each in shops if len(each.orders) == len(each.groups) == 10):
+        serial = sum(operation.time for technology in shop.technologies for operation in technology.operations)
+        shares = [makespan / serial for _, makespan in judged(shop, judge)]
+        print(f"\nA 10×10 shop with no stores takes {min(shares):.0%} to {max(shares):.0%} of one job after another.")
+    sys.exit(bool(rejected))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,131 @@
+"""The simulator's speed beside job-shop-lib, its growth with the size of the plant, and the first chart.
+
+python benchmarks/simulator.py DATA --peer PYTHON_WITH_JOB_SHOP_LIB
+"""
+
+import argparse
+import json
+import os
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import kwsp
+from kwsp.sim.simulator import Simulator
+from kwsp.sim.warmup import warm_up
+
+PEER = """
+import sys, time
+from job_shop_lib import JobShopInstance
+from job_shop_lib.dispatching.rules import DispatchingRuleSolver
+
+instance, solver = JobShopInstance.from_taillard_file(sys.argv[1]), DispatchingRuleSolver("shortest_processing_time")
+seconds = []
+for _ in range(15):
+    began = time.perf_counter()
+    solver.solve(instance).makespan()
+    seconds.append(time.perf_counter() - began)
+print(sorted(seconds)[len(seconds) // 2])
+"""
+
+
+def median_seconds(work, repeats):
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - began)
+    return float(np.median(seconds))
+
+
+def against_peer(data, peer):
+    path = data / "suite" / "jobshop" / "ta41.txt"
+    simulator = Simulator(kwsp.load(path), kwsp.Control(priority=kwsp.Priority(rule="spt")))
+    simulator.load()
+    ours = median_seconds(lambda: simulator.evaluate((), np.zeros((500, 0))), 15) / 500
+    theirs = float(subprocess.run([peer, "-c", PEER, path], capture_output=True, text=True, check=True).stdout)
+    print(
+        f"| SPT on ta41, kernel and objective | {ours * 1e3:.3f} ms; job-shop-lib {theirs * 1e3:.1f} ms | "
+        f"{theirs / ours:.0f} times as fast |"
+    )
+
+
+def large_plant(runs, kind):
+    """The chemical plant's layout, with orders released at about the pace that it can work.
+
+    "own": each order has a technology of its own. "crossing": routes run both ways, so the deadlock guard works.
+    """
+    draw, count = random.Random(runs), runs // 4
+
+    def route():
+        steps = [
+            {"name": "synthesis", "group": "reactors", "time": draw.randint(30, 100)},
+            {"name": "additive", "group": "additives", "time": draw.randint(12, 50), "after": []},
+            {"name": "mixing", "group": "mixer", "time": draw.randint(12, 50), "after": ["synthesis", "additive"]},
+            {"name": "packing", "group": "packing", "time": draw.randint(40, 80), "family": f"F{draw.randrange(12)}"},
+        ]
+        steps[2]["volume"] = draw.randint(3, 8)
+        if kind == "crossing":
+            draw.shuffle(steps)
+            return [step | {"after": None} for step in steps]
+        return steps
+
+    technologies = [{"name": f"P{n}", "operations": route()} for n in range(count if kind == "own" else 50)]
+    return kwsp.Project(
+        groups=[
+            {"name": "reactors", "machines": ["R1", "R2"], "store": "none"},
+            {"name": "additives", "machines": ["A1"]},
+            {"name": "mixer", "machines": ["X1"], "store": [10, 10]},
+            {"name": "packing", "machines": ["K1", "K2"], "changeover": "cleaning"},
+        ],
+        changeovers={"cleaning": {"default": 25}},
+        technologies=technologies,
+        orders=[{"name": f"Z{n}", "technology": f"P{n % len(technologies)}", "release": 55 * n} for n in range(count)],
+    )
+
+
+def measure_size(runs, kind):
+    """Runs in a process of its own, so that the peak memory is this plant's."""
+    warm_up()
+    project = large_plant(runs, kind)
+    seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3)
+    print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+
+
+def growth():
+    titles = {"shared": "50 technologies", "own": "a technology per order", "crossing": "routes that can deadlock"}
+    for kind, title in titles.items():
+        commands = [[sys.executable, __file__, "--size", str(runs), kind] for runs in (100_000, 1_000_000)]
+        small, large = (json.loads(subprocess.run(each, capture_output=True, check=True).stdout) for each in commands)
+        print(
+            f"| `simulate`, 100,000 runs, {title} | {small[0]:.2f} s, {small[1]:.0f} MB | "
+            f"1,000,000 runs: {large[0] / small[0]:.1f} times the time, {large[1]:.0f} MB |"
+        )
+
+
+def first_chart():
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"KWSP_CACHE": empty, "KWSP_BACKGROUND_COMPILE": "0"}
+        command = [sys.executable, "-m", "kwsp", "simulate", "chemical-1"]
+        seconds = median_seconds(lambda: subprocess.run(command, env=environment, capture_output=True, check=True), 3)
+    print(f"| `kwsp simulate chemical-1` with nothing compiled | {seconds:.2f} s | whole process |")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--size"]:
+        measure_size(int(sys.argv[2]), sys.argv[3])
+        sys.exit()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--peer", required=True)
+    arguments = parser.parse_args()
+    print("| What | Measured | |\n|---|---|---|")
+    against_peer(arguments.data, arguments.peer)
+    growth()
+    first_chart()

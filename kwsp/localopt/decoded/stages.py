@@ -1,0 +1,55 @@
+"""The walk for when the planner chooses nothing: first the order of whole lots, then the machines' sequences."""
+
+import math
+
+from kwsp.localopt.decoded.arrays import ANNEALING, LOT_ORDER, MIXED
+from kwsp.localopt.decoded.walker import Start, Walker, cooled
+from kwsp.localopt.flow.lister import Lister, flows_one_way
+
+# Fractions of the budget: when the order of lots gives way to sequences, and by when lists must have proved useful.
+_LOT_ORDER_UNTIL, _LISTS_UNTIL, _LISTS_ON_TRIAL_UNTIL = 0.5, 0.9, 0.3
+_LISTS_WARM, _LISTS_COLD, _SEQUENCES_WARM = 0.015, 0.001, 0.02
+# A short list is annealed several times over, as once takes it as far as it will go.
+_LOTS_PER_ANNEALING, _MOST_ANNEALINGS = 120, 6
+# Trying a list costs about as much as simulating this many runs, which sets how trials count as evaluations.
+_RUNS_PER_LIST_TRIAL = 12
+
+
+class StagedWalker(Walker):
+    """Ordering lots makes large strides and never jams. Sequences can then express what no such order does."""
+
+    def __init__(self, start: Start, seed: int) -> None:
+        super().__init__(start, seed)
+        self.begin(MIXED, ANNEALING)
+        self._first_cost, self._offered_cost = self.best_cost, math.inf
+        self._lister = Lister(start, seed) if flows_one_way(start) else None
+        self._orders_lots = self._lister is None
+        if self._orders_lots:
+            self.begin(LOT_ORDER, ANNEALING, span=(0, _LOT_ORDER_UNTIL))
+
+    def advance(self, evaluations: int, fraction: float) -> int:
+        if self._lister is not None:
+            useless = fraction > _LISTS_ON_TRIAL_UNTIL and self.best_cost >= self._first_cost
+            if fraction < _LISTS_UNTIL and not useless:
+                self._anneal_list(self._lister, evaluations, fraction / _LISTS_UNTIL)
+                return evaluations
+            self._turn_to_sequences(fraction)
+        if self._orders_lots:
+            if fraction < _LOT_ORDER_UNTIL and (spent := super().advance(evaluations, fraction)):
+                return spent
+            self._turn_to_sequences(fraction)
+        return super().advance(evaluations, fraction)
+
+    def _anneal_list(self, lister: Lister, evaluations: int, progress: float) -> None:
+        annealings = min(max(_LOTS_PER_ANNEALING // len(self.start.release), 1), _MOST_ANNEALINGS)
+        # In a long list most of a trial's cost lies in the lots after the change.
+        trials = evaluations * min(max(len(self.start.lot) // _RUNS_PER_LIST_TRIAL, 1), 40)
+        lister.advance(trials, cooled(_LISTS_WARM, _LISTS_COLD, progress * annealings % 1))
+        if lister.best_cost < self._offered_cost:
+            self._offered_cost = lister.best_cost
+            self.offer(*lister.best_sequences())
+
+    def _turn_to_sequences(self, fraction: float) -> None:
+        self._lister, self._orders_lots = None, False
+        if self.best_cost < math.inf:
+            self.begin(MIXED, ANNEALING, from_best=True, span=(min(fraction, 0.99), 1), warmth=_SEQUENCES_WARM)
