@@ -41,8 +41,15 @@ class TitleBar(Horizontal):
         yield Static("[@click=app.help] ? Help [/]", id="help-link")
 
     def show(self, session: Session) -> None:
-        self.query_one("#project-name", Static).update(Content.assemble(_storage(session), _name(session)))
-        self.query_one("#standing", Static).update(_standing(session), layout=True)
+        self._put("#project-name", Content.assemble(_storage(session), _name(session)))
+        self._put("#standing", _standing(session))
+
+    def _put(self, selector: str, text: Content) -> None:
+        """Laying the screen out again is slow, and needed only when the width changes."""
+        label = self.query_one(selector, Static)
+        old = label.content if isinstance(label.content, Content) else Content()
+        if not text.is_same(old):
+            label.update(text, layout=text.cell_length != old.cell_length)
 
 
 def _name(session: Session) -> Content:
