@@ -2,8 +2,9 @@
 
     python benchmarks/suite.py SUITE REFEREE.py [--peer PYTHON] [--kinds jobshop flexible] [--time 10] [--workers 2]
 
-SUITE holds reference.csv, with the columns file, kind and reference. Without --peer only KWSP runs. The two sides run
-one after the other, each in a process of its own, and neither is charged for its start-up. The exit status is 1 if
+SUITE holds reference.csv, with the columns file, kind and reference, and perhaps peer: an earlier result of
+PyJobShop's, which KWSP must also match so as not to count as behind. Without --peer only KWSP runs. The two sides
+run one after the other, each in a process of its own, and neither is charged for its start-up. The exit status is 1 if
 the referee refuses a schedule of KWSP's.
 """
 
@@ -84,8 +85,9 @@ def run_instance(row, options, judge):
         return own, run_side(command, theirs, document, reference, judge)
 
 
-def is_behind(own, peer):
-    return peer is not None and peer.value is not None and (own.value is None or own.value > peer.value)
+def is_behind(own, peer, recorded):
+    theirs = [value for value in (peer and peer.value, recorded) if value is not None]
+    return bool(theirs) and (own.value is None or own.value > min(theirs))
 
 
 def mean_gap(results):
@@ -106,13 +108,13 @@ def print_head(*titles):
 def print_summary(by_kind, with_peer):
     print()
     print_head("Kind", "Instances", "KWSP", "PyJobShop", "Target", "Met", "Behind the peer on")
-    for kind, pairs in by_kind.items():
-        own, peer = zip(*pairs, strict=True)
+    for kind, results in by_kind.items():
+        own, peer, _ = zip(*results, strict=True)
         target, holds = TARGETS.get(kind, ("", None))
         met = holds and all(each.value is not None for each in own) and holds(mean(each.gap for each in own))
-        versus = (mean_gap(peer), sum(is_behind(*pair) for pair in pairs)) if with_peer else ("not run", "")
+        theirs, behind = mean_gap(peer) if with_peer else "not run", sum(is_behind(*each) for each in results)
         verdict = "" if holds is None else "yes" if met else "no"
-        print_row(kind, len(own), mean_gap(own), versus[0], target, verdict, versus[1])
+        print_row(kind, len(own), mean_gap(own), theirs, target, verdict, behind)
 
 
 def parse_arguments():
@@ -135,16 +137,18 @@ def main():
         rows = [row for row in csv.DictReader(file) if row["kind"] in (options.kinds or [row["kind"]])]
     rows = [row for row in rows if not options.only or Path(row["file"]).stem in options.only]
     print(f"{options.time:g} s and {options.workers} workers for each side. Wall time includes start-up.\n")
-    print_head("Instance", "Reference", "KWSP", "Gap", "Bound", "Wall time", "PyJobShop", "Gap")
+    print_head("Instance", "Reference", "KWSP", "Gap", "Bound", "Wall time", "PyJobShop", "Gap", "Recorded")
     by_kind = {}
     for row in rows:
         own, peer = run_instance(row, options, judge)
-        by_kind.setdefault(row["kind"], []).append((own, peer))
+        by_kind.setdefault(row["kind"], []).append((own, peer, float(row["peer"]) if row.get("peer") else None))
         bound = "" if own.bound is None else f"{own.bound:.10g}"
         theirs = ["not run", ""] if peer is None else peer.cells()
-        print_row(row["file"], row["reference"], *own.cells(), bound, f"{own.seconds:.1f} s", *theirs)
+        print_row(
+            row["file"], row["reference"], *own.cells(), bound, f"{own.seconds:.1f} s", *theirs, row.get("peer") or ""
+        )
     print_summary(by_kind, options.peer is not None)
-    return int(any(own.value is None for pairs in by_kind.values() for own, _ in pairs))
+    return int(any(own.value is None for pairs in by_kind.values() for own, *_ in pairs))
 
 
 if __name__ == "__main__":

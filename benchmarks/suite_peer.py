@@ -25,7 +25,7 @@ class PeerModel:
             group["name"]: [(capacity, self.model.add_renewable(capacity)) for capacity in capacities(group)]
             for group in self.groups.values()
         }
-        self.runs = []
+        self.runs, self.latest_end = [], serial_end(project)
         technologies = {technology["name"]: technology for technology in project["technologies"]}
         for order in project["orders"]:
             self._add_order(order, technologies[order["technology"]])
@@ -64,7 +64,8 @@ class PeerModel:
         group = self.groups[operation["group"]]
         store, family = group.get("store", "unlimited"), operation.get("family") or technology["name"]
         first_changeover = self._table(group).get("initial", {}).get(family, 0)
-        task = self.model.add_task(job, earliest_start=first_changeover, allow_idle=is_needed and store != "unlimited")
+        blocks = is_needed and store != "unlimited"
+        task = self.model.add_task(job, earliest_start=first_changeover, latest_end=self.latest_end, allow_idle=blocks)
         times = operation["time"]
         modes = {}
         for machine, time in (times if isinstance(times, dict) else dict.fromkeys(names_in(group), times)).items():
@@ -83,7 +84,7 @@ class PeerModel:
         if not spreads:
             self.model.add_end_at_start(run["task"], successor["task"])
             return
-        stay = self.model.add_task(allow_idle=True)
+        stay = self.model.add_task(latest_end=self.latest_end, allow_idle=True)
         run["stay"], run["spreads"] = len(self.model.tasks) - 1, dict(enumerate(spreads, len(self.model.modes)))
         for spread in spreads:
             used = [(tank, count * volume) for (_, tank), count in zip(tanks, spread, strict=True) if count]
@@ -123,6 +124,26 @@ class PeerModel:
                 row["tanks"] = {f"{run['group']['name']}/{number}": count for number, count in spread if count}
             rows.append(row)
         return {"kwsp_schedule": 1, "runs": rows}
+
+
+def serial_end(project):
+    """When the plant would end doing one run at a time. The solver finds schedules sooner with such a limit."""
+    tables = project.get("changeovers", {}).values()
+    rows = [row for table in tables for row in (table.get("initial", {}), *table.get("times", {}).values())]
+    changeover = max(
+        [0, *(table.get("default", 0) for table in tables), *(max(row.values(), default=0) for row in rows)]
+    )
+    per_item = {
+        technology["name"]: sum(
+            (max(each["time"].values()) if isinstance(each["time"], dict) else each["time"])
+            + each.get("time_per_lot", 0)
+            + changeover
+            for each in technology["operations"]
+        )
+        for technology in project["technologies"]
+    }
+    work = sum(order.get("quantity", 1) * per_item[order["technology"]] for order in project["orders"])
+    return work + max(order.get("release", 0) for order in project["orders"])
 
 
 def names_in(group):

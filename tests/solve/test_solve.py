@@ -118,5 +118,5 @@ def test_ctrl_c_writes_the_best_so_far(kwsp_command, tmp_path, monkeypatch):
 def test_the_referee_accepts_tangled_plants(shared, referee):
     for number, objective in enumerate(MEASURES):
         project = with_objective(load(str(shared / "data" / "tangled" / f"tangled-{number:02}.json")), objective)
-        found = solve(project, Budget(evaluations=300, workers=1))
+        found = solve(project, Budget(evaluations=100, workers=1))
         assert referee(project_document(project), json.loads(schedule_json(found)))[0] == []

@@ -8,7 +8,8 @@ import numpy as np
 from kwsp.jit import Ints
 from kwsp.localopt.graph.arrays import Graph, Nodes, State
 from kwsp.localopt.routes import in_route_order
-from kwsp.model.project import ChangeoverTable, Operation, Project, Technology
+from kwsp.localopt.sequences.changeovers import NO_FAMILY, Changeovers
+from kwsp.model.project import Operation, Project, Technology
 from kwsp.model.schedule import Run, Schedule
 
 _NOBODY = -1
@@ -188,25 +189,21 @@ class Layout:
         row_of, column_of = np.zeros(size, np.uint32), np.zeros(size, np.uint32)
         names = [machine.changeover or group.changeover for group in self._project.groups for machine in group.machines]
         table_number = {name: number for number, name in enumerate(dict.fromkeys([None, *names]))}
-        families: dict[str | None, int] = {None: 0}
+        families: dict[str, int] = {}
+
+        def number_of(family: str | None) -> int:
+            return NO_FAMILY if family is None else families.setdefault(family, len(families) + 1)
+
         if len(table_number) > 1:
-            column_of[: len(steps)] = [families.setdefault(t.family_of(step), len(families)) for t, step in steps]
+            column_of[: len(steps)] = [number_of(technology.family_of(step)) for technology, step in steps]
             row_of[:] = column_of
             for number, machine in enumerate(self._machines):
-                row_of[first_anchor + number] = families.setdefault(machine.initial_family, len(families))
-        width = len(families)
-        tables = np.zeros((len(table_number), width, width), np.int64)
+                row_of[first_anchor + number] = number_of(machine.initial_family)
+        width = len(families) + 1
+        tables, every = np.zeros((len(table_number), width, width), np.int64), np.arange(width)
         for name, number in table_number.items():
             if name is not None:
-                _fill(tables[number], self._project.changeovers[name], families)
+                table = Changeovers(self._project.changeovers[name], families)
+                tables[number, :, 1:] = table.between(every[:, None], every[None, 1:])
         table_of = np.array([table_number[name] * width * width for name in names], np.uint32)
         return tables.ravel(), table_of, row_of * np.uint32(width), column_of
-
-
-def _fill(times: Ints, table: ChangeoverTable, families: dict[str | None, int]) -> None:
-    times[1:, 1:] = table.default
-    np.fill_diagonal(times, 0)
-    for old, row in [(None, table.initial), *table.times.items()]:
-        if old in families:
-            for new in row.keys() & families.keys():
-                times[families[old], families[new]] = row[new]

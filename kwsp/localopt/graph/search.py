@@ -6,6 +6,7 @@ from kwsp.localopt.graph.breeding import Solution
 from kwsp.localopt.graph.layout import Layout
 from kwsp.localopt.graph.tabu import tabu_search
 from kwsp.localopt.graph.walker import Colony
+from kwsp.localopt.sequences.search import toy_project
 from kwsp.model.bulk import collector_paused
 from kwsp.model.calendar import has_calendar
 from kwsp.model.measures import measure
@@ -17,7 +18,7 @@ from kwsp.progress import Budget, Monitor
 
 KERNELS = (tabu_search,)
 
-_MOST_CHANGEOVER_TIMES = 20_000_000
+_MOST_CHANGEOVER_TIMES = 8_000_000
 _LONGEST_PATH = 2**59  # leaves room to add a few paths in 64 bits
 _NODE_VISITS_PER_SLICE = 1_500_000
 
@@ -75,14 +76,7 @@ def search(
 
 def warm_up() -> None:
     if not tabu_search.is_loaded:
-        project = Project.model_validate(
-            {
-                "groups": [{"name": "group", "machines": ["machine"]}],
-                "technologies": [{"name": "job", "operations": [{"name": "work", "group": "group", "time": 1}]}],
-                "orders": [{"name": "job", "technology": "job"}],
-            }
-        )
-        layout = Layout(project, Schedule(runs=[Run("job", 1, 1, 1, "work", "machine", 0, 0, 1, 1)]))
+        layout = Layout(toy_project(), Schedule(runs=[Run("job", 1, 1, 1, "work", "machine", 0, 0, 1, 1)]))
         _timed(layout, layout.start_solution())
 
 
