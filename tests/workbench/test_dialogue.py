@@ -70,7 +70,7 @@ def test_from_an_empty_project_to_two_solutions_compared(tmp_path, monkeypatch):
 
         await press(pilot, "5", "down")
         assert "▸  maximum" in screen_text(pilot.app)
-        await press(pilot, "1", "enter")
+        await press(pilot, "enter", "1", "enter")
         await press(pilot, "escape", "7")
         # Item by item, the saw works ahead of the oiling: 10 + 4 * 20.
         assert [each.value(session.project) for each in session.memory.ranked(session.project)] == [90, 120]
