@@ -78,7 +78,7 @@ class Comparison(Vertical):
         #figures { height: 1fr; }
         &.-roomy #figures { height: 13; border-top: solid $foreground 15%; }
         &.-roomy #parameters { margin-left: 1; }
-        &.-roomy MeasuresTable { width: 70; }
+        &.-roomy MeasuresTable { width: 44%; max-width: 70; }
         &.-roomy ViewBar { display: none; }
     }
     """

@@ -15,7 +15,7 @@ from kwsp.errors import InputError, KwspError
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.screens.card import Card
-from kwsp.screens.control_fields import Scales, edited, explanation, parameters_of
+from kwsp.screens.control_fields import Scales, edited, explanation, parameters_of, with_starting_indicator
 from kwsp.screens.gantt import GanttChart
 from kwsp.screens.parameter_list import Parameter, ParameterList
 from kwsp.screens.result_tables import MeasuresTable
@@ -35,8 +35,7 @@ class ControlCard(Card):
     HELP = """
 Compose the algorithm that runs the plant. Every change is simulated at once, logged, and offered to the best five.
 
-Left and Right step the value under the cursor; Enter lists the choices. A number can also be typed, and Delete
-empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside the value.
+Left and Right step the value under the cursor, as do the arrows beside it for the mouse. Ctrl+Z takes a change back.
 """
     WATCHES = Change.PROJECT | Change.CONTROL | Change.ALGORITHMS
     BINDINGS = [
@@ -48,7 +47,7 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
     DEFAULT_CSS = """
     ControlCard {
         #editor { height: 1fr; }
-        #words { height: 3; padding: 0 1; color: $text-muted; text-style: italic; }
+        #words { height: 4; padding: 0 1; color: $text-muted; text-style: italic; }
         #outcome { height: 10; }
         #standing { height: auto; max-height: 8; padding: 0 1; background: $surface; }
         MeasuresTable { display: none; }
@@ -99,8 +98,11 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
             self._list_parameters()
             self._follow()
         if Change.OPENED in changes:
-            # On a choice, unlike on a number, the digits still lead to the other cards.
             self.parameters.move_to(self.parameters.parameters[1].field.key)
+
+    @property
+    def _scales(self) -> Scales:
+        return self.session.derived("control scales", Scales.of)
 
     def _list_parameters(self) -> None:
         control, saved = self.session.control, self.session.algorithms
@@ -110,7 +112,7 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
         unsaved = f"{self._draft.name} (not saved)" if self._draft.name else "not saved"
         options: list[tuple[str, str | None]] = [(unsaved, None), *((name, name) for name in saved)]
         choice = Parameter(ChoiceField("saved", "Algorithm", options), control.name if is_saved else None)
-        self.parameters.show([choice, *parameters_of(self.session.derived("control scales", Scales.of), control)])
+        self.parameters.show([choice, *parameters_of(self._scales, control)])
         self.on_parameter_list_moved()
 
     def on_parameter_list_moved(self) -> None:
@@ -125,7 +127,10 @@ empties it. Ctrl+Z takes a change back. With the mouse, click the arrows beside 
         if parameter.field.key == "saved":
             control = self._draft if value is None else session.algorithms[value]
         else:
-            control = self._renamed(edited(session.control, parameter.owner, parameter.field.key, value))
+            control = edited(session.control, parameter.owner, parameter.field.key, value)
+            if parameter.field.key == "lot_size.procedure":
+                control = with_starting_indicator(control, self._scales)
+            control = self._renamed(control)
         session.set_control(control)
         self._list_parameters()
         session.simulate(self._show, self._fail)

@@ -196,6 +196,15 @@ def edited(control: Control, scope: str | None, key: str, value: Any) -> Control
     return control.model_copy(update=update)
 
 
+def with_starting_indicator(control: Control, scales: Scales) -> Control:
+    """A size by load starts at the largest lot: with every weight 0 it would break the orders into single items."""
+    size = control.lot_size
+    if "w11" not in known_procedure(size).parameters or any((size.w11, size.w12, size.w13, size.w14, size.w15)):
+        return control
+    largest = size.maximum if size.maximum and size.unit == "items" else scales.largest_order
+    return edited(control, None, "lot_size.w11", float(largest))
+
+
 def _edited_priority(priority: Priority, section: str, name: str, value: Any) -> Priority:
     rule, weights = known_rule(priority), known_weights(priority)
     if section == "rule":

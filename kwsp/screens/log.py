@@ -1,5 +1,6 @@
 """The Experiment log card."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 
 from textual.content import Content
@@ -17,12 +18,14 @@ from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 from kwsp.synthesis.memory import Solution
 
+_WIDTH_OF_THE_MAIN_COLUMNS = 80
+
 
 class LogCard(PickerCard):
     HELP = """
 Every run, newest first, valued by the objective as it is now. Enter brings back a run's schedule and its algorithm.
 
-A run marked "old" was made before the last change to the plant or the orders. The other measures lie to the right.
+A run marked "old" was made before the last change to the plant or the orders. A wide terminal adds more measures.
 """
     WATCHES = Change.PROJECT | Change.LOG
     DEFAULT_CSS = "LogCard #entry { height: 4; padding: 0 1; background: $surface; }"
@@ -45,6 +48,21 @@ A run marked "old" was made before the last change to the plant or the orders. T
         return sorted(self.session.log, key=lambda run: (run.problem != problem, objective.cost(run.measures)))
 
     def update_view(self, changes: Change) -> None:
+        self.action_back()
+        self._fill()
+
+    def on_resize(self) -> None:
+        self._fill()
+
+    def _other_measures(self, shown: str) -> Iterator[str]:
+        """Those in which the runs differ, for as long as there is room."""
+        room = self.size.width - _WIDTH_OF_THE_MAIN_COLUMNS
+        for name in MEASURES:
+            if name != shown and len({run.measures[name] for run in self.session.log}) > 1 and len(name) + 2 <= room:
+                room -= len(name) + 2
+                yield name
+
+    def _fill(self) -> None:
         objective, problem = self.session.objective, self.session.problem
 
         def number(run: Experiment) -> str:
@@ -60,11 +78,10 @@ A run marked "old" was made before the last change to the plant or the orders. T
                 title, lambda run: figure(objective.value(run.measures)), lambda run: objective.cost(run.measures), True
             ),
             Column("Made by", origin),
-            Column("When", _when, lambda run: run.time),
-            *(measure(name) for name in MEASURES if name != title),
         ]
+        if self.size.width >= _WIDTH_OF_THE_MAIN_COLUMNS:
+            columns += [Column("When", _when, lambda run: run.time), *map(measure, self._other_measures(title))]
         newest_before = self._newest
-        self.action_back()
         self.table.set_columns(columns, reversed(self.session.log))
         self._newest = self.session.log[-1] if self.session.log else None
         if self._newest is not newest_before:

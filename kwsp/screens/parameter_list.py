@@ -20,7 +20,7 @@ from textual.widgets import OptionList
 from kwsp.errors import InputError
 from kwsp.report.text import printable
 from kwsp.screens.widgets.dialogs import Box, FormDialog
-from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, NumberField
+from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.text import line
 
 _LABEL_WIDTH = 21
@@ -75,6 +75,7 @@ class ParameterList(ScrollView, can_focus=True):
         Binding("shift+right", f"step({_LARGE_STEP})", "Ten steps more", show=False),
         Binding("shift+left", f"step(-{_LARGE_STEP})", "Ten steps less", show=False),
         Binding("enter,space", "edit", "Edit", tooltip="List the choices, or type the value"),
+        Binding("delete,backspace", "empty", "Leave this value unset", show=False),
         Binding("up", "move(-1)", show=False),
         Binding("down", "move(1)", show=False),
         Binding("pageup", "move(-8)", show=False),
@@ -139,22 +140,18 @@ class ParameterList(ScrollView, can_focus=True):
         else:
             text = parameter.text if self._typed is None else f"{self._typed}_"
             pieces.append(Segment(f"  {printable(text)} ", self._styles["parameter-list--cursor"]))
-            note = f" ! {printable(self.error)}" if self.error else " Enter accepts"
+            note = f" ! {printable(self.error)}" if self.error else " type a number, then Enter"
             pieces.append(Segment(note, self._styles["parameter-list--error"] if self.error else minor))
         return Strip(pieces).adjust_cell_length(self._width, base)
 
     def on_key(self, event: events.Key) -> None:
-        """On a number, digits type a new value. Elsewhere they stay the keys of the cards."""
-        typed, character = self._typed, event.character or ""
-        if not self.parameters or not isinstance(self.current.field, NumberField):
+        """Digits are the keys of the cards, except while a number is being typed."""
+        if self._typed is None:
             return
-        if len(character) == 1 and character in "0123456789.,-":
-            self._typed = (typed or "") + character
-        elif event.key in ("backspace", "delete"):
-            self._typed = (self.current.field.write(self.current.value) if typed is None else typed)[:-1]
-            self._typed = "" if event.key == "delete" else self._typed
-        elif event.key == "escape" and typed is not None:
-            self._typed = None
+        if event.is_printable and event.key != "space":
+            self._typed += event.character or ""
+        elif event.key in ("backspace", "escape"):
+            self._typed = self._typed[:-1] if event.key == "backspace" else None
         else:
             return
         event.stop()
@@ -167,7 +164,8 @@ class ParameterList(ScrollView, can_focus=True):
 
     def accept_typed(self) -> bool:
         """Whether nothing is left half typed."""
-        typed = self._typed
+        typed = self._typed = self._typed or None
+        self.refresh()
         return typed is None or self._apply(lambda: self.current.field.read(typed))
 
     def _apply(self, value: Callable[[], Any]) -> bool:
@@ -190,15 +188,15 @@ class ParameterList(ScrollView, can_focus=True):
         if self.accept_typed():
             self._apply(lambda: self.current.stepped(steps))
 
+    def action_empty(self) -> None:
+        if self.current.field.optional:
+            self._apply(lambda: None)
+
     def action_edit(self) -> None:
         parameter, field = self.current, self.current.field
 
         def submit(values: dict[str, Any]) -> None:
-            try:
-                self._change(parameter, values[field.key])
-            except InputError as error:
-                # A formula needs its whole line, so its errors go under it.
-                raise FieldError(field.key, error.message) if isinstance(field, NumberField) else error from None
+            self._change(parameter, values[field.key])
 
         def choose(position: int | None) -> None:
             if position is not None and isinstance(field, ChoiceField):
@@ -206,6 +204,9 @@ class ParameterList(ScrollView, can_focus=True):
 
         if self._typed is not None:
             self.accept_typed()
+        elif isinstance(field, NumberField):
+            self._typed, self.error = "", ""
+            self.refresh()
         elif isinstance(field, ChoiceField):
             self.app.push_screen(_Choices(parameter), choose)
         else:

@@ -5,7 +5,7 @@ from functools import partial
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Vertical
+from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
 from kwsp.errors import InputError
@@ -20,6 +20,7 @@ from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 from kwsp.synthesis.memory import Solution
 
+_WIDE = 140
 _REPLAYS = {replay.tab: replay for replay in REPLAYS}
 
 
@@ -27,7 +28,7 @@ class ReplayCard(Card):
     HELP = """
 The papers' experiments, run again here, with the published figure beside each of ours.
 
-Enter on a row opens its charts, measures and algorithm. The open project is not touched, unless you press u there
+Enter on a row opens its charts, measures and algorithm. The open project is not touched, unless you press u there \
 to take the algorithm over: the one of the chart that has the cursor.
 """
     WATCHES = Change.NONE
@@ -44,8 +45,8 @@ to take the algorithm over: the one of the chart that has the cursor.
         #list > FilterTable { padding-left: 1; }
         #title { height: 1; padding: 0 1; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
         #note { height: auto; max-height: 5; padding: 0 1; background: $surface; color: $text-muted; }
-        & > Comparison, &.-open > #list, &.-open > ViewBar { display: none; }
-        &.-open > Comparison { display: block; }
+        &.-wide #list { width: 58; margin-right: 1; }
+        &.-wide #note { max-height: 6; }
     }
     """
 
@@ -58,17 +59,41 @@ to take the algorithm over: the one of the chart that has the cursor.
 
     def compose(self) -> ComposeResult:
         yield self._bar
-        yield Vertical(Static(id="title"), self.table, Static(id="note"), id="list")
-        yield self.comparison
+        with Horizontal():
+            yield Vertical(Static(id="title"), self.table, Static(id="note"), id="list")
+            yield self.comparison
+
+    def on_resize(self) -> None:
+        self.set_class(self.size.width >= _WIDE, "-wide")
+        self._arrange()
+        self._preview()
+
+    def _arrange(self) -> None:
+        """On a wide terminal the charts stand beside the table; on a narrow one they take its place."""
+        wide, is_open = self.has_class("-wide"), self.has_class("-open")
+        self._bar.display = self.query_one("#list").display = wide or not is_open
+        self.comparison.display = is_open or (wide and self.table.current is not None)
+
+    def on_filter_table_highlighted(self, event: FilterTable.Highlighted) -> None:
+        if event.table is self.table:
+            self._preview()
+
+    def _preview(self) -> None:
+        if self.has_class("-wide") and self.table.current is not None:
+            self.session.run_latest(self.table.current.solutions, self._compare, lane="replayed row")
 
     def update_view(self, changes: Change) -> None:
         self.action_view(self._bar.current)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        return (action in ("use", "back")) == self.has_class("-open")
+        if action in ("use", "back"):
+            return self.has_class("-open") or (action == "use" and self.comparison.display)
+        return self.has_class("-wide") or not self.has_class("-open")
 
     def action_view(self, tab: str) -> None:
         self._bar.mark(tab)
+        if self.comparison.has_focus_within:
+            self.action_back()
         self._draw()
         if tab not in self._replayed and not _REPLAYS[tab].long:
             self.action_run()
@@ -95,6 +120,7 @@ to take the algorithm over: the one of the chart that has the cursor.
         self.query_one("#note", Static).update(line(note))
         self.table.empty = "Press r to run this experiment. It takes some seconds." if replay.long else "Simulating…"
         self.table.set_columns([_column(heading, at, rows) for at, heading in enumerate(headings)], rows)
+        self._arrange()
 
     def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
         if event.table is self.table:
@@ -106,18 +132,25 @@ to take the algorithm over: the one of the chart that has the cursor.
         else:
             self.session.run_latest(self.table.current.solutions, self._open, lane="replayed row")
 
-    def _open(self, solutions: dict[str, Solution]) -> None:
+    def _compare(self, solutions: dict[str, Solution]) -> None:
         self._opened = list(solutions.values())
         self.comparison.show(self.session, solutions, self._opened[0].project)
+
+    def _open(self, solutions: dict[str, Solution]) -> None:
+        self._compare(solutions)
         self.add_class("-open")
+        self._arrange()
         if self.display:
             self.comparison.action_view("charts")
 
     def action_back(self) -> None:
         self.remove_class("-open")
+        self._arrange()
         self.screen.set_focus(self.table.rows)
 
     def action_use(self) -> None:
+        if not self._opened:
+            return
         solution = self._opened[self.comparison.pair.charts[1].has_focus]
         groups = {group.name for group in self.session.project.groups}
         if solution.control is None:

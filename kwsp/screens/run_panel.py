@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
@@ -107,13 +108,17 @@ def _contest(solution: Solution, timeline: Timeline, index: int) -> Content:
 
     def named(rival: "Rival") -> str:
         lot = timeline.lot_name(replace(run, order=rival.order, lot=rival.lot))
-        tied = "a tie" if rival.priority == winner.priority else ""
-        priority = "" if rival.priority is None else number(rival.priority)
-        return f"{lot} ({', '.join(filter(None, [priority, rival.note or tied]))})"
+        return lot if rival.operation == run.operation else f"{lot} {rival.operation}"
 
+    def score(rival: "Rival") -> str:
+        tied = "a tie" if rival.priority == winner.priority else ""
+        return ", ".join(filter(None, ["" if rival.priority is None else number(rival.priority), rival.note or tied]))
+
+    alike = groupby(others[:_MOST_RIVALS], score)
+    beaten = ", ".join(f"{', '.join(map(named, lots))} ({text})" for text, lots in alike)
     more = f" and {len(others) - _MOST_RIVALS:,} more" if len(others) > _MOST_RIVALS else ""
     rule = priority_text(control.priority_of(timeline.plant.step(run).operation.group))
     return Content.assemble(
         line(f"With priority {number(winner.priority)} ", "$text-accent"),
-        line(f"({rule}) it beat {', '.join(map(named, others[:_MOST_RIVALS]))}{more}."),
+        line(f"({rule}) it beat {beaten}{more}."),
     )

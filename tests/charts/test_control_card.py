@@ -71,15 +71,19 @@ def test_a_group_gets_its_own_formula_and_a_wrong_name_is_refused():
 def test_a_number_is_typed_in_place_or_stepped_by_mouse():
     async def steps(pilot):
         session = pilot.app.session
-        await press(pilot, "down", "0", "enter")
+        await press(pilot, "down", "enter", "0", "enter")
         assert "! At least 1." in shown(pilot) and pilot.app.card_name == "control"
-        await press(pilot, "escape", "1", "0", "down")
+        await press(pilot, "escape", "enter", "1", "0", "down")
         assert [run.control.lot_size.maximum for run in session.log] == [12, 10]
         await click_text(pilot, "maximum")
         await click_text(pilot, "◂ 10")
         assert session.control.lot_size.maximum == 9
-        await press(pilot, "delete", "enter")
+        await press(pilot, "delete")
         assert "as large as allowed" in shown(pilot)
+        whole = session.solution.schedule.runs
+        await press(pilot, "up", "right", "down", "6")
+        assert session.control.lot_size.procedure == "wielkosc-2" and session.solution.schedule.runs == whole
+        assert pilot.app.card_name == "simulate"
 
     drive(steps, file="chemical-1", card="control")
 
