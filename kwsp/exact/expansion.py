@@ -39,6 +39,7 @@ class Step(NamedTuple):
     child_sets: Ints
     buckets: Ints  # a power of two of them
     alike: Ints  # [machine, job]: the first job after which all changeovers are the same
+    predecessors: Ints  # [job, word]: the jobs that must be placed first
     later_paths: Floats  # [machine]: the relaxed cost of this machine and those after it; one spare place
     unplaced: Ints  # scratch
     counts: Ints
@@ -47,6 +48,14 @@ class Step(NamedTuple):
 @inlined
 def _has(sets: Ints, state: int, job: int) -> bool:
     return sets[state, job // JOBS_PER_WORD] >> (job % JOBS_PER_WORD) & 1 == 1
+
+
+@inlined
+def _is_ready(step: Step, parent: int, job: int) -> bool:
+    for word in range(step.parent_sets.shape[1]):
+        if step.predecessors[job, word] & ~step.parent_sets[parent, word]:
+            return False
+    return True
 
 
 @jitable
@@ -123,7 +132,7 @@ def _branch(
     for job in step.unplaced[:left]:
         changeover, time = problem.changeovers[machine, last, job], problem.times[machine, job]
         end = start_of(problem.jobs[job], rules, free, changeover) + time
-        if time == CANNOT or end > rules.closes:
+        if time == CANNOT or end > rules.closes or not _is_ready(step, parent, job):
             continue
         move, value = machine * count + job, state.value + run_cost(problem.jobs[job], rules, changeover, time, end)
         closed = value + closing_cost(rules, end)

@@ -1,20 +1,30 @@
 """Seeks the prices that give the highest relaxed bound, by steps along an average of recent subgradients."""
 
+import math
+
 import numpy as np
 
 from kwsp.exact.relaxation import Relaxation, relaxed_bound
+from kwsp.jit import Floats
+from kwsp.localopt.sequences.costs import CANNOT
+from kwsp.localopt.sequences.stage import Line, Stage
 
 _NEWEST_SHARE = 0.12
 _FIRST_PACE, _LAST_PACE = 0.2, 0.002
 _PATIENCE = 12
+_SPEEDING = 1.2
 
 
 class Pricing:
-    def __init__(self, relaxed: Relaxation) -> None:
+    def __init__(self, relaxed: Relaxation, guess: Floats | None = None) -> None:
+        """Begin at the relaxation's own prices, or at `guess` if that gives a higher bound."""
         self._relaxed = relaxed
-        self._prices = relaxed.prices.copy()
-        self.bound = relaxed_bound(relaxed)
-        self._direction = self._shortfall()
+        self.bound, self._prices, self._direction = relaxed_bound(relaxed), relaxed.prices.copy(), self._shortfall()
+        if guess is not None:
+            np.copyto(relaxed.prices, guess, where=relaxed.priced == 1)
+            if (bound := relaxed_bound(relaxed)) > self.bound:
+                self.bound, self._prices, self._direction = bound, relaxed.prices.copy(), self._shortfall()
+        self._scale = 1 + float(np.mean(relaxed.times, where=relaxed.times != CANNOT)) * len(relaxed.prices)
         self._pace, self._failures = _FIRST_PACE, 0
 
     @property
@@ -23,7 +33,7 @@ class Pricing:
 
     def step(self, best_cost: float) -> None:
         """`best_cost` is that of the best known schedule, or infinity. It only sets the length of the step."""
-        gap = min(best_cost - self.bound, abs(self.bound) + 1)
+        gap = best_cost - self.bound if math.isfinite(best_cost) else abs(self.bound) + self._scale
         length = self._pace * gap / max(float(self._direction @ self._direction), 1e-9)
         self._relaxed.prices[:] = self._prices + length * self._direction
         bound = relaxed_bound(self._relaxed)
@@ -31,7 +41,7 @@ class Pricing:
         if bound > self.bound:
             self.bound, self._prices, self._failures = bound, self._relaxed.prices.copy(), 0
             if shortfall @ self._direction >= 0:
-                self._pace = min(2.0, self._pace * 1.2)
+                self._pace = min(2.0, self._pace * _SPEEDING)
         else:
             self._failures += 1
             if self._failures % _PATIENCE == 0:
@@ -45,3 +55,12 @@ class Pricing:
 
     def _shortfall(self) -> np.ndarray:
         return (1.0 - self._relaxed.visits) * self._relaxed.priced
+
+
+def marginal_costs(stage: Stage, lines: list[Line]) -> Floats:
+    """What leaving each job out of a good schedule would save, which is often near its best price."""
+    savings = np.zeros(len(stage.jobs))
+    for machine, line in enumerate(lines):
+        for position, job in enumerate(line.jobs):
+            savings[job] = line.cost - stage.line(machine, np.delete(line.jobs, position)).cost
+    return savings

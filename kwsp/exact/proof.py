@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from kwsp.exact.counts import Counts
-from kwsp.exact.pricing import Pricing
+from kwsp.exact.pricing import Pricing, marginal_costs
 from kwsp.exact.problem import Problem
 from kwsp.exact.relaxation import Relaxation, relaxation_of
 from kwsp.exact.standing import Standing
@@ -28,7 +28,8 @@ def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Co
         return counts
     relaxed = relaxation_of(problem)
     memory -= relaxed.onward[:].nbytes + 3 * relaxed.steps.nbytes
-    pricing, width = Pricing(relaxed), _FIRST_WIDTH
+    guess = None if standing.lines is None else marginal_costs(standing.stage, standing.lines)
+    pricing, width = Pricing(relaxed, guess), _FIRST_WIDTH
     for steps in (min(_FIRST_PRICE_STEPS, count**2 // 4), _MOST_PRICE_STEPS):
         _raise_prices(pricing, relaxed, steps, standing, meter)
         if standing.is_settled or meter.exhausted:

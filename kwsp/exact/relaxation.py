@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kwsp.exact.precedence import known_precedences
 from kwsp.exact.problem import Problem, horizons, job_costs
 from kwsp.jit import Floats, Ints, Kernel, Table, by_reference, jitable, table
 from kwsp.localopt.sequences.costs import CANNOT, Job, Machine, job_cost
@@ -67,7 +68,7 @@ def relaxation_of(problem: Problem) -> Relaxation:
         problem.times,
         cell,
         last_cells=spans // cell,
-        first_cells=(problem.earliest_ends - opens[:, None]) // cell,
+        first_cells=(problem.earliest_ends + known_precedences(problem) @ problem.times[0] - opens[:, None]) // cell,
         steps=np.maximum((changeovers + problem.times[:, :, None]) // cell, 1),
         step_costs=changeovers * machines["changeover_rate"][:, None, None],
         priced=(~short).astype(np.int64),
@@ -82,7 +83,7 @@ def relaxation_of(problem: Problem) -> Relaxation:
 
 def _past_short_jobs(changeovers: Ints, short: np.ndarray) -> Ints:
     """A changeover may be shorter by way of jobs that the paths leave out."""
-    for job in np.flatnonzero(short):
+    for job in () if short.all() else np.flatnonzero(short):
         changeovers = np.minimum(changeovers, changeovers[:, :, job, None] + changeovers[:, None, job, :])
     return changeovers
 

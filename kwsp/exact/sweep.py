@@ -12,6 +12,7 @@ import numpy as np
 from kwsp.exact import expansion
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import FILLED, JOBS_PER_WORD, MADE, NO_STATE, State, Step, expand
+from kwsp.exact.precedence import known_precedences
 from kwsp.exact.problem import Problem
 from kwsp.exact.relaxation import Relaxation
 from kwsp.exact.standing import Standing
@@ -36,6 +37,7 @@ class Sweep:
         self._states[0] = (len(problem.jobs), problem.machines["opens"][0], 0.0, 0.0, NO_STATE, 0, NO_STATE)
         self._sets = np.zeros((1, math.ceil(len(problem.jobs) / JOBS_PER_WORD)), np.int64)
         self._alike = np.array([_first_equal_rows(rows[:-1]) for rows in problem.changeovers])
+        self._predecessors = _as_words(known_precedences(problem))
         self._later_paths = np.append(np.cumsum(relaxed.path_costs[::-1])[::-1], 0.0)
         self.was_narrowed = False
 
@@ -87,6 +89,7 @@ class Sweep:
             np.zeros((room, self._sets.shape[1]), np.int64),
             np.full(buckets, NO_STATE),
             self._alike,
+            self._predecessors,
             self._later_paths,
             unplaced=np.zeros(len(self._problem.jobs), np.int64),
             counts=np.zeros(5, np.int64),
@@ -127,6 +130,12 @@ class Sweep:
             sequences[machine].insert(0, job)
             state = int(parents[state])
         return sequences
+
+
+def _as_words(sets: np.ndarray) -> Ints:
+    """Rows of booleans as rows of bits."""
+    bits = sets.astype(np.int64) << np.arange(sets.shape[1]) % JOBS_PER_WORD
+    return np.ascontiguousarray(np.add.reduceat(bits, np.arange(0, sets.shape[1], JOBS_PER_WORD), axis=1))
 
 
 def _first_equal_rows(rows: Ints) -> list[int]:

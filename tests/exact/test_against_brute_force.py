@@ -17,7 +17,7 @@ from kwsp.localopt.driver import Meter
 from kwsp.localopt.sequences.stage import Stage
 from kwsp.model.checker import check
 from kwsp.progress import Budget
-from tests.exact.tiny import solved_case
+from tests.exact.tiny import plain_case, solved_case
 
 AMPLE = Budget(evaluations=10**9, workers=1)
 MEMORY = 2**30
@@ -72,7 +72,7 @@ def test_the_papers_algorithm_equals_brute_force_under_every_setting():
 @pytest.mark.parametrize("price_steps", [0, 15])
 def test_sweeps_find_the_optimum_unaided_and_narrow_ones_give_valid_bounds(price_steps):
     """With no first schedule from the annealing, which would hide a state that was wrongly dropped."""
-    cases = [*map(solved_case, SEEDS), *(solved_case(seed, 6) for seed in range(30))]
+    cases = [*map(solved_case, SEEDS), *(solved_case(seed, 6) for seed in range(30)), *map(plain_case, range(30))]
     for stage, problem, optimum in searchable(cases):
         relaxed = relaxation_of(problem)
         pricing = Pricing(relaxed)

@@ -52,8 +52,8 @@ def test_more_jobs_than_one_word_of_bits():
     """With equal weights and no slack, the shortest job first is optimal."""
     times = [1 + job * 7 % 10 for job in range(70)]
     least = sum(time * (70 - position) for position, time in enumerate(sorted(times)))
-    outcome = solved(one_machine(times, due=[0] * 70), Budget(evaluations=3_000_000, workers=1))
-    assert outcome.bound <= least == outcome.cost
+    outcome = solved(one_machine(times, due=[0] * 70), Budget(evaluations=10**7, workers=1))
+    assert outcome.bound == least == outcome.cost
 
 
 def splittable_document():

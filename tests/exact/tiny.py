@@ -76,6 +76,16 @@ def solved_case(seed, jobs=None):
     return Project.model_validate(document), brute_force(document)
 
 
+@cache
+def plain_case(seed):
+    """One machine with no changeovers and no releases, and many ties between its six jobs."""
+    document = random_document(seed, jobs=6, machines=1, windows=False)
+    document["groups"][0]["machines"][0]["changeover"] = None
+    for order in document["orders"]:
+        order["release"] = 0
+    return Project.model_validate(document), brute_force(document)
+
+
 def brute_force(document):
     machines, jobs = document["groups"][0]["machines"], range(len(document["orders"]))
     weights = Objective.parse(document["objective"]).weights
