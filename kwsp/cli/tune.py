@@ -22,6 +22,7 @@ from kwsp.progress import Budget
 from kwsp.report.text import printable
 
 if TYPE_CHECKING:
+    from kwsp.model.control import Control
     from kwsp.model.project import Project
     from kwsp.synthesis.tune import Tuned
 
@@ -111,7 +112,7 @@ def command(
         _save(tuned, save_control, out)
     finally:
         # A file that cannot be written must not cost the user the result of a long search.
-        _print(project, tuned, as_json, ascii_only)
+        _print(tuned, as_json, ascii_only)
     for what, path in (("Control algorithm", save_control), ("Schedule", out)):
         if path is not None and not as_json:
             console().print(f"{what} written to {printable(str(path))}", soft_wrap=True)
@@ -129,7 +130,7 @@ def _given(owner: str, method: str, **settings: Any) -> dict[str, Any]:
     return given
 
 
-def _list_parameters(projects: list["Project"], start: Any, as_json: bool) -> None:
+def _list_parameters(projects: list["Project"], start: "Control", as_json: bool) -> None:
     from kwsp.db.json_format import json_text
     from kwsp.report.tuning import parameter_table
     from kwsp.synthesis.parameters import Offer
@@ -152,7 +153,7 @@ def _save(tuned: "Tuned", control_path: Path | None, schedule_path: Path | None)
         save_schedule(tuned.schedule, schedule_path)
 
 
-def _print(project: "Project", tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
+def _print(tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
     import json
 
     from kwsp.db.files import schedule_json
@@ -167,5 +168,5 @@ def _print(project: "Project", tuned: "Tuned", as_json: bool, ascii_only: bool) 
     terminal = console()
     terminal.print(stages(tuned), "", Convergence(tuned, ascii_only), "", sep="\n")
     if tuned.story is not None:
-        terminal.print(Loads(tuned.story, Clock(project), ascii_only), "", sep="\n")
+        terminal.print(Loads(tuned.story, Clock(tuned.project), ascii_only), "", sep="\n")
     terminal.print(verdict(tuned))

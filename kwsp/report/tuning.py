@@ -20,7 +20,7 @@ _MOST_STAGES = 24
 
 def verdict(tuned: Tuned) -> Group:
     """What was found, and how it compares."""
-    return Group(*_summary(tuned), "", *_comparisons(tuned), "", algorithm_table(tuned.control))
+    return Group(*_summary(tuned), "", *_comparisons(tuned), "", algorithm_table(tuned.control, tuned.project))
 
 
 def _summary(tuned: Tuned) -> Iterator[Text]:

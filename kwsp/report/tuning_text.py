@@ -8,6 +8,7 @@ from rich.text import Text
 
 from kwsp.lotsize.catalogue import CAMPAIGN_PARAMETERS, lot_size_named, lot_timing_named
 from kwsp.model.control import Control, LotSize, LotTiming
+from kwsp.model.project import Project
 from kwsp.report.algorithm import priority_text, transfer_text
 from kwsp.report.text import figure, printable
 
@@ -38,10 +39,11 @@ def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str | Text]], *
     return table
 
 
-def algorithm_table(control: Control) -> Table:
+def algorithm_table(control: Control, project: Project) -> Table:
     """A control algorithm in words, with only the parameters that it uses."""
     rows = [(f"Priority at {name}", priority_text(priority)) for name, priority in control.groups.items()]
-    rows.append(("Priority elsewhere" if rows else "Priority", priority_text(control.priority)))
+    if any(group.name not in control.groups for group in project.groups):
+        rows.append(("Priority elsewhere" if rows else "Priority", priority_text(control.priority)))
     if control.campaigns is not None:
         rows.append((f"Campaigns on {control.campaigns.group}", _settings(control.campaigns, CAMPAIGN_PARAMETERS)))
     if control.lot_size != LotSize():

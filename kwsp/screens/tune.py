@@ -124,7 +124,7 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
         project = self.session.valid_project()
         request = self._request(project, values)
         budget = Budget(values["seconds"], values["evaluations"], values["workers"], values["seed"])
-        self.search("Tuning", lambda monitor: tune(request, budget, monitor), lambda tuned: self._show(project, tuned))
+        self.search("Tuning", lambda monitor: tune(request, budget, monitor), self._show)
 
     def _request(self, project: Project, values: dict[str, Any]) -> Request:
         book, common = Book("This project", project), {"start": self.session.control, "cluster": values["cluster"]}
@@ -142,13 +142,13 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
             **common,
         )
 
-    def _show(self, project: Project, tuned: Tuned) -> None:
+    def _show(self, tuned: Tuned) -> None:
         self.tuned, ascii_only = tuned, self.workbench.ascii_only
-        self.session.record(tuned.schedule, tuned.control, f"tuning ({tuned.method})", project)
+        self.session.record(tuned.schedule, tuned.control, f"tuning ({tuned.method})", tuned.project)
         self.session.set_control(tuned.control, "Take the tuned algorithm")
         parts: list[RenderableType] = [verdict(tuned), "", stages(tuned), "", Convergence(tuned, ascii_only)]
         if tuned.story is not None:
-            parts += ["", Loads(tuned.story, Clock(project), ascii_only)]
+            parts += ["", Loads(tuned.story, Clock(tuned.project), ascii_only)]
         self.outcome.show(Group(*parts))
         self.show_view("outcome")
         self.workbench.tell(f"The best of {counted(tuned.overall.size, 'trial')} is now the current algorithm.")

@@ -84,17 +84,19 @@ class _Auto:
     def race(self, yardstick: Yardstick) -> Population:
         trials = self._trials
         ranked = [control for control, _ in yardstick.ranked(len(self._books))]
-        seeds = [as_sums(each, self._scales) for each in ranked if _is_weighted(each)] or [
-            as_sums(Control(), self._scales)
-        ]
+        seeds = [as_sums(each, self._scales) for each in [*filter(_is_weighted, ranked)] or [Control()]]
         forms = list(self._forms(seeds[0]))
         entrants = [self._population(forms[0], ["priority"])]
         trials.begin_stage("first form")
-        entrants[0].breed(trials, 0.01)
+        entrants[0].breed(trials, 0.01)  # shows how many trials a time budget allows
         others = forms[1:] or [each.model_copy(update={"campaigns": forms[0].campaigns}) for each in seeds[1:]]
         count = min(trials.expected // _TRIALS_PER_ENTRANT, max(len(forms), _FEWEST_ENTRANTS))
         count = max(count, min(len(forms), 2))
         entrants += [self._population(form, ["priority"]) for form in islice(cycle(others), count - 1)]
+        return self._run_heats(entrants)
+
+    def _run_heats(self, entrants: list[Population]) -> Population:
+        trials = self._trials
         heats, began = math.ceil(math.log2(len(entrants))), trials.meter.fraction
         for heat in range(heats):
             trials.begin_stage(f"heat of {len(entrants)}")

@@ -143,7 +143,7 @@ def connect(address: str, fallback: Workers, monitor: Monitor) -> Iterator[Clust
     except ImportError:
         raise InputError('A cluster needs Dask: pip install "kwsp[cluster]".') from None
 
-    with _silenced("distributed"), _silenced("tornado"), _silenced("asyncio"), asyncio.Runner() as loop:
+    with _no_logging(), asyncio.Runner() as loop:
         cluster = Cluster(address.strip(), loop, fallback, monitor)
         try:
             loop.run(cluster.open())
@@ -153,12 +153,11 @@ def connect(address: str, fallback: Workers, monitor: Monitor) -> Iterator[Clust
 
 
 @contextmanager
-def _silenced(name: str) -> Iterator[None]:
-    """Dask logs tracebacks for the failures that are handled here."""
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+def _no_logging() -> Iterator[None]:
+    """Dask, Tornado and asyncio each log tracebacks for the failures that are handled here."""
+    before = logging.root.manager.disable
+    logging.disable()
     try:
         yield
     finally:
-        logger.setLevel(level)
+        logging.disable(before)

@@ -59,6 +59,8 @@ def tidied(control: Control, project: Project) -> Control:
         if priority.rule != "sum" or not priority.weights:
             return priority
         weights = {name: weight for name, weight in priority.weights.items() if weight}
+        if not weights and not control.corrections:
+            return Priority()  # every lot ties, and ties go first in, first out
         # One must stay, since a sum with none would get its default weights.
         return Priority(rule="sum", weights=weights or {"time": 0})
 

@@ -63,9 +63,10 @@ class Comparison(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuned:
-    """`schedule` is for the first book. `kept` names the preset or start that the search did not beat, if any."""
+    """`project` and `schedule` are the first book's. `kept` names the preset or start that no trial beat, if any."""
 
     method: str
+    project: Project
     objective: Objective
     control: Control
     schedule: Schedule
@@ -103,6 +104,7 @@ def tune(request: Request, budget: Budget, monitor: Monitor | None = None) -> Tu
     ]
     return Tuned(
         method=request.method,
+        project=books[0],
         objective=objective,
         control=control,
         schedule=schedule,
