@@ -29,13 +29,13 @@ def command(
     """Improve a schedule by local search (10 s by default). Lot sizes stay. Ctrl-C keeps the best so far."""
     from kwsp.cli.console import watching
     from kwsp.cli.output import deliver
-    from kwsp.db.files import load, load_schedule
+    from kwsp.db.files import load, load_plan
     from kwsp.localopt.improve import improve
     from kwsp.model.objective import with_objective
     from kwsp.progress import Budget
 
     budget = Budget(seconds, evaluations, workers, seed)
-    project, start = with_objective(load(file), objective), load_schedule(schedule_file)
+    project, start = with_objective(load(file), objective), load_plan(schedule_file)
     with watching() as monitor:
         schedule = improve(project, start, neighbourhood, walk, budget, monitor)
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 from numba.core import cgutils, types
+from numba.core.types import containers
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
@@ -73,7 +74,7 @@ def _type_by_reference(context: Any) -> Callable[[Any], Any]:
     return lambda bundle: BundleReference(bundle)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)
+@lower_builtin(by_reference, containers.BaseNamedTuple)
 def _lower_by_reference(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return cgutils.alloca_once_value(builder, arguments[0])
 

@@ -1,6 +1,7 @@
 """Stage two as the planner drives it: a schedule, a neighbourhood, and a rule for walking it."""
 
 from kwsp.errors import InfeasibleError, InputError, suggestion
+from kwsp.localopt.fixed import has_fixed_runs, like
 from kwsp.model.checker import check
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
@@ -32,7 +33,10 @@ def improve(
     budget: Budget | None = None,
     monitor: Monitor | None = None,
 ) -> Schedule:
-    """A schedule with the same lots that is no worse. The start must be feasible."""
+    """A schedule with the same lots that is no worse. The start must be feasible.
+
+    An adopted plan keeps its past and its pins.
+    """
     for kind, name, known in (("neighbourhood", neighbourhood, NEIGHBOURHOODS), ("walk", walk, WALKS)):
         if name not in known:
             raise InputError(
@@ -46,7 +50,7 @@ def improve(
     )
     monitor = monitor or Monitor()
     monitor.report(Progress("preparing", best=Objective.parse(project.objective).value(start.measures)))
-    return _improved(project, start, neighbourhood, walk, budget or Budget(), monitor)
+    return _improved(project, like(schedule, start), neighbourhood, walk, budget or Budget(), monitor)
 
 
 def _improved(
@@ -59,10 +63,11 @@ def _improved(
     from kwsp.localopt.sequences import search as sequences
 
     bound = lower_bound(project, start.transfer)
-    if neighbourhood in ("auto", "critical") and walk in ("auto", "tabu") and graph.applies(project, start):
+    is_free = not has_fixed_runs(start)
+    if is_free and neighbourhood in ("auto", "critical") and walk in ("auto", "tabu") and graph.applies(project, start):
         return graph.search(project, start, budget, monitor, bound)
     if neighbourhood == "auto" and walk in ("auto", "annealing"):
-        method = sequences if sequences.applies(project, start) else decoded
+        method = sequences if is_free and sequences.applies(project, start) else decoded
         return method.search(project, start, budget, monitor, bound)
     moves = {"swap": arrays.SWAP, "critical": arrays.CRITICAL, "machine": arrays.MACHINE, "lot": arrays.LOT}
     rules = {"first": arrays.FIRST_IMPROVEMENT, "best": arrays.BEST_IMPROVEMENT, "tabu": arrays.TABU}

@@ -1,12 +1,14 @@
 """Moving a run by hand. The lot's other parts in that operation go with it, and the rest keeps its order."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from kwsp.errors import InfeasibleError, InputError
+from kwsp.localopt.fixed import first_displaced, fixed_runs, like, outline_of
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.sim.outline import Outline, TaskKey, lots_of, run_key, sequences_of, task_key
+from kwsp.sim.outline import Outline, TaskKey, run_key, sequences_of, task_key
 from kwsp.sim.simulate import follow
 
 
@@ -22,6 +24,7 @@ def move_later(project: Project, schedule: Schedule, run: Run) -> Schedule:
 
 def move_to_machine(project: Project, schedule: Schedule, run: Run, machine: str) -> Schedule:
     """Give the run to another machine, at the place nearest to its present start that does not jam the plant."""
+    _refuse_if_fixed(schedule, run)
     if machine not in _able_machines(project, run):
         raise InputError(f"{machine} cannot do {run.operation} of order {run.order}.")
     if machine == run.machine:
@@ -44,6 +47,11 @@ def move_to_machine(project: Project, schedule: Schedule, run: Run, machine: str
         raise
 
 
+def _refuse_if_fixed(schedule: Schedule, run: Run) -> None:
+    if task_key(run) in map(task_key, fixed_runs(schedule)):
+        raise InputError(f"{run.operation} of order {run.order} has begun or is pinned.")
+
+
 def _able_machines(project: Project, run: Run) -> list[str]:
     name = next(order.technology for order in project.orders if order.name == run.order)
     technology = next(each for each in project.technologies if each.name == name)
@@ -53,6 +61,7 @@ def _able_machines(project: Project, run: Run) -> list[str]:
 
 
 def _shifted(project: Project, schedule: Schedule, run: Run, step: int) -> Schedule:
+    _refuse_if_fixed(schedule, run)
     sequences = sequences_of(schedule.runs)
     line = sequences[run.machine]
     place = line.index(task_key(run))
@@ -64,13 +73,21 @@ def _shifted(project: Project, schedule: Schedule, run: Run, step: int) -> Sched
 
 
 def _followed(project: Project, schedule: Schedule, sequences: dict[str, list[TaskKey]]) -> Schedule:
+    outline = replace(outline_of(project, schedule), sequences=sequences)
+    moved = _with_either_use_of_tanks(project, schedule, outline)
+    if (run := first_displaced(schedule, moved)) is not None:
+        raise InfeasibleError(f"That would move {run.operation} of order {run.order}, which has begun or is pinned.")
+    return like(schedule, moved)
+
+
+def _with_either_use_of_tanks(project: Project, schedule: Schedule, outline: Outline) -> Schedule:
     """Tanks are filled as soon as they have room; if that jams the plant, they are used as they were before."""
-    lots, control = lots_of(project, schedule.runs), Control(transfer=schedule.transfer)
+    control = Control(transfer=schedule.transfer)
     try:
-        return follow(project, Outline(lots, sequences=sequences), control)
+        return follow(project, outline, control)
     except InfeasibleError:
         if any(isinstance(group.store, list) for group in project.groups):
             tanks = {run_key(run): run.tanks or {} for run in schedule.runs}
             with suppress(InfeasibleError):
-                return follow(project, Outline(lots, sequences=sequences, tanks=tanks), control)
+                return follow(project, replace(outline, tanks=tanks), control)
         raise

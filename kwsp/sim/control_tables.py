@@ -36,6 +36,10 @@ class ControlTables:
         self._add_rules()
         self.numbers = np.array(self._numbers, np.float64)
         self.terms = table_of(state.Term, len(self._terms), **_columns(self._terms, "feature", "weight_slot"))
+        self.terms["changes"] = np.isin(self.terms["feature"], [FEATURE_INDEX[name] for name in CHANGING])
+        self.terms["depends_on_machine"] = np.isin(
+            self.terms["feature"], [FEATURE_INDEX[name] for name in MACHINE_SPECIFIC]
+        )
         self.program = table_of(Instruction, len(self._program), **_columns(self._program, "code", "operand"))
         self.uses_plugins = PLUG_IN in (self.size.code, self.timing.code) or bool(
             self.plant.groups["asks_plugin"].any()
@@ -67,13 +71,15 @@ class ControlTables:
 
     def _add_rules(self) -> None:
         groups, operations = self.plant.groups, self.work.operations
-        uneven = np.bincount(operations["group"][operations["time"] == NONE], minlength=len(groups)) > 0
+        groups["has_uneven_times"] = (
+            np.bincount(operations["group"][operations["time"] == NONE], minlength=len(groups)) > 0
+        )
         own = [self._group(name, "groups") for name in self.control.groups]
-        self._add_rule("priority", self.control.priority, np.setdiff1d(np.arange(len(groups)), own), uneven)
+        self._add_rule("priority", self.control.priority, np.setdiff1d(np.arange(len(groups)), own))
         for group, (name, priority) in zip(own, self.control.groups.items(), strict=True):
-            self._add_rule(f"groups.{name}", priority, np.array([group]), uneven)
+            self._add_rule(f"groups.{name}", priority, np.array([group]))
 
-    def _add_rule(self, path: str, priority: Priority, served: np.ndarray, uneven: np.ndarray) -> None:
+    def _add_rule(self, path: str, priority: Priority, served: np.ndarray) -> None:
         first_term, first_instruction = len(self._terms), len(self._program)
         try:
             rule, weights = rule_of(priority), weights_of(priority)
@@ -97,9 +103,7 @@ class ControlTables:
         groups = self.plant.groups
         groups["first_term"][served], groups["stop_term"][served] = first_term, len(self._terms)
         groups["first_instruction"][served], groups["stop_instruction"][served] = first_instruction, len(self._program)
-        groups["asks_plugin"][served] = rule.kind == "plug-in"
-        if is_sum and CHANGING.isdisjoint(used):
-            groups["keeps_heap"][served] = MACHINE_SPECIFIC.isdisjoint(used) | ~uneven[served]
+        groups["is_sum"][served], groups["asks_plugin"][served] = is_sum, rule.kind == "plug-in"
 
     def _operand(self, code: int, operand: str | float, slots: dict[str, int]) -> int:
         if code == PUSH_FEATURE:

@@ -12,7 +12,7 @@ from kwsp.priority.catalogue import weights_of
 from kwsp.priority.formula import parse_formula, undefined_because
 from kwsp.sim.control_tables import ControlTables
 from kwsp.sim.core.lookup import changeover_time
-from kwsp.sim.core.state import LOT_IMPOSSIBLE, NONE, OUT_OF_TIME, TOO_MANY_RUNS, UNDEFINED_PRIORITY, Sim
+from kwsp.sim.core.state import LOT_IMPOSSIBLE, NONE, OUT_OF_TIME, STOPPED, TOO_MANY_RUNS, UNDEFINED_PRIORITY, Sim
 from kwsp.sim.interpreter import as_python
 
 _LONGEST_CHAIN = 8
@@ -39,6 +39,8 @@ class Failure:
             return InputError(f"Order {order} can pass the plant only in lots so small that they are too many.")
         if status.outcome == LOT_IMPOSSIBLE:
             return InfeasibleError(self._impossible_lot(status.culprit))
+        if status.outcome == STOPPED:
+            return InfeasibleError("The simulation was stopped before it had made a schedule.")
         if status.outcome == OUT_OF_TIME:
             return InfeasibleError(self._out_of_time(status.culprit))
         return InfeasibleError(self._closed_machines() or self._jam())

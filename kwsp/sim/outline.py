@@ -29,7 +29,7 @@ class Outline:
     - `lots` cover every order.
     - `pinned` runs keep their machine and, if the project still allows it, their times. A pinned part needs the
       lot's earlier parts pinned too. Other lots may use a gap before a pinned run where they surely fit.
-    - `sequences` list what a machine does next, after its pinned runs and before anything from its queue.
+    - `sequences` list what a machine does, after any pinned runs that they omit and before anything in its queue.
     - `machines` tie a task to a machine, and `priorities` add to its priority in the queue.
     - `earliest` delays a run, and `tanks` names its tanks (none: it waits on its machine).
     - Nothing but pinned runs begins before `now`, changeovers included.

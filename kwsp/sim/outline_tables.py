@@ -89,7 +89,8 @@ class OutlineTables:
         choices["machine"][tied] = [machine_index[name] for name in outline.machines.values()]
         pinned = sequences_of(outline.pinned)
         for name in pinned.keys() | outline.sequences.keys():
-            keys = dict.fromkeys([*pinned.get(name, ()), *outline.sequences.get(name, ())])
+            listed = dict.fromkeys(outline.sequences.get(name, ()))
+            keys = [*(key for key in pinned.get(name, ()) if key not in listed), *listed]
             if tasks := [self.task_index(key) for key in keys]:
                 choices["machine"][tasks], choices["scripted"][tasks] = machine_index[name], True
                 choices["next_scripted"][tasks] = [*tasks[1:], NONE]

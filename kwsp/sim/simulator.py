@@ -1,7 +1,7 @@
 """A project and a control algorithm in the simulator's tables, ready to be run any number of times."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -29,6 +29,7 @@ from kwsp.sim.outline import Outline
 from kwsp.sim.outline_tables import OutlineTables
 from kwsp.sim.plant_tables import PlantTables, changeover_slots, span_table
 from kwsp.sim.results import measures_of, runs_of
+from kwsp.sim.stopping import run_stoppably
 from kwsp.sim.work_tables import WorkTables
 from kwsp.warmup import compile_in_background
 
@@ -36,6 +37,7 @@ Engine = Literal["auto", "compiled", "interpreted"]
 
 # Interpreting this many runs takes about as long as loading the compiled kernel, and as compiling it.
 _RUNS_PER_LOAD, _RUNS_PER_COMPILE = 3_000, 100_000
+_RUNS_WORTH_STOPPING = 2_000
 
 
 class Simulator:
@@ -54,6 +56,8 @@ class Simulator:
         self.project, self.control, self.engine = project, control or Control(), engine
         if outline is not None:
             self.control = self.control.model_copy(update={"campaigns": None})
+        # Asked now and then during a large simulation.
+        self.should_stop: Callable[[], bool] = lambda: False
         self.objective = Objective.parse(project.objective)
         with collector_paused():
             validate(project)
@@ -162,8 +166,11 @@ class Simulator:
             or (self.engine == "auto" and self._had_better_interpret(len(rows)))
         ):
             interpret(self.sim, self.tables, slots, rows, costs)
-        else:
+        elif len(self.sim.runs) < _RUNS_WORTH_STOPPING:
             simulate_each(self.sim, slots, rows, costs)
+        else:
+            self.load()
+            run_stoppably(self.sim, lambda: simulate_each(self.sim, slots, rows, costs), self.should_stop)
 
     def _had_better_interpret(self, simulations: int) -> bool:
         if simulate_each.is_loaded:

@@ -17,8 +17,9 @@ from kwsp.localopt.decoded.walker import Start, Walker
 from kwsp.localopt.flow.lister import Lister, flows_one_way
 from kwsp.localopt.improve import NEIGHBOURHOODS, WALKS, improve
 from kwsp.model.objective import MEASURES, Objective, with_objective
+from kwsp.model.plan import Pin, Plan
 from kwsp.progress import Budget, Monitor
-from kwsp.sim.outline import lots_of
+from kwsp.sim.outline import lots_of, run_key
 from tests.sim.plants import plant, random_control, random_plant, times
 
 pytestmark = pytest.mark.xdist_group("decoded")
@@ -145,3 +146,33 @@ def test_an_impossible_move_says_why():
     moved = manual.move_to_machine(project, schedule, runs["y2"], "B")
     with pytest.raises(InfeasibleError, match=r"y1 of order y \(lot 1\) needs A, which x1 of order x \(lot 1\) blocks"):
         manual.move_earlier(project, moved, next(run for run in moved.runs if run.operation == "y2"))
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 2**32), st.floats(0.05, 0.9))
+def test_an_adopted_plan_keeps_its_past_and_its_pins(seed, share):
+    draw = Random(seed)
+    project = with_objective(random_plant(draw, surely_makeable=True), "flow_time")
+    schedule = simulate(project, random_control(draw, project))
+    plan = Plan.adopt(schedule, int(share * schedule.measures["makespan"]) + 1, [Pin(order="Z0")])
+    result = improve(project, plan, budget=Budget(evaluations=400, workers=1))
+    assert_no_worse(project, plan, result)
+
+    def fixed(runs):
+        kept = [run for run in runs if run.changeover_start < plan.now or run.order == "Z0"]
+        return {(run_key(run), run.machine, run.start, run.end) for run in kept}
+
+    assert (result.now, result.pins, fixed(result.runs)) == (plan.now, plan.pins, fixed(plan.runs))
+
+
+def test_the_future_of_a_plan_can_be_improved_and_moved_by_hand():
+    routes = {name: [("M", time)] for name, time in zip("abcd", (9, 7, 5, 3), strict=True)}
+    project = plant({"M": {}}, routes, objective="flow_time")
+    plan = Plan.adopt(simulate(project), now=2)
+    assert [run.order for run in improve(project, plan, budget=Budget(evaluations=800)).runs] == list("adcb")
+    moved = manual.move_later(project, plan, plan.runs[1])
+    assert ([run.order for run in moved.runs], moved.now) == (list("acbd"), 2)
+    with pytest.raises(InputError, match="a1 of order a has begun"):
+        manual.move_later(project, plan, plan.runs[0])
+    with pytest.raises(InfeasibleError, match="would move a1 of order a"):
+        manual.move_earlier(project, plan, plan.runs[1])

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from kwsp import Control, InfeasibleError, LotSize, Priority, check, load
+from kwsp import Control, InfeasibleError, LotSize, Priority, Project, check, load
 from kwsp.db.files import project_document, schedule_json
 from kwsp.priority.catalogue import PRESETS
 from kwsp.sim.outline import Outline, lots_of
 from kwsp.sim.simulator import Simulator
-from tests.sim.plants import blocking_shop, random_control, random_plant
+from tests.sim.plants import blocking_shop, plant, random_control, random_plant
 
 seeds = st.integers(0, 2**32)
 
@@ -107,3 +107,12 @@ def test_the_referee_accepts_the_tangled_plants(shared, referee):
             rule = Priority(rule=PRESETS[(number + turn) % len(PRESETS)])
             schedule = schedule_of(project, Control(priority=rule, lot_size=LotSize(maximum=size), transfer=transfer))
             assert referee(project_document(project), json.loads(schedule_json(schedule)))[0] == []
+
+
+def test_a_long_simulation_can_be_stopped():
+    orders = [{"name": str(number), "technology": "x", "due": number} for number in range(60_000)]
+    project = plant({"M": {}}, {"x": [("M", 2)]})
+    simulator = Simulator(Project(**project.model_dump() | {"orders": orders}), Control(priority=Priority(rule="atcs")))
+    simulator.should_stop = lambda: True
+    assert simulator.run() == float("inf")
+    assert simulator.sim.status["started_count"][0] < len(orders)

@@ -51,6 +51,7 @@ class Search(NamedTuple):
     rank: Ints  # of each task in CURRENT
     operation: Ints  # of each task
     lot: Ints  # of each task
+    pinned: Ints  # 1 for a task that must stay where it is
     first_task: Ints  # of each lot, and one more
     lot_order: Ints  # the order of each lot
     earliness: Ints  # of each lot's order in CURRENT

@@ -33,13 +33,18 @@ def decode(sim: Sim, search: Search, row: int) -> float:
     for rank in range(len(search.rank) - 1, -1, -1):
         task = search.ranked[row, rank]
         choice = sim.choices[task]
-        choice.priority, choice.machine, choice.scripted = -rank, search.machine[row, task], in_sequence
-        if in_sequence:
+        choice.priority, choice.scripted = -rank, in_sequence or search.pinned[task] == 1
+        if not search.pinned[task]:
+            choice.machine = search.machine[row, task]
+        if choice.scripted:
             choice.next_scripted = sim.machines[choice.machine].first_scripted
             sim.machines[choice.machine].first_scripted = task
     for lot in range(len(sim.planned_lots)):
         sim.planned_lots[lot].release = search.release[row, lot]
     candidate.cost = simulate_once(sim)
+    for run in range(len(sim.holds)):
+        if sim.holds[run].pinned and sim.runs[run].start != sim.holds[run].earliest_start:
+            candidate.cost = math.inf
     return candidate.cost
 
 

@@ -6,6 +6,7 @@ from kwsp.localopt.decoded.stages import StagedWalker
 from kwsp.localopt.decoded.walker import Start, Walker
 from kwsp.localopt.decoded.walks import SHOW_BEST, run_walk
 from kwsp.localopt.driver import Meter, drive, walker_seeds
+from kwsp.localopt.fixed import like
 from kwsp.localopt.flow.annealing import anneal
 from kwsp.localopt.flow.lister import Lister
 from kwsp.model.measures import measure
@@ -75,5 +76,5 @@ def _search(
         )
         best = drive(walkers, meter, stage="local search", objective=objective, slice_size=slice_size, bound=bound)
         if best.best_cost < objective.cost(measures):
-            result = best.best_schedule()
+            result = like(schedule, best.best_schedule())
     return result.model_copy(update={"evaluations": meter.evaluations})

@@ -22,8 +22,8 @@ class StagedWalker(Walker):
         super().__init__(start, seed)
         self.begin(MIXED, ANNEALING)
         self._first_cost, self._offered_cost = self.best_cost, math.inf
-        self._lister = Lister(start, seed) if flows_one_way(start) else None
-        self._orders_lots = self._lister is None
+        self._lister = Lister(start, seed) if not start.is_fixed_in_part and flows_one_way(start) else None
+        self._orders_lots = self._lister is None and not start.is_fixed_in_part
         if self._orders_lots:
             self.begin(LOT_ORDER, ANNEALING, span=(0, _LOT_ORDER_UNTIL))
 

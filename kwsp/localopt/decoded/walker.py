@@ -17,11 +17,11 @@ from kwsp.localopt.decoded.arrays import (
     Walk,
 )
 from kwsp.localopt.decoded.walks import ADOPT_TRIAL, SHOW_BEST, WALK, run_walk
+from kwsp.localopt.fixed import outline_of
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.sim.core.state import NONE, Sim
-from kwsp.sim.outline import Outline, lots_of
 from kwsp.sim.simulator import Simulator
 
 _HELPED_BY_DELAY = {"earliness_tardiness", "work_in_progress"}
@@ -39,12 +39,15 @@ class Start:
     """The schedule that walks start from, in the simulator's numbering."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
-        lots = lots_of(project, schedule.runs)
-        self.simulator = simulator = Simulator(project, _control(project, schedule, len(lots)), Outline(lots))
+        given = outline_of(project, schedule)
+        lots = given.lots
+        self.simulator = simulator = Simulator(project, _control(project, schedule, len(lots)), given)
         simulator.extend_calendar_past(2 * max((run.end for run in schedule.runs), default=0))
         outline, work = simulator.outline, simulator.work
         assert outline is not None
         self.lot_order: Ints = outline.lots["order"].copy()
+        self.pinned: Ints = outline.choices["scripted"].astype(np.int64)
+        self.is_fixed_in_part = len(outline.holds) > 0
         self.first_task = np.array(outline.first_task, np.int64)
         self.lot = np.repeat(np.arange(len(lots)), np.diff(self.first_task))
         first_operation = work.technologies["first_operation"][work.orders["technology"][self.lot_order]]
@@ -159,7 +162,7 @@ class Walker:
 def _arrays(start: Start, seed: int) -> Search:
     simulator, tasks, lots = start.simulator, len(start.lot), len(start.release)
     walk = table(Walk, 1)
-    walk["can_deadlock"], walk["has_windows"] = simulator.sim.settings["guarded"], simulator.sim.settings["has_windows"]
+    walk["can_deadlock"], walk["has_windows"] = simulator.work.can_deadlock, simulator.sim.settings["has_windows"]
     walk["rewards_delay"], walk["time_scale"], walk["scan_position"] = start.rewards_delay, start.time_scale, seed
     walk["changeover_slot"] = simulator.tables.slots["priority.weights.changeover"]
     return Search(
@@ -172,6 +175,7 @@ def _arrays(start: Start, seed: int) -> Search:
         rank=np.zeros(tasks, np.int64),
         operation=start.operation,
         lot=start.lot,
+        pinned=start.pinned,
         first_task=start.first_task,
         lot_order=start.lot_order,
         earliness=np.zeros(lots, np.int64),

@@ -79,7 +79,7 @@ def _can_go_on(sim: Sim, task: int, machine: int, now: int) -> bool:
 @inlined
 def _best_position(sim: Sim, group: Group, machine: int, now: int) -> int:
     first, sim.status[0].entries_refused = group.first_in_queue, 0
-    top = 0 if group.keeps_heap else _rescore(sim, group, machine, now)
+    top = 0 if group.keeps_heap or (group.is_sum and group.queue_length == 1) else _rescore(sim, group, machine, now)
     if top == NONE or admits(sim, sim.queue[first + top], machine, now):
         return top
     best = NONE

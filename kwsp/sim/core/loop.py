@@ -22,9 +22,10 @@ from kwsp.sim.core.guard import reconsider_withheld
 from kwsp.sim.core.lots import make_planned_lots
 from kwsp.sim.core.measuring import measure_cost, measure_parts
 from kwsp.sim.core.pulling import pull_campaigns
+from kwsp.sim.core.queues import ranks_never_change
 from kwsp.sim.core.release import decide
 from kwsp.sim.core.runs import end_run, start_run
-from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, PROMISED, STUCK, Sim
+from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, PROMISED, STOPPED, STUCK, Sim
 from kwsp.sim.core.unloading import unload_machines
 
 # Where machines close, a greedy run can strand a lot. Further attempts keep lots of uncertain length off those
@@ -54,18 +55,17 @@ def simulate_once(sim: Sim) -> float:
     """The cost of the schedule, or infinity if there is none."""
     status = sim.status[0]
     for attempt in range(_ATTEMPTS if sim.settings[0].has_windows else 1):
-        reset(sim)
+        _reset(sim)
         status.attempt = attempt
         status.avoids_closing, status.urgent_first = attempt & _AVOID_CLOSING != 0, attempt & _URGENT_FIRST != 0
-        advance(sim, NEVER)
+        _play(sim)
         if status.outcome != STUCK:
             break
     return measure_cost(sim) if status.outcome == FINISHED else math.inf
 
 
 @jitable
-def advance(sim: Sim, until: int) -> None:
-    """Play every instant before `until`."""
+def _play(sim: Sim) -> None:
     status = sim.status[0]
     while status.outcome == GOING:
         if status.agenda_count == 0 and status.unloading_count == 0 and not status.lines_may_pull:
@@ -74,9 +74,9 @@ def advance(sim: Sim, until: int) -> None:
             if time == NEVER:
                 _handle_standstill(sim)
                 continue
-            if time >= until:
-                return
             status.now = time
+        if sim.settings[0].stop_asked:
+            give_up(sim, STOPPED, NONE)
         _play_round(sim, status.now)
 
 
@@ -134,7 +134,7 @@ def _has_items_left(sim: Sim) -> bool:
 
 
 @jitable
-def reset(sim: Sim) -> None:
+def _reset(sim: Sim) -> None:
     """Go back to the empty plant at time 0."""
     status = sim.status[0]
     status.outcome, status.culprit, status.culprit_machine, status.tank_layer = GOING, NONE, NONE, PROMISED
@@ -162,6 +162,7 @@ def _reset_plant(sim: Sim) -> None:
         group = sim.groups[index]
         group.on_agenda = group.may_unload = group.withheld = False
         group.queue_length = group.queued_work = 0
+        group.keeps_heap = ranks_never_change(sim, group)
     for index in range(len(sim.tanks)):
         sim.tanks[index].level = sim.tanks[index].outputs = 0
     for index in range(len(sim.machines)):

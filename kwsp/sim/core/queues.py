@@ -7,6 +7,17 @@ from kwsp.sim.core.state import Group, Sim
 
 
 @inlined
+def ranks_never_change(sim: Sim, group: Group) -> bool:
+    for index in range(group.first_term, group.stop_term if group.is_sum else 0):
+        term = sim.terms[index]
+        if sim.numbers[term.weight_slot] != 0 and (
+            term.changes or (term.depends_on_machine and group.has_uneven_times)
+        ):
+            return False
+    return group.is_sum
+
+
+@inlined
 def goes_before(sim: Sim, task: int, other: int) -> bool:
     """Higher priority first; then the one that joined the queue first; then file order."""
     one, two = sim.tasks[task], sim.tasks[other]

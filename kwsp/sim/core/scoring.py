@@ -43,7 +43,7 @@ def score(sim: Sim, group: Group, task: int, machine: int, now: int) -> float:
     total = sim.steps[row.step].bonus
     if sim.settings[0].planned:
         total += sim.choices[task].priority
-    if group.asks_plugin or group.stop_instruction > group.first_instruction:
+    if not group.is_sum:
         total += _computed_priority(sim, group, task, machine, now)
     else:
         for term in range(group.first_term, group.stop_term):
@@ -79,34 +79,27 @@ def _ask_plugin(sim: Any, task: int, machine: int) -> float:
 @inlined
 def _feature(sim: Sim, feature: int, task: int, machine: int, now: int) -> float:
     row = sim.tasks[task]
+    order, operation = sim.orders[row.order], sim.operations[row.operation]
     if feature == TIME:
         return _lot_time(sim, row, machine)
+    if feature == VOLUME:
+        return float(operation.volume) / VOLUME_SCALE * row.items
     if feature == CHANGEOVER:
         return _changeover(sim, row, machine)
-    if feature == TIME_IN_QUEUE:
-        return float(now - row.joined)
-    if feature == VOLUME:
-        return float(sim.operations[row.operation].volume) / VOLUME_SCALE * row.items
-    return _rarer_feature(sim, feature, task, machine, now)
-
-
-@jitable
-def _rarer_feature(sim: Sim, feature: int, task: int, machine: int, now: int) -> float:
-    row = sim.tasks[task]
-    order, operation = sim.orders[row.order], sim.operations[row.operation]
-    remaining = operation.remaining_item_time * row.items + operation.remaining_lot_time
     if feature == TIME_TO_DUE:
         return float(order.due - now)
     if feature == SLACK:
-        return order.due - now - remaining
+        return order.due - now - _remaining_work(sim, row)
     if feature == CRITICAL_RATIO:
-        return (order.due - now) / max(remaining, _LEAST_DIVISOR)
+        return (order.due - now) / max(_remaining_work(sim, row), _LEAST_DIVISOR)
     if feature == ORDER_PRIORITY:
         return order.priority
     if feature == REMAINING_WORK:
-        return remaining
+        return _remaining_work(sim, row)
     if feature == REMAINING_OPERATIONS:
         return float(operation.remaining_operations)
+    if feature == TIME_IN_QUEUE:
+        return float(now - row.joined)
     if feature == AGE:
         return float(now - sim.lots[row.lot].released)
     if feature == NEXT_QUEUE:
@@ -116,12 +109,18 @@ def _rarer_feature(sim: Sim, feature: int, task: int, machine: int, now: int) ->
     if feature == WEIGHT_PER_TIME:
         return order.weight / max(_lot_time(sim, row, machine), _LEAST_DIVISOR)
     if feature == TARDINESS_COST:
-        return _tardiness_cost(sim, row, machine, order.due - now - remaining)
+        return _tardiness_cost(sim, row, machine, order.due - now - _remaining_work(sim, row))
     if feature == WEIGHT:
         return order.weight
     if feature == ITEMS:
         return float(row.items)
     return float(order.due if feature == DUE else now)
+
+
+@inlined
+def _remaining_work(sim: Sim, task: Task) -> float:
+    operation = sim.operations[task.operation]
+    return operation.remaining_item_time * task.items + operation.remaining_lot_time
 
 
 @inlined
@@ -146,7 +145,7 @@ def _next_queue(sim: Sim, task: int) -> float:
     return float(work)
 
 
-@inlined
+@jitable
 def _tardiness_cost(sim: Sim, task: Task, machine: int, slack: float) -> float:
     group = sim.groups[sim.machines[machine].group]
     mean_time = max(group.queued_work / max(group.queue_length, 1), _LEAST_DIVISOR)

@@ -15,7 +15,7 @@ NEVER = 2**61
 VOLUME_SCALE = 10**6
 
 # Status.outcome
-GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED = range(8)
+GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED, STOPPED = range(9)
 # Run.waited_for; after the first, in the order of WAIT_REASONS
 NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN = range(6)
 # Each tank has three rows: as it is, as it will be once the starts decided so far have happened, and empty.
@@ -29,6 +29,7 @@ C1, BATCHES_AHEAD, FIRST_WEIGHT = 16, 24, 25
 class Settings:
     guarded: bool  # the routes can deadlock
     has_windows: bool
+    stop_asked: bool  # set from another thread
     planned: bool  # the lots are given, not decided
     sizes_are_volumes: bool
     size_procedure: int
@@ -85,9 +86,11 @@ class Group:
     first_instruction: int
     stop_instruction: int
     first_in_queue: int
-    keeps_heap: bool
+    is_sum: bool
     asks_plugin: bool
+    has_uneven_times: bool  # some operation's time depends on the machine
 
+    keeps_heap: bool
     on_agenda: bool
     may_unload: bool
     withheld: bool
@@ -289,6 +292,8 @@ class Event:
 class Term:
     feature: int
     weight_slot: int
+    changes: bool  # it can rank two waiting lots one way now and the other way later
+    depends_on_machine: bool
 
 
 class TrialMove:

@@ -1,0 +1,38 @@
+"""What stage two must leave alone in an adopted plan: its past and its pins."""
+
+from kwsp.model.plan import Plan
+from kwsp.model.project import Project
+from kwsp.model.schedule import Run, Schedule
+from kwsp.sim.outline import Outline, lots_of, task_key
+
+
+def has_fixed_runs(schedule: Schedule) -> bool:
+    return isinstance(schedule, Plan) and (schedule.now > 0 or bool(schedule.pins))
+
+
+def fixed_runs(schedule: Schedule) -> list[Run]:
+    """A run whose changeover has begun counts as begun."""
+    if not isinstance(schedule, Plan):
+        return []
+    return [run for run in schedule.runs if run.changeover_start < schedule.now or schedule.is_pinned(run)]
+
+
+def outline_of(project: Project, schedule: Schedule) -> Outline:
+    """The schedule's lots, with whatever is fixed in it."""
+    now = schedule.now if isinstance(schedule, Plan) else 0
+    return Outline(lots_of(project, schedule.runs), pinned=fixed_runs(schedule), now=now)
+
+
+def first_displaced(before: Schedule, after: Schedule) -> Run | None:
+    """A fixed run that is no longer where it was."""
+    places = {(task_key(run), run.part, run.machine, run.start) for run in after.runs}
+    return next(
+        (run for run in fixed_runs(before) if (task_key(run), run.part, run.machine, run.start) not in places), None
+    )
+
+
+def like(start: Schedule, result: Schedule) -> Schedule:
+    """The result as a plan with the same now and pins, if the start was one."""
+    if not isinstance(start, Plan) or not has_fixed_runs(start):
+        return result
+    return Plan.adopt(result, start.now, start.pins).model_copy(update={"evaluations": result.evaluations})
