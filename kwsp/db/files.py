@@ -93,6 +93,11 @@ def save_schedule(schedule: Schedule, path: str | Path) -> None:
 
 
 def load_control(path: str | Path) -> Control:
+    """From a control file, or the algorithm that a workspace has in hand."""
+    if Path(path).suffix.lower() == ".kwsp":
+        from kwsp.db import workspace
+
+        return workspace.read_control(path)
     return parse(Control, read_json(path), path)
 
 

@@ -78,3 +78,9 @@ def test_a_first_chart_does_not_wait_for_the_compiler(tmp_path, monkeypatch):
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "makespan" in output
     assert output.endswith("set()\n")
+
+
+def test_a_workspace_can_stand_for_its_control_algorithm(kwsp_command, tmp_path):
+    workspace = tmp_path / "plant.kwsp"
+    kwsp_command("convert", "chemical-1", "--out", workspace)
+    assert kwsp_command("simulate", workspace, "--control", workspace) == kwsp_command("simulate", "chemical-1")
