@@ -19,8 +19,8 @@ from kwsp.localopt.sequences.walker import SequenceWalker
 _POOL_SIZE = 16
 _SHORT_CYCLE = 12  # moves for each pair of jobs
 _SHORT_CYCLES_PER_LONG = 36
-_MOST_STALE_ROUNDS = 4
-_HOT_SHARE = 0.01
+_MOST_STALE_ROUNDS = 2
+_HOT_SHARE, _LONG_HOT_SHARE = 0.012, 0.04
 
 
 class _Member(NamedTuple):
@@ -50,9 +50,11 @@ class BreedingWalker(SequenceWalker):
             giver, taker = (pool[cost] for cost in self.random.choice(list(pool), 2, replace=False))
             annealer.go_to(self._child(giver.lines, taker.lines))
             share = giver.hot_share
-        share = float(np.clip(share * self.random.lognormal(0, 0.5), _HOT_SHARE / 8, _HOT_SHARE * 3))
+        share = float(np.clip(share * self.random.lognormal(0, 0.5), _HOT_SHARE / 3, _HOT_SHARE * 3))
         annealer.record = math.inf
-        for step in self.cycle(annealer, moves * _SHORT_CYCLES_PER_LONG if is_long else moves, share * (1 + is_long)):
+        # Cool cycles keep what the parents had and so thrive in the pool; the long ones must bring something new.
+        cycle = (moves * _SHORT_CYCLES_PER_LONG, _LONG_HOT_SHARE) if is_long else (moves, share)
+        for step in self.cycle(annealer, *cycle):
             # A record leaves out the constant part of a makespan, so it is never above the cost.
             if annealer.record < min(self.best_cost, OVERRUN_MARK):
                 self._offer(self.stage.lines(annealer.best()))
