@@ -27,6 +27,7 @@ from kwsp.report.timeline import END, START, Indices, Row, Timeline
 CHANGEOVER, WORKING, BLOCKED, DOWN, IDLE, BRIEF = range(6)
 _NO_RUN, _DUE = -1, -2
 _SHORTEST_CUT_LABEL = 7
+_BARS_ALWAYS_COLOURED = 60
 
 
 @dataclass(frozen=True)
@@ -107,12 +108,13 @@ def _cells(timeline: Timeline, row: Row, window: Window, look: Look) -> tuple[In
 def _streaks(timeline: Timeline, visible: Indices, window: Window, look: Look) -> Indices:
     """In a crowded row, one order's runs in a row make one bar, known by the first of them.
 
-    Where even those bars outnumber the cells, colours would be noise, and the row shows only how busy it is.
+    Where even those bars are only a cell or two wide, colours would be noise, and the row shows only how busy it is.
     """
     owners = (timeline.machine_of if look.by_order else timeline.order_of)[visible]
     begins = np.diff(owners, prepend=-1) != 0
     begins[1:] |= (visible[1:] == look.cursor) | (visible[:-1] == look.cursor)
-    return visible[begins][begins.cumsum() - 1] if begins.sum() <= window.width else np.full(len(visible), _NO_RUN)
+    legible = begins.sum() <= max(window.width / 2, min(window.width, _BARS_ALWAYS_COLOURED))
+    return visible[begins][begins.cumsum() - 1] if legible else np.full(len(visible), _NO_RUN)
 
 
 def _standing_out(timeline: Timeline, visible: Indices, look: Look) -> list[Indices]:
@@ -179,6 +181,8 @@ def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, l
 def _label(timeline: Timeline, index: int, room: int, crowded: bool, look: Look) -> str:
     """The fullest name that fits. A short bar gets none rather than a stump that could be another's name."""
     run = timeline.runs[index]
+    if room < min(len(run.machine if look.by_order else run.order), _SHORTEST_CUT_LABEL):
+        return ""
     lot = timeline.lot_name(run)
     if look.by_order:
         names = [f"{run.machine} {run.operation}", run.machine]

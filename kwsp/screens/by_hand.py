@@ -10,7 +10,6 @@ from textual.content import Content
 from textual.message import Message
 
 from kwsp.errors import KwspError
-from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.report.runs import other_machines
@@ -25,12 +24,6 @@ from kwsp.synthesis.memory import Solution
 
 if TYPE_CHECKING:
     from kwsp.screens.app import Workbench
-
-FIXED_PAST = "This plan has runs that are done or pinned. Change it on the Re-plan card (N), which keeps them in place."
-
-
-def has_a_past(schedule: Schedule) -> bool:
-    return isinstance(schedule, Plan) and bool(schedule.now or schedule.pins)
 
 
 class Move(NamedTuple):
@@ -112,9 +105,8 @@ class MovableGantt(GanttChart):
         session, start = self._session, self._session.solution
         if start is None or self.timeline is None or self.cursor is None:
             return
-        if session.out_of_date or has_a_past(start.schedule):
-            stale = "This schedule is out of date. Simulate again first."
-            self.post_message(self.Refused(stale if session.out_of_date else FIXED_PAST))
+        if session.out_of_date:
+            self.post_message(self.Refused("This schedule is out of date. Simulate again first."))
             return
         project, run = session.project, self.timeline.runs[self.cursor]
 

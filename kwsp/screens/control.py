@@ -41,7 +41,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
     BINDINGS = [
         Binding("s", "save", "Save as", tooltip="Save this algorithm under a name"),
         Binding("i", "import_file", "Import", tooltip="Import an algorithm from a file"),
-        Binding("e", "export_file", "Export", tooltip="Export this algorithm to a file"),
+        Binding("x", "export_file", "Export", tooltip="Export this algorithm to a file"),
         Binding("d", "delete", "Delete this saved algorithm", show=False),
     ]
     DEFAULT_CSS = """

@@ -78,34 +78,37 @@ class Scales:
 
 
 def parameters_of(scales: Scales, control: Control) -> list[Parameter]:
-    """Only the parameters in use. The lots come first where there are any to split."""
+    """Only the parameters in use. What is likeliest to matter comes first, as a small terminal shows few rows."""
     pulled = control.campaigns is not None and control.campaigns.group in scales.on_every_route
     release = [*(() if pulled else _lots(scales, control)), *_transfer(control), *_campaigns(scales, control)]
     lots = [Parameter(field, value) for field, value in release]
     options = [(rule.title, rule.name) for rule in rules().values()]
-    priorities = [Parameter(ChoiceField("rule", "Priority", options), known_rule(control.priority).name)]
-    priorities += [Parameter(field, value) for field, value in _weights(control.priority, "  ")]
+    common = [Parameter(ChoiceField("rule", "Priority", options), known_rule(control.priority).name)]
+    common += [Parameter(field, value) for field, value in _weights(control.priority)]
+    priorities = []
     # A group that the plant lacks, as in an imported algorithm, is listed so that its rule can be dropped.
     for group in dict.fromkeys([*scales.groups, *control.groups]):
         own = control.groups.get(group)
-        field = ChoiceField("rule", f"  at {group}", [("the common rule", None), *options])
+        field = ChoiceField("rule", f"Rule at {group}", [("the common rule", None), *options])
         priorities.append(Parameter(field, own and known_rule(own).name, group))
-        priorities += [Parameter(field, value, group) for field, value in (_weights(own, "    ") if own else ())]
+        priorities += [Parameter(field, value, group) for field, value in (_weights(own) if own else ())]
     if control.corrections:
         priorities.append(Parameter(ChoiceField("corrections", "Corrections", [("kept", True), ("none", False)]), True))
-    return lots + priorities if scales.largest_order > 1 else priorities + lots
+    if scales.largest_order == 1:
+        return common + priorities + lots
+    return lots + priorities + common if control.groups.keys() >= set(scales.groups) else common + lots + priorities
 
 
-def _weights(priority: Priority, indent: str) -> Iterator[Entry]:
+def _weights(priority: Priority) -> Iterator[Entry]:
     rule = known_rule(priority)
     if rule.kind == "formula":
-        yield TextField("formula", f"{indent}formula", help=_FORMULA_WORDS), priority.formula
+        yield TextField("formula", "  formula", help=_FORMULA_WORDS), priority.formula
     if rule.kind in ("formula", "plug-in"):
-        label, names = f"{indent}named weights", list(priority.weights) or None
+        label, names = "  named weights", list(priority.weights) or None
         yield ParsedField("names", label, parse=_names, format=", ".join, optional=True, placeholder="none"), names
     if rule.kind != "preset":
         for name, weight in known_weights(priority).items():
-            yield NumberField(f"weight.{name}", indent + name.replace("_", " "), step=0.5), weight
+            yield NumberField(f"weight.{name}", "  " + name.replace("_", " "), step=0.5), weight
 
 
 def _names(text: str) -> list[str]:
@@ -244,7 +247,7 @@ def _with_meaning(name: str, meaning: str | None, words: str) -> str:
 
 
 _WORDS = {
-    "saved": "The saved algorithms. s saves this one under a name, i imports one and e exports it.",
+    "saved": "The saved algorithms. s saves this one under a name, i imports one and x exports it.",
     "formula": _FORMULA_WORDS,
     "names": "Names for weights of your own, such as a, b. Each gets a field, and the rule can use it.",
     "lot_size.unit": "A volume becomes as many whole items as fit in it at the watched group, and at least one.",

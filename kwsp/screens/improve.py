@@ -14,7 +14,7 @@ from kwsp.localopt.improve import NEIGHBOURHOODS, WALKS, improve
 from kwsp.model.schedule import Schedule
 from kwsp.progress import Budget, Progress
 from kwsp.report.text import figure
-from kwsp.screens.by_hand import FIXED_PAST, effect, has_a_past
+from kwsp.screens.by_hand import effect
 from kwsp.screens.card import Card
 from kwsp.screens.chart_view import ChartView
 from kwsp.screens.comparison import ChartPair
@@ -180,8 +180,6 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         project, settings, start = self.session.valid_project(), self._settings, self._settings["start"]
         if start is None:
             raise InputError("There is no solution to improve. Simulate first (6).")
-        if has_a_past(start.schedule):
-            raise InputError(FIXED_PAST)
         neighbourhood, walk = settings["neighbourhood"], settings["walk"]
         budget = Budget(seconds=settings["seconds"], seed=settings["seed"])
 

@@ -1,5 +1,6 @@
 """What the cards that show solutions have in common."""
 
+import gc
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -34,6 +35,9 @@ def with_timeline(session: Session, solution: Solution, then: Callable[[Timeline
     def index() -> Timeline:
         timeline = timeline_of(solution)
         timeline.prepare()
+        if len(timeline.runs) > _RUNS_INDEXED_AT_ONCE:
+            # The collector goes through so many new objects once; better now than in the middle of scrolling.
+            gc.collect(1)
         return timeline
 
     session.run_latest(index, then, lane=lane)

@@ -120,7 +120,7 @@ def test_algorithms_are_saved_reused_exported_and_imported(tmp_path, monkeypatch
         assert (session.control.name, session.control.priority.rule) == ("", "spt")
         await press(pilot, "up", "right")
         assert session.control == session.algorithms["[b"] and session.control.priority.rule == "fifo"
-        await press(pilot, "e", "enter")
+        await press(pilot, "x", "enter")
         assert load_control(tmp_path / "b.control.json") == session.control
         await press(pilot, "d")
         assert not session.algorithms
