@@ -23,7 +23,7 @@ _MOST_JOBS_FROM_ANY_START = 250
 _MOST_JOBS_WHOLE = 1500
 _MOST_CHANGEOVERS_WHOLE = 3_000_000
 _MOST_TIMES_TO_REBUILD = 1_000_000
-_WRITING_OVER_READING = 4  # the time that it takes to build and measure the result, in times that of the set-up
+_WRITING_OVER_READING = 6  # building and measuring the result takes about four times the set-up; the rest is margin
 _LOOK_AHEADS = 0.03, 0.015, 0.06
 _SLICE_MOVES = 60_000
 
