@@ -25,11 +25,11 @@ _DEFAULTS = {"spreads": DEFAULT_SPREAD, "rival": "", "scenarios": DEFAULT_SCENAR
 def _fields(saved: list[str]) -> list[Field]:
     rivals = [("nothing", ""), *((name, f"saved {name}") for name in saved), *((name, name) for name in PRESETS)]
     return [
+        ChoiceField("rival", "Compare with", options=rivals, help="It meets the very same disturbances."),
         TextField("spreads", "Spread of times", optional=True, placeholder="none",
                   help="Standard deviation over mean, as in 20% or 10%; mixer=30%."),
         TextField("breakdowns", "Breakdowns", optional=True, placeholder="none",
                   help="Mean time between failures and to repair, as in 480:30 or K1=8h:30min; K2=6h:1h."),
-        ChoiceField("rival", "Compare with", options=rivals, help="It meets the very same disturbances."),
         WholeField("scenarios", "Scenarios", minimum=1, maximum=MOST_SCENARIOS, step=100),
         WholeField("seed", "Seed", minimum=0),
         *worker_fields(),

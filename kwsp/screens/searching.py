@@ -111,7 +111,7 @@ class SearchCard(Card):
         except FieldError as error:
             self.form.show_error(error.key, error.message)
         self.action_view("setup")
-        self.form.focus()
+        self.call_after_refresh(self.form.focus_field)
 
     def on_form_submitted(self, event: Form.Submitted) -> None:
         event.stop()

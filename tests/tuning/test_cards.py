@@ -55,8 +55,9 @@ def test_the_robustness_test_shows_errors_beside_fields_and_then_each_order_s_ch
     async def steps(pilot):
         card = pilot.app.card
         card.form.set_values({"breakdowns": "Q=100:10", "scenarios": 20, "rival": "edd"})
-        await press(pilot, "enter")
+        await press(pilot, "r")
         assert 'no group or machine "Q"' in card.form.rows["breakdowns"].error
+        assert card.form.rows["breakdowns"].has_focus_within
         card.form.set_values({"breakdowns": "K=100:10; R1=200:10"})
         await press(pilot, "enter")
         assert "edd against current" in screen_text(pilot.app)
