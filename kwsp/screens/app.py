@@ -15,7 +15,7 @@ from textual.containers import Container, Horizontal, Vertical
 from textual.filter import LineFilter
 from textual.notifications import SeverityLevel
 from textual.screen import Screen
-from textual.widgets import Footer, OptionList
+from textual.widgets import OptionList
 
 from kwsp.db.workspace.store import Store
 from kwsp.errors import KwspError
@@ -26,6 +26,7 @@ from kwsp.screens.cards import CARDS
 from kwsp.screens.filters import AsciiFilter, ControlFilter
 from kwsp.screens.frame import Desk, JobBar, Menu, TitleBar
 from kwsp.screens.jobs import Stopped
+from kwsp.screens.key_bar import KeyBar
 from kwsp.screens.session import Change, Session
 from kwsp.screens.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import MessageDialog
@@ -47,7 +48,7 @@ class Workbench(App[None]):
         Binding("ctrl+s", "save", "Save", show=False),
         Binding("escape", "menu", "Go to the menu and back", show=False),
         Binding("f9", "toggle_menu", "Hide or show the menu", show=False),
-        Binding("ctrl+p", "command_palette", "Commands", show=False, priority=True, tooltip="The command palette"),
+        Binding("ctrl+p", "command_palette", "Commands", priority=True, tooltip="The command palette"),
         Binding("question_mark,f1", "help", "Help", show=False),
         Binding("q", "quit", "Quit"),
         *(Binding(entry.key, f"visit('{entry.name}')", entry.title, show=False) for entry in CARDS.values()),
@@ -75,7 +76,7 @@ class Workbench(App[None]):
             with Vertical():
                 yield Container(id="cards")
                 yield JobBar()
-        yield Footer(compact=True)
+        yield KeyBar()
 
     async def on_mount(self) -> None:
         self._frame = self.screen
@@ -94,9 +95,7 @@ class Workbench(App[None]):
 
     def on_unmount(self) -> None:
         gc.set_threshold(*self._collector_thresholds)
-        if self.session.job is not None:
-            self.session.stop_job()
-        self.session.store.close()
+        self.session.close()
 
     def _after_first_paint(self) -> None:
         if self._opened_with_a_file:

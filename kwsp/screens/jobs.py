@@ -54,23 +54,37 @@ class Lane:
         self._post = post
         self._running: object = None
         self._failed: Failed | None = None
+        self._interrupt: Callable[[], object] | None = None
         self._waiting: tuple[Callable[[], Any], Callable[[Any], object], Failed] | None = None
 
     @property
     def busy(self) -> bool:
         return self.busy_since is not None
 
-    def request(self, work: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
-        self._waiting, self._failed = (work, done, failed), failed
+    def request(
+        self,
+        work: Callable[[], T],
+        done: Callable[[T], object],
+        failed: Failed,
+        interrupt: Callable[[], object] | None = None,
+    ) -> None:
+        """`interrupt` asks the work to end early, once its result is no longer wanted."""
+        self._interrupt_latest()
+        self._waiting, self._failed, self._interrupt = (work, done, failed), failed, interrupt
         if not self.busy:
             self.busy_since = time.monotonic()
             self._start()
 
     def give_up(self) -> None:
-        """Such work cannot be interrupted: its thread runs to the end, and its result is dropped."""
+        """Do not wait for the work to end, and drop its result."""
         if self.busy and self._failed is not None:
+            self._interrupt_latest()
             self.busy_since = self._waiting = self._running = None
             self._failed(Stopped("Stopped."))
+
+    def _interrupt_latest(self) -> None:
+        if self.busy and self._interrupt is not None:
+            self._interrupt()
 
     def _start(self) -> None:
         assert self._waiting is not None

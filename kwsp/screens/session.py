@@ -1,4 +1,4 @@
-"""What the cards share: the project and its history, the algorithms, the results and the background work."""
+"""What the cards share: the project and its history, the algorithms and the results."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from kwsp.db.workspace.database import StoreError
-from kwsp.db.workspace.records import Experiment, Json, Snapshot, State, pack_schedule, problem_of
+from kwsp.db.workspace.records import Experiment, Json, State, problem_of
 from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.progress import Monitor, Progress
-from kwsp.screens.jobs import Failed, Job, Lane, Post, in_background
+from kwsp.screens.background import Background
+from kwsp.screens.jobs import Failed, Post
 from kwsp.synthesis.memory import Memory, Solution
 
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _UNDO_STEPS = 500
-_SIMULATION = "simulation"
 
 
 class Change(Flag):
@@ -41,22 +40,16 @@ class Change(Flag):
     ALL = PROJECT | CONTROL | ALGORITHMS | SOLUTION | LOG | DOCUMENTS | JOB | OPENED
 
 
-class Session:
-    """Used from the interface's thread only. `post` runs a function on that thread; `report` shows an error."""
-
+class Session(Background):
     def __init__(self, post: Post, report: Failed, store: Store | None = None) -> None:
+        super().__init__(post, report, partial(self.announce, Change.JOB))
         self.store = store or Store.untitled()
         self.previous_solution: Solution | None = None
-        self.job: Job | None = None
         self.storage_failure: StoreError | None = None
-        self._post, self._report = post, report
         self._listeners: list[Callable[[Change], None]] = []
         self._undo: deque[tuple[str, State]] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[tuple[str, State]] = []
-        self._lanes: dict[str, Lane] = {}
         self._derived: dict[str, tuple[Project, Any]] = {}
-        self._packed: tuple[Schedule, Snapshot] | None = None
-        self._opening = 0
 
     def listen(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)
@@ -65,12 +58,16 @@ class Session:
         for listener in self._listeners:
             listener(changes)
 
+    def close(self) -> None:
+        self._listeners.clear()
+        self._drop_pending_work()
+        self.store.close()
+
     def adopt(self, store: Store) -> None:
         """Go on with another project. Results of work on the old one that arrive later are dropped."""
-        self.abandon_job()
+        self._drop_pending_work()
         self.store.close()
         self.store, self.previous_solution, self.storage_failure = store, None, None
-        self._opening += 1
         self._undo.clear()
         self._redo.clear()
         self.announce(Change.ALL)
@@ -221,6 +218,23 @@ class Session:
         self._make_current(solution, Change.LOG)
         return solution
 
+    def simulate(self, done: Callable[[Solution], object] | None = None, failed: Failed | None = None) -> None:
+        """Simulate the project under the current algorithm and record the result."""
+        try:
+            project, control = self.valid_project(), self.control
+        except InputError as error:
+            (failed or self._report)(error)
+            return
+
+        def finish(schedule: Schedule) -> None:
+            shown = self.solution
+            if not (shown and (shown.project, shown.control, shown.schedule) == (project, control, schedule)):
+                shown = self.record(schedule, control, "simulation", project)
+            if done is not None:
+                done(shown)
+
+        self.run_simulation(project, control, finish, failed)
+
     def show(self, solution: Solution) -> None:
         if solution is not self.solution:
             self._make_current(solution, Change.NONE)
@@ -244,111 +258,3 @@ class Session:
     def _make_current(self, solution: Solution, changes: Change) -> None:
         self.previous_solution, self.store.current = self.solution, solution
         self.commit(changes | Change.SOLUTION)
-
-    # Background work
-
-    @property
-    def busy(self) -> bool:
-        return self.job is not None or any(lane.busy for lane in self._lanes.values())
-
-    @property
-    def simulating(self) -> bool:
-        return _SIMULATION in self._lanes and self._lanes[_SIMULATION].busy
-
-    @property
-    def activity(self) -> Job | None:
-        """The job, or else a stand-in for the short work that has been going on longest."""
-        since = [lane.busy_since for lane in self._lanes.values() if lane.busy_since is not None]
-        if self.job is not None or not since:
-            return self.job
-        return Job("Simulating" if self.simulating else "Working", started=min(since))
-
-    def simulate(self, done: Callable[[Solution], object] | None = None, failed: Failed | None = None) -> None:
-        """Simulate the project under the current algorithm and record the result."""
-        try:
-            project, control = self.valid_project(), self.control
-        except InputError as error:
-            (failed or self._report)(error)
-            return
-
-        def work() -> Schedule:
-            from kwsp.sim.simulate import simulate
-
-            return simulate(project, control)
-
-        def finish(schedule: Schedule) -> None:
-            shown = self.solution
-            if not (shown and (shown.project, shown.control, shown.schedule) == (project, control, schedule)):
-                shown = self.record(schedule, control, "simulation", project)
-            if done is not None:
-                done(shown)
-
-        self.run_latest(work, finish, failed, lane=_SIMULATION)
-
-    def run_latest(
-        self, work: Callable[[], T], done: Callable[[T], object], failed: Failed | None = None, lane: str = ""
-    ) -> None:
-        """Short work without a progress bar. Within a lane, only the newest request is answered."""
-        self._lanes.setdefault(lane, Lane(self._post)).request(
-            lambda: self._prepared(work()), self._while_open(done), self._while_open(failed or self._report)
-        )
-
-    def run_job(
-        self,
-        title: str,
-        work: Callable[[Monitor], T],
-        done: Callable[[T], object],
-        on_progress: Callable[[Progress], object] | None = None,
-        failed: Failed | None = None,
-    ) -> bool:
-        """Start long work, unless some is under way. A stopped job still ends in `done`, with its best so far."""
-        if self.job is not None:
-            self._report(InputError(f'"{self.job.title}" is still running. Wait for it, or stop it with Ctrl+C.'))
-            return False
-        job = self.job = Job(title)
-        relay = self._while_open(on_progress) if on_progress else None
-
-        def note(progress: Progress) -> None:
-            job.progress = progress
-            if relay is not None:
-                self._post(partial(relay, progress))
-
-        def end(callback: Callable[[Any], None], outcome: Any) -> None:
-            if self.job is job:
-                self.job = None
-                self.announce(Change.JOB)
-                callback(outcome)
-
-        job.monitor = Monitor(note)
-        ends = [partial(end, self._while_open(callback)) for callback in (done, failed or self._report)]
-        in_background(lambda: self._prepared(work(job.monitor)), ends[0], ends[1], self._post)
-        self.announce(Change.JOB)
-        return True
-
-    def stop_job(self) -> None:
-        if self.job is not None:
-            self.job.monitor.stop()
-        elif self.simulating:
-            self._lanes[_SIMULATION].give_up()
-
-    def abandon_job(self) -> None:
-        """Stop the job and do not wait for its result."""
-        if self.job is not None:
-            self.job.monitor.stop()
-        self.job = None
-        self.announce(Change.JOB)
-
-    def _prepared(self, result: T) -> T:
-        """Pack a schedule for the log while still off the interface's thread."""
-        if isinstance(result, Schedule):
-            self._packed = (result, pack_schedule(result))
-        return result
-
-    def _while_open(self, callback: Callable[[Any], object]) -> Callable[[Any], None]:
-        opening = self._opening
-
-        def call(outcome: Any) -> None:
-            if self._opening == opening:
-                callback(outcome)
-
-        return call

@@ -1,7 +1,10 @@
 import queue
 import threading
 
+from kwsp.model.control import Control
 from kwsp.screens.jobs import Lane, Stopped
+from kwsp.screens.session import Session
+from tests.workbench.sample import glazes
 
 
 def test_only_the_newest_request_is_answered():
@@ -26,3 +29,31 @@ def test_work_that_was_given_up_is_not_mistaken_for_the_next():
     go.set()
     posted.get(timeout=30)()
     assert isinstance(answers[0], Stopped) and answers[1:] == ["new"] and not lane.busy
+
+
+def test_work_is_interrupted_when_it_is_replaced_or_given_up():
+    posted, first, second, answers = queue.Queue(), threading.Event(), threading.Event(), []
+    lane = Lane(posted.put)
+    lane.request(first.wait, answers.append, answers.append, first.set)
+    lane.request(second.wait, answers.append, answers.append, second.set)
+    posted.get(timeout=30)()
+    assert lane.busy and not second.is_set()
+    lane.give_up()
+    posted.get(timeout=30)()
+    assert [type(answer) for answer in answers] == [Stopped]
+
+
+def test_stopping_or_closing_reaches_the_simulator(monkeypatch):
+    def run(simulator):
+        while not simulator.should_stop():
+            threading.Event().wait(0.01)
+        raise Stopped("")
+
+    monkeypatch.setattr("kwsp.sim.simulator.Simulator.run", run)
+    for end in (Session.stop_job, Session.close):
+        posted, answers = queue.Queue(), []
+        session = Session(posted.put, print)
+        session.run_simulation(glazes(), Control(), answers.append)
+        end(session)
+        posted.get(timeout=30)()
+        assert not answers and not session.busy
