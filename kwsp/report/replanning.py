@@ -6,6 +6,7 @@ from kwsp.model.clock import Clock
 from kwsp.model.plan import Plan
 from kwsp.model.project import Order
 from kwsp.model.rules.visits import label
+from kwsp.report.deadline import deadline_text
 from kwsp.synthesis.replanning.changes import Changes, Move, OrderChange
 from kwsp.synthesis.replanning.promise import Offer
 from kwsp.synthesis.replanning.replan import Replanned
@@ -59,7 +60,8 @@ def offer_lines(offer: Offer, order: Order) -> list[str]:
 
 
 def order_cells(change: OrderChange, clock: Clock) -> tuple[str, ...]:
-    ready, due = ("" if each is None else _brief(each, clock) for each in (change.after, change.due))
+    ready = "" if change.after is None else _brief(clock.format_instant(change.after), clock)
+    due = "" if change.due is None else _brief(deadline_text(clock, change.due), clock)
     return change.order, ready, _signed(change.delay, clock), _standing(change, clock), due
 
 
@@ -70,12 +72,12 @@ def move_cells(move: Move, clock: Clock) -> tuple[str, ...]:
     shift = _signed(after.start - before.start, clock)
     if not shift and after.end != before.end:
         shift = f"end {_signed(after.end - before.end, clock)}"
-    return after.order + lot, after.operation, shift, _brief(after.start, clock), machine
+    return after.order + lot, after.operation, shift, _brief(clock.format_instant(after.start), clock), machine
 
 
-def _brief(instant: int, clock: Clock) -> str:
+def _brief(instant: str, clock: Clock) -> str:
     """Tables have no room for the year, where it is the start's."""
-    return clock.format_instant(instant).removeprefix(f"{clock.start.year}-" if clock.start else "")
+    return instant.removeprefix(f"{clock.start.year}-" if clock.start else "")
 
 
 def _signed(amount: int, clock: Clock) -> str:

@@ -7,8 +7,9 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Static
 
+from kwsp.db.files import save_schedule
 from kwsp.errors import InputError
-from kwsp.report.exports.export import FORMATS, export, refuse_overwriting
+from kwsp.report.exports.export import FORMATS, Format, export, refuse_overwriting
 from kwsp.report.summary import headline
 from kwsp.screens.card import Card
 from kwsp.screens.session import Change
@@ -17,7 +18,8 @@ from kwsp.screens.widgets.files import ask_save
 from kwsp.screens.widgets.text import plain
 from kwsp.synthesis.memory import Solution
 
-_KEYS = {".html": "r", ".xlsx": "w", ".csv": "c", ".txt": "t"}
+_KEYS = {".html": "r", ".xlsx": "w", ".csv": "c", ".txt": "t", ".json": "j"}
+_FORMATS = {**FORMATS, ".json": Format("Schedule", "For the commands, such as kwsp check, improve and replan.")}
 _NOTHING = "There is no schedule yet. Simulate (6) or solve (F5) first."
 
 
@@ -28,13 +30,16 @@ Writes the schedule that is on show. To export another one, bring it back from B
 A schedule that was made before the last change to the project is exported with the project as it was then.
 """
     WATCHES = Change.PROJECT | Change.SOLUTION
-    BINDINGS = [Binding(_KEYS[suffix], f"export('{suffix}')", each.title) for suffix, each in FORMATS.items()]
+    BINDINGS = [Binding(_KEYS[suffix], f"export('{suffix}')", each.title) for suffix, each in _FORMATS.items()]
     DEFAULT_CSS = "ExportCard #subject { padding: 0 1 1 1; }"
 
     def compose(self) -> ComposeResult:
         yield Static(id="subject")
         yield ActionList(
-            [(f"export('{end}')", f"{each.title}, {end} ({_KEYS[end]})", each.content) for end, each in FORMATS.items()]
+            [
+                (f"export('{end}')", f"{each.title}, {end} ({_KEYS[end]})", each.content)
+                for end, each in _FORMATS.items()
+            ]
         )
 
     def update_view(self, changes: Change) -> None:
@@ -57,6 +62,9 @@ A schedule that was made before the last change to the project is exported with 
         def work(_: object) -> None:
             if own_path is not None:
                 refuse_overwriting(path, own_path)
-            export(solution.project, solution.schedule, path, ascii_only=ascii_only)
+            if path.suffix.lower() == ".json":
+                save_schedule(solution.schedule, path)
+            else:
+                export(solution.project, solution.schedule, path, ascii_only=ascii_only)
 
         self.session.run_job(f"Writing {path.name}", work, lambda _: self.workbench.tell(f"Wrote {path}"))

@@ -43,7 +43,8 @@ class Forms:
         self.project, self.plan, self.chosen, self.clock = project, plan, chosen, Clock(project)
 
     def now(self, then: Callable[[Plan], object]) -> FormDialog:
-        field = ParsedField("now", "Now", parse=self._instant, format=self.clock.format_instant, help="Or +8h.")
+        help = "The new time, or how much has passed, as in +8h."
+        field = ParsedField("now", "Now", parse=self._instant, format=self.clock.format_instant, help=help)
 
         def submit(values: dict[str, Any]) -> None:
             then(advanced(self.project, self.plan, values["now"]))
@@ -55,7 +56,7 @@ class Forms:
         field = ChoiceField("method", "Aim", options=[(words, name) for name, words in METHODS.items()])
         intro = "Takes in edits to the orders and the plant. The aim also holds for the events that follow."
         return FormDialog(
-            "Plan again", [field], {"method": current}, lambda values: then(values["method"]), intro=intro
+            "Plan again", [field], {"method": current}, lambda values: then(values["method"]), ok="Re-plan", intro=intro
         )
 
     def breakdown(self, then: Callable[[Event], object]) -> FormDialog:

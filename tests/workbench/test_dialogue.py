@@ -68,7 +68,7 @@ def test_from_an_empty_project_to_two_solutions_compared(tmp_path, monkeypatch):
         )
         assert pilot.app.card_name == "simulate" and "makespan 120" in screen_text(pilot.app)
 
-        await press(pilot, "5", "down")
+        await press(pilot, "5", "down", "down")
         assert "▸  maximum" in screen_text(pilot.app)
         await press(pilot, "enter", "1", "enter")
         await press(pilot, "escape", "7")
@@ -92,19 +92,44 @@ def test_an_error_shows_beside_its_field_and_undo_takes_an_edit_back():
         app = pilot.app
         await press(pilot, "e")
         await fill(pilot, name="Z-2", quantity="x")
-        assert any("Items" in line and "Not a number" in line for line in screen_text(app).splitlines())
+        assert any("Quantity" in line and "Not a number" in line for line in screen_text(app).splitlines())
         await press(pilot, "backspace", "3", "enter")
         assert any("Name" in line and "Duplicate name" in line for line in screen_text(app).splitlines())
         await fill(pilot, name="A", due="2.3.2027")
         order = app.session.project.orders[0]
         assert (order.name, order.quantity, order.due) == ("A", 3, 42 * 60)
-        assert "2027-03-03 00:00" in screen_text(app)
+        assert "2027-03-02 24:00" in screen_text(app)
         await press(pilot, "ctrl+z")
         assert app.session.project == dated_glazes()
         await press(pilot, "ctrl+y", "slash", "w", "h", "enter", "d")
         assert app.session.project.orders == [order]
 
     drive(steps, project=dated_glazes(), card="orders")
+
+
+def test_a_number_of_machines_and_what_enter_does_on_a_choice():
+    async def steps(pilot):
+        await press(pilot, "a")
+        await type_text(pilot, "kiln")
+        await press(pilot, "down", "2", "down")
+        assert "Enter lists" in screen_text(pilot.app)
+        await press(pilot, "up")
+        assert "Enter or Ctrl+S accepts" in screen_text(pilot.app)
+        await press(pilot, "enter", "a")
+        await fill(pilot, name="press", machine_names="101")
+        names = [[machine.name for machine in group.machines] for group in pilot.app.session.project.groups[-2:]]
+        assert names == [["kiln 1", "kiln 2"], ["101"]]
+
+    drive(steps, project=glazes(), card="plant")
+
+
+def test_the_schedule_is_exported_for_the_commands(tmp_path, monkeypatch):
+    async def steps(pilot):
+        await press(pilot, "E", "j", "enter")
+        assert files.load_schedule(tmp_path / "schedule.json") == pilot.app.session.solution.schedule
+
+    monkeypatch.chdir(tmp_path)
+    drive(steps, project=glazes(), card="simulate")
 
 
 def test_the_matrix_and_the_objective_by_mouse():
@@ -162,6 +187,7 @@ def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
             await press(pilot, entry.key)
             shown = screen_text(app)
             assert app.card_name == name and app.card.has_focus_within, name
+            assert shown.rstrip().endswith(("q Quit", "^p Commands")) or name == "robustness", shown
             assert shown.isascii() and "\x1b" not in shown and f">{entry.key} {entry.title}" in shown, shown
         await press(pilot, "ctrl+o")
         await app.workers.wait_for_complete()
@@ -223,7 +249,7 @@ def test_one_key_solves_and_shows_the_result(monkeypatch):
 def test_help_and_the_palette_offer_the_keys_of_the_card():
     async def steps(pilot):
         await press(pilot, "question_mark")
-        assert "Duplicate" in screen_text(pilot.app)
+        assert "Add a copy" in screen_text(pilot.app)
         await press(pilot, "escape", "ctrl+p")
         await type_text(pilot, "move do")
         await pilot.app.workers.wait_for_complete()

@@ -46,7 +46,13 @@ class Groups(Kind):
         ]
 
     def fields(self, values: Values, row: Row | None) -> list[Field]:
-        machines = ListField("machine_names", "Machines", parse=_names, format=", ".join, help="Their names: R1, R2")
+        machines = ListField(
+            "machine_names",
+            "Machines",
+            parse=_names_or_count,
+            format=lambda given: str(given) if isinstance(given, int) else ", ".join(given),
+            help="Their names, as in R1, R2, or just how many.",
+        )
         tanks = ListField(
             "capacities",
             "Tank capacities",
@@ -88,6 +94,8 @@ class Groups(Kind):
         machines, store = values["machines"], values["store"]
         if "machine_names" in values:
             names, taken = values["machine_names"], set(machine_names(self.project))
+            if isinstance(names, int):
+                names = [values["name"]] if names == 1 else [f"{values['name']} {at + 1}" for at in range(names)]
             if twice := [name for at, name in enumerate(names) if name in taken or name in names[:at]]:
                 raise FieldError("machine_names", f'Another machine is called "{twice[0]}".')
             machines = _patterned(machines, Machine(name="new"), "name", names)
@@ -208,7 +216,10 @@ def _store(store: str | list[Tank]) -> str:
     return store if isinstance(store, str) else "tanks " + " + ".join(number(tank.capacity) for tank in store)
 
 
-def _names(text: str) -> list[str]:
+def _names_or_count(text: str) -> list[str] | int:
+    """A longer number, such as 101, is more likely a machine's name."""
+    if re.fullmatch("[1-9][0-9]?", text):
+        return int(text)
     names = [name.strip() for name in re.split("[,;]", text) if name.strip()]
     if not names:
         raise InputError("Required.")

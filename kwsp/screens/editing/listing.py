@@ -35,7 +35,7 @@ class Listing(FilterTable):
     BINDINGS = [
         Binding("a,insert", "add", "Add"),
         Binding("e", "edit", "Edit", tooltip="Edit (also Enter, or a double click)"),
-        Binding("c", "copy", "Copy", tooltip="Duplicate"),
+        Binding("c", "copy", "Copy", tooltip="Add a copy"),
         Binding("d,delete", "delete", "Delete"),
         Binding("less_than_sign,shift+up", "move(-1)", "Move up", show=False),
         Binding("greater_than_sign,shift+down", "move(1)", "Move down", show=False),

@@ -1,9 +1,12 @@
 """Orders: the production programme."""
 
+from functools import partial
+
 from kwsp.db.workspace.records import State
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.project import Order
+from kwsp.report.deadline import deadline_text
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import amount_field, column, count_field, name_field, number, pick_field
 from kwsp.screens.editing.kind import Kind, Row, Values
@@ -23,8 +26,8 @@ class Orders(Kind):
         return [
             column("Order", "name"),
             column("Technology", "technology"),
-            column("Items", "quantity", right=True),
-            column("Due", "due", instant, right=True),
+            column("Quantity", "quantity", right=True),
+            column("Due", "due", partial(deadline_text, self.clock), right=True),
             column("Release", "release", instant, right=True, usual=0),
             column("Weight", "weight", number, right=True),
             column("Priority", "priority", number, right=True, usual=0),
@@ -36,7 +39,7 @@ class Orders(Kind):
         return [
             name_field(),
             pick_field("technology", "Technology", (each.name for each in self.project.technologies)),
-            count_field("quantity", "Items"),
+            count_field("quantity", "Quantity", help="How many items."),
             InstantField("due", "Due", clock=clock, end_of_day=True, optional=True, placeholder="none", help=when),
             InstantField("release", "Release", clock=clock, clamp=True, help=f"The earliest start. {when}"),
             amount_field("weight", "Weight", help="The loss for each unit of time that it is late."),

@@ -19,7 +19,10 @@ _QUALITIES = Slots("qualities", "Quality", lambda key: NumberField(key, "  its v
 
 class Nodes(Part):
     NOUN, MODEL, HOME = "node", Node, ("nodes",)
-    EMPTY = "No nodes yet. A node is a place of storage, with tanks. Press a to add one."
+    EMPTY = (
+        "No nodes yet. A node is a place of storage, with tanks. Press a to add one. Load planning has a plant "
+        "of its own, apart from cards 1 to 4; the example refinery on the Start card (0) shows one."
+    )
     REFERENCES = ("streams.*.node", "nodes.*.lends_to.*")
 
     def columns(self) -> list[Column]:

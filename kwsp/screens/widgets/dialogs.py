@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.containers import HorizontalGroup, Vertical, VerticalScroll
@@ -12,6 +13,7 @@ from textual.widget import Widget
 from textual.widgets import Button, Static
 
 from kwsp.errors import KwspError
+from kwsp.screens.widgets.editors import ChoiceEditor
 from kwsp.screens.widgets.fields import Field, FieldError
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import line, plain
@@ -155,6 +157,7 @@ class FormDialog(Box[bool]):
     BINDINGS = [Binding("ctrl+s,enter", "submit", "OK")]
     AUTO_FOCUS = ""
     HINT = "Enter or Ctrl+S accepts · Esc cancels"
+    CHOICE_HINT = "←/→ change · Enter lists · Ctrl+S accepts · Esc cancels"
 
     def __init__(
         self,
@@ -188,6 +191,10 @@ class FormDialog(Box[bool]):
 
     def on_mount(self) -> None:
         self.form.focus_field(self._first_field)
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        on_a_choice = any(isinstance(each, ChoiceEditor) for each in event.widget.ancestors_with_self)
+        self.query_one(".box").border_subtitle = self.CHOICE_HINT if on_a_choice else self.HINT
 
     def on_form_edited(self, event: Form.Edited) -> None:
         event.stop()

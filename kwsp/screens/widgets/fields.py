@@ -137,7 +137,9 @@ class InstantField(DurationField):
         return int(self.within_limits(self.clock.parse_instant(text, end_of_day=self.end_of_day, clamp=self.clamp)))
 
     def to_text(self, value: Any) -> str:
-        return self.clock.format_instant(int(value))
+        from kwsp.report.deadline import deadline_text
+
+        return deadline_text(self.clock, int(value)) if self.end_of_day else self.clock.format_instant(int(value))
 
 
 @dataclass(kw_only=True)
