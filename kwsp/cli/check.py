@@ -16,7 +16,7 @@ def command(file: File, schedule: ScheduleFile, objective: ObjectiveName = None,
     from kwsp.report.text import figure, printable
 
     project = load(file)
-    goal = Objective.parse(objective or project.objective)
+    goal = Objective.parse(project.objective if objective is None else objective)
     verdict = check(project, load_schedule(schedule))
     if as_json:
         value = {"objective": str(goal), "value": goal.value(verdict.measures)} if verdict.measures else {}

@@ -5,46 +5,81 @@ from typing import Annotated
 
 from typer import Option
 
-from kwsp.cli.options import File
+from kwsp.cli.options import File, Json, ObjectiveName
 from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
 
 Target = Annotated[
-    Path, Option("--out", metavar="OTHER", help="Ends in .json, .kwsp, .xlsx, .txt or .fjs, or is a folder for CSV.")
+    Path | None,
+    Option("--out", metavar="OTHER", help="Ends in .json, .kwsp, .xlsx, .txt or .fjs, or is a folder for CSV."),
 ]
 Until = Annotated[str | None, Option("--until", metavar="WHEN", help="In JSON, write shifts out as downtime this far.")]
 
 
 def command(
     file: File,
-    out: Target,
+    out: Target = None,
+    objective: ObjectiveName = None,
     until: Until = None,
     encoding: Encoding = None,
     dates: Dates = None,
     decimal: Decimal = None,
     rounding: Rounding = None,
+    as_json: Json = False,
 ) -> None:
-    """Write a project in another format. JSON has plain numbers for every time, and shifts also as downtime."""
+    """Write a project in another format. JSON has plain numbers for every time, and shifts also as downtime.
+
+    A plant file for load planning goes between .json and .kwsp.
+    """
     from kwsp.cli.console import console
-    from kwsp.db.files import load, save
+    from kwsp.db.files import load, project_document, save
+    from kwsp.db.json_format import OtherKindError, json_text
     from kwsp.db.project_json import far_enough
     from kwsp.db.sheets.choices import Choices
     from kwsp.errors import InputError
     from kwsp.model.calendar import has_calendar
     from kwsp.model.clock import Clock
+    from kwsp.model.objective import with_objective
     from kwsp.report.text import printable
 
-    project = load(file, Choices(encoding, dates, decimal, rounding))
-    clock, is_json = Clock(project), out.suffix.lower() == ".json"
-    if until is not None and not is_json:
+    if out is None and not as_json:
+        raise InputError("Name the new file with --out, or print the project with --json.")
+    try:
+        project = with_objective(load(file, Choices(encoding, dates, decimal, rounding)), objective)
+    except OtherKindError as error:
+        if error.kind != "kwsp_plan":
+            raise
+        _convert_plant(file, out, as_json)
+        return
+    clock, is_json = Clock(project), out is not None and out.suffix.lower() == ".json"
+    if until is not None and not (is_json or as_json):
         raise InputError("--until applies only to JSON; the other formats keep shifts as shifts.")
     try:
         end = None if until is None else clock.parse_instant(until, end_of_day=True)
     except InputError as error:
         raise InputError(f"--until: {error.message}") from None
-    save(project, out, until=end)
+    if out is not None:
+        save(project, out, until=end)
+    if as_json:
+        print(json_text(project_document(project, until=end)), end="")
+        return
     machines = sum(len(group.machines) for group in project.groups)
     lines = [f"Written to {out}: machines {machines:,}, orders {len(project.orders):,}."]
     if is_json and has_calendar(project):
         last = clock.format_instant(far_enough(project) if end is None else end)
         lines.append(f"For other programs, shifts and holidays are also written out as downtime until {last}.")
     console().print("\n".join(map(printable, lines)), soft_wrap=True)
+
+
+def _convert_plant(file: str, out: Path | None, as_json: bool) -> None:
+    from kwsp.cli.console import console
+    from kwsp.db.json_format import json_text
+    from kwsp.db.plant_file import load_plant, plant_document, save_plant
+    from kwsp.report.text import printable
+
+    plant = load_plant(file)
+    if out is not None:
+        save_plant(plant, out)
+    if as_json:
+        print(json_text(plant_document(plant)), end="")
+    else:
+        console().print(printable(f"Written to {out}: a plant for load planning."), soft_wrap=True)

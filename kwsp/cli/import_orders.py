@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from kwsp.cli.options import File, Json
 from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
+from kwsp.db.paths import same_file
 
 if TYPE_CHECKING:
     from kwsp.db.sheets.orders import OrderImport
@@ -52,7 +53,7 @@ def command(
     from kwsp.model.bulk import collector_paused
     from kwsp.report.order_import import summary
 
-    if out is not None and out.expanduser().resolve() == orders.expanduser().resolve():
+    if out is not None and same_file(out, orders):
         raise InputError(f"--out would overwrite {orders}, from which the orders are read. Give another name.")
     picks = Picks(sheet, header_row, column_picks(column or []))
     with collector_paused():

@@ -6,6 +6,8 @@ from importlib import import_module
 
 import typer
 
+from kwsp.cli.destinations import guarded
+from kwsp.cli.streams import prepare_streams
 from kwsp.errors import KwspError
 
 # Each is a module of this package with a function `command`. Only the one that runs is imported.
@@ -28,10 +30,12 @@ COMMANDS = {
     "export": "export",
     "plan": "plan",
 }
+_SCHEDULING = ("simulate", "tune", "sweep", "improve", "solve", "exact", "replan")
 _INTERRUPTED = 130
 
 
 def main() -> None:
+    prepare_streams(as_json="--json" in sys.argv)
     sys.exit(run(sys.argv[1:]))
 
 
@@ -40,7 +44,10 @@ def run(arguments: list[str]) -> int:
     from kwsp.cli.console import print_error
 
     try:
-        _dispatch(arguments)
+        try:
+            _dispatch(arguments)
+        finally:
+            sys.stdout.flush()
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except KwspError as error:
@@ -51,9 +58,17 @@ def run(arguments: list[str]) -> int:
     except Exception as error:
         if os.environ.get("KWSP_DEBUG"):
             raise
-        print_error(f"internal error: {error!r}. Set KWSP_DEBUG=1 for the details.")
+        print_error(_in_words(error))
         return 2
     return 0
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return f"internal error: {error!r}. Set KWSP_DEBUG=1 for the details."
 
 
 def _dispatch(arguments: list[str]) -> None:
@@ -62,8 +77,10 @@ def _dispatch(arguments: list[str]) -> None:
         from importlib.metadata import version
 
         print(f"kwsp {version('kwsp')}")
-    elif first in ("--help", "-h"):
-        _application(list(COMMANDS))(arguments, prog_name="kwsp")
+    elif first in ("--help", "-h") or (first == "help" and not os.path.exists(first)):
+        _application(list(COMMANDS))(
+            [*(word for word in arguments[1:2] if word in COMMANDS), "--help"], prog_name="kwsp"
+        )
     elif first in COMMANDS:
         _application([first])(arguments, prog_name="kwsp")
     else:
@@ -94,5 +111,6 @@ def _application(names: list[str]) -> typer.Typer:
         """A workbench for production scheduling. `kwsp` or `kwsp FILE` opens it; the commands serve scripts."""
 
     for name in names:
-        application.command(name)(import_module(f"kwsp.cli.{COMMANDS[name]}").command)
+        command = import_module(f"kwsp.cli.{COMMANDS[name]}").command
+        application.command(name)(guarded(command) if name in _SCHEDULING else command)
     return application

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from kwsp.cli.console import console, print_error, watching
 from kwsp.cli.options import Ascii, Json, Seed
+from kwsp.db.paths import expanded, same_file
 from kwsp.errors import InputError, suggestion
 from kwsp.progress import Budget
 
@@ -62,10 +63,12 @@ def command(
         _refuse_unknown("view", name, [*VIEWS, "all"])
     if horizon is not None:
         _refuse_unknown("horizon", horizon, [each.name for each in plant.horizons])
-    destinations = [path.expanduser() for path in (out, csv) if path is not None]
+    destinations = [expanded(path) for path in (out, csv) if path is not None]
     for path in destinations:
         check_destination(path)
-        if os.path.exists(path) and os.path.samefile(path, resolve(file)):
+        if plant_out is not None and same_file(path, plant_out):
+            raise InputError(f"{path} is named for both the plan and the plant.")
+        if same_file(path, resolve(file)):
             raise InputError(f"{path}: this is the plant file itself. Give the plan another name.")
 
     with watching() as monitor:

@@ -82,8 +82,6 @@ def command(
                 events.append(getattr(reader, flag)(text))
     if events and out is not None and new_project is None:
         raise InputError("Events change the project, and the new plan fits only that one. Add --save-project FILE.")
-    if out is not None and new_project is not None and out.resolve() == new_project.resolve():
-        raise InputError("--out and --save-project name the same file.")
     control = chosen_control(control_file, rule, plugin_files)
     with watching() as monitor:
         result = replan(project, plan, events, control, method or ("afresh" if control else "best"), monitor)

@@ -10,6 +10,7 @@ from rich.text import Text
 from kwsp.cli.console import console
 from kwsp.cli.output import deliver
 from kwsp.db.files import save, save_schedule
+from kwsp.db.paths import expanded
 from kwsp.db.schedule_json import schedule_document
 from kwsp.model.clock import Clock
 from kwsp.model.plan import WORKSPACE_KEY
@@ -39,7 +40,7 @@ def deliver_replanned(
         if new_project.suffix.lower() == ".kwsp":
             from kwsp.db.workspace import write_document
 
-            write_document(new_project.expanduser(), WORKSPACE_KEY, schedule_document(result.plan))
+            write_document(expanded(new_project), WORKSPACE_KEY, schedule_document(result.plan))
     if out is not None:
         save_schedule(result.plan, out)
         written.append(f"Plan written to {out}")

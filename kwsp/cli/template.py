@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
+from kwsp.db.paths import expanded
 from kwsp.errors import InputError
 
 
@@ -19,7 +20,7 @@ def command(
     from kwsp.db.sheets.template import write_template
     from kwsp.report.text import printable
 
-    out = out.expanduser()
+    out = expanded(out)
     # It may have been filled in since.
     if os.path.exists(out) and not (out.is_dir() and not os.listdir(out)):
         raise InputError(f"{out} exists already. Give another name with --out.")

@@ -5,6 +5,7 @@ import secrets
 import shutil
 from pathlib import Path
 
+from kwsp.db.paths import expanded
 from kwsp.errors import InputError
 
 
@@ -12,7 +13,7 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
     """Write beside the file, then rename. Text is written as UTF-8. Links and permissions are kept."""
     content = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     try:
-        target = Path(path).expanduser()
+        target = expanded(path)
         if target.exists() and not target.is_file():
             # A device or a pipe, such as /dev/stdout, must not be replaced; a folder fails here.
             target.write_bytes(content)
@@ -22,6 +23,19 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
         raise InputError(f"{path}: cannot be written, because its folder does not exist.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def check_writable(path: str | Path) -> None:
+    """Better to learn of a mistyped folder before a long search than after it."""
+    target = Path(os.path.realpath(expanded(path)))
+    if os.path.isdir(target):
+        raise InputError(f"{path}: this is a folder. Give the name of a file.")
+    if os.path.exists(expanded(path)) and not os.path.isfile(target):
+        return
+    if not os.path.isdir(target.parent):
+        raise InputError(f"{path}: cannot be written, because there is no folder {expanded(path).parent}.")
+    if not os.access(target.parent, os.W_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
+        raise InputError(f"{path}: cannot be written: the file or its folder is read-only.")
 
 
 def _replace(target: Path, content: bytes) -> None:

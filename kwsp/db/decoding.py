@@ -4,6 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
+from kwsp.db.paths import expanded
 from kwsp.errors import InputError, suggestion
 from kwsp.model.limits import MAX_FILE_BYTES
 
@@ -15,6 +16,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+WORKSPACE_SIGNATURE = b"SQLite format 3\0"
+WORKBOOK_SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 _CHUNK = 2**24
 _REMEDY = "Save the file as UTF-8, or name its encoding with --encoding of `kwsp convert` or `import-orders`."
 
@@ -23,7 +26,7 @@ def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The whole file. One over the limit is refused before it is read; a pipe, as soon as it passes the limit."""
     too_large = InputError(f"{path}: the file exceeds the limit of {limit // 2**20} MB.")
     try:
-        with open(Path(path).expanduser(), "rb") as file:
+        with open(expanded(path), "rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size > limit:
                 raise too_large
@@ -53,6 +56,9 @@ def read_text(path: str | Path, encoding: str | None = None, limit: int = MAX_FI
 
 
 def decode(content: bytes, source: object, encoding: str | None = None) -> str:
+    if content.startswith((WORKSPACE_SIGNATURE, *WORKBOOK_SIGNATURES)):
+        kind = "a workspace" if content.startswith(WORKSPACE_SIGNATURE) else "a workbook or an archive"
+        raise InputError(f"{source}: this is {kind}, not a text file.")
     encoding = encoding or _unicode_encoding(content)
     try:
         text = content.decode(encoding) if encoding else _utf8_or_windows(content, source)

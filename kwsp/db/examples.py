@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from kwsp.db.paths import expanded
+
 
 class Example(NamedTuple):
     file: str
@@ -28,7 +30,7 @@ def examples_folder() -> Path:
 
 def resolve(name: str | Path) -> Path:
     """The file that a FILE argument means. A file of that name wins over an example."""
-    path = Path(name).expanduser()
+    path = expanded(name)
     example = EXAMPLES.get(str(name))
     return examples_folder() / example.file if example and not path.is_file() else path
 

@@ -2,11 +2,13 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from kwsp.db.atomic import write_atomically
-from kwsp.db.decoding import decode, missing_file, read_bytes
+from kwsp.db.decoding import WORKBOOK_SIGNATURES, WORKSPACE_SIGNATURE, decode, missing_file, read_bytes
 from kwsp.db.examples import EXAMPLES, resolve
-from kwsp.db.json_format import json_text, parse, parse_json, read_json
+from kwsp.db.json_format import OtherKindError, json_text, parse, parse_json, read_json
+from kwsp.db.paths import expanded
 from kwsp.db.project_json import project_document, project_from_document
 from kwsp.db.schedule_json import schedule_from_document, schedule_json
 from kwsp.db.sheets.choices import NO_CHOICES, Choices, is_spreadsheet
@@ -32,8 +34,6 @@ __all__ = [
     "schedule_json",
 ]
 
-_WORKSPACE_SIGNATURE = b"SQLite format 3\0"
-_WORKBOOK_SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 _JOB_SHOP_SUFFIXES = (".txt", ".jsp", ".jss")
 
 
@@ -54,7 +54,7 @@ def load(name_or_path: str | Path, choices: Choices | None = None, *, checked: b
 
 def save(project: Project, path: str | Path, *, until: int | None = None) -> None:
     """Write a project in the format that the name's ending asks for; a name with none is a folder of CSV files."""
-    path = Path(path).expanduser()
+    path = expanded(path)
     suffix = "" if os.path.isdir(path) else path.suffix.lower()
     if suffix == ".json":
         write_atomically(path, json_text(project_document(project, until=until)))
@@ -80,12 +80,12 @@ def save(project: Project, path: str | Path, *, until: int | None = None) -> Non
 
 
 def load_schedule(path: str | Path) -> Schedule:
-    return schedule_from_document(Schedule, read_json(path), path)
+    return schedule_from_document(Schedule, _schedule_document(path), path)
 
 
 def load_plan(path: str | Path) -> Plan:
     """Any schedule file; one that re-planning wrote also remembers its "now" and its pins."""
-    return schedule_from_document(Plan, read_json(path), path)
+    return schedule_from_document(Plan, _schedule_document(path), path)
 
 
 def save_schedule(schedule: Schedule, path: str | Path) -> None:
@@ -97,12 +97,29 @@ def load_control(path: str | Path) -> Control:
     if Path(path).suffix.lower() == ".kwsp":
         from kwsp.db import workspace
 
-        return workspace.read_control(path)
+        return workspace.read_control(expanded(path))
     return parse(Control, read_json(path), path)
 
 
 def save_control(control: Control, path: str | Path) -> None:
-    write_atomically(path, json_text({"kwsp_control": 1, **control.model_dump(mode="json", exclude_defaults=True)}))
+    """To a control file, or into a workspace as the algorithm in hand."""
+    if Path(path).suffix.lower() == ".kwsp":
+        from kwsp.db import workspace
+
+        workspace.write_control(control, expanded(path))
+    else:
+        fields = control.model_dump(mode="json", exclude_defaults=True)
+        write_atomically(path, json_text({"kwsp_control": 1, **fields}))
+
+
+def _schedule_document(path: str | Path) -> Any:
+    if Path(path).suffix.lower() != ".kwsp":
+        return read_json(path)
+    from kwsp.db import workspace
+
+    if (document := workspace.read_schedule(expanded(path))) is None:
+        raise InputError(f"{path}: this workspace holds no schedule yet.")
+    return document
 
 
 def _read(path: Path, choices: Choices) -> Project:
@@ -113,14 +130,18 @@ def _read(path: Path, choices: Choices) -> Project:
         return read_lekin(path, choices.encoding)
     is_tabular = suffix in (".csv", ".tsv") or is_spreadsheet(path)
     content = b"" if is_tabular or suffix == ".kwsp" else read_bytes(path, MAX_PROJECT_BYTES)
-    if is_tabular or content.startswith(_WORKBOOK_SIGNATURES):
+    if is_tabular or content.startswith(WORKBOOK_SIGNATURES):
         from kwsp.db.sheets import project_reader
 
         return project_reader.read_project(path, choices)
-    if suffix == ".kwsp" or content.startswith(_WORKSPACE_SIGNATURE):
+    if suffix == ".kwsp" or content.startswith(WORKSPACE_SIGNATURE):
         from kwsp.db import workspace
 
-        return workspace.read_project(path)
+        project = workspace.read_project(path)
+        if not project.groups and workspace.read_document(path, workspace.PLANT_KEY):
+            message = f"{path}: this workspace holds a plant for load planning, not a project. Use `kwsp plan`."
+            raise OtherKindError(message, "kwsp_plan")
+        return project
     return _from_text(decode(content, path, choices.encoding), path)
 
 

@@ -13,9 +13,9 @@ from kwsp.db.json_problems import problems, shown
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
 from kwsp.model.faults import Fault, Place, refusal, shortened
-from kwsp.model.limits import MAX_FILE_BYTES
+from kwsp.model.limits import MAX_FILE_BYTES, MAX_RUNS
 
-__all__ = ["check_kind", "json_text", "parse", "parse_json", "problems", "read_json"]
+__all__ = ["OtherKindError", "check_kind", "json_text", "parse", "parse_json", "problems", "read_json"]
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -25,9 +25,26 @@ FILE_KINDS = {
     "kwsp_control": "a control algorithm",
     "kwsp_plan": "a plant file for load planning",
 }
+# Each of these keys occurs once in an entry, so entries can be counted in the text before any is built.
+_COUNTED_KEYS = {"orders": '"technology":', "operations": '"group":', "runs": '"changeover_start":'}
+# Where null can only mean "none". It stays an error for a quantity, a weight or a store, whose default is a guess.
+_NULL_IS_ABSENT = {
+    "name", "description", "objective", "measures", "shifts", "holidays", "changeovers", "default", "times", "initial",
+    "changeover_needs_lot", "available_from", "downtime", "idle_cost", "one_family", "min_lot", "transfer",
+    "time_per_lot", "release", "priority",
+}  # fmt: skip
+_DEEPEST = 6
 _LINE_WIDTH = 120
 _UNFINISHED_TOKEN = re.compile(r'[-+.\w\\]*\s*|"[^"\n]*\s*')
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+class OtherKindError(InputError):
+    """A good file in the wrong place. `kind` is what it holds, as a key of FILE_KINDS."""
+
+    def __init__(self, message: str, kind: str) -> None:
+        super().__init__(message)
+        self.kind = kind
 
 
 class _RepeatedKey(dict[str, Any]):
@@ -42,6 +59,9 @@ def read_json(path: str | Path, limit: int = MAX_FILE_BYTES) -> Any:
 
 def parse_json(text: str, source: object) -> Any:
     """The document. NaN and Infinity pass here, and the models refuse them with their place."""
+    for things, key in _COUNTED_KEYS.items():
+        if (count := text.count(key)) > MAX_RUNS:
+            raise InputError(f"{source}: {things}: {count:,} {things} exceed the limit of {MAX_RUNS:,}.")
     repeats: list[_RepeatedKey] = []
 
     def build_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -76,7 +96,11 @@ def parse(model: type[Model], document: Any, source: object) -> Model:
         with collector_paused():
             return model.model_validate(document)
     except ValidationError as error:
-        raise refusal(problems(model, document, error), document, source) from None
+        found = problems(model, document, error)
+    is_shared_format = not model.model_fields.keys().isdisjoint(("kwsp", "kwsp_schedule"))
+    if is_shared_format and (without_nulls := _without_nulls(document)) != document:
+        return parse(model, without_nulls, source)
+    raise refusal(found, document, source)
 
 
 def check_kind(document: Any, key: str, source: object) -> None:
@@ -86,7 +110,7 @@ def check_kind(document: Any, key: str, source: object) -> None:
     for other, kind in FILE_KINDS.items():
         if other in document and key not in document:
             advice = " Use `kwsp plan`." if other == "kwsp_plan" else ""
-            raise InputError(f"{source}: this is {kind}, not {FILE_KINDS[key]}.{advice}")
+            raise OtherKindError(f"{source}: this is {kind}, not {FILE_KINDS[key]}.{advice}", other)
     version = document.get(key, 1)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"{source}: {key}: the format version must be 1, not {shown(version)}.")
@@ -100,6 +124,19 @@ def check_kind(document: Any, key: str, source: object) -> None:
 def json_text(document: Any) -> str:
     """Compact but readable: whatever fits on a line stays on one, and so does a list of numbers."""
     return _laid_out(document, "") + "\n"
+
+
+def _without_nulls(value: Any, depth: int = 0, in_table: bool = False) -> Any:
+    """Other programs write null for an empty field, and in a table of times for a pair that has none."""
+    if depth > _DEEPEST or not isinstance(value, dict | list):
+        return value
+    if isinstance(value, list):
+        return [_without_nulls(child, depth + 1) for child in value]
+    return {
+        key: _without_nulls(child, depth + 1, in_table or key in ("time", "times", "initial"))
+        for key, child in value.items()
+        if child is not None or not (in_table or key in _NULL_IS_ABSENT)
+    }
 
 
 def _laid_out(value: Any, indent: str) -> str:

@@ -10,8 +10,8 @@ from pydantic_core import ErrorDetails
 
 from kwsp.errors import suggestion
 from kwsp.model.faults import Fault, Place, shortened
+from kwsp.model.fields import MOST_ERRORS
 
-_MOST_ERRORS = 2000
 _EXPECTED = {
     "int_type": "a whole number",
     "int_parsing": "a whole number",
@@ -47,7 +47,7 @@ _CAUSES = {
 def problems(model: type[BaseModel], document: Any, error: ValidationError) -> list[Fault]:
     """A value that may take several forms fails once per form; only the form that it comes closest to is reported."""
     by_place: dict[Place, list[ErrorDetails]] = {}
-    for details in error.errors(include_url=False)[:_MOST_ERRORS]:
+    for details in error.errors(include_url=False)[:MOST_ERRORS]:
         by_place.setdefault(_place(document, details), []).append(details)
     has_deeper = {place[:depth] for place in by_place for depth in range(len(place))}
     found = []

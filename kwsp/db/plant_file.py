@@ -8,20 +8,20 @@ from kwsp.db.atomic import write_atomically
 from kwsp.db.decoding import missing_file
 from kwsp.db.examples import EXAMPLES, resolve
 from kwsp.db.json_format import json_text, parse, read_json
+from kwsp.db.paths import expanded
+from kwsp.db.workspace import PLANT_KEY, is_workspace, read_document, write_document
 from kwsp.errors import InputError
 from kwsp.model.faults import refusal
 from kwsp.planning.plant import Plant
 from kwsp.planning.validation import faults
 
-WORKSPACE_KEY = "planning"
+WORKSPACE_KEY = PLANT_KEY
 _MAX_BYTES = 50 * 2**20
 _OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".fjs", ".job", ".mch")
 
 
 def load_plant(name_or_path: str | Path) -> Plant:
     """Read a plant from a file, a workspace or an example's name. It has no faults, but may be unfinished."""
-    from kwsp.db.workspace import is_workspace, read_document
-
     path = resolve(name_or_path)
     if not os.path.exists(path):
         raise missing_file(path, tuple(EXAMPLES))
@@ -39,10 +39,8 @@ def load_plant(name_or_path: str | Path) -> Plant:
 
 def save_plant(plant: Plant, path: str | Path) -> None:
     """Write a plant file, or put the plant into a workspace and leave the rest of that alone."""
-    path = Path(path).expanduser()
+    path = expanded(path)
     if path.suffix.lower() == ".kwsp":
-        from kwsp.db.workspace import write_document
-
         write_document(path, WORKSPACE_KEY, plant_document(plant))
     elif path.suffix.lower() == ".json":
         write_atomically(path, json_text(plant_document(plant)))

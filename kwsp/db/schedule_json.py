@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any, TypeVar
 
 from kwsp.db.json_format import check_kind, parse
@@ -35,7 +37,7 @@ def schedule_from_document(kind: type[Kind], document: Any, source: object) -> K
     runs = document.get("runs")
     if isinstance(runs, list) and len(runs) > MAX_RUNS:
         raise InputError(f"{source}: runs: {len(runs):,} runs exceed the limit of {MAX_RUNS:,}.")
-    if found := _unusable_numbers(document):
+    if found := list(islice(_unusable_numbers(document), MOST_FAULTS_SHOWN + 1)):
         raise refusal(found, document, source)
     return parse(kind, document, source)
 
@@ -55,21 +57,21 @@ def _run_line(run: Run) -> str:
     return line + "}"
 
 
-def _unusable_numbers(document: dict[str, Any]) -> list[Fault]:
+def _unusable_numbers(document: dict[str, Any]) -> Iterator[Fault]:
     """Runs are plain dataclasses, which would take `true` for 1 and a number of any size."""
-    suspects: list[tuple[Place, Any]] = []
     for at, run in entries(document, "runs"):
         for key in _NUMBERS:
-            if type(value := run.get(key)) is not int or not -END_OF_TIME <= value <= END_OF_TIME:
-                suspects.append((("runs", at, key), value))
+            is_plain = type(value := run.get(key)) is int and -END_OF_TIME <= value <= END_OF_TIME
+            if not is_plain and (cause := _cause(value, END_OF_TIME)):
+                yield Fault(("runs", at, key), cause)
         if isinstance(tanks := run.get("tanks"), dict):
-            suspects += [(("runs", at, "tanks", name), items) for name, items in tanks.items()]
-    found = [Fault(place, cause) for place, value in suspects if (cause := _cause(value, END_OF_TIME))]
-    measures = document.get("measures")
-    for name, value in measures.items() if isinstance(measures, dict) else ():
-        if cause := _cause(value, 1e300):
-            found.append(Fault(("measures", name), cause))
-    return found[: MOST_FAULTS_SHOWN + 1]
+            yield from _unusable_values(("runs", at, "tanks"), tanks, END_OF_TIME)
+    if isinstance(measures := document.get("measures"), dict):
+        yield from _unusable_values(("measures",), measures, 1e300)
+
+
+def _unusable_values(place: Place, values: dict[str, Any], limit: float) -> list[Fault]:
+    return [Fault((*place, name), cause) for name, value in values.items() if (cause := _cause(value, limit))]
 
 
 def _cause(value: Any, limit: float) -> str | None:

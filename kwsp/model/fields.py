@@ -2,9 +2,20 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY, MAX_TIME
+
+MOST_ERRORS = 2000
+_BATCH = 64
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -13,7 +24,26 @@ def _refuse_boolean(value: Any) -> Any:
     return value
 
 
+def _in_batches(entries: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Stop once there are enough errors: pydantic would describe each of a million bad entries, in gigabytes."""
+    if type(entries) not in (list, dict) or len(entries) <= _BATCH:
+        return validate(entries)
+    kind, items = type(entries), list(entries.items()) if isinstance(entries, dict) else entries
+    valid, errors = [], 0
+    for end in range(_BATCH, len(items) + _BATCH, _BATCH):
+        try:
+            batch = validate(kind(items[end - _BATCH : end]))
+            valid += batch.items() if kind is dict else batch
+        except ValidationError as error:
+            errors += error.error_count()
+            if errors > MOST_ERRORS:
+                break
+    # Going over the entries again raises their errors with the right indices.
+    return validate(kind(items[:end])) if errors else kind(valid)
+
+
 NotBoolean = BeforeValidator(_refuse_boolean)
+Long = WrapValidator(_in_batches)
 
 Name = Annotated[str, Field(min_length=1)]
 Time = Annotated[int, Field(ge=0, le=MAX_TIME), NotBoolean]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
+from kwsp.model.fields import Amount, Count, Document, Long, Name, Number, Time, Transfer
 from kwsp.model.objective import ObjectiveText
 from kwsp.model.shifts import HolidayText, ShiftText, Start, ZoneName
 
@@ -13,7 +13,7 @@ class Machine(Document):
     name: Name
     available_from: Time = 0
     available_until: Time | None = None
-    downtime: list[tuple[Time, Time]] = []
+    downtime: Annotated[list[tuple[Time, Time]], Long] = []
     initial_family: Name | None = None
     idle_cost: Amount = 0
     changeover: Name | None = None
@@ -62,7 +62,7 @@ class Cleaning(Document):
 
 class ChangeoverTable(Document):
     default: Time = 0
-    times: dict[str, dict[str, Time]] = {}
+    times: Annotated[dict[str, dict[str, Time]], Long] = {}
     initial: dict[str, Time] = {}
     cleaning: Cleaning | None = None
 
@@ -80,7 +80,7 @@ class Operation(Document):
 
 class Technology(Document):
     name: Name
-    operations: list[Operation]
+    operations: Annotated[list[Operation], Long]
     min_lot: Count = 1
     max_lot: Count | None = None
     transfer: Transfer = "lot"
@@ -121,7 +121,7 @@ class Project(Document):
     time_zone: ZoneName | None = None
     shifts: list[ShiftText] = []
     holidays: list[HolidayText] = []
-    groups: list[Group] = []
+    groups: Annotated[list[Group], Long] = []
     changeovers: dict[str, ChangeoverTable] = {}
-    technologies: list[Technology] = []
-    orders: list[Order] = []
+    technologies: Annotated[list[Technology], Long] = []
+    orders: Annotated[list[Order], Long] = []

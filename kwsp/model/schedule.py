@@ -1,11 +1,11 @@
 """The schedule, the one result that every method gives."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import ConfigDict
 
-from kwsp.model.fields import Document, Transfer
+from kwsp.model.fields import Document, Long, Transfer
 
 WAIT_REASONS = {
     "machine": "a free machine",
@@ -48,4 +48,4 @@ class Schedule(Document):
     lower_bound: int | float | None = None
     optimal: bool | None = None
     evaluations: int | None = None
-    runs: list[Run]
+    runs: Annotated[list[Run], Long]

@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from kwsp.db.paths import expanded
 from kwsp.db.sheets.choices import NO_CHOICES, Choices
 from kwsp.db.sheets.grid import Grid, Source, is_blank
 from kwsp.db.sheets.headings import NO_PICKS, Header, Picks, find_header
@@ -57,7 +58,7 @@ def import_orders(
 ) -> OrderImport:
     """Merging updates orders of the same name, in the columns that the sheet has, and adds the others."""
     with collector_paused():
-        grid = order_sheet(sheets_in(path.expanduser(), choices.encoding), path, picks).read()
+        grid = order_sheet(sheets_in(expanded(path), choices.encoding), path, picks).read()
         return orders_from(grid, project, replacing, picks, choices)
 
 

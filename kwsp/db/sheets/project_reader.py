@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from kwsp.db.json_problems import problems as model_faults
+from kwsp.db.paths import expanded
 from kwsp.db.sheets.assembly import Assembly
 from kwsp.db.sheets.choices import NO_CHOICES, Choices
 from kwsp.db.sheets.grid import Grid, Source, is_blank
@@ -31,7 +32,7 @@ _ESSENTIAL = (ORDERS, MACHINES, OPERATIONS)
 
 def read_project(path: str | Path, choices: Choices = NO_CHOICES) -> Project:
     """Raises a SheetError that lists everything wrong, each with its sheet, row and column."""
-    path = Path(path).expanduser()
+    path = expanded(path)
     found: list[Problem] = []
     with collector_paused():
         grids = _grids(path, choices, found)

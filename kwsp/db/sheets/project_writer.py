@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from kwsp.db.atomic import write_atomically
+from kwsp.db.paths import expanded
 from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
 from kwsp.db.sheets.headings import find_header
@@ -26,7 +27,7 @@ _ADDITIONS_SHOWN = 5
 def write_project(project: Project, path: str | Path) -> None:
     """Rows refer to each other by name, so a project with duplicate or unknown names would not read back."""
     validate(project)
-    path = Path(path).expanduser()
+    path = expanded(path)
     with collector_paused():
         if additions := list(islice(_users_additions(path), _ADDITIONS_SHOWN)):
             raise InputError(

@@ -3,14 +3,12 @@
 from functools import partial
 from pathlib import Path
 
-from kwsp.db.decoding import missing_file
+from kwsp.db.decoding import WORKBOOK_SIGNATURES, missing_file
 from kwsp.db.sheets.choices import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from kwsp.db.sheets.csv_files import read_csv
 from kwsp.db.sheets.grid import Source
 from kwsp.db.sheets.layout import ORDERS, table_called
 from kwsp.errors import InputError
-
-_WORKBOOK_SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
 
 def sheets_in(path: Path, encoding: str | None = None) -> list[Source]:
@@ -42,4 +40,4 @@ def _looks_like_workbook(path: Path) -> bool:
     if not path.is_file():
         return False  # a pipe can be read only once
     with open(path, "rb") as file:
-        return file.read(4) in _WORKBOOK_SIGNATURES
+        return file.read(4) in WORKBOOK_SIGNATURES

@@ -3,6 +3,7 @@
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
+from kwsp.db.paths import expanded
 from kwsp.db.sheets.grid import Sheet
 from kwsp.db.sheets.layout import GUIDE, ORDERS, TABLES
 from kwsp.db.sheets.project_sheets import project_sheets
@@ -13,7 +14,7 @@ _DAY = 24 * 60
 
 
 def write_template(path: Path) -> None:
-    write_sheets([*project_sheets(template_project(date.today())), _guide()], path.expanduser())
+    write_sheets([*project_sheets(template_project(date.today())), _guide()], expanded(path))
 
 
 def template_project(today: date) -> Project:

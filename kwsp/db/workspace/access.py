@@ -3,11 +3,13 @@
 from contextlib import closing
 from pathlib import Path
 
+from kwsp.db.schedule_json import schedule_document
 from kwsp.db.workspace.file import Workspace
 from kwsp.db.workspace.home import Claim
 from kwsp.db.workspace.records import Json, State
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
+from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.model.project import Project
 
 
@@ -25,9 +27,22 @@ def read_document(path: Path | str, key: str) -> Json | None:
     return _state(path).documents.get(key)
 
 
+def read_schedule(path: Path | str) -> Json | None:
+    """The plan that was adopted, or else the schedule that the workbench was showing, as a schedule file."""
+    with closing(Workspace.open(Path(path), writing=False)) as workspace:
+        if plan := workspace.state().documents.get(WORKSPACE_KEY):
+            return plan
+        key = (workspace.note("current") or {}).get("key")
+        return schedule_document(workspace.solutions([key])[0].schedule) if key else None
+
+
 def write_project(project: Project, path: Path | str) -> None:
     """Create a workspace, or replace the project of one and keep its algorithms, log and best five."""
     _write(Path(path), "project", "", project)
+
+
+def write_control(control: Control, path: Path | str) -> None:
+    _write(Path(path), "control", "", control)
 
 
 def write_document(path: Path | str, key: str, document: Json | None) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from kwsp.db.decoding import WORKSPACE_SIGNATURE
 from kwsp.errors import InputError
 
 SUFFIX = ".kwsp"
 APPLICATION_ID = int.from_bytes(b"KWSP")
-_SQLITE_MAGIC = b"SQLite format 3\0"
 _SECONDS_TO_WAIT_FOR_A_LOCK = 2.0
 
 # Entry n takes a file from schema version n to n + 1. Append; never change an entry that has been released.
@@ -54,7 +54,7 @@ def is_workspace(path: Path | str) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            return file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
+            return file.read(len(WORKSPACE_SIGNATURE)) == WORKSPACE_SIGNATURE
     except OSError:
         return False
 

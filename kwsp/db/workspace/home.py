@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
+from kwsp.db.paths import expanded
 from kwsp.db.workspace.database import SUFFIX, InUseError, explained
 from kwsp.db.workspace.records import digest
 from kwsp.errors import KwspError
@@ -16,7 +17,7 @@ _RECENT_FILES_KEPT = 30
 
 def home() -> Path:
     if chosen := os.environ.get("KWSP_HOME"):
-        return Path(chosen).expanduser().absolute()
+        return expanded(chosen).absolute()
     from platformdirs import user_data_path
 
     return user_data_path("kwsp", appauthor=False)

@@ -9,8 +9,8 @@ from kwsp.db import examples
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import DamagedError, InUseError, StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
-from kwsp.db.workspace.records import Json, State
-from kwsp.db.workspace.store import PLANNING, Origin, Store
+from kwsp.db.workspace.records import PLANT_KEY, Json, State
+from kwsp.db.workspace.store import Origin, Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
 
@@ -31,7 +31,7 @@ def as_in_file(state: State, origin: Origin) -> State:
     from kwsp.db.files import load, load_control
 
     if (plant := _plant_document(origin.path)) is not None:
-        return replace(state, documents={**state.documents, PLANNING: plant})
+        return replace(state, documents={**state.documents, PLANT_KEY: plant})
     state = replace(state, project=load(origin.path))
     control = examples.example_control(origin.example) if origin.example else None
     return replace(state, control=load_control(control)) if control and state.control == Control() else state

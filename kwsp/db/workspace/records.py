@@ -17,6 +17,8 @@ from kwsp.model.schedule import Run, Schedule
 from kwsp.synthesis.memory import Solution
 
 Json = dict[str, Any]
+# The document in which a workspace keeps its plant for load planning.
+PLANT_KEY = "planning"
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,9 @@ from pathlib import Path
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
-from kwsp.db.workspace.records import Experiment, Json, Result, Snapshot, State, as_text, digest
+from kwsp.db.workspace.records import PLANT_KEY, Experiment, Json, Result, Snapshot, State, as_text, digest
 from kwsp.model.project import Project
 from kwsp.synthesis.memory import Memory, Solution
-
-PLANNING = "planning"
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Origin:
     example: str | None = None
 
     def content_of(self, state: State) -> Project | Json:
-        return state.documents.get(PLANNING, {}) if self.planning else state.project
+        return state.documents.get(PLANT_KEY, {}) if self.planning else state.project
 
     def digest_of(self, state: State) -> str:
         return digest(as_text(self.content_of(state)))
@@ -77,7 +75,7 @@ class Store:
         """Whether this is work on load planning rather than on a project to schedule."""
         if self.origin is not None:
             return self.origin.planning
-        return PLANNING in self.state.documents and not self.state.project.groups
+        return PLANT_KEY in self.state.documents and not self.state.project.groups
 
     @property
     def differs_from_file(self) -> bool:
@@ -215,7 +213,7 @@ def _export(state: State, path: Path, planning: bool) -> None:
 
         if path.suffix.lower() != ".json":
             raise StoreError(f"{path}: a load-planning plant is saved as .json or in a .kwsp workspace.")
-        write_atomically(path, json.dumps(state.documents.get(PLANNING, {}), indent=2, ensure_ascii=False) + "\n")
+        write_atomically(path, json.dumps(state.documents.get(PLANT_KEY, {}), indent=2, ensure_ascii=False) + "\n")
     else:
         from kwsp.db.files import save
         from kwsp.model.validation import validate
