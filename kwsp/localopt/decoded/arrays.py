@@ -29,8 +29,10 @@ class Walk:
     rewards_delay: bool
     changeover_slot: int
     time_scale: int
+    most_repairs: int  # of one trial; each costs a simulation
     done: bool
     critical_count: int
+    promoted_lot: int  # the one that the last move put ahead
     spent: int
     # A scan of the neighbourhood
     scanned: int

@@ -16,6 +16,7 @@ from kwsp.localopt.decoded.arrays import (
     copy_candidate,
 )
 from kwsp.localopt.decoded.critical import find_critical_tasks
+from kwsp.localopt.decoded.repair import promote_stuck_task
 from kwsp.sim.core.loop import simulate_once
 from kwsp.sim.core.state import NONE, Sim
 
@@ -24,6 +25,7 @@ from kwsp.sim.core.state import NONE, Sim
 def decode(sim: Sim, search: Search, row: int) -> float:
     """Simulate a candidate and note its cost."""
     walk, candidate = search.walk[0], search.candidates[row]
+    walk.spent += 1
     in_sequence = candidate.reading == IN_SEQUENCE
     sim.settings[0].guarded = walk.can_deadlock and not in_sequence
     sim.settings[0].has_windows = walk.has_windows and not in_sequence
@@ -50,12 +52,13 @@ def decode(sim: Sim, search: Search, row: int) -> float:
 
 @jitable
 def evaluate_trial(sim: Sim, search: Search) -> float:
-    """Sequences that jam are repaired by reading them as priorities, under which the simulator avoids deadlock."""
-    trial = search.candidates[TRIAL]
-    search.walk[0].spent += 1
-    if decode(sim, search, TRIAL) == math.inf and trial.reading == IN_SEQUENCE:
-        trial.reading = BY_PRIORITY
-        decode(sim, search, TRIAL)
+    """Sequences that jam are repaired; failing that, read as priorities, under which the simulator avoids deadlock."""
+    trial, lot = search.candidates[TRIAL], search.walk[0].promoted_lot
+    repairs = 0
+    while decode(sim, search, TRIAL) == math.inf and trial.reading == IN_SEQUENCE:
+        repairs += 1
+        if repairs > search.walk[0].most_repairs or not promote_stuck_task(sim, search, lot):
+            trial.reading = BY_PRIORITY
     if trial.cost < search.candidates[BEST].cost:
         copy_candidate(search, TRIAL, BEST)
     return trial.cost

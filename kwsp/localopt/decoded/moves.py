@@ -90,9 +90,20 @@ def shift(search: Search, source: int, target: int) -> None:
     for rank in range(source, target, direction):
         search.ranked[TRIAL, rank] = search.ranked[TRIAL, rank + direction]
     search.ranked[TRIAL, target] = task
-    if search.walk[0].rewards_delay and source != target:
-        mover, passed = search.lot[task], search.lot[search.ranked[TRIAL, target - direction]]
-        _release_sooner(search, passed if direction > 0 else mover, mover if direction > 0 else passed)
+    mover = search.lot[task]
+    passed = mover if source == target else search.lot[search.ranked[TRIAL, target - direction]]
+    ahead, behind = (passed, mover) if direction > 0 else (mover, passed)
+    search.walk[0].promoted_lot = ahead
+    if search.walk[0].rewards_delay:
+        _release_sooner(search, ahead, behind)
+
+
+@inlined
+def trial_rank(search: Search, task: int) -> int:
+    rank = 0
+    while search.ranked[TRIAL, rank] != task:
+        rank += 1
+    return rank
 
 
 @inlined
@@ -142,6 +153,7 @@ def exchange_machines(sim: Sim, search: Search, task: int) -> bool:
     if partner == NONE:
         return False
     copy_candidate(search, CURRENT, TRIAL)
+    search.walk[0].promoted_lot = search.lot[search.ranked[CURRENT, max(rank, partner)]]
     if random_below(search.chance, 3) == 0:
         return _trade(sim, search, rank, len(search.rank), own, other)
     search.ranked[TRIAL, rank], search.ranked[TRIAL, partner] = search.ranked[CURRENT, partner], task
@@ -192,10 +204,7 @@ def _mark_passed_lots(search: Search, lot: int, steps: int) -> bool:
 
 @inlined
 def _pass_marked_lots(search: Search, task: int, direction: int) -> None:
-    source = 0
-    while search.ranked[TRIAL, source] != task:
-        source += 1
-    target = source
+    source = target = trial_rank(search, task)
     for rank in range(source + direction, len(search.rank) if direction > 0 else -1, direction):
         other = search.ranked[TRIAL, rank]
         if search.scratch[search.lot[other]] == 1 and search.machine[TRIAL, other] == search.machine[TRIAL, task]:

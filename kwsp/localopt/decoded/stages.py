@@ -9,6 +9,8 @@ from kwsp.localopt.flow.lister import Lister, flows_one_way
 # Fractions of the budget: when the order of lots gives way to sequences, and by when lists must have proved useful.
 _LOT_ORDER_UNTIL, _LISTS_UNTIL, _LISTS_ON_TRIAL_UNTIL = 0.5, 0.9, 0.3
 _LISTS_WARM, _LISTS_COLD, _SEQUENCES_WARM = 0.015, 0.001, 0.02
+# Where lots block each other in circles, their order says little, and sequences get more time and a warmer start.
+_TANGLED_LOT_ORDER_UNTIL, _TANGLED_WARM = 0.15, 0.15
 # A short list is annealed several times over, as once takes it as far as it will go.
 _LOTS_PER_ANNEALING, _MOST_ANNEALINGS = 120, 6
 # Trying a list costs about as much as simulating this many runs, which sets how trials count as evaluations.
@@ -24,8 +26,11 @@ class StagedWalker(Walker):
         self._first_cost, self._offered_cost = self.best_cost, math.inf
         self._lister = Lister(start, seed) if not start.is_fixed_in_part and flows_one_way(start) else None
         self._orders_lots = self._lister is None and not start.is_fixed_in_part
+        tangled = start.simulator.work.can_deadlock
+        self._lot_order_until = _TANGLED_LOT_ORDER_UNTIL if tangled else _LOT_ORDER_UNTIL
+        self._sequences_warm = _TANGLED_WARM if tangled else _SEQUENCES_WARM
         if self._orders_lots:
-            self.begin(LOT_ORDER, ANNEALING, span=(0, _LOT_ORDER_UNTIL))
+            self.begin(LOT_ORDER, ANNEALING, span=(0, self._lot_order_until))
 
     def advance(self, evaluations: int, fraction: float) -> int:
         if self._lister is not None:
@@ -35,7 +40,7 @@ class StagedWalker(Walker):
                 return evaluations
             self._turn_to_sequences(fraction)
         if self._orders_lots:
-            if fraction < _LOT_ORDER_UNTIL and (spent := super().advance(evaluations, fraction)):
+            if fraction < self._lot_order_until and (spent := super().advance(evaluations, fraction)):
                 return spent
             self._turn_to_sequences(fraction)
         return super().advance(evaluations, fraction)
@@ -52,4 +57,4 @@ class StagedWalker(Walker):
     def _turn_to_sequences(self, fraction: float) -> None:
         self._lister, self._orders_lots = None, False
         if self.best_cost < math.inf:
-            self.begin(MIXED, ANNEALING, from_best=True, span=(min(fraction, 0.99), 1), warmth=_SEQUENCES_WARM)
+            self.begin(MIXED, ANNEALING, from_best=True, span=(min(fraction, 0.99), 1), warmth=self._sequences_warm)

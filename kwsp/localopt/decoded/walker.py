@@ -27,6 +27,7 @@ from kwsp.sim.simulator import Simulator
 _HELPED_BY_DELAY = {"earliness_tardiness", "work_in_progress"}
 # Weighing changeovers means scoring a whole queue at each choice, which is too slow for more lots than this.
 _MOST_LOTS_WEIGHED = 2000
+_MOST_REPAIRS, _RUNS_SPENT_ON_REPAIRS = 30, 100_000
 # The share of worse neighbours that annealing takes, at its start and at its end.
 _WARM, _COLD = 0.1, 0.001
 
@@ -165,6 +166,7 @@ def _arrays(start: Start, seed: int) -> Search:
     walk["can_deadlock"], walk["has_windows"] = simulator.work.can_deadlock, simulator.sim.settings["has_windows"]
     walk["rewards_delay"], walk["time_scale"], walk["scan_position"] = start.rewards_delay, start.time_scale, seed
     walk["changeover_slot"] = simulator.tables.slots["priority.weights.changeover"]
+    walk["most_repairs"] = min(_RUNS_SPENT_ON_REPAIRS // max(len(simulator.sim.runs), 1), _MOST_REPAIRS)
     return Search(
         walk=walk,
         candidates=table_of(Candidate, 3, cost=math.inf),
