@@ -1,5 +1,6 @@
 """Results go to standard output; progress and errors go to standard error."""
 
+import _thread
 import math
 import os
 import shutil
@@ -17,6 +18,9 @@ from kwsp.report.text import figure, printable
 
 _SECONDS_BETWEEN_LINES = {True: 0.1, False: 2.0}
 _SPARKLINE_WIDTH = 20
+# Reading a kernel from the cache takes less.
+_SECONDS_OF_LOADING = 3.0
+_COMPILING = "compiling; this happens once and does not count as search time"
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -44,24 +48,47 @@ def watching() -> Iterator[Monitor]:
 
     on_main_thread = threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGINT, stop) if on_main_thread else None
+    ended = threading.Event()
+    threading.Thread(target=_watch_compiler, args=(monitor, ended), daemon=True).start()
     try:
         yield monitor
     finally:
+        ended.set()
         if previous is not None:
             signal.signal(signal.SIGINT, previous)
         line.clear()
+
+
+def _watch_compiler(monitor: Monitor, ended: threading.Event) -> None:
+    """The compiler takes a minute, says nothing and never looks at the monitor: speak for it, and interrupt it."""
+    from kwsp.jit.kernel import _compiling
+
+    idle_at = time.monotonic()
+    while not ended.wait(0.25):
+        if _compiling.acquire(blocking=False):
+            _compiling.release()
+            idle_at = time.monotonic()
+        elif time.monotonic() - idle_at > _SECONDS_OF_LOADING:
+            if monitor.stopped:
+                idle_at = time.monotonic()
+                _thread.interrupt_main()
+            else:
+                monitor.report(Progress(_COMPILING))
 
 
 class _ProgressLine:
     def __init__(self) -> None:
         self._on_terminal = sys.stderr.isatty()
         self._shown_at = 0.0
+        self._stage = ""
         self._history: list[float] = []
 
     def show(self, progress: Progress) -> None:
-        if time.monotonic() - self._shown_at < _SECONDS_BETWEEN_LINES[self._on_terminal]:
+        is_too_soon = time.monotonic() - self._shown_at < _SECONDS_BETWEEN_LINES[self._on_terminal]
+        is_compiling = progress.stage == _COMPILING
+        if (is_compiling and self._stage == _COMPILING) or (is_too_soon and not is_compiling):
             return
-        self._shown_at = time.monotonic()
+        self._shown_at, self._stage = time.monotonic(), progress.stage
         facts = [f"{progress.elapsed:.1f} s" if progress.elapsed else "", printable(progress.stage)]
         facts += [f"{progress.evaluations:,} evaluations" if progress.evaluations else ""]
         figures = {"best": progress.best, "bound": progress.bound}

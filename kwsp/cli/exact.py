@@ -44,7 +44,7 @@ def command(
     from kwsp.db.files import load
     from kwsp.exact.paper import PaperSettings
     from kwsp.exact.solve import DEFAULT_MEGABYTES, DEFAULT_SECONDS, solve_exactly
-    from kwsp.model.objective import Objective
+    from kwsp.model.objective import with_objective
     from kwsp.progress import Budget
     from kwsp.report.exact import states_in_words, verdict
     from kwsp.report.text import printable
@@ -54,9 +54,7 @@ def command(
     if paper or selection or states_per_stage is not None or no_exhaustion or no_dominance or no_sounding:
         rules = (not no_exhaustion, not no_dominance, not no_sounding)
         settings = PaperSettings(selection or "least-bound", states_per_stage, *rules)
-    project = load(file)
-    if objective is not None:
-        project = project.model_copy(update={"objective": str(Objective.parse(objective))})
+    project = with_objective(load(file), objective)
     with watching() as monitor:
         megabytes = DEFAULT_MEGABYTES if memory is None else memory
         outcome = solve_exactly(project, budget, monitor, paper=settings, megabytes=megabytes)

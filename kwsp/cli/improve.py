@@ -31,11 +31,18 @@ def command(
     from kwsp.cli.output import deliver
     from kwsp.db.files import load, load_plan
     from kwsp.localopt.improve import improve
+    from kwsp.model.checker import check
     from kwsp.model.objective import with_objective
     from kwsp.progress import Budget
 
     budget = Budget(seconds, evaluations, workers, seed)
     project, start = with_objective(load(file), objective), load_plan(schedule_file)
     with watching() as monitor:
-        schedule = improve(project, start, neighbourhood, walk, budget, monitor)
+        try:
+            schedule = improve(project, start, neighbourhood, walk, budget, monitor)
+        except KeyboardInterrupt:
+            verdict = check(project, start.model_copy(update={"measures": {}}))
+            if not verdict.feasible:
+                raise
+            schedule = start.model_copy(update={"objective": project.objective, "measures": verdict.measures})
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Option
 
 from kwsp.cli.options import Ascii, ControlFile, File, Json, ObjectiveName, Out, Plugins
+from kwsp.cli.simulate import with_rule
 from kwsp.errors import InputError
 
 if TYPE_CHECKING:
@@ -92,15 +93,13 @@ def chosen_control(control_file: Path | None, rule: str | None, plugin_files: li
     from kwsp import plugins
     from kwsp.db.files import load_control
     from kwsp.model.control import Control
-    from kwsp.priority.catalogue import priority_from_text
 
     for path in plugin_files or ():
         plugins.load_file(path)
     control = load_control(control_file) if control_file else None
     if rule is None:
         return control
-    update = {"priority": priority_from_text(rule), "groups": {}, "corrections": {}}
-    return (control or Control()).model_copy(update=update)
+    return with_rule(control or Control(), rule)
 
 
 def _repinned(project: "Project", plan: "Plan", pins: Texts, unpins: Texts) -> "Plan":

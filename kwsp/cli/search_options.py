@@ -8,7 +8,6 @@ from typer import Option
 
 from kwsp.cli.console import print_error
 from kwsp.cli.simulate import overridden
-from kwsp.errors import InputError
 
 if TYPE_CHECKING:
     from kwsp.model.control import Control
@@ -40,15 +39,6 @@ def chosen_control(
     from kwsp.model.control import Control
 
     return overridden(load_control(control_file) if control_file else Control(), project, rule, None, None, transfer)
-
-
-def check_writable(*paths: Path | None) -> None:
-    """Better to learn of a mistyped folder before a long search than after it."""
-    for path in filter(None, paths):
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Give the name of a file.")
-        if not path.parent.is_dir():
-            raise InputError(f"{path}: there is no folder {path.parent}.")
 
 
 def tell_trouble(trouble: str | None) -> None:

@@ -63,6 +63,13 @@ def command(
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)
 
 
+def with_rule(control: "Control", rule: str) -> "Control":
+    """The rule serves every group, in place of whatever priorities the algorithm had."""
+    from kwsp.priority.catalogue import priority_from_text
+
+    return control.model_copy(update={"priority": priority_from_text(rule), "groups": {}, "corrections": {}})
+
+
 def overridden(
     control: "Control",
     project: "Project",
@@ -73,11 +80,10 @@ def overridden(
 ) -> "Control":
     from kwsp.model.clock import Clock
     from kwsp.model.control import LotSize, LotTiming
-    from kwsp.priority.catalogue import priority_from_text
 
     update: dict[str, Any] = {}
     if rule is not None:
-        update |= {"priority": priority_from_text(rule), "groups": {}, "corrections": {}}
+        control = with_rule(control, rule)
     if size is not None:
         update["lot_size"] = LotSize(maximum=size)
     if interval is not None:

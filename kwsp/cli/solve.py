@@ -18,14 +18,17 @@ def command(
     from kwsp.cli.console import watching
     from kwsp.cli.output import deliver
     from kwsp.db.files import load
-    from kwsp.model.objective import Objective
+    from kwsp.model.objective import with_objective
     from kwsp.progress import Budget
+    from kwsp.sim.simulate import simulate
     from kwsp.synthesis.solve import solve
 
     budget = Budget(seconds, evaluations, workers, seed)
-    project = load(file)
-    if objective is not None:
-        project = project.model_copy(update={"objective": str(Objective.parse(objective))})
+    project = with_objective(load(file), objective)
     with watching() as monitor:
-        schedule = solve(project, budget, monitor)
+        try:
+            schedule = solve(project, budget, monitor)
+        except KeyboardInterrupt:
+            # Stopped before the first schedule, as while compiling. A small plant can be simulated without that.
+            schedule = simulate(project).model_copy(update={"optimal": False, "evaluations": 1})
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)

@@ -8,14 +8,7 @@ from typer import Option
 
 from kwsp.cli import options
 from kwsp.cli.console import console, watching
-from kwsp.cli.search_options import (
-    ClusterAddress,
-    SaveControl,
-    check_writable,
-    chosen_control,
-    open_project,
-    tell_trouble,
-)
+from kwsp.cli.search_options import ClusterAddress, SaveControl, chosen_control, open_project, tell_trouble
 from kwsp.cli.simulate import Rule, TransferSize
 from kwsp.errors import InputError
 from kwsp.progress import Budget
@@ -60,7 +53,6 @@ def command(
 
     if not vary:
         raise InputError("Say what to sweep, as in --vary lot_size.maximum=1:12 --vary lot_timing.w21=0:100:20.")
-    check_writable(export, save_control, out)
     if export is not None:
         check_export_name(export)
     project = open_project(file, objective, plugin_files)

@@ -8,14 +8,7 @@ from typer import Argument, Option
 
 from kwsp.cli import options
 from kwsp.cli.console import console, watching
-from kwsp.cli.search_options import (
-    ClusterAddress,
-    SaveControl,
-    check_writable,
-    chosen_control,
-    open_project,
-    tell_trouble,
-)
+from kwsp.cli.search_options import ClusterAddress, SaveControl, chosen_control, open_project, tell_trouble
 from kwsp.cli.simulate import Rule, TransferSize
 from kwsp.errors import InputError
 from kwsp.progress import Budget
@@ -91,7 +84,6 @@ def command(
     from kwsp.synthesis.tune import Book, Request, tune
 
     budget = Budget(seconds, evaluations, workers, seed)
-    check_writable(save_control, out)
     project = open_project(files[0], objective, plugin_files)
     names = _short_names([*files, *(hold_out or ())])
     projects = [project, *(open_project(file, None) for file in [*files[1:], *(hold_out or ())])]

@@ -2,13 +2,17 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
+from kwsp.cli import console
 from kwsp.db.files import load, load_control, load_plan, load_schedule
 from kwsp.db.plant_file import load_plant
+from kwsp.jit import kernel
 
 PROJECT = {
     "groups": [{"name": "piece", "machines": ["żuraw"]}],
@@ -81,6 +85,25 @@ def test_convert_prints_json_and_takes_a_plant(kwsp_command):
 
 def test_help_is_also_a_word(kwsp_command):
     assert kwsp_command("help", "check") == kwsp_command("check", "--help")
+
+
+@pytest.mark.parametrize(
+    ("line", "loader"),
+    [("solve p.json", "kwsp.synthesis.solve.loaded"), ("improve p.json s.json", "kwsp.localopt.improve._improved")],
+)
+def test_ctrl_c_does_not_wait_for_the_compiler(kwsp_command, monkeypatch, line, loader):
+    def compile_for_long(*_):
+        with kernel._compiling:
+            signal.raise_signal(signal.SIGINT)
+            for _ in range(3000):
+                time.sleep(0.01)
+        raise AssertionError("the compiler was not interrupted")
+
+    kwsp_command("simulate", "p.json", "--out", "s.json")
+    monkeypatch.setattr(console, "_SECONDS_OF_LOADING", 0.1)
+    monkeypatch.setattr(loader, compile_for_long)
+    assert kwsp_command(*line.split(), "--out", "best.json")[0] == 0
+    assert load_schedule("best.json").measures["makespan"] == 10
 
 
 def _process(*arguments, **settings):
