@@ -12,6 +12,7 @@ from kwsp.model.control import Control, Priority
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.model.validation import validate
 from kwsp.progress import Budget, Monitor, Progress
 from kwsp.synthesis.auto import search_controls
 from kwsp.synthesis.methods import DECODED, EXACT, SIMULATOR, Method, loaded, method_for
@@ -62,7 +63,9 @@ class _Solver:
 
     def _search(self) -> None:
         project, meter = self._project, self._meter
-        first = Trial.of(project, Control(priority=Priority(rule=rules_for(project)[0])))
+        validate(project)
+        rules = rules_for(project)
+        first = Trial.of(project, Control(priority=Priority(rule=rules[0])))
         meter.evaluations += 1
         self._entrants = [first.schedule] if math.isfinite(first.cost) else []
         self._first_seconds = meter.elapsed
@@ -72,7 +75,7 @@ class _Solver:
         if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
             method = method_for(project, first.schedule, meter.budget)
             self._load(method)
-        self._try_rules(first)
+        self._try_rules(rules, first)
         if not self._entrants:
             self._rescue(first)
         elif share := _tuning_share(project, method, self._entrants[0]):
@@ -81,11 +84,11 @@ class _Solver:
                 self._entrants = [min(self._entrants, key=self._cost)]
         self._race()
 
-    def _try_rules(self, first: Trial) -> None:
+    def _try_rules(self, rules: list[str], first: Trial) -> None:
         if self._entrants and not self._is_worth(_RULES_EFFORT, _RULES_SHARE):
             return
         share = _RULES_SHARE if self._entrants else 1
-        trials = try_rules(self._project, first, self._meter, share, self._relay.bound)
+        trials = try_rules(self._project, rules, first, self._meter, share, self._relay.bound)
         if trials:
             self._relay.report(Progress("rules", best=self._objective.value_of_cost(trials[0].cost)))
             # Whole lots always run: what a rule makes of them says little about what a search will.

@@ -11,10 +11,11 @@ from kwsp.model.control import Control, LotSize, Priority
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.priority.catalogue import PRESETS
+from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.sim.simulator import Simulator
+from kwsp.synthesis.scales import Scales
 
-_MOST_RUNS = 200_000
+_FEW_ORDERS, _MOST_RUNS = 300, 200_000
 _DIVISORS = 2, 3, 4, 6, 8, 12, 16, 32, 64
 # Where there is time for only a few rules, these come first.
 _LIKELY_RULES = {"makespan": ("mwkr", "mopnr"), "flow_time": ("wspt",), "changeover_time": ("least-changeover",)}
@@ -29,8 +30,11 @@ class Trial:
     simulator: Simulator
 
     @classmethod
-    def of(cls, project: Project, control: Control) -> "Trial":
+    def of(cls, project: Project, control: Control, meter: Meter | None = None) -> "Trial":
+        """With a meter, a simulation that outlasts it is given up."""
         simulator = Simulator(project, control)
+        if meter is not None:
+            simulator.should_stop = lambda: meter.monitor.stopped or meter.seconds_left <= 0
         return cls(simulator.run(), simulator)
 
     @cached_property
@@ -39,9 +43,11 @@ class Trial:
 
 
 def rules_for(project: Project) -> list[str]:
+    """The likeliest first, and without those that would rank a huge queue afresh at every choice."""
     weights = Objective.parse(project.objective).weights
     likely = [rule for name in weights for rule in _LIKELY_RULES.get(name, _OTHERWISE)]
-    return list(dict.fromkeys([*likely, *PRESETS]))
+    slow = Scales([project]).slow_features if len(project.orders) > _FEW_ORDERS else frozenset()
+    return [rule for rule in dict.fromkeys([*likely, *PRESETS]) if slow.isdisjoint(BUILT_IN[rule].weights)]
 
 
 def may_split(project: Project) -> bool:
@@ -50,17 +56,19 @@ def may_split(project: Project) -> bool:
     return any(order.quantity > limits[order.technology][0] != limits[order.technology][1] for order in project.orders)
 
 
-def try_rules(project: Project, first: Trial, meter: Meter, share: float, bound: float | None) -> list[Trial]:
+def try_rules(
+    project: Project, rules: list[str], first: Trial, meter: Meter, share: float, bound: float | None
+) -> list[Trial]:
     """The best rule for each lot size that there was time for, best first. `first` is the first rule on whole lots."""
     step, slowest = Meter(meter.share(share), meter.monitor), 0.0
     best: dict[int | None, Trial] = {None: first}
-    for size, control in _controls(project):
+    for size, control in _controls(project, rules):
         if step.exhausted or step.seconds_left < slowest or reaches(min(each.cost for each in best.values()), bound):
             break
         began = step.elapsed
         step.evaluations += 1
         try:
-            trial = Trial.of(project, control)
+            trial = Trial.of(project, control, step)
         except InputError:  # lots so small that there are too many runs
             continue
         slowest = max(slowest, step.elapsed - began)
@@ -70,9 +78,9 @@ def try_rules(project: Project, first: Trial, meter: Meter, share: float, bound:
     return sorted((trial for trial in best.values() if math.isfinite(trial.cost)), key=lambda trial: trial.cost)
 
 
-def _controls(project: Project) -> Iterator[tuple[int | None, Control]]:
+def _controls(project: Project, rules: list[str]) -> Iterator[tuple[int | None, Control]]:
     sizes = [None, *_lot_sizes(project)]
-    pairs = [(size, rule) for rule in rules_for(project) for size in sizes]
+    pairs = [(size, rule) for rule in rules for size in sizes]
     for size, rule in pairs[1:]:
         yield size, Control(priority=Priority(rule=rule), lot_size=LotSize(maximum=size))
 

@@ -45,7 +45,7 @@ def test_any_walk_on_any_plant_is_feasible_keeps_the_lots_and_is_no_worse(seed, 
 @pytest.mark.parametrize(("neighbourhood", "walk"), list(product(NEIGHBOURHOODS, WALKS)))
 def test_each_neighbourhood_and_walk_improves_the_chemical_plant(neighbourhood, walk):
     project = load("chemical-1")
-    start = simulate(project, Control(lot_size=LotSize(maximum=4), transfer=2))
+    start = simulate(project, Control(priority={"rule": "lpt"}, lot_size=LotSize(maximum=4), transfer=2))
     result = improve(project, start, neighbourhood, walk, Budget(evaluations=2000))
     assert_no_worse(project, start, result)
     assert result.measures["makespan"] < start.measures["makespan"]

@@ -4,13 +4,13 @@ import json
 from random import Random
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from kwsp import Control, InfeasibleError, LotSize, Priority, Project, check, load
 from kwsp.db.files import project_document, schedule_json
 from kwsp.priority.catalogue import PRESETS
-from kwsp.sim.outline import Outline, lots_of
+from kwsp.sim.outline import Outline, lots_of, run_key, sequences_of
 from kwsp.sim.simulator import Simulator
 from tests.sim.plants import blocking_shop, plant, random_control, random_plant
 
@@ -116,3 +116,19 @@ def test_a_long_simulation_can_be_stopped():
     simulator.should_stop = lambda: True
     assert simulator.run() == float("inf")
     assert simulator.sim.status["started_count"][0] < len(orders)
+
+
+@settings(max_examples=60)
+@given(seeds)
+@example(4933)  # as 2533, with the tanks given
+def test_given_sequences_and_tanks_give_a_feasible_schedule_or_a_jam(seed):
+    project, control = drawn(seed, seed % 2 == 0)
+    plan = outcome(project, control)
+    assume(not isinstance(plan, str))
+    tanks = {run_key(run): run.tanks or {} for run in plan.runs}
+    outline = Outline(lots_of(project, plan.runs), sequences=sequences_of(plan.runs), tanks=tanks)
+    result = outcome(project, Control(transfer=plan.transfer), outline)
+    if isinstance(result, str):
+        assert "wait for each other" in result
+    else:
+        assert_feasible(project, result)

@@ -14,6 +14,7 @@ from kwsp.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.synthesis import methods
 from kwsp.synthesis.solve import solve
+from kwsp.synthesis.starts import rules_for
 from tests.solve.plants import job_shop, random_plant, with_objective
 from tests.solve.test_bounds import two_stages
 
@@ -120,3 +121,16 @@ def test_the_referee_accepts_tangled_plants(shared, referee):
         project = with_objective(load(str(shared / "data" / "tangled" / f"tangled-{number:02}.json")), objective)
         found = solve(project, Budget(evaluations=100, workers=1))
         assert referee(project_document(project), json.loads(schedule_json(found)))[0] == []
+
+
+def test_rules_that_rank_a_huge_queue_again_and_again_are_left_out():
+    def one_machine(orders):
+        return Project(
+            objective="tardiness",
+            groups=[{"name": "line", "machines": ["M"]}],
+            technologies=[{"name": "job", "operations": [{"name": "work", "group": "line", "time": 5}]}],
+            orders=[{"name": str(number), "technology": "job", "due": number} for number in range(orders)],
+        )
+
+    assert rules_for(one_machine(100))[0] == "atcs"
+    assert {"atcs", "cr"}.isdisjoint(rules_for(one_machine(20_000)))

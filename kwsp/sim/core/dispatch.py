@@ -2,10 +2,10 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.events import give_up
-from kwsp.sim.core.guard import is_safe_start, note_withheld
+from kwsp.sim.core.guard import is_safe_start, is_worth_testing, note_withheld
 from kwsp.sim.core.lookup import item_time, next_working_instant
 from kwsp.sim.core.promises import hands_over_in_place
-from kwsp.sim.core.queues import goes_before, leave_queue
+from kwsp.sim.core.queues import goes_before, leave_queue, next_in_heap
 from kwsp.sim.core.runs import commit
 from kwsp.sim.core.scoring import score
 from kwsp.sim.core.state import NONE, TRACED, Group, Machine, Sim
@@ -43,7 +43,7 @@ def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
         task = worker.next_scripted
         worker.next_scripted = sim.choices[task].next_scripted
         return task
-    if group.queue_length == 0 or not _is_up(sim, machine, now):
+    if group.queued_for_any + worker.queued_for_it == 0 or not _is_up(sim, machine, now):
         return NONE
     position = _best_position(sim, group, machine, now)
     if position == NONE:
@@ -80,15 +80,21 @@ def _can_go_on(sim: Sim, task: int, machine: int, now: int) -> bool:
 def _best_position(sim: Sim, group: Group, machine: int, now: int) -> int:
     first, sim.status[0].entries_refused = group.first_in_queue, 0
     top = 0 if group.keeps_heap or (group.is_sum and group.queue_length == 1) else _rescore(sim, group, machine, now)
-    if top == NONE or admits(sim, sim.queue[first + top], machine, now):
+    if top == NONE or _admits(sim, sim.queue[first + top], machine, now):
         return top
-    best = NONE
-    for position in range(group.queue_length):
+    return _best_of_the_rest(sim, group, machine, top, now)
+
+
+@jitable
+def _best_of_the_rest(sim: Sim, group: Group, machine: int, refused: int, now: int) -> int:
+    """In a heap, nothing below a lot that is admitted, or that loses to one, needs a look."""
+    first, best, position = group.first_in_queue, NONE, 0
+    while 0 <= position < group.queue_length:
         task = sim.queue[first + position]
-        if position == top or (best != NONE and not goes_before(sim, task, sim.queue[first + best])):
-            continue
-        if admits(sim, task, machine, now):
-            best = position
+        may_win = best == NONE or goes_before(sim, task, sim.queue[first + best])
+        if may_win and position != refused and is_worth_testing(sim, task) and _admits(sim, task, machine, now):
+            best, may_win = position, False
+        position = next_in_heap(position, group.queue_length, may_win) if group.keeps_heap else position + 1
     return best
 
 
@@ -114,7 +120,7 @@ def is_eligible(sim: Sim, task: int, machine: int) -> bool:
 
 
 @jitable
-def admits(sim: Sim, task: int, machine: int, now: int) -> bool:
+def _admits(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Whether the machine may take this lot from the queue. If so, the times of its first run are set."""
     row, worker = sim.tasks[task], sim.machines[machine]
     if not is_eligible(sim, task, machine) or (row.parts > 1 and not can_count_on(sim, task, machine)):

@@ -14,20 +14,30 @@ from kwsp.sim.core.events import invite_unloading, put_on_agenda
 from kwsp.sim.core.promises import promise_start, revoke_start
 from kwsp.sim.core.state import EMPTY_PLANT, PROMISED, Sim
 
-# Any number of lots may wait to enter a crowded plant, and few of them could. Most get only the banker's test.
-_ENTRIES_WORTH_DETOURS = 1
+# Any number of lots may wait to enter a crowded plant, and few of them could. So one choice of a machine tries detours
+# for only the first, and tests only so many; fewer still where the queue is very long.
+_ENTRIES_WORTH_DETOURS, _ENTRIES_TESTED, _ENTRIES_TESTED_IN_LONG_QUEUE, _LONG_QUEUE = 1, 64, 4, 256
 
 
 @jitable
 def is_safe_start(sim: Sim, task: int, machine: int, will_be_made: bool) -> bool:
+    status = sim.status[0]
+    enters = not sim.operations[sim.tasks[task].operation].frees_room
     former_task, former_machine = sim.machines[machine].task, sim.tasks[task].machine
     promise_start(sim, task, machine)
-    enters = not sim.operations[sim.tasks[task].operation].frees_room
-    may_detour = will_be_made or not enters or sim.status[0].entries_refused < _ENTRIES_WORTH_DETOURS
-    safe = is_safe(sim, task, may_detour, will_be_made)
+    safe = is_safe(
+        sim, task, will_be_made or not enters or status.entries_refused < _ENTRIES_WORTH_DETOURS, will_be_made
+    )
     revoke_start(sim, task, former_task, former_machine)
-    sim.status[0].entries_refused += enters and not safe
+    status.entries_refused += enters and not safe
     return safe
+
+
+@inlined
+def is_worth_testing(sim: Sim, task: int) -> bool:
+    status, operation = sim.status[0], sim.operations[sim.tasks[task].operation]
+    most = _ENTRIES_TESTED if sim.groups[operation.group].queue_length < _LONG_QUEUE else _ENTRIES_TESTED_IN_LONG_QUEUE
+    return status.entries_refused < most or operation.frees_room or not operation.blocks or status.thorough
 
 
 @jitable

@@ -161,7 +161,7 @@ def _reset_plant(sim: Sim) -> None:
     for index in range(len(sim.groups)):
         group = sim.groups[index]
         group.on_agenda = group.may_unload = group.withheld = False
-        group.queue_length = group.queued_work = 0
+        group.queue_length = group.queued_work = group.queued_for_any = 0
         group.keeps_heap = ranks_never_change(sim, group)
     for index in range(len(sim.tanks)):
         sim.tanks[index].level = sim.tanks[index].outputs = 0
@@ -174,7 +174,7 @@ def _reset_plant(sim: Sim) -> None:
             machine.initial_colour,
             machine.initial_grade,
         )
-        machine.empty_since = machine.available_from
+        machine.empty_since, machine.queued_for_it = machine.available_from, 0
         machine.last_end = machine.processed = machine.batches_unreleased = machine.batches_waiting = 0
         if machine.available_from > 0:
             add_event(sim, machine.available_from, index, WAKE)

@@ -3,7 +3,7 @@
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.events import put_on_agenda
 from kwsp.sim.core.scoring import score
-from kwsp.sim.core.state import Group, Sim
+from kwsp.sim.core.state import NONE, Group, Sim, Task
 
 
 @inlined
@@ -40,8 +40,7 @@ def note_ready(sim: Sim, run: int, now: int) -> None:
         return
     row.joined = now
     sim.queue[group.first_in_queue + group.queue_length] = task
-    group.queue_length += 1
-    group.queued_work += row.work
+    _count(sim, group, row, 1)
     if group.keeps_heap:
         # The clock adds the same to every lot in this queue, so all are scored as at time 0.
         row.priority = score(sim, group, task, group.first_machine, 0)
@@ -51,8 +50,7 @@ def note_ready(sim: Sim, run: int, now: int) -> None:
 @inlined
 def leave_queue(sim: Sim, group: Group, position: int) -> None:
     first = group.first_in_queue
-    group.queued_work -= sim.tasks[sim.queue[first + position]].work
-    group.queue_length -= 1
+    _count(sim, group, sim.tasks[sim.queue[first + position]], -1)
     if position == group.queue_length:
         return
     last = sim.queue[first + group.queue_length]
@@ -66,6 +64,26 @@ def leave_queue(sim: Sim, group: Group, position: int) -> None:
         sim.queue[first + position] = sim.queue[first + child]
         position, child = child, 2 * child + 1
     _rise(sim, first, position, last)
+
+
+@inlined
+def _count(sim: Sim, group: Group, task: Task, change: int) -> None:
+    operation = sim.operations[task.operation]
+    group.queue_length += change
+    group.queued_work += change * task.work
+    group.queued_for_any += change if operation.time != NONE else 0
+    for option in range(operation.first_option, operation.stop_option):
+        sim.machines[sim.options[option].machine].queued_for_it += change
+
+
+@inlined
+def next_in_heap(position: int, length: int, descends: bool) -> int:
+    """Depth first: the first child, or else the next sibling of this position or of one above it. NONE at the end."""
+    if descends and 2 * position + 1 < length:
+        return 2 * position + 1
+    while position > 0 and (position % 2 == 0 or position + 1 == length):
+        position = (position - 1) >> 1
+    return position + 1 if position > 0 else NONE
 
 
 @inlined

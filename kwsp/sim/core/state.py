@@ -96,6 +96,7 @@ class Group:
     withheld: bool
     queue_length: int
     queued_work: int
+    queued_for_any: int  # tasks that every machine of the group can do
 
 
 class Machine:
@@ -120,6 +121,7 @@ class Machine:
     next_scripted: int
     family: int
     empty_since: int
+    queued_for_it: int  # tasks that name it among the machines that can do them
     last_end: int
     processed: int
     wake_at: int

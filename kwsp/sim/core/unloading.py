@@ -6,6 +6,7 @@ from kwsp.sim.core.promises import promise_store, revoke_store
 from kwsp.sim.core.runs import note_move, vacate
 from kwsp.sim.core.state import ACTUAL, NONE, Group, Sim
 from kwsp.sim.core.tanks import can_feed, find_room, items_that_fit, move_shares
+from kwsp.sim.core.timing import is_pinned
 
 
 @jitable
@@ -27,10 +28,10 @@ def _claim_tanks(sim: Sim, group: Group, run: int, now: int) -> bool:
     """Tanks that serve any machine come first, then those that feed an empty machine, then the rest."""
     if len(sim.holds) > 0 and now < sim.holds[run].earliest_leave:
         return False
+    if sim.runs[run].drawn_on_at == now and not (is_pinned(sim, run) and sim.holds[run].earliest_leave == now):
+        return False
     if len(sim.holds) > 0 and sim.holds[run].keeps_tanks:
         return _claim_given_tanks(sim, run)
-    if sim.runs[run].drawn_on_at == now:
-        return False
     if _claim_safely(sim, run, NONE):
         return True
     for busy in range(2):
