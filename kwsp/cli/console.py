@@ -37,8 +37,11 @@ def print_error(message: str) -> None:
 
 
 @contextmanager
-def watching() -> Iterator[Monitor]:
-    """A monitor that prints progress and turns the first Ctrl-C into a stop that keeps the best so far."""
+def watching(seconds: float | None = None) -> Iterator[Monitor]:
+    """A monitor that prints progress and turns the first Ctrl-C into a stop that keeps the best so far.
+
+    `seconds` stops a job that keeps no clock of its own.
+    """
     line = _ProgressLine()
     monitor = Monitor(line.show)
 
@@ -50,9 +53,13 @@ def watching() -> Iterator[Monitor]:
     previous = signal.signal(signal.SIGINT, stop) if on_main_thread else None
     ended = threading.Event()
     threading.Thread(target=_watch_compiler, args=(monitor, ended), daemon=True).start()
+    timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), monitor.stop)
     try:
+        if seconds is not None:
+            timer.start()
         yield monitor
     finally:
+        timer.cancel()
         ended.set()
         if previous is not None:
             signal.signal(signal.SIGINT, previous)

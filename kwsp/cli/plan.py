@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Option
 
 from kwsp.cli.console import console, print_error, watching
-from kwsp.cli.options import Ascii, Json, Seed
+from kwsp.cli.options import Ascii, Json, Seconds, Seed
 from kwsp.db.paths import expanded, same_file
 from kwsp.errors import InputError, suggestion
 from kwsp.progress import Budget
@@ -41,6 +41,7 @@ def command(
     ] = None,
     out: Annotated[Path | None, Option("--out", metavar="X.json|X.xlsx|X.csv", help="Write the plan's tables.")] = None,
     csv: Annotated[Path | None, Option("--csv", metavar="FOLDER", help="Write each table as a CSV file.")] = None,
+    seconds: Seconds = None,
     seed: Seed = 0,
     as_json: Json = False,
     ascii_only: Ascii = False,
@@ -48,6 +49,7 @@ def command(
     """Plan the loads of a continuous plant, measure how surely the plan holds, and switch tanks so that it does."""
     # The dense products are small, and idle BLAS threads spin on the core that the sparse solves could use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from kwsp.db.atomic import check_writable
     from kwsp.db.examples import resolve
     from kwsp.db.plant_file import load_plant, save_plant
     from kwsp.planning.horizons import plan
@@ -57,6 +59,7 @@ def command(
     from kwsp.report.planning.summary import miss_lines
     from kwsp.report.planning.views import VIEWS
 
+    budget = Budget(seconds, seed=seed)
     plant = load_plant(file)
     validate(plant, resolve(file))
     for name in views or []:
@@ -66,16 +69,18 @@ def command(
     destinations = [expanded(path) for path in (out, csv) if path is not None]
     for path in destinations:
         check_destination(path)
+        if path.suffix and not os.path.isdir(path):
+            check_writable(path)
         if plant_out is not None and same_file(path, plant_out):
             raise InputError(f"{path} is named for both the plan and the plant.")
         if same_file(path, resolve(file)):
             raise InputError(f"{path}: this is the plant file itself. Give the plan another name.")
 
-    with watching() as monitor:
+    with watching(budget.seconds) as monitor:
         plant = roll_forward(plant, roll, dict(map(_stock, stocks or [])), monitor)
         if plant_out is not None:
             save_plant(plant, plant_out)
-        result = plan(plant, switch, Budget(seed=seed).seed, monitor)
+        result = plan(plant, switch, budget.seed, monitor)
     result = replace(result, horizons=[each for each in result.horizons if horizon in (None, each.name)])
     for path in destinations:
         save_plan(result, path)

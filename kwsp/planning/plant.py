@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from kwsp.model.fields import Amount, Document, Name, NotBoolean, Number
+from kwsp.model.fields import Amount, Document, Long, Name, NotBoolean, Number
 
 Size = Annotated[float, Field(ge=1e-6, le=1e12), NotBoolean]
 Ratio = Annotated[float, Field(ge=1e-6, le=1e6), NotBoolean]
@@ -130,9 +130,9 @@ class Uncertainty(Document):
 
     kind: Literal["normal", "fuzzy"] = "normal"
     span: Size | None = None
-    deviations: list[Deviation] = []
-    correlations: list[Correlation] = []
-    covariance: list[list[Annotated[float, NotBoolean]]] | None = None
+    deviations: Annotated[list[Deviation], Long] = []
+    correlations: Annotated[list[Correlation], Long] = []
+    covariance: Annotated[list[list[Annotated[float, NotBoolean]]], Long] | None = None
 
 
 class Plant(Document):
@@ -143,11 +143,11 @@ class Plant(Document):
     quantity_unit: str = ""
     currency: str = ""
     start: Amount = 0
-    nodes: list[Node] = []
-    streams: list[Stream] = []
-    units: list[Unit] = []
-    blends: list[Blend] = []
-    supplies: list[Trade] = []
-    sales: list[Trade] = []
+    nodes: Annotated[list[Node], Long] = []
+    streams: Annotated[list[Stream], Long] = []
+    units: Annotated[list[Unit], Long] = []
+    blends: Annotated[list[Blend], Long] = []
+    supplies: Annotated[list[Trade], Long] = []
+    sales: Annotated[list[Trade], Long] = []
     horizons: list[Horizon] = []
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)

@@ -45,6 +45,7 @@ def folder(tmp_path, monkeypatch):
         ("exact p.json --out .", "is a folder"),
         ("improve p.json s.json --out p.json/s.json", "no folder p.json"),
         ("plan refinery --out x.json --save-plant x.json", "both the plan and the plant"),
+        ("plan refinery --out typo/x.json", "no folder typo"),
         ("simulate ~$p.xlsx", "no such file"),
         ("simulate p.json --out ~no-one/s.json", "no folder"),
         ("convert p.json", "--out"),
@@ -81,6 +82,18 @@ def test_convert_prints_json_and_takes_a_plant(kwsp_command):
     assert kwsp_command("convert", "r.kwsp", "--out", "r.json")[0] == 0
     assert load_plant("r.json") == load_plant("refinery")
     assert "kwsp plan" in kwsp_command("simulate", "r.kwsp")[2]
+
+
+def test_plan_stops_at_its_time_limit(kwsp_command, monkeypatch):
+    from kwsp.planning import horizons
+
+    def plan_until_stopped(plant, switch, seed, monitor, plan=horizons.plan):
+        result = plan(plant, "none", seed)
+        assert monitor._stop.wait(30)
+        return result
+
+    monkeypatch.setattr(horizons, "plan", plan_until_stopped)
+    assert kwsp_command("plan", "refinery", "--time", "0.01", "--json")[0] == 0
 
 
 def test_help_is_also_a_word(kwsp_command):
