@@ -26,11 +26,12 @@ def command(
     from kwsp.cli.console import console
     from kwsp.db.examples import resolve
     from kwsp.db.files import load, load_plan
+    from kwsp.db.paths import expanded
     from kwsp.report.exports.export import export, refuse_overwriting
     from kwsp.report.text import printable
 
     for path in out:
-        refuse_overwriting(path, resolve(file))
+        refuse_overwriting(expanded(path).absolute(), resolve(file).absolute())
     project, plan = load(file), load_plan(schedule)
     for path in out:
         export(project, plan, path, width, ascii_only)

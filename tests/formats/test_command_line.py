@@ -96,6 +96,12 @@ def test_plan_stops_at_its_time_limit(kwsp_command, monkeypatch):
     assert kwsp_command("plan", "refinery", "--time", "0.01", "--json")[0] == 0
 
 
+def test_an_export_may_begin_with_a_tilde(kwsp_command, folder):
+    kwsp_command("simulate", "p.json", "--out", "s.json")
+    assert kwsp_command("export", "p.json", "s.json", "--out", "~list.csv")[0] == 0
+    assert (folder / "~list.csv").exists()
+
+
 def test_help_is_also_a_word(kwsp_command):
     assert kwsp_command("help", "check") == kwsp_command("check", "--help")
 
