@@ -165,7 +165,8 @@ class Workbench(App[None]):
     def tell(self, text: str, severity: SeverityLevel = "information") -> None:
         """A passing note. It replaces the last one, so that notes never pile up over the card."""
         self.clear_notifications()
-        self.notify("\n".join(map(printable, text.split("\n"))), severity=severity, markup=False, timeout=4)
+        seconds = max(4, len(text) / 15)
+        self.notify("\n".join(map(printable, text.split("\n"))), severity=severity, markup=False, timeout=seconds)
 
     def show_error(self, error: Exception) -> None:
         if isinstance(error, Stopped):

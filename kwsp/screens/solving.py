@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.model.schedule import Schedule
 from kwsp.progress import Budget, Monitor
 from kwsp.report.text import figure
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from kwsp.screens.app import Workbench
 
 SECONDS = 10.0
+_IGNORES_THE_PLAN = "It ignores the adopted plan's past and pins. Re-plan (N) and Improve (8) keep them."
 
 
 def solve(app: "Workbench", seconds: float = SECONDS) -> None:
@@ -29,7 +31,12 @@ def solve(app: "Workbench", seconds: float = SECONDS) -> None:
         if app.card_name == started_on and len(app.screen_stack) == 1:
             app.show_card("simulate")
         proof = " No schedule is better." if schedule.optimal else ""
-        app.tell(f"Solved: {project.objective} {figure(solution.value(project))}.{proof}")
+        text = f"Solved: {project.objective} {figure(solution.value(project))}.{proof}"
+        plan = session.document(WORKSPACE_KEY) or {}
+        if plan.get("now") or plan.get("pins"):
+            app.tell(f"{text} {_IGNORES_THE_PLAN}", "warning")
+        else:
+            app.tell(text)
 
     started_on = app.card_name
     session.run_job("Solving", work, done)

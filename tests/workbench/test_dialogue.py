@@ -12,6 +12,7 @@ from kwsp.db.workspace import home
 from kwsp.db.workspace.opening import open_store
 from kwsp.errors import InfeasibleError
 from kwsp.model.checker import check
+from kwsp.model.control import Control, LotSize
 from kwsp.progress import Progress
 from kwsp.screens.cards import CARDS
 from kwsp.screens.typeahead import TypeAhead
@@ -132,6 +133,21 @@ def test_the_schedule_is_exported_for_the_commands(tmp_path, monkeypatch):
     drive(steps, project=glazes(), card="simulate")
 
 
+def test_export_and_solve_warn_of_leaving_the_adopted_plan(monkeypatch):
+    async def steps(pilot):
+        await press(pilot, "N")
+        await press(pilot, "a", "t", "5", "enter", "E")
+        assert "not the plan" not in screen_text(pilot.app)
+        await press(pilot, "f5")
+        assert "It ignores" in screen_text(pilot.app)
+        await press(pilot, "E")
+        assert "not the plan" in screen_text(pilot.app)
+
+    single_items = Control(lot_size=LotSize(maximum=1))
+    monkeypatch.setattr("kwsp.synthesis.solve.solve", lambda project, *_: simulate(project, single_items))
+    drive(steps, project=glazes(), card="simulate")
+
+
 def test_the_matrix_and_the_objective_by_mouse():
     async def click(pilot, text, times=1, dx=0):
         lines = screen_text(pilot.app).splitlines()
@@ -187,7 +203,7 @@ def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
             await press(pilot, entry.key)
             shown = screen_text(app)
             assert app.card_name == name and app.card.has_focus_within, name
-            assert shown.rstrip().endswith(("q Quit", "^p Commands")) or name == "robustness", shown
+            assert shown.rstrip().endswith(("q Quit", "^p Commands")), shown
             assert shown.isascii() and "\x1b" not in shown and f">{entry.key} {entry.title}" in shown, shown
         await press(pilot, "ctrl+o")
         await app.workers.wait_for_complete()
