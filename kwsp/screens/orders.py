@@ -25,7 +25,7 @@ class OrdersCard(Card):
 
     def update_view(self, changes: Change) -> None:
         orders = self.session.project.orders
-        self.query_one(Listing).reload()
+        self.query_one(Listing).follow_project()
         items = counted(sum(order.quantity for order in orders), "item")
         unit = "" if self.session.clock.dated else f", times in {self.session.project.time_unit}"
         self.query_one("#totals", Static).update(line(f"{counted(len(orders), 'order')}, {items}{unit}"))

@@ -108,10 +108,11 @@ class Session(Background):
     def problem(self) -> str:
         return self.derived("problem", problem_of)
 
-    def derived(self, name: str, compute: Callable[[Project], T]) -> T:
-        """`compute(project)`, worked out once for each version of the project."""
-        if name not in self._derived or self._derived[name][0] is not self.project:
-            self._derived[name] = (self.project, compute(self.project))
+    def derived(self, name: str, compute: Callable[[Project], T], project: Project | None = None) -> T:
+        """`compute(project)`, worked out once for each version of the project: by default, the open one."""
+        project = project or self.project
+        if name not in self._derived or self._derived[name][0] is not project:
+            self._derived[name] = (project, compute(project))
         return self._derived[name][1]
 
     def valid_project(self) -> Project:

@@ -172,7 +172,7 @@ def check(session: Session, project: Project, path: Place = ()) -> None:
 
 
 def _new_faults(session: Session, project: Project) -> Sequence[Any]:
-    found = faults(project)
+    found = session.derived("faults of an edit", faults, project)
     if not found:
         return []
     # Faults that were there already must not stand in the way of mending them one at a time.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, cast
 from textual.binding import Binding
 
 from kwsp.model.faults import Place
+from kwsp.model.project import Project
 from kwsp.screens.editing.kind import Kind, Row, Values
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import FilterTable
@@ -44,11 +45,17 @@ class Listing(FilterTable):
     def __init__(self, kind: Kind, id: str | None = None) -> None:
         super().__init__(empty=kind.EMPTY, key=lambda row: row.path, id=id)
         self.kind = kind
+        self._loaded: Project | None = None
 
     def reload(self) -> None:
         """Columns that no item uses are left out, which spares a narrow terminal most of its scrolling."""
-        rows = self.kind.rows()
+        rows, self._loaded = self.kind.rows(), self.kind.session.project
         self.set_columns([each for each in self.kind.columns() if not rows or any(map(each.text, rows))], rows)
+
+    def follow_project(self) -> None:
+        """An edit made here has been drawn already."""
+        if self._loaded is not self.kind.session.project:
+            self.reload()
 
     def _land_on(self, path: Place) -> None:
         self.reload()

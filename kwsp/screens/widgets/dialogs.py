@@ -90,6 +90,9 @@ class Box(ModalScreen[T]):
                 for label in self.buttons:
                     yield Button(line(label), name=label, compact=True)
 
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        event.refresh_styles = False  # Its widgets were styled a moment ago, as they were mounted.
+
     def on_button_pressed(self, event: Button.Pressed) -> None:
         event.stop()
         if self.is_active:
@@ -208,7 +211,7 @@ class FormDialog(Box[bool]):
         event.stop()
         self.action_submit()
 
-    def on_screen_resume(self) -> None:
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
         if self._accepted and self.is_active:
             self.dismiss(True)
 

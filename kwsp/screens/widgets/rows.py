@@ -179,7 +179,8 @@ class Rows(ScrollView, can_focus=True):
         is_cut = edge > frozen + left and len(strip.crop(edge - 1, edge + 1).text.strip()) == 2
         rest = strip.crop_extend(frozen + left, edge - is_cut, style)
         ellipsis = Strip([Segment("…" * is_cut, style)])
-        return Strip.join([strip.crop(0, frozen), rest, ellipsis]).adjust_cell_length(width, style)
+        # Every later step of drawing, and of dimming the table behind a dialog, takes time by the segment.
+        return Strip.join([strip.crop(0, frozen), rest, ellipsis]).adjust_cell_length(width, style).simplify()
 
     def _item_line(self, row: int, base: Style) -> tuple[Strip, Style]:
         item, on_cursor = self.items[row], row == self.row
