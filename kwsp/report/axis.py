@@ -132,9 +132,13 @@ def _dated_ticks(window: Window, clock: Clock) -> list[tuple[float, str]]:
         moment += timedelta(seconds=ceil((first - moment).total_seconds() / step) * step)
         found: list[tuple[float, str]] = []
         while moment <= last:
+            following = moment + timedelta(seconds=step)
+            # A first label with both day and time would cover the label of a day that begins at the next tick.
+            crowded = step < _DAY and following.day != moment.day and following <= last
             if not clock.is_skipped(moment):
-                found.append((clock.seconds_to(moment) / unit, _dated_label(moment, step, cells, not found)))
-            moment += timedelta(seconds=step)
+                label = _dated_label(moment, step, cells, not found and not crowded)
+                found.append((clock.seconds_to(moment) / unit, label))
+            moment = following
     except (OverflowError, InputError):  # beyond the year 9999
         return _plain_ticks(window)
     return found

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from kwsp.model.clock import Clock
 from kwsp.model.objective import Objective
+from kwsp.report.deadline import deadline_text
 from kwsp.report.glyphs import WORKING_COLOUR, fitted, glyphs_for
 from kwsp.report.tuning_text import line, number, or_null, plain_table
 from kwsp.synthesis.robustness import Outcome, Robustness
@@ -82,7 +83,7 @@ def orders_at_risk(result: Robustness) -> list[tuple[str, str, list[float]]]:
     """Each order with a due date, that date and its chance under each algorithm; the least likely first."""
     clock = Clock(result.project)
     rows = [
-        (order.name, clock.format_instant(order.due), [each.on_time[order.name] for each in result.outcomes])
+        (order.name, deadline_text(clock, order.due), [each.on_time[order.name] for each in result.outcomes])
         for order in result.project.orders
         if order.due is not None
     ]

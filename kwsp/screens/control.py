@@ -153,15 +153,13 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
             self._preview()
 
     def _preview(self) -> None:
-        from kwsp.sim.simulate import simulate
-
         try:
             project, control = self.session.valid_project(), self.session.control
         except InputError as error:
             self._fail(error)
             return
-        self.session.run_latest(
-            lambda: Solution(project, simulate(project, control), control=control), self._show, self._fail, "simulation"
+        self.session.run_simulation(
+            project, control, lambda schedule: self._show(Solution(project, schedule, control=control)), self._fail
         )
 
     def _show(self, solution: Solution) -> None:

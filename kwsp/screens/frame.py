@@ -54,6 +54,8 @@ class TitleBar(Horizontal):
 
 def _name(session: Session) -> Content:
     name, file = session.project.name, session.path.name if session.path else ""
+    if session.store.origin and session.store.origin.example:
+        file = session.store.origin.example
     return Content.assemble(line(name or file or "Untitled", "bold"), line(f"  {file}" if name else "", "dim"))
 
 

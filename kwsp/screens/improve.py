@@ -72,7 +72,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
             "start": None,
             "neighbourhood": "auto",
             "walk": "auto",
-            "seconds": 5,
+            "seconds": 10,
             "seed": 0,
         }
         self._starts: dict[str, Solution] = {}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from textual import events
 from textual.content import Content
 from textual.widget import Widget
+from textual.widgets import Input
 
 _GAP = 2
 # The actions whose hints go first in a narrow terminal. Their keys still work, and the help lists them all.
@@ -38,9 +39,11 @@ class KeyBar(Widget):
     def _hints(self) -> list[Hint]:
         hints: dict[str, Hint] = {}
         for _, binding, _, _ in self.screen.active_bindings.values():
-            if binding.show and binding.action not in hints:
+            # A text field takes the menu's keys, so the way out of it is shown.
+            way_out = binding.action == "menu" and isinstance(self.screen.focused, Input)
+            if (binding.show or way_out) and binding.action not in hints:
                 key = (self.app.get_key_display(binding), "bold $text-accent")
-                text = Content.assemble(key, " ", binding.description)
+                text = Content.assemble(key, " ", "Menu" if way_out else binding.description)
                 hints[binding.action] = Hint(binding.key, binding.action, text)
         return fitting(list(hints.values()), self.size.width)
 

@@ -1,7 +1,7 @@
 """A plot of a running search: the best value, and the bound where there is one, over time."""
 
 from dataclasses import replace
-from math import isfinite
+from math import ceil, isfinite, log10
 from typing import Literal
 
 from textual.app import ComposeResult
@@ -90,7 +90,8 @@ class LivePlot(Vertical):
         plot.yticks(levels, [figure(level) for level in levels])
         ticks = [last * step / _TICKS for step in range(_TICKS + 1)]
         plot.xlim(0, last)
-        plot.xticks(ticks, [f"{tick:.1f} s" if self._against == "time" else f"{tick:,.0f}" for tick in ticks])
+        decimals = max(ceil(-log10(last / _TICKS)), 1)
+        plot.xticks(ticks, [f"{tick:.{decimals}f} s" if self._against == "time" else f"{tick:,.0f}" for tick in ticks])
         self._canvas.refresh()
 
     def _figures(self) -> Content:

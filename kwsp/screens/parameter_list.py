@@ -3,6 +3,7 @@
 It is a single widget rather than a form of many, so rows can come and go between two frames.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -235,12 +236,14 @@ class _Choices(Box[int | None]):
 
     DEFAULT_CSS = "_Choices OptionList { max-height: 16; }"
     AUTO_FOCUS = "OptionList"
+    HINT = "Type to find · Enter chooses · Esc closes"
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter.field.label.strip(), ["Cancel"])
         assert isinstance(parameter.field, ChoiceField)
         options = parameter.field.options
         self._list = OptionList(*(line(label) for label, _ in options), compact=True)
+        self._labels, self._typed = [label.casefold() for label, _ in options], ""
         self._first = next((at for at, (_, value) in enumerate(options) if value == parameter.value), 0)
 
     def body(self) -> list[Widget]:
@@ -248,6 +251,16 @@ class _Choices(Box[int | None]):
 
     def on_mount(self) -> None:
         self._list.highlighted = self._first
+
+    def on_key(self, event: events.Key) -> None:
+        """Go to the first choice with a word that begins as typed. A letter that fits none starts afresh."""
+        letter = (event.character or "").casefold() if event.is_printable else ""
+        for typed in (self._typed + letter, letter) if letter else ():
+            found = [at for at, label in enumerate(self._labels) if re.search(rf"(?<!\w){re.escape(typed)}", label)]
+            if found:
+                self._list.highlighted, self._typed = found[0], typed
+                return
+        self._typed = ""
 
     def pressed(self, label: str) -> None:
         self.dismiss(None)

@@ -35,6 +35,8 @@ from kwsp.synthesis.replanning.events import (
 from kwsp.synthesis.replanning.promise import free_name
 from kwsp.synthesis.replanning.replan import METHODS, Method, advanced
 
+_USUAL_REPAIR_SECONDS = 4 * 3600
+
 
 class Forms:
     """`chosen` is the run under the chart's cursor; its machine and its order are offered first."""
@@ -63,7 +65,7 @@ class Forms:
         fields = [
             ChoiceField("machine", "Machine", options=[(name, name) for name in machine_names(self.project)]),
             ParsedField("begin", "From", parse=self._instant, format=self.clock.format_instant),
-            TextField("end", "Until", placeholder="+4h", help="When it works again, or + and how long it stands."),
+            TextField("end", "Until", help="When it works again, or + and how long it stands."),
         ]
 
         def submit(values: dict[str, Any]) -> None:
@@ -75,7 +77,8 @@ class Forms:
                 raise FieldError("end", "It must end after it begins.")
             then(Breakdown(values["machine"], values["begin"], end))
 
-        values = {"machine": self.chosen.machine if self.chosen else None, "begin": self.plan.now}
+        usual = f"+{self.clock.format_duration(max(_USUAL_REPAIR_SECONDS // self.clock.unit_seconds, 1))}"
+        values = {"machine": self.chosen.machine if self.chosen else None, "begin": self.plan.now, "end": usual}
         return FormDialog("Breakdown", fields, values, submit, ok="Re-plan")
 
     def late(self, then: Callable[[Event], object]) -> FormDialog:

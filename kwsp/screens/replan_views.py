@@ -21,8 +21,6 @@ from kwsp.screens.gantt import GanttChart
 from kwsp.screens.time_chart import Line
 from kwsp.screens.widgets.table import Column
 
-_NOW = "|now"
-
 
 class PlanChart(GanttChart):
     """Marks `plan.now` on the scale, and says whether the run under the cursor can still move."""
@@ -37,7 +35,7 @@ class PlanChart(GanttChart):
         *above, rule = super().scale_lines()
         cell = self.window.cell(self.plan.now) if self.plan else -1
         if 0 <= cell < self.window.width:
-            strip, mark = Strip(rule), _NOW[: self.window.width - cell]
+            strip, mark = Strip(rule), f"{self.glyphs.now} now"[: self.window.width - cell]
             marked = Segment(mark, self.base_style + Style(bold=True, reverse=True))
             rule = [*strip.crop(0, cell), marked, *strip.crop(cell + len(mark))]
         return [*above, rule]

@@ -13,6 +13,7 @@ from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
 from kwsp.report import analysis
 from kwsp.report.analysis import MachineTime, OrderResult
+from kwsp.report.deadline import deadline_text
 from kwsp.report.glyphs import BLOCKED_COLOUR, CHANGEOVER_COLOUR, QUIET_COLOUR, WORKING_COLOUR, Glyphs, glyphs_for
 from kwsp.report.summary import change
 from kwsp.report.text import figure
@@ -140,10 +141,8 @@ class LatenessView(_Analysis):
         worst = max((abs(result.lateness or 0) for result in results), default=0) or 1
         half = min((self.size.width - (90 if clock.dated else 70)) // 2, 30)
 
-        def instant(title: str, time: Callable[[OrderResult], int | None]) -> Column:
-            return Column(
-                title, lambda each: "" if (at := time(each)) is None else clock.format_instant(at), time, True
-            )
+        def instant(title: str, time: Callable[[OrderResult], int | None], write: Callable[[int], str]) -> Column:
+            return Column(title, lambda each: "" if (at := time(each)) is None else write(at), time, True)
 
         def verdict(result: OrderResult) -> Text:
             if not result.lateness:
@@ -160,7 +159,8 @@ class LatenessView(_Analysis):
 
         columns = [Column("Order", lambda result: result.order.name)]
         columns += [Column("Lateness", verdict, lambda result: result.lateness, right=True)]
-        columns += [instant("Ends", lambda result: result.end), instant("Due", lambda result: result.order.due)]
+        columns += [instant("Ends", lambda result: result.end, clock.format_instant)]
+        columns += [instant("Due", lambda result: result.order.due, lambda due: deadline_text(clock, due))]
         columns += [Column("Weight", lambda each: figure(each.order.weight), lambda each: each.order.weight, True)]
         if half >= 5 and len(timeline.dues):
             columns.append(Column("early ".rjust(half) + "│ late", bar, lambda result: result.lateness))

@@ -25,7 +25,7 @@ _DEFAULTS = {"spreads": DEFAULT_SPREAD, "rival": "", "scenarios": DEFAULT_SCENAR
 def _fields(saved: list[str]) -> list[Field]:
     rivals = [("nothing", ""), *((name, f"saved {name}") for name in saved), *((name, name) for name in PRESETS)]
     return [
-        ChoiceField("rival", "Compare with", options=rivals, help="It meets the very same disturbances."),
+        ChoiceField("rival", "Compare with", options=rivals, help="Another algorithm, on the same disturbances."),
         TextField("spreads", "Spread of times", optional=True, placeholder="none",
                   help="Standard deviation over mean, as in 20% or 10%; mixer=30%."),
         TextField("breakdowns", "Breakdowns", optional=True, placeholder="none",

@@ -101,7 +101,7 @@ def _contest(solution: Solution, timeline: Timeline, index: int) -> Content:
         return line(error.message, "dim")
     winner = next((rival for rival in queue if rival.chosen), None)
     if control is None or winner is None:
-        return line(f"No priority rule chose it. Made by: {solution.method}.", "dim")
+        return line(f"No priority rule chose it ({solution.method}).", "dim")
     others = [rival for rival in queue if not rival.chosen]
     if not others:
         return line("No other lot was in the queue.")

@@ -55,6 +55,14 @@ def test_one_key_changes_the_lot_size_the_objective_and_the_chart():
     drive(steps, file="chemical-1", card="control")
 
 
+def test_typing_finds_a_choice():
+    async def steps(pilot):
+        await press(pilot, "enter", *"edd", "enter")
+        assert pilot.app.session.control.priority.rule == "edd"
+
+    drive(steps, project=glazes(), card="control")
+
+
 def test_a_group_gets_its_own_formula_and_a_wrong_name_is_refused():
     async def steps(pilot):
         await press(pilot, "down", "down", "left", "down", "enter", *"tme", "enter")

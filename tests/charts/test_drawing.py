@@ -75,6 +75,11 @@ def test_shifts_show_as_downtime_under_dates():
     assert lines[2].count(".") > 60 and "=" in lines[2]
 
 
+def test_the_first_label_leaves_room_for_the_next_day():
+    clock = Clock(Project(start="2027-03-01 06:00"))
+    assert [label for _, label in ticks(Window.whole(2400, 24), clock)] == ["12:00", "2 Mar", "12:00"]
+
+
 def test_ticks_keep_to_the_wall_clock_when_it_goes_forward():
     clock = Clock(glazes(start="2027-03-28 00:00", time_zone="Europe/Warsaw"))
     assert ticks(Window.whole(180, 24), clock) == [(0, "28 Mar"), (60, "01:00"), (120, "03:00"), (180, "04:00")]

@@ -21,7 +21,9 @@ def test_a_day_at_the_card_by_keyboard_and_mouse(tmp_path):
         assert "Now 15: 1 done, 2 running, 3 to come." in screen_text(app)
         row, text = next((at, text) for at, text in enumerate(screen_text(app).split("\n")) if "Breakdown" in text)
         await pilot.click(offset=(text.index("Breakdown"), row))
-        await keys(pilot, "down down", "+ 7 enter", "w")
+        await keys(pilot, "down down")
+        assert app.screen.form.values()["end"].startswith("+")
+        await keys(pilot, "+ 7 enter", "w")
         assert "Became late: C." in screen_text(app) and "NOW LATE 7" in screen_text(app)
         await keys(pilot, "enter", "p")
         assert [(pin.order, pin.operation) for pin in app.card.plan.pins] == [("C", "drill")]
