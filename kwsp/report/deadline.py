@@ -7,9 +7,11 @@ from kwsp.model.clock import Clock
 
 def deadline_text(clock: Clock, instant: int, with_weekday: bool = False) -> str:
     """An order that is due on the 3rd shows as `03 24:00`, since `04 00:00` would read as a day later."""
-    if not clock.dated or instant > clock.last_instant:
-        return clock.format_instant(instant)
-    moment, text = clock.to_datetime(instant), clock.format_instant(instant)
+    text = clock.format_instant(instant)
+    # A filter writes out every order's due date, and few of them need a second look.
+    if not (with_weekday or " 00:00" in text) or not clock.dated or instant > clock.last_instant:
+        return text
+    moment = clock.to_datetime(instant)
     if instant and clock.unit != "d" and moment.time() == time() and not moment.fold:
         moment -= timedelta(days=1)
         text = f"{moment:%Y-%m-%d} 24:00"
