@@ -25,8 +25,7 @@ def runs_of(sim: Sim, work: WorkTables, lot_numbers: Sequence[int] | None = None
     """The runs by start. Those of one instant keep the order in which they were decided."""
     count = sim.status["run_count"][0]
     places = np.lexsort((sim.runs["sequence"][:count], sim.runs["start"][:count]))
-    runs = sim.runs[:count].take(places)
-    task = runs["task"]
+    task = sim.runs["task"][places]
     numbers = sim.lots["number"] if lot_numbers is None else np.array(lot_numbers, np.int64)
     with collector_paused():
         return list(
@@ -35,13 +34,13 @@ def runs_of(sim: Sim, work: WorkTables, lot_numbers: Sequence[int] | None = None
                 _named([order.name for order in work.plant.project.orders], sim.tasks["order"][task]),
                 numbers[sim.tasks["lot"][task]].tolist(),
                 (places - sim.tasks["first_run"][task] + 1).tolist(),
-                runs["items"].tolist(),
+                sim.runs["items"][places].tolist(),
                 _named([operation.name for operation in work.operation_list], sim.tasks["operation"][task]),
                 _named(work.plant.machine_names, sim.tasks["machine"][task]),
-                *(runs[name].tolist() for name in _TIMES),
-                _tanks(sim, runs, work.plant.tank_names),
-                runs["ready"].tolist(),
-                _named([None, *WAIT_REASONS], runs["waited_for"]),
+                *(sim.runs[name][places].tolist() for name in _TIMES),
+                _tanks(sim, places, work.plant.tank_names),
+                sim.runs["ready"][places].tolist(),
+                _named([None, *WAIT_REASONS], sim.runs["waited_for"][places]),
             )
         )
 
@@ -50,8 +49,12 @@ def _named(names: Sequence[str | None], indices: Any) -> list[Any]:
     return np.array(names, object)[indices].tolist()
 
 
-def _tanks(sim: Sim, runs: Any, names: Sequence[str]) -> list[dict[str, int] | None]:
+def _tanks(sim: Sim, places: Any, names: Sequence[str]) -> list[dict[str, int] | None]:
     used = sim.shares[: sim.status["share_count"][0]]
-    shares = list(zip(_named(names, used["tank"]), used["items"].tolist(), strict=True))
-    ranges = zip(runs["first_share"].tolist(), runs["stop_share"].tolist(), strict=True)
-    return [dict(shares[first:stop]) if stop > first else None for first, stop in ranges]
+    tanks, items = _named(names, used["tank"]), used["items"].tolist()
+    first, stop = sim.runs["first_share"][places], sim.runs["stop_share"][places]
+    stored = np.flatnonzero(stop > first)
+    found: list[dict[str, int] | None] = [None] * len(places)
+    for run, low, high in zip(stored.tolist(), first[stored].tolist(), stop[stored].tolist(), strict=True):
+        found[run] = {tanks[share]: items[share] for share in range(low, high)}
+    return found
