@@ -40,14 +40,18 @@ def row(*cells):
 
 
 def speed(data, peer):
-    """Whole searches with their default parameters; the time spent on the presets counts, their trials do not."""
+    """Whole searches with their default parameters; the time spent on the presets counts, their trials do not.
+
+    Each figure, the peer's too, is the best of three rounds, since other loads on the host only ever slow a run.
+    """
     ta41 = data / "suite" / "jobshop" / "ta41.txt"
-    theirs = 1 / float(subprocess.run([peer, "-c", PEER, ta41], capture_output=True, text=True, check=True).stdout)
+    theirs = 1 / min(float(subprocess.check_output([peer, "-c", PEER, ta41])) for _ in range(3))
     table("Schedules a second", "One worker", f"Times job-shop-lib ({theirs:.1f})", "Two workers", "Two over one")
     for each, evaluations in ((book(ta41), 20_000), (book("chemical-1"), 100_000)):
         for method in SEARCHES:
-            runs = [tune(Request([each], method=method), Budget(evaluations=evaluations, workers=n)) for n in (1, 2)]
-            one, two = (run.overall.size / run.seconds for run in runs)
+            budgets = [Budget(evaluations=evaluations, workers=workers) for workers in (1, 2) * 3]
+            runs = [tune(Request([each], method=method), budget) for budget in budgets]
+            one, two = (max(run.overall.size / run.seconds for run in runs[first::2]) for first in (0, 1))
             ratio = f"{one / theirs:.0f}" if each.name == "ta41" else ""
             row(f"{each.name}, {method}", f"{one:,.0f}", ratio, f"{two:,.0f}", f"{two / one:.2f}")
 

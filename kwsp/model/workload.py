@@ -1,6 +1,6 @@
 """How much work a project holds, found without making its lots."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from kwsp.model.project import ChangeoverTable, Operation, Project, Technology
 
@@ -15,8 +15,8 @@ def fewest_parts(technology: Technology, quantity: int) -> int:
 
 def work_per_group(project: Project, *, smallest_lots: bool) -> Counter[str]:
     """At most this much processing and changing over, with lots as small or as large as allowed."""
-    items: Counter[str] = Counter()
-    lots: Counter[str] = Counter()
+    items: defaultdict[str, int] = defaultdict(int)
+    lots: defaultdict[str, int] = defaultdict(int)
     technologies = {technology.name: technology for technology in project.technologies}
     for order in project.orders:
         technology = technologies[order.technology]
@@ -30,17 +30,18 @@ def work_per_group(project: Project, *, smallest_lots: bool) -> Counter[str]:
         )
         for group in project.groups
     }
-    work: Counter[str] = Counter()
+    work: defaultdict[str, int] = defaultdict(int)
     for name, quantity in items.items():
         lot_count = lots[name]
         for operation in technologies[name].operations:
-            per_lot = operation.time_per_lot + changeover[operation.group]
-            work[operation.group] += longest_time(operation) * quantity + per_lot * lot_count
-    return work
+            group = operation.group
+            work[group] += longest_time(operation) * quantity + (operation.time_per_lot + changeover[group]) * lot_count
+    return Counter(work)
 
 
 def longest_time(operation: Operation) -> int:
-    return operation.time if isinstance(operation.time, int) else max(operation.time.values(), default=0)
+    time = operation.time
+    return time if isinstance(time, int) else max(time.values(), default=0)
 
 
 def last_stated_instant(project: Project) -> int:

@@ -37,7 +37,7 @@ def with_timeline(session: Session, solution: Solution, then: Callable[[Timeline
         timeline.prepare()
         if len(timeline.runs) > _RUNS_INDEXED_AT_ONCE:
             # The collector goes through so many new objects once; better now than in the middle of scrolling.
-            gc.collect(1)
+            gc.collect()
         return timeline
 
     session.run_latest(index, then, lane=lane)

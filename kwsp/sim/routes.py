@@ -18,7 +18,7 @@ class Shape:
 
 
 class Shapes:
-    """Plants often have thousands of technologies and a handful of shapes, so each shape is worked out once."""
+    """Routes over different groups often share a shape, as in a job shop, so each shape is worked out once."""
 
     def __init__(self) -> None:
         self._known: dict[tuple[object, ...], Shape] = {}

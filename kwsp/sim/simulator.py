@@ -68,6 +68,7 @@ class Simulator:
             self.outline = None if outline is None else OutlineTables(self.work, outline, machines)
         self.sim = self._assemble(machines)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
+        self._room_made_for = math.inf, math.inf  # a minimum and a maximum size
         self._has_calendar = has_calendar(project)
         self._write_calendar(
             likely_end(project) + (outline.now if outline else 0) if self._has_calendar else END_OF_TIME
@@ -246,8 +247,14 @@ class Simulator:
 
     def _make_room(self, slots: Ints, rows: Floats) -> None:
         least = self.sim.numbers.copy()
-        # A negative maximum means that there is none.
-        least[slots] = np.where((rows < 0) & (slots == SIZE_MAXIMUM), END_OF_TIME, rows).min(axis=0)
+        for slot in {SIZE_MINIMUM, SIZE_MAXIMUM}.intersection(slots.tolist()):
+            values = rows[:, np.argmax(slots == slot)]
+            # A negative maximum means that there is none.
+            least[slot] = values[values >= 0].min(initial=END_OF_TIME) if slot == SIZE_MAXIMUM else values.min()
+        limits = least[SIZE_MINIMUM], least[SIZE_MAXIMUM]
+        if limits[0] >= self._room_made_for[0] and limits[1] >= self._room_made_for[1]:
+            return
+        self._room_made_for = limits
         lots, have = most_lots(self.tables, least), self.work.orders["most_lots"]
         if (lots > have).any():
             self.sim = self.sim._replace(**working_tables(self.work, np.maximum(lots, have), len(self.sim.program), 0))

@@ -1,6 +1,7 @@
 """A project's technologies and orders, as the simulator's tables."""
 
 from collections import defaultdict
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,10 @@ class WorkTables:
         self.first_operations = np.array(starts(len(route.groups) for route in self.routes), np.int64)
         self.can_deadlock = can_deadlock(dict.fromkeys(self.routes))
         self.families: dict[str, int] = {}
-        self.operations = self._operations()
-        self.options = self._add_times()
+        # One pass over the models, whose attributes are slow to reach.
+        fields = list(map(attrgetter("time", "time_per_lot", "volume", "pausable", "family"), self.operation_list))
+        self.operations = self._operations(fields)
+        self.options = self._add_times([row[0] for row in fields])
         self.links = self._add_links()
         self.technologies = self._technologies()
         self._add_windows()
@@ -37,41 +40,44 @@ class WorkTables:
         return self.operation_list[self.first_operations[technology] : self.first_operations[technology + 1]]
 
     def _routes(self) -> list[Route]:
+        """Plants often have thousands of technologies on a handful of routes, so each route is worked out once."""
         shapes, group_index = Shapes(), self.plant.group_index
-        known: dict[tuple[Shape, tuple[int, ...]], Route] = {}
+        known: dict[tuple[object, ...], Route] = {}
         routes = []
         for technology in self.technology_list:
-            shape = shapes.of(technology)
-            operations = [technology.operations[at] for at in shape.listed]
-            key = shape, tuple([group_index[operation.group] for operation in operations])
-            if key not in known:
-                known[key] = Route(*key, self.plant.limited_groups)
-            routes.append(known[key])
-            self.operation_list += operations
+            operations = technology.operations
+            key = tuple([(x.name, x.group, None if x.after is None else tuple(x.after)) for x in operations])
+            route = known.get(key)
+            if route is None:
+                shape = shapes.of(technology)
+                groups = tuple([group_index[operations[at].group] for at in shape.listed])
+                route = known[key] = Route(shape, groups, self.plant.limited_groups)
+            routes.append(route)
+            self.operation_list += map(operations.__getitem__, route.shape.listed)
         return routes
 
-    def _operations(self) -> Table[state.Operation]:
-        rows, routes, families = self.operation_list, self.routes, self.families
-        owners = [each.name for each in self.technology_list for _ in each.operations]
-        volumes = [operation.volume for operation in rows]
+    def _operations(self, fields: list[tuple[Any, ...]]) -> Table[state.Operation]:
+        routes, families = self.routes, self.families
+        time_per_lot, volumes, pausable, own_families = ([row[at] for row in fields] for at in range(1, 5))
+        names = np.array([technology.name for technology in self.technology_list], object)
+        owners = names.repeat(np.diff(self.first_operations)).tolist()
         scaled = {volume: scaled_volume(volume, round_up=True) for volume in set(volumes)}
         return table_of(
             state.Operation,
-            len(rows),
+            len(fields),
             group=[group for route in routes for group in route.groups],
             family=[
-                families.setdefault(each.family or owner, len(families))
-                for each, owner in zip(rows, owners, strict=True)
+                families.setdefault(own or owner, len(families))
+                for own, owner in zip(own_families, owners, strict=True)
             ],
-            time_per_lot=[operation.time_per_lot for operation in rows],
+            time_per_lot=time_per_lot,
             volume=[scaled[volume] for volume in volumes],
-            pausable=[operation.pausable for operation in rows],
+            pausable=pausable,
             blocks=[blocks for route in routes for blocks in route.blocks],
             frees_room=[frees for route in routes for frees in route.frees_room],
         )
 
-    def _add_times(self) -> Table[state.Option]:
-        times = [operation.time for operation in self.operation_list]
+    def _add_times(self, times: list[int | dict[str, int]]) -> Table[state.Option]:
         self.operations["time"] = self.operations["mean_time"] = [
             NONE if type(time) is dict else time for time in times
         ]

@@ -141,7 +141,7 @@ def connect(address: str, fallback: Workers, monitor: Monitor) -> Iterator[Clust
     try:
         import distributed  # noqa: F401
     except ImportError:
-        raise InputError('A cluster needs Dask: pip install "kwsp[cluster]".') from None
+        raise InputError('A cluster needs Dask: pip install "dask[distributed]".') from None
 
     with _no_logging(), asyncio.Runner() as loop:
         cluster = Cluster(address.strip(), loop, fallback, monitor)
