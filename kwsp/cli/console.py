@@ -68,12 +68,11 @@ def watching(seconds: float | None = None) -> Iterator[Monitor]:
 
 def _watch_compiler(monitor: Monitor, ended: threading.Event) -> None:
     """The compiler takes a minute, says nothing and never looks at the monitor: speak for it, and interrupt it."""
-    from kwsp.jit.kernel import _compiling
+    from kwsp.jit.kernel import is_compiling
 
     idle_at = time.monotonic()
     while not ended.wait(0.25):
-        if _compiling.acquire(blocking=False):
-            _compiling.release()
+        if not is_compiling():
             idle_at = time.monotonic()
         elif time.monotonic() - idle_at > _SECONDS_OF_LOADING:
             if monitor.stopped:
@@ -92,8 +91,8 @@ class _ProgressLine:
 
     def show(self, progress: Progress) -> None:
         is_too_soon = time.monotonic() - self._shown_at < _SECONDS_BETWEEN_LINES[self._on_terminal]
-        is_compiling = progress.stage == _COMPILING
-        if (is_compiling and self._stage == _COMPILING) or (is_too_soon and not is_compiling):
+        says_compiling = progress.stage == _COMPILING
+        if (says_compiling and self._stage == _COMPILING) or (is_too_soon and not says_compiling):
             return
         self._shown_at, self._stage = time.monotonic(), progress.stage
         facts = [f"{progress.elapsed:.1f} s" if progress.elapsed else "", printable(progress.stage)]

@@ -77,6 +77,14 @@ class Kernel(Generic[Arguments, Result]):
         return cache_folder() / f"{self.interpreted.__name__}-{digest.hexdigest()[:16]}"
 
 
+def is_compiling() -> bool:
+    """Whether another thread is compiling a kernel, or reading one from the cache."""
+    if not _compiling.acquire(blocking=False):
+        return True
+    _compiling.release()
+    return False
+
+
 def cache_folder() -> Path:
     """The user's cache folder, or a temporary one where that cannot be written."""
     folder = Path(os.environ.get("KWSP_CACHE") or user_cache_path("kwsp")) / "kernels"
