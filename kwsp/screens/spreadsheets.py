@@ -10,6 +10,7 @@ from textual.binding import Binding
 from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
 from textual.widgets import Button, Static
 
+from kwsp.db.paths import expanded
 from kwsp.db.sheets.layout import ORDERS
 from kwsp.db.sheets.orders import OrderImport
 from kwsp.db.sheets.project_writer import write_project
@@ -160,7 +161,7 @@ the sheet and the header row. After mending the file in another program, press r
 
     def action_save_folder(self) -> None:
         def chosen(values: dict[str, str]) -> None:
-            folder = Path(values["folder"]).expanduser()
+            folder = expanded(values["folder"])
             write = partial(self._write, partial(write_project, self.session.project), folder)
             if folder.exists():
                 question = ConfirmDialog("Overwrite?", f"{folder} exists. Its tables will be replaced.", "Overwrite")

@@ -4,16 +4,18 @@ import zipfile
 from dataclasses import replace
 from datetime import datetime, timedelta
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
 
 from kwsp.db.files import save, save_schedule
+from kwsp.errors import InputError
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.report.exports import svg_gantt
-from kwsp.report.exports.export import export
+from kwsp.report.exports.export import export, refuse_overwriting
 
 SCRIPT, FORMULA = '"><script>alert(1)</script>', "=1+1"
 MACHINES = ["Orders", "a/b" + "x" * 40 + SCRIPT]
@@ -150,3 +152,9 @@ def test_the_command(kwsp_command, tmp_path):
     save_schedule(Schedule(runs=[SCHEDULE.runs[0], replace(SCHEDULE.runs[1], end=60)]), schedule)
     assert kwsp_command("export", project, schedule, "--out", tmp_path / "x.csv")[0] == 1
     assert not (tmp_path / "x.csv").exists()
+
+
+def test_a_name_that_begins_with_a_tilde_is_just_a_name():
+    refuse_overwriting(Path("~$week.csv"), Path("plant.json"))
+    with pytest.raises(InputError, match="holds the project itself"):
+        refuse_overwriting(Path("~$plant.xlsx"), Path("~$plant.xlsx"))

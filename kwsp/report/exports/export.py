@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kwsp.db.atomic import write_atomically
+from kwsp.db.paths import expanded
 from kwsp.db.sheets.layout import table_called
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.model.checker import check
@@ -54,6 +55,6 @@ def export(project: Project, schedule: Schedule, path: Path, width: int = TEXT_W
 
 def refuse_overwriting(path: Path, project_path: Path) -> None:
     """Projects and exports share the endings .xlsx, .csv and .txt."""
-    target, own = Path(os.path.realpath(path.expanduser())), Path(os.path.realpath(project_path))
+    target, own = Path(os.path.realpath(expanded(path))), Path(os.path.realpath(project_path))
     if target == own or (target.parent == own and target.suffix.lower() == ".csv" and table_called(target.stem)):
         raise InputError(f"{path} holds the project itself. Give the export another name.")
