@@ -67,7 +67,7 @@ def with_rule(control: "Control", rule: str) -> "Control":
     """The rule serves every group, in place of whatever priorities the algorithm had."""
     from kwsp.priority.catalogue import priority_from_text
 
-    return control.model_copy(update={"priority": priority_from_text(rule), "groups": {}, "corrections": {}})
+    return control.with_priority(priority_from_text(rule))
 
 
 def overridden(

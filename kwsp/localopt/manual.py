@@ -57,7 +57,7 @@ def _able_machines(project: Project, run: Run) -> list[str]:
     technology = next(each for each in project.technologies if each.name == name)
     operation = next(each for each in technology.operations if each.name == run.operation)
     group = next(each for each in project.groups if each.name == operation.group)
-    return [each.name for each in group.machines if isinstance(operation.time, int) or each.name in operation.time]
+    return [each.name for each in group.machines_for(operation)]
 
 
 def _shifted(project: Project, schedule: Schedule, run: Run, step: int) -> Schedule:

@@ -82,5 +82,9 @@ class Control(Document):
     campaigns: Campaigns | None = None
     corrections: dict[str, dict[str, Number]] = {}
 
+    def with_priority(self, priority: Priority) -> "Control":
+        """The same lots, with this function for every group in place of whatever priorities there were."""
+        return self.model_copy(update={"priority": priority, "groups": {}, "corrections": {}})
+
     def priority_of(self, group: str) -> Priority:
         return self.groups.get(group, self.priority)

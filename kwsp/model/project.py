@@ -47,6 +47,10 @@ class Group(Document):
     shifts: list[ShiftText] = []
     holidays: list[HolidayText] = []
 
+    def machines_for(self, operation: "Operation") -> list[Machine]:
+        """Those that can do one of the group's operations."""
+        return [each for each in self.machines if isinstance(operation.time, int) or each.name in operation.time]
+
     def named_tanks(self) -> list[tuple[str, Tank]]:
         tanks = self.store if isinstance(self.store, list) else []
         return [(tank.name or f"{self.name}/{number}", tank) for number, tank in enumerate(tanks, 1)]

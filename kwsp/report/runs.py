@@ -29,9 +29,8 @@ def find_runs(timeline: Timeline, query: str) -> list[int]:
 def other_machines(timeline: Timeline, index: int) -> list[str]:
     """The machines that could do a run instead of its own."""
     run = timeline.runs[index]
-    time, group = timeline.plant.step(run).operation.time, timeline.plant.stations[run.machine].group
-    able = [machine.name for machine in group.machines if isinstance(time, int) or machine.name in time]
-    return [name for name in able if name != run.machine]
+    able = timeline.plant.stations[run.machine].group.machines_for(timeline.plant.step(run).operation)
+    return [machine.name for machine in able if machine.name != run.machine]
 
 
 def route(timeline: Timeline, index: int) -> list[int]:

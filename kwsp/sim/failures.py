@@ -54,8 +54,7 @@ class Failure:
         return f"{self._operation(task).name} of order {self._project.orders[row.order].name} (lot {number})"
 
     def _machines_for(self, operation: Operation) -> list[Machine]:
-        machines = self._project.groups[self._work.plant.group_index[operation.group]].machines
-        return [each for each in machines if isinstance(operation.time, int) or each.name in operation.time]
+        return self._project.groups[self._work.plant.group_index[operation.group]].machines_for(operation)
 
     def _undefined_priority(self, task: int) -> str:
         priority = self._tables.control.priority_of(self._operation(task).group)

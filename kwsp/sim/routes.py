@@ -89,9 +89,13 @@ class Route:
 
 def can_deadlock(routes: Iterable[Route]) -> bool:
     """A deadlock needs a circle of groups that wait for each other."""
+    return has_circle(set().union(*(route.waits() for route in routes if route.may_block)))
+
+
+def has_circle(arcs: Iterable[tuple[int, int]]) -> bool:
     sorter: TopologicalSorter[int] = TopologicalSorter()
-    for waiting, awaited in set().union(*(route.waits() for route in routes if route.may_block)):
-        sorter.add(waiting, awaited)
+    for one, other in arcs:
+        sorter.add(one, other)
     try:
         sorter.prepare()
     except CycleError:

@@ -20,7 +20,7 @@ from kwsp.synthesis.workers import Evaluator, Job, Rows, Runner
 
 def with_preset(start: Control, preset: str) -> Control:
     """The same lots under a textbook rule."""
-    return start.model_copy(update={"name": preset, "priority": Priority(rule=preset), "groups": {}, "corrections": {}})
+    return start.with_priority(Priority(rule=preset)).model_copy(update={"name": preset})
 
 
 def cost_of(book: Project, control: Control) -> float:

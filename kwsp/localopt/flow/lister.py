@@ -1,7 +1,6 @@
 """Which plants flow one way, and one thread's search over lists."""
 
 import math
-from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from kwsp.localopt.decoded.walker import Start
 from kwsp.localopt.flow.annealing import anneal
 from kwsp.localopt.flow.arrays import BEST, MACHINES, UNDECIDED, Flow, Item, Listing, Placed
 from kwsp.sim.core.state import NEVER, NONE
+from kwsp.sim.routes import has_circle
 
 _MEASURES = {"makespan", "flow_time", "tardiness", "max_tardiness", "late_orders", "changeover_time"}
 _MOST_SLOTS, _MOST_STATE_NUMBERS = 12, 10**7
@@ -29,17 +29,15 @@ def flows_one_way(start: Start) -> bool:
 
 
 def _groups_have_one_order(start: Start) -> bool:
-    sorter: TopologicalSorter[int] = TopologicalSorter()
-    for route in dict.fromkeys(start.simulator.work.routes):
-        if len(set(route.groups)) < len(route.groups):
-            return False
-        for group, inputs in zip(route.groups, route.shape.predecessors, strict=True):
-            sorter.add(group, *(route.groups[source] for source in inputs))
-    try:
-        sorter.prepare()
-    except CycleError:
+    routes = dict.fromkeys(start.simulator.work.routes)
+    if any(len(set(route.groups)) < len(route.groups) for route in routes):
         return False
-    return True
+    return not has_circle(
+        (route.groups[source], group)
+        for route in routes
+        for group, inputs in zip(route.groups, route.shape.predecessors, strict=True)
+        for source in inputs
+    )
 
 
 def _slots_per_tank(start: Start) -> int:
