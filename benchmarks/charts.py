@@ -23,7 +23,7 @@ from textual import events
 
 from kwsp.db.workspace.opening import open_store
 from kwsp.model.project import Project
-from kwsp.screens.app import Workbench
+from kwsp.screens.shell.app import Workbench
 from kwsp.sim.warmup import warm_up
 
 SIZES = [(80, 24), (200, 50)]

@@ -23,10 +23,10 @@ draw_shears = runpy.run_path(str(HERE.parent / "examples" / "draw_shears.py"))["
 
 
 def measure_ours(path, seconds, megabytes):
+    from kwsp.checker.check import check
     from kwsp.db.files import load
     from kwsp.exact.solve import solve_exactly, warm_up
-    from kwsp.model.checker import check
-    from kwsp.progress import Budget
+    from kwsp.search.progress import Budget
 
     project = load(path)
     warm_up()

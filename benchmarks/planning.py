@@ -90,8 +90,8 @@ def peer(path: str) -> None:
     from scipy import sparse
     from scipy.optimize import linprog
 
-    from kwsp.db.plant_file import load_plant
-    from kwsp.planning.programme import build_programme
+    from kwsp.db.formats.plant_file import load_plant
+    from kwsp.load_planning.programme import build_programme
 
     plant = load_plant(path)
     programme = build_programme(plant, plant.horizons[0])

@@ -19,9 +19,9 @@ from simulator import PEER
 
 import kwsp
 from kwsp.db.files import load_control, project_document, save_control, schedule_json
-from kwsp.progress import Budget
-from kwsp.report.tuning import gain, tuning_document
-from kwsp.synthesis.tune import METHODS, Book, Request, tune
+from kwsp.report.tuning.result import gain, tuning_document
+from kwsp.search.progress import Budget
+from kwsp.tuning.tune import METHODS, Book, Request, tune
 
 SEARCHES = ("monte-carlo", "evolution", "auto")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

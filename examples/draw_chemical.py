@@ -5,7 +5,7 @@ from pathlib import Path
 
 from kwsp import Project
 from kwsp.db.files import save, save_control
-from kwsp.synthesis.replay_chemical import paper_control
+from kwsp.papers.chemical import paper_control
 
 SEED = 1990
 PRODUCTS = [f"product {number}" for number in range(1, 12)]

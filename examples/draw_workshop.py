@@ -9,8 +9,8 @@ from pathlib import Path
 
 from kwsp.db.atomic import write_atomically
 from kwsp.db.sheets.project_writer import write_project
-from kwsp.model.clock import Clock
 from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
 
 SEED = 2027
 ORDERS = 150

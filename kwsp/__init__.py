@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from kwsp.api import load, solve
+    from kwsp.checker.check import Verdict, check
     from kwsp.errors import InfeasibleError, InputError, KwspError
-    from kwsp.model.checker import Verdict, check
     from kwsp.model.control import Campaigns, Control, LotSize, LotTiming, Priority
     from kwsp.model.project import (
         ChangeoverTable,
@@ -32,7 +32,7 @@ __all__ = [
 ]  # fmt: skip
 
 # Names are imported on first use, so that a command pays only for what it needs.
-_HOMES = ("errors", "model.project", "model.control", "model.schedule", "model.checker", "api", "sim.simulate")
+_HOMES = ("errors", "model.project", "model.control", "model.schedule", "checker.check", "api", "sim.simulate")
 
 
 def __getattr__(name: str) -> Any:

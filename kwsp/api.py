@@ -5,7 +5,7 @@ from pathlib import Path
 from kwsp.model.objective import with_objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.progress import Budget
+from kwsp.search.progress import Budget
 
 
 def load(path: str | Path) -> Project:
@@ -28,6 +28,6 @@ def solve(
 
     With `evaluations` and no time, a seed gives the same schedule every time.
     """
-    from kwsp.synthesis import solve as solver
+    from kwsp.solver import solve as solver
 
     return solver.solve(with_objective(project, objective), Budget(time, evaluations, workers, seed))

@@ -48,3 +48,17 @@ def kwsp_command(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def plant():
+    """One saw and three technologies. The plan starts on Monday 1 March 2027 at 06:00."""
+    from kwsp.model.project import Project
+
+    technologies = [
+        {"name": name, "operations": [{"name": "cut", "group": "saws", "time": 5}]}
+        for name in ("Żółć", "café", "shaft")
+    ]
+    return Project.model_validate(
+        {"start": "2027-03-01 06:00", "groups": [{"name": "saws", "machines": ["S1"]}], "technologies": technologies}
+    )

@@ -9,9 +9,9 @@ from kwsp.cli.options import File, Json, ObjectiveName, ScheduleFile
 
 def command(file: File, schedule: ScheduleFile, objective: ObjectiveName = None, as_json: Json = False) -> None:
     """Verify and measure a schedule from anywhere. The exit status is 1 if it breaks a rule."""
+    from kwsp.checker.check import MOST_FAULTS, check
     from kwsp.cli.console import console
     from kwsp.db.files import load, load_schedule
-    from kwsp.model.checker import MOST_FAULTS, check
     from kwsp.model.objective import Objective
     from kwsp.report.text import figure, printable
 

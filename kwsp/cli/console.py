@@ -13,8 +13,8 @@ from contextlib import contextmanager
 
 from rich.console import Console
 
-from kwsp.progress import Monitor, Progress
 from kwsp.report.text import figure, printable
+from kwsp.search.progress import Monitor, Progress
 
 _SECONDS_BETWEEN_LINES = {True: 0.1, False: 2.0}
 _SPARKLINE_WIDTH = 20

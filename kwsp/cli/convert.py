@@ -32,13 +32,13 @@ def command(
     """
     from kwsp.cli.console import console
     from kwsp.db.files import load, project_document, save
-    from kwsp.db.json_format import OtherKindError, json_text
-    from kwsp.db.project_json import far_enough
+    from kwsp.db.formats.json_format import OtherKindError, json_text
+    from kwsp.db.formats.project_json import far_enough
     from kwsp.db.sheets.choices import Choices
     from kwsp.errors import InputError
-    from kwsp.model.calendar import has_calendar
-    from kwsp.model.clock import Clock
     from kwsp.model.objective import with_objective
+    from kwsp.model.time.calendar import has_calendar
+    from kwsp.model.time.clock import Clock
     from kwsp.report.text import printable
 
     if out is None and not as_json:
@@ -72,8 +72,8 @@ def command(
 
 def _convert_plant(file: str, out: Path | None, as_json: bool) -> None:
     from kwsp.cli.console import console
-    from kwsp.db.json_format import json_text
-    from kwsp.db.plant_file import load_plant, plant_document, save_plant
+    from kwsp.db.formats.json_format import json_text
+    from kwsp.db.formats.plant_file import load_plant, plant_document, save_plant
     from kwsp.report.text import printable
 
     plant = load_plant(file)

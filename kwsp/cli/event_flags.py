@@ -9,14 +9,14 @@ from pydantic import ValidationError
 
 from kwsp.db.examples import resolve
 from kwsp.db.files import load_plan
-from kwsp.db.json_format import problems
-from kwsp.db.schedule_json import schedule_from_document
+from kwsp.db.formats.json_format import problems
+from kwsp.db.formats.schedule_json import schedule_from_document
 from kwsp.errors import InputError
-from kwsp.model.clock import Clock
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.model.plant_index import PlantIndex, machine_lines
 from kwsp.model.project import Order, Project
-from kwsp.synthesis.replanning.events import (
+from kwsp.model.time.clock import Clock
+from kwsp.replan.events import (
     Breakdown,
     Cancellation,
     LateFinish,
@@ -25,7 +25,7 @@ from kwsp.synthesis.replanning.events import (
     machine_names,
     typed_instant,
 )
-from kwsp.synthesis.replanning.replan import advanced
+from kwsp.replan.replan import advanced
 
 
 @contextmanager

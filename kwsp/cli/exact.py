@@ -45,9 +45,9 @@ def command(
     from kwsp.exact.paper import PaperSettings
     from kwsp.exact.solve import DEFAULT_MEGABYTES, DEFAULT_SECONDS, solve_exactly
     from kwsp.model.objective import with_objective
-    from kwsp.progress import Budget
     from kwsp.report.exact import states_in_words, verdict
     from kwsp.report.text import printable
+    from kwsp.search.progress import Budget
 
     budget = Budget(DEFAULT_SECONDS if seconds is None and evaluations is None else seconds, evaluations, workers, seed)
     settings = None

@@ -71,7 +71,7 @@ def _print_preview(result: "OrderImport", out: Path | None) -> None:
 
     from kwsp.cli.console import console
     from kwsp.db.sheets.layout import ORDERS
-    from kwsp.model.clock import Clock
+    from kwsp.model.time.clock import Clock
     from kwsp.report.order_import import cell_text, outcome, reading
     from kwsp.report.text import printable
 

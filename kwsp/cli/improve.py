@@ -27,13 +27,13 @@ def command(
     ascii_only: options.Ascii = False,
 ) -> None:
     """Improve a schedule by local search (10 s by default). Lot sizes stay. Ctrl-C keeps the best so far."""
+    from kwsp.checker.check import check
     from kwsp.cli.console import watching
     from kwsp.cli.output import deliver
     from kwsp.db.files import load, load_plan
     from kwsp.localopt.improve import improve
-    from kwsp.model.checker import check
     from kwsp.model.objective import with_objective
-    from kwsp.progress import Budget
+    from kwsp.search.progress import Budget
 
     budget = Budget(seconds, evaluations, workers, seed)
     project, start = with_objective(load(file), objective), load_plan(schedule_file)

@@ -34,7 +34,7 @@ def deliver(
 
 
 def _print(project: Project, schedule: Schedule, ascii_only: bool) -> None:
-    from kwsp.report.gantt import gantt_lines
+    from kwsp.report.charts.gantt import gantt_lines
 
     terminal = console()
     if project.name:

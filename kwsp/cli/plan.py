@@ -13,10 +13,10 @@ from kwsp.cli.console import console, print_error, watching
 from kwsp.cli.options import Ascii, Json, Seconds, Seed
 from kwsp.db.paths import expanded, same_file
 from kwsp.errors import InputError, suggestion
-from kwsp.progress import Budget
+from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
-    from kwsp.planning.horizons import Plan
+    from kwsp.load_planning.horizons import Plan
 
 _VIEWS_HELP = "loads, stocks, profit, switches, risks, ranges, trades, blends or all. May be repeated."
 _MOST_ROWS_UNASKED = 40
@@ -51,13 +51,13 @@ def command(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from kwsp.db.atomic import check_writable
     from kwsp.db.examples import resolve
-    from kwsp.db.plant_file import load_plant, save_plant
-    from kwsp.planning.horizons import plan
-    from kwsp.planning.rolling import roll_forward
-    from kwsp.planning.validation import validate
-    from kwsp.report.planning.export import check_destination, plan_json, save_plan
-    from kwsp.report.planning.summary import miss_lines
-    from kwsp.report.planning.views import VIEWS
+    from kwsp.db.formats.plant_file import load_plant, save_plant
+    from kwsp.load_planning.horizons import plan
+    from kwsp.load_planning.rolling import roll_forward
+    from kwsp.load_planning.validation import validate
+    from kwsp.report.load_planning.export import check_destination, plan_json, save_plan
+    from kwsp.report.load_planning.summary import miss_lines
+    from kwsp.report.load_planning.views import VIEWS
 
     budget = Budget(seconds, seed=seed)
     plant = load_plant(file)
@@ -114,8 +114,8 @@ def _stock(text: str) -> tuple[str, float]:
 def _print(plan: "Plan", views: list[str] | None, ascii_only: bool) -> None:
     from rich.text import Text
 
-    from kwsp.report.planning.text import summary_lines, view_lines
-    from kwsp.report.planning.views import view_of
+    from kwsp.report.load_planning.text import summary_lines, view_lines
+    from kwsp.report.load_planning.views import view_of
     from kwsp.report.text import printable
 
     terminal = console()

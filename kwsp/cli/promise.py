@@ -25,8 +25,8 @@ def command(
     from kwsp.cli.event_flags import EventReader, plan_at, reading
     from kwsp.cli.replan_output import print_lines, print_orders
     from kwsp.db.files import load
+    from kwsp.replan.promise import free_name, promise
     from kwsp.report.replanning import changes_document, offer_lines
-    from kwsp.synthesis.replanning.promise import free_name, promise
 
     project = load(file)
     plan = plan_at(project, file, plan_file, now)

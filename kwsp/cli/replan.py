@@ -72,7 +72,7 @@ def command(
     from kwsp.cli.replan_output import deliver_replanned
     from kwsp.db.files import load
     from kwsp.model.objective import with_objective
-    from kwsp.synthesis.replanning.replan import replan
+    from kwsp.replan.replan import replan
 
     project = with_objective(load(file), objective)
     plan = _repinned(project, plan_at(project, file, plan_file, now), pins, unpins)

@@ -10,10 +10,11 @@ from rich.text import Text
 from kwsp.cli.console import console
 from kwsp.cli.output import deliver
 from kwsp.db.files import save, save_schedule
+from kwsp.db.formats.schedule_json import schedule_document
 from kwsp.db.paths import expanded
-from kwsp.db.schedule_json import schedule_document
-from kwsp.model.clock import Clock
 from kwsp.model.plan import WORKSPACE_KEY
+from kwsp.model.time.clock import Clock
+from kwsp.replan.replan import Replanned
 from kwsp.report.replanning import (
     MOVE_HEADINGS,
     ORDER_HEADINGS,
@@ -24,7 +25,6 @@ from kwsp.report.replanning import (
     summary,
 )
 from kwsp.report.text import printable
-from kwsp.synthesis.replanning.replan import Replanned
 
 _MOST_ROWS = 12
 

@@ -7,7 +7,7 @@ from rich.table import Table
 
 from kwsp.cli.console import console
 from kwsp.db.files import load
-from kwsp.synthesis.replay_chemical import TABLES, WHY_FIGURES_DIFFER, PaperTable, ReplayedRow, replay_table
+from kwsp.papers.chemical import TABLES, WHY_FIGURES_DIFFER, PaperTable, ReplayedRow, replay_table
 
 
 def replay(as_json: bool, example: str) -> None:

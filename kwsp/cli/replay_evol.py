@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from kwsp.cli.console import console, watching
-from kwsp.report.tuning_text import line, number, plain_table
-from kwsp.synthesis.replay_evol import PUBLISHED_CUT, PUBLISHED_STAGES, VARIANTS, Row, replay_evol
+from kwsp.papers.evol import PUBLISHED_CUT, PUBLISHED_STAGES, VARIANTS, Row, replay_evol
+from kwsp.report.tuning.text import line, number, plain_table
 
 _NOTE = (
     'The paper prints no instances; these shops are drawn at random from fixed seeds, and start from fifo. "paper" '

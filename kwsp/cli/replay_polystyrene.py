@@ -10,9 +10,9 @@ from rich.text import Text
 from kwsp.cli.console import console, watching
 from kwsp.db.examples import EXAMPLES, examples_folder
 from kwsp.db.files import load, load_control
-from kwsp.report.tuning_text import line, plain_table
-from kwsp.synthesis.presets import cost_of
-from kwsp.synthesis.replay_polystyrene import BEST_BY_HAND, PAPER_TRIALS, Figures, Row, replay_polystyrene
+from kwsp.papers.polystyrene import BEST_BY_HAND, PAPER_TRIALS, Figures, Row, replay_polystyrene
+from kwsp.report.tuning.text import line, plain_table
+from kwsp.tuning.presets import cost_of
 
 _NOTE = (
     "The paper prints neither its orders, its processing times, nor its rule for a campaign's size. Ours were drawn "

@@ -7,7 +7,7 @@ from typing import Any
 from kwsp.cli.console import console, watching
 from kwsp.db.examples import EXAMPLES, examples_folder
 from kwsp.db.files import load
-from kwsp.exact.replay import ORDERS, Row, replay_shears
+from kwsp.papers.shears import ORDERS, Row, replay_shears
 from kwsp.report.exact import replay_report
 
 

@@ -10,7 +10,7 @@ from kwsp.cli import options
 from kwsp.cli.console import console, watching
 from kwsp.cli.search_options import ClusterAddress, chosen_control, open_project, tell_trouble
 from kwsp.cli.simulate import TransferSize
-from kwsp.progress import Budget
+from kwsp.search.progress import Budget
 
 Controls = Annotated[list[Path] | None, Option("--control", metavar="C.json", help="An algorithm to test. Repeatable.")]
 Rules = Annotated[
@@ -58,9 +58,9 @@ def command(
     Shows the objective's mean and 90th percentile, and each order's chance of being on time. By default it tests
     fifo under a spread of 10%.
     """
-    from kwsp.report.robustness import on_time_table, robustness_document, summary
-    from kwsp.synthesis.disturbances import DEFAULT_SPREAD, parse_disturbances
-    from kwsp.synthesis.robustness import assess
+    from kwsp.report.tuning.robustness import on_time_table, robustness_document, summary
+    from kwsp.tuning.disturbances import DEFAULT_SPREAD, parse_disturbances
+    from kwsp.tuning.robustness import assess
 
     budget = Budget(seconds, scenarios, workers, seed)
     project = open_project(file, objective, plugin_files)

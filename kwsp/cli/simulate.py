@@ -78,8 +78,8 @@ def overridden(
     interval: str | None,
     transfer: str | None,
 ) -> "Control":
-    from kwsp.model.clock import Clock
     from kwsp.model.control import LotSize, LotTiming
+    from kwsp.model.time.clock import Clock
 
     update: dict[str, Any] = {}
     if rule is not None:

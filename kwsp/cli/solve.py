@@ -19,9 +19,9 @@ def command(
     from kwsp.cli.output import deliver
     from kwsp.db.files import load
     from kwsp.model.objective import with_objective
-    from kwsp.progress import Budget
+    from kwsp.search.progress import Budget
     from kwsp.sim.simulate import simulate
-    from kwsp.synthesis.solve import solve
+    from kwsp.solver.solve import solve
 
     budget = Budget(seconds, evaluations, workers, seed)
     project = with_objective(load(file), objective)

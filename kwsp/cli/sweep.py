@@ -11,11 +11,11 @@ from kwsp.cli.console import console, watching
 from kwsp.cli.search_options import ClusterAddress, SaveControl, chosen_control, open_project, tell_trouble
 from kwsp.cli.simulate import Rule, TransferSize
 from kwsp.errors import InputError
-from kwsp.progress import Budget
 from kwsp.report.text import printable
+from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
-    from kwsp.synthesis.sweep import Sweep
+    from kwsp.tuning.sweep import Sweep
 
 Vary = Annotated[
     list[str] | None,
@@ -47,9 +47,9 @@ def command(
 
     `kwsp tune FILE --list-parameters` lists the paths. --out and --save-control write the best cell.
     """
-    from kwsp.report.sweep import HeatMap, SweepTable, best_in_words, check_export_name, sweep_document
-    from kwsp.report.tuning_text import line
-    from kwsp.synthesis.sweep import sweep
+    from kwsp.report.tuning.sweep import HeatMap, SweepTable, best_in_words, check_export_name, sweep_document
+    from kwsp.report.tuning.text import line
+    from kwsp.tuning.sweep import sweep
 
     if not vary:
         raise InputError("Say what to sweep, as in --vary lot_size.maximum=1:12 --vary lot_timing.w21=0:100:20.")
@@ -72,7 +72,7 @@ def command(
 
 def _save(result: "Sweep", table_path: Path | None, control_path: Path | None, schedule_path: Path | None) -> None:
     from kwsp.db.files import save_control, save_schedule
-    from kwsp.report.sweep import export_sweep
+    from kwsp.report.tuning.sweep import export_sweep
     from kwsp.sim.simulate import simulate
 
     if table_path is not None:

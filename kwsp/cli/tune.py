@@ -11,13 +11,13 @@ from kwsp.cli.console import console, watching
 from kwsp.cli.search_options import ClusterAddress, SaveControl, chosen_control, open_project, tell_trouble
 from kwsp.cli.simulate import Rule, TransferSize
 from kwsp.errors import InputError
-from kwsp.progress import Budget
 from kwsp.report.text import printable
+from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
     from kwsp.model.control import Control
     from kwsp.model.project import Project
-    from kwsp.synthesis.tune import Tuned
+    from kwsp.tuning.tune import Tuned
 
 Files = Annotated[
     list[str], Argument(metavar="FILE...", help="Order books of one plant: projects, or examples' names.")
@@ -79,9 +79,9 @@ def command(
     It runs for 10 s unless told otherwise; Ctrl-C keeps the best so far. --control, --rule and --transfer give the
     algorithm to start from. --out and --json give the schedule of the first FILE.
     """
-    from kwsp.synthesis.evol import Evol, parse_pairs
-    from kwsp.synthesis.search import Evolution
-    from kwsp.synthesis.tune import Book, Request, tune
+    from kwsp.tuning.evol import Evol, parse_pairs
+    from kwsp.tuning.search import Evolution
+    from kwsp.tuning.tune import Book, Request, tune
 
     budget = Budget(seconds, evaluations, workers, seed)
     project = open_project(files[0], objective, plugin_files)
@@ -123,9 +123,9 @@ def _given(owner: str, method: str, **settings: Any) -> dict[str, Any]:
 
 
 def _list_parameters(projects: list["Project"], start: "Control", as_json: bool) -> None:
-    from kwsp.db.json_format import json_text
-    from kwsp.report.tuning import parameter_table
-    from kwsp.synthesis.parameters import Offer
+    from kwsp.db.formats.json_format import json_text
+    from kwsp.report.tuning.result import parameter_table
+    from kwsp.tuning.parameters import Offer
 
     offer = Offer(projects, start)
     if as_json:
@@ -149,10 +149,10 @@ def _print(tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
     import json
 
     from kwsp.db.files import schedule_json
-    from kwsp.db.json_format import json_text
-    from kwsp.model.clock import Clock
-    from kwsp.report.tuning import stages, tuning_document, verdict
-    from kwsp.report.tuning_plots import Convergence, Loads
+    from kwsp.db.formats.json_format import json_text
+    from kwsp.model.time.clock import Clock
+    from kwsp.report.tuning.plots import Convergence, Loads
+    from kwsp.report.tuning.result import stages, tuning_document, verdict
 
     if as_json:
         sys.stdout.write(json_text(json.loads(schedule_json(tuned.schedule)) | {"tuning": tuning_document(tuned)}))

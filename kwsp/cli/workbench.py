@@ -16,7 +16,7 @@ OptionalFile = Annotated[
 def command(file: OptionalFile = None, ascii_only: Ascii = False, plugins: Plugins = None) -> None:
     """Open the workbench. The word `open` may be left out."""
     from kwsp.db.workspace.opening import open_store
-    from kwsp.screens.app import Workbench
+    from kwsp.screens.shell.app import Workbench
 
     if plugins:
         from kwsp.plugins import load_file

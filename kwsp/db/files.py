@@ -7,10 +7,10 @@ from typing import Any
 from kwsp.db.atomic import write_atomically
 from kwsp.db.decoding import WORKBOOK_SIGNATURES, WORKSPACE_SIGNATURE, decode, missing_file, read_bytes
 from kwsp.db.examples import EXAMPLES, resolve
-from kwsp.db.json_format import OtherKindError, json_text, parse, parse_json, read_json
+from kwsp.db.formats.json_format import OtherKindError, json_text, parse, parse_json, read_json
+from kwsp.db.formats.project_json import project_document, project_from_document
+from kwsp.db.formats.schedule_json import schedule_from_document, schedule_json
 from kwsp.db.paths import expanded
-from kwsp.db.project_json import project_document, project_from_document
-from kwsp.db.schedule_json import schedule_from_document, schedule_json
 from kwsp.db.sheets.choices import NO_CHOICES, Choices, is_spreadsheet
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
@@ -67,8 +67,8 @@ def save(project: Project, path: str | Path, *, until: int | None = None) -> Non
 
         project_writer.write_project(project, path)
     elif suffix in (".fjs", *_JOB_SHOP_SUFFIXES):
-        from kwsp.db.fjs import fjs_text
-        from kwsp.db.jobshop import jobshop_text
+        from kwsp.db.formats.fjs import fjs_text
+        from kwsp.db.formats.jobshop import jobshop_text
 
         validate(project)
         write_atomically(path, fjs_text(project) if suffix == ".fjs" else jobshop_text(project))
@@ -125,7 +125,7 @@ def _schedule_document(path: str | Path) -> Any:
 def _read(path: Path, choices: Choices) -> Project:
     suffix = path.suffix.lower()
     if suffix in (".job", ".mch"):
-        from kwsp.db.lekin import read_lekin
+        from kwsp.db.formats.lekin import read_lekin
 
         return read_lekin(path, choices.encoding)
     is_tabular = suffix in (".csv", ".tsv") or is_spreadsheet(path)
@@ -149,9 +149,9 @@ def _from_text(text: str, path: Path) -> Project:
     suffix = path.suffix.lower()
     if suffix == ".json" or text[:4096].lstrip().startswith("{"):
         return project_from_document(parse_json(text, path), path, checked=False)
-    from kwsp.db.fjs import parse_fjs
-    from kwsp.db.jobshop import parse_jobshop
-    from kwsp.db.numbered_lines import header_and_body
+    from kwsp.db.formats.fjs import parse_fjs
+    from kwsp.db.formats.jobshop import parse_jobshop
+    from kwsp.db.formats.numbered_lines import header_and_body
 
     is_flexible = suffix == ".fjs" or len(header_and_body(text[: 2**20], path)[0].words()) == 3
     return parse_fjs(text, path) if is_flexible else parse_jobshop(text, path)

@@ -13,16 +13,16 @@ import numpy as np
 from kwsp.exact.problem import Problem
 from kwsp.exact.relaxation import STOP, Relaxation
 from kwsp.jit import Floats, Ints, Kernel, Table, by_reference, inlined, jitable
-from kwsp.localopt.sequences.costs import CANNOT, closing_cost, job_cost, run_cost, start_of
+from kwsp.localopt.parallel_machines.costs import CANNOT, closing_cost, job_cost, run_cost, start_of
 
 JOBS_PER_WORD = 62
 NO_STATE = -1
-FILLED, MADE, EXHAUSTED, DOMINATED, SOUNDED = range(5)  # places in `Step.counts`
+FILLED, MADE, EXHAUSTED, DOMINATED, SOUNDED = range(5)  # places in `Expansion.counts`
 
 _MIXER = 0x9E3779B97F4A7C15
 
 
-class State:
+class StageState:
     node: int  # machine * (jobs + 1) + its last job, where `jobs` means none; that machine may then be passed over
     free: int
     value: float
@@ -32,10 +32,10 @@ class State:
     chain: int  # the next state in its bucket
 
 
-class Step(NamedTuple):
-    parents: Table[State]
+class Expansion(NamedTuple):
+    parents: Table[StageState]
     parent_sets: Ints  # [state, word]
-    children: Table[State]
+    children: Table[StageState]
     child_sets: Ints
     buckets: Ints  # a power of two of them
     alike: Ints  # [machine, job]: the first job after which all changeovers are the same
@@ -51,7 +51,7 @@ def _has(sets: Ints, state: int, job: int) -> bool:
 
 
 @inlined
-def _is_ready(step: Step, parent: int, job: int) -> bool:
+def _is_ready(step: Expansion, parent: int, job: int) -> bool:
     for word in range(step.parent_sets.shape[1]):
         if step.predecessors[job, word] & ~step.parent_sets[parent, word]:
             return False
@@ -59,7 +59,7 @@ def _is_ready(step: Step, parent: int, job: int) -> bool:
 
 
 @jitable
-def _bucket_of(step: Step, child: int) -> int:
+def _bucket_of(step: Expansion, child: int) -> int:
     mixed = np.uint64(step.children[child].node + 1) * np.uint64(_MIXER)
     for word in range(step.child_sets.shape[1]):
         mixed = (mixed ^ (mixed >> np.uint64(29)) ^ np.uint64(step.child_sets[child, word])) * np.uint64(_MIXER)
@@ -75,7 +75,9 @@ def _same_set(sets: Ints, one: int, other: int) -> bool:
 
 
 @jitable
-def _add_child(step: Step, parent: int, move: int, job: int, node: int, free: int, value: float, bound: float) -> None:
+def _add_child(
+    step: Expansion, parent: int, move: int, job: int, node: int, free: int, value: float, bound: float
+) -> None:
     """Keep the child unless a state dominates it. It takes the place of the first state that it dominates."""
     new = step.counts[FILLED]
     for word in range(step.child_sets.shape[1]):
@@ -102,7 +104,7 @@ def _add_child(step: Step, parent: int, move: int, job: int, node: int, free: in
 
 
 @jitable
-def _least_rest(problem: Problem, step: Step, state: State, left: int) -> float:
+def _least_rest(problem: Problem, step: Expansion, state: StageState, left: int) -> float:
     """The value with each unplaced job at its cheapest, as if it were alone; infinite if one fits nowhere."""
     machine = state.node // (len(problem.jobs) + 1)
     rules = problem.machines[machine]
@@ -120,7 +122,7 @@ def _least_rest(problem: Problem, step: Step, state: State, left: int) -> float:
 
 @jitable
 def _branch(
-    problem: Problem, relaxed: Relaxation, step: Step, parent: int, machine: int, left: int, cutoff: float
+    problem: Problem, relaxed: Relaxation, step: Expansion, parent: int, machine: int, left: int, cutoff: float
 ) -> None:
     """Place each unplaced job on `machine`, which then either stays open or is closed."""
     count, state, rules = len(problem.jobs), step.parents[parent], problem.machines[machine]
@@ -154,7 +156,7 @@ def _branch(
 
 @inlined
 def _offer(
-    step: Step, parent: int, move: int, job: int, node: int, free: int, value: float, bound: float, cutoff: float
+    step: Expansion, parent: int, move: int, job: int, node: int, free: int, value: float, bound: float, cutoff: float
 ) -> None:
     step.counts[MADE] += 1
     if bound > cutoff:
@@ -164,7 +166,7 @@ def _offer(
 
 
 @Kernel
-def expand(tables: Problem, relaxation: Relaxation, arrays: Step, first: int, stop: int, cutoff: float) -> int:
+def expand(tables: Problem, relaxation: Relaxation, arrays: Expansion, first: int, stop: int, cutoff: float) -> int:
     """Expand the parents from `first` up to `stop`, or until the children lack room. Return the next parent.
 
     Children that are already there but in no bucket, as after thinning, are put in their buckets first.

@@ -10,8 +10,8 @@ from kwsp.exact.counts import Counts
 from kwsp.exact.problem import Problem
 from kwsp.exact.standing import Standing
 from kwsp.jit.tables import to_python
-from kwsp.localopt.driver import Meter
-from kwsp.localopt.sequences.costs import CANNOT, job_cost, start_of
+from kwsp.localopt.parallel_machines.costs import CANNOT, job_cost, start_of
+from kwsp.search.driver import Meter
 
 Selection = Literal["fifo", "lifo", "least-bound"]
 

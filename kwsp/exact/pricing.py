@@ -6,8 +6,8 @@ import numpy as np
 
 from kwsp.exact.relaxation import Relaxation, relaxed_bound
 from kwsp.jit import Floats
-from kwsp.localopt.sequences.costs import CANNOT
-from kwsp.localopt.sequences.stage import Line, Stage
+from kwsp.localopt.parallel_machines.costs import CANNOT
+from kwsp.localopt.parallel_machines.stage import Line, Stage
 
 _NEWEST_SHARE = 0.12
 _FIRST_PACE, _LAST_PACE = 0.2, 0.002

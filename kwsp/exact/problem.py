@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kwsp.jit import Floats, Ints, Table
-from kwsp.localopt.sequences.costs import CANNOT, Job, Machine
-from kwsp.localopt.sequences.stage import Stage
+from kwsp.localopt.parallel_machines.costs import CANNOT, Job, Machine
+from kwsp.localopt.parallel_machines.stage import Stage
 
 
 class Problem(NamedTuple):

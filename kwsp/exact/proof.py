@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from kwsp.exact.beam_search import BeamSearch
 from kwsp.exact.counts import Counts
 from kwsp.exact.pricing import Pricing, marginal_costs
 from kwsp.exact.problem import Problem
 from kwsp.exact.relaxation import Relaxation, relaxation_of
 from kwsp.exact.standing import Standing
-from kwsp.exact.sweep import Sweep
-from kwsp.localopt.driver import Meter
-from kwsp.localopt.sequences.search import improve_lines
-from kwsp.localopt.sequences.starts import by_due_date, first_fit
-from kwsp.progress import Monitor, Progress
+from kwsp.localopt.parallel_machines.search import improve_lines
+from kwsp.localopt.parallel_machines.starts import by_due_date, first_fit
+from kwsp.search.driver import Meter
+from kwsp.search.progress import Monitor, Progress
 
 _FIRST_WIDTH = 500
 _WIDENING = 8
@@ -36,13 +36,13 @@ def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Co
             return counts
         pricing.write_tables()
         began = meter.fraction
-        Sweep(problem, relaxed, standing, counts, width, memory).run(meter)
+        BeamSearch(problem, relaxed, standing, counts, width, memory).run(meter)
         if standing.is_settled or meter.exhausted:
             return counts
     # A sweep that the budget cuts short is wasted, so each is only as wide as the last one's pace allows.
     while (factor := min(_WIDENING, 0.9 * (1 - meter.fraction) / max(meter.fraction - began, 1e-9))) > 1.5:
         width, began = int(width * factor), meter.fraction
-        sweep = Sweep(problem, relaxed, standing, counts, width, memory)
+        sweep = BeamSearch(problem, relaxed, standing, counts, width, memory)
         sweep.run(meter)
         if standing.is_settled or meter.exhausted:
             return counts

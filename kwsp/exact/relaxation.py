@@ -13,7 +13,7 @@ import numpy as np
 from kwsp.exact.precedence import known_precedences
 from kwsp.exact.problem import Problem, horizons, job_costs
 from kwsp.jit import Floats, Ints, Kernel, Table, by_reference, jitable, table
-from kwsp.localopt.sequences.costs import CANNOT, Job, Machine, job_cost
+from kwsp.localopt.parallel_machines.costs import CANNOT, Job, Machine, job_cost
 
 STOP = -1
 

@@ -1,6 +1,6 @@
 """What the exact method can solve, and when its proof holds for the project as a whole."""
 
-from kwsp.localopt.sequences.scope import ADDITIVE_MEASURES, plant_obstacle
+from kwsp.localopt.parallel_machines.scope import ADDITIVE_MEASURES, plant_obstacle
 from kwsp.model.objective import Objective
 from kwsp.model.project import Order, Project, Technology
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kwsp.errors import InfeasibleError, InputError
+from kwsp.exact.beam_search import BeamSearch
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import expand
 from kwsp.exact.paper import PaperSearch, PaperSettings
@@ -14,14 +15,13 @@ from kwsp.exact.proof import anneal, prove
 from kwsp.exact.relaxation import find_paths, relaxation_of, relaxed_bound
 from kwsp.exact.scope import obstacle, splittable_order
 from kwsp.exact.standing import Standing
-from kwsp.exact.sweep import Sweep
-from kwsp.localopt.driver import Meter
-from kwsp.localopt.sequences import search as sequences
-from kwsp.localopt.sequences.stage import Stage
+from kwsp.localopt.parallel_machines import search as sequences
+from kwsp.localopt.parallel_machines.stage import Stage
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.progress import Budget, Monitor
+from kwsp.search.driver import Meter
+from kwsp.search.progress import Budget, Monitor
 
 KERNELS = (*sequences.KERNELS, find_paths, expand)
 DEFAULT_SECONDS = 60.0
@@ -131,7 +131,7 @@ def warm_up() -> None:
         problem = problem_of(stage)
         relaxed = relaxation_of(problem)
         relaxed_bound(relaxed, whole=True)
-        Sweep(problem, relaxed, Standing(stage, problem), Counts(), width=1, memory=2**20).run(Meter(Budget()))
+        BeamSearch(problem, relaxed, Standing(stage, problem), Counts(), width=1, memory=2**20).run(Meter(Budget()))
 
 
 def _run_paper(problem: Problem, standing: Standing, paper: PaperSettings, meter: Meter, memory: int) -> Counts:

@@ -3,7 +3,7 @@
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.sim.outline import Outline, lots_of, task_key
+from kwsp.sim.partial_schedule import PartialSchedule, lots_of, task_key
 
 
 def has_fixed_runs(schedule: Schedule) -> bool:
@@ -17,10 +17,10 @@ def fixed_runs(schedule: Schedule) -> list[Run]:
     return [run for run in schedule.runs if run.changeover_start < schedule.now or schedule.is_pinned(run)]
 
 
-def outline_of(project: Project, schedule: Schedule) -> Outline:
+def partial_schedule_of(project: Project, schedule: Schedule) -> PartialSchedule:
     """The schedule's lots, with whatever is fixed in it."""
     now = schedule.now if isinstance(schedule, Plan) else 0
-    return Outline(lots_of(project, schedule.runs), pinned=fixed_runs(schedule), now=now)
+    return PartialSchedule(lots_of(project, schedule.runs), pinned=fixed_runs(schedule), now=now)
 
 
 def first_displaced(before: Schedule, after: Schedule) -> Run | None:

@@ -1,12 +1,12 @@
 """Stage two as the planner drives it: a schedule, a neighbourhood, and a rule for walking it."""
 
+from kwsp.checker.check import check
 from kwsp.errors import InfeasibleError, InputError, suggestion
 from kwsp.localopt.fixed import has_fixed_runs, like
-from kwsp.model.checker import check
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.progress import Budget, Monitor, Progress
+from kwsp.search.progress import Budget, Monitor, Progress
 
 NEIGHBOURHOODS = {
     "auto": "Whatever moves suit the plant and the objective.",
@@ -56,11 +56,11 @@ def improve(
 def _improved(
     project: Project, start: Schedule, neighbourhood: str, walk: str, budget: Budget, monitor: Monitor
 ) -> Schedule:
-    from kwsp.localopt.bounds.lower import lower_bound
-    from kwsp.localopt.decoded import arrays
-    from kwsp.localopt.decoded import search as decoded
-    from kwsp.localopt.graph import search as graph
-    from kwsp.localopt.sequences import search as sequences
+    from kwsp.bounds.lower import lower_bound
+    from kwsp.localopt.general import arrays
+    from kwsp.localopt.general import search as decoded
+    from kwsp.localopt.job_shop import search as graph
+    from kwsp.localopt.parallel_machines import search as sequences
 
     bound = lower_bound(project, start.transfer)
     is_free = not has_fixed_runs(start)

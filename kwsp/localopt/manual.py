@@ -4,11 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from kwsp.errors import InfeasibleError, InputError
-from kwsp.localopt.fixed import first_displaced, fixed_runs, like, outline_of
+from kwsp.localopt.fixed import first_displaced, fixed_runs, like, partial_schedule_of
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.sim.outline import Outline, TaskKey, run_key, sequences_of, task_key
+from kwsp.sim.partial_schedule import PartialSchedule, TaskKey, run_key, sequences_of, task_key
 from kwsp.sim.simulate import follow
 
 
@@ -73,21 +73,21 @@ def _shifted(project: Project, schedule: Schedule, run: Run, step: int) -> Sched
 
 
 def _followed(project: Project, schedule: Schedule, sequences: dict[str, list[TaskKey]]) -> Schedule:
-    outline = replace(outline_of(project, schedule), sequences=sequences)
-    moved = _with_either_use_of_tanks(project, schedule, outline)
+    partial = replace(partial_schedule_of(project, schedule), sequences=sequences)
+    moved = _with_either_use_of_tanks(project, schedule, partial)
     if (run := first_displaced(schedule, moved)) is not None:
         raise InfeasibleError(f"That would move {run.operation} of order {run.order}, which has begun or is pinned.")
     return like(schedule, moved)
 
 
-def _with_either_use_of_tanks(project: Project, schedule: Schedule, outline: Outline) -> Schedule:
+def _with_either_use_of_tanks(project: Project, schedule: Schedule, partial: PartialSchedule) -> Schedule:
     """Tanks are filled as soon as they have room; if that jams the plant, they are used as they were before."""
     control = Control(transfer=schedule.transfer)
     try:
-        return follow(project, outline, control)
+        return follow(project, partial, control)
     except InfeasibleError:
         if any(isinstance(group.store, list) for group in project.groups):
             tanks = {run_key(run): run.tanks or {} for run in schedule.runs}
             with suppress(InfeasibleError):
-                return follow(project, replace(outline, tanks=tanks), control)
+                return follow(project, replace(partial, tanks=tanks), control)
         raise

@@ -1,8 +1,8 @@
 """Loads the kernels of stage two."""
 
-from kwsp.localopt.decoded import search as decoded
-from kwsp.localopt.graph import search as graph
-from kwsp.localopt.sequences import search as sequences
+from kwsp.localopt.general import search as decoded
+from kwsp.localopt.job_shop import search as graph
+from kwsp.localopt.parallel_machines import search as sequences
 
 
 def warm_up() -> None:

@@ -2,9 +2,9 @@
 
 from itertools import product
 
-from kwsp.model.calendar import calendar_downtime, has_calendar
 from kwsp.model.project import ChangeoverTable, Cleaning, Project, Technology
-from kwsp.model.spans import Span, merged
+from kwsp.model.time.calendar import calendar_downtime, has_calendar
+from kwsp.model.time.spans import Span, merged
 
 
 def plain_project(project: Project, until: int) -> Project:

@@ -8,11 +8,11 @@ from operator import attrgetter
 from kwsp.model.plain import plain_project
 from kwsp.model.project import ChangeoverTable, Group, Machine, Operation, Project, Technology
 from kwsp.model.schedule import Run
-from kwsp.model.spans import WorkingTime
+from kwsp.model.time.spans import WorkingTime
 
 
 @dataclass(slots=True)
-class Step:
+class RouteStep:
     """An operation with its defaults filled in."""
 
     operation: Operation
@@ -67,7 +67,7 @@ class PlantIndex:
                 table = project.changeovers.get(machine.changeover or group.changeover or "")
                 self.stations[machine.name] = Station(machine, group, table, calendars[id(machine.downtime)])
 
-    def step(self, run: Run) -> Step:
+    def step(self, run: Run) -> RouteStep:
         return self.routes[run.order][run.operation]
 
 
@@ -80,9 +80,11 @@ def machine_lines(runs: Iterable[Run]) -> dict[str, list[Run]]:
     return {name: sorted(line, key=in_turn) for name, line in lines.items()}
 
 
-def _route(technology: Technology) -> dict[str, Step]:
+def _route(technology: Technology) -> dict[str, RouteStep]:
     before = technology.predecessors()
-    steps = {each.name: Step(each, technology.family_of(each), before[each.name]) for each in technology.operations}
+    steps = {
+        each.name: RouteStep(each, technology.family_of(each), before[each.name]) for each in technology.operations
+    }
     for name, step in steps.items():
         for earlier in step.before:
             steps[earlier].after.append(name)

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator
 
 from kwsp.model.fields import Amount, Count, Document, Long, Name, Number, Time, Transfer
 from kwsp.model.objective import ObjectiveText
-from kwsp.model.shifts import HolidayText, ShiftText, Start, ZoneName
+from kwsp.model.time.shifts import HolidayText, ShiftText, Start, ZoneName
 
 
 class Machine(Document):

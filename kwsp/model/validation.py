@@ -7,13 +7,13 @@ from weakref import ref
 
 from kwsp.errors import suggestion
 from kwsp.model.bulk import collector_paused
-from kwsp.model.clock import Clock
-from kwsp.model.durations import UNIT_NAMES
 from kwsp.model.faults import Fault, Place, refusal, shortened
 from kwsp.model.limits import END_OF_TIME, MAX_COLOURED_FAMILIES, MAX_MACHINES, MAX_RUNS, MAX_TANKS
 from kwsp.model.plain import coloured_families
 from kwsp.model.project import Group, Machine, Operation, Project, Technology
-from kwsp.model.shifts import parse_shift
+from kwsp.model.time.clock import Clock
+from kwsp.model.time.durations import UNIT_NAMES
+from kwsp.model.time.shifts import parse_shift
 from kwsp.model.workload import fewest_parts, last_stated_instant, work_per_group
 
 __all__ = ["Fault", "faults", "validate"]

@@ -28,14 +28,14 @@ _OF_ONE = {"abs": program.ABSOLUTE, "sqrt": program.ROOT, "exp": program.EXPONEN
 _OF_MANY = {"min": program.LEAST, "max": program.GREATEST}
 
 
-class Step(NamedTuple):
+class FormulaStep(NamedTuple):
     """The operand is a simple function's name, a weight's name or a constant."""
 
     code: int
     operand: str | float = 0
 
 
-def parse_formula(text: str, weights: Collection[str] = ()) -> list[Step]:
+def parse_formula(text: str, weights: Collection[str] = ()) -> list[FormulaStep]:
     """The steps of a formula over the simple functions and the named `weights`."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"The formula is longer than {MAX_LENGTH} characters.")
@@ -54,7 +54,7 @@ def parse_formula(text: str, weights: Collection[str] = ()) -> list[Step]:
         raise InputError(f'Formula "{source}": {error}') from None
 
 
-def undefined_because(steps: list[Step]) -> str:
+def undefined_because(steps: list[FormulaStep]) -> str:
     """What can have left this formula without a value."""
     causes = {
         program.DIVIDE: "divides by zero",
@@ -67,47 +67,47 @@ def undefined_because(steps: list[Step]) -> str:
     return " or ".join(cause for code, cause in causes.items() if code in used) or "overflows"
 
 
-def _steps(node: ast.expr, weights: Collection[str]) -> Iterator[Step]:
+def _steps(node: ast.expr, weights: Collection[str]) -> Iterator[FormulaStep]:
     operands, steps = _split(node, weights)
     for operand in operands:
         yield from _steps(operand, weights)
     yield from steps
 
 
-def _split(node: ast.expr, weights: Collection[str]) -> tuple[list[ast.expr], list[Step]]:
+def _split(node: ast.expr, weights: Collection[str]) -> tuple[list[ast.expr], list[FormulaStep]]:
     """A node's operands, and the steps that follow theirs."""
     match node:
         case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
-            return [], [Step(program.PUSH_NUMBER, float(value))]
+            return [], [FormulaStep(program.PUSH_NUMBER, float(value))]
         case ast.Name(id=name):
             return [], [_named(name, weights)]
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
-            return [operand], [Step(program.NEGATE)] if isinstance(sign, ast.USub) else []
+            return [operand], [FormulaStep(program.NEGATE)] if isinstance(sign, ast.USub) else []
         case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-            return [left, right], [Step(_OPERATORS[type(operator)])]
+            return [left, right], [FormulaStep(_OPERATORS[type(operator)])]
         case ast.Compare(left=left, ops=[comparison], comparators=[right]) if type(comparison) in _OPERATORS:
-            return [left, right], [Step(_OPERATORS[type(comparison)])]
+            return [left, right], [FormulaStep(_OPERATORS[type(comparison)])]
         case ast.IfExp(test=test, body=chosen, orelse=otherwise):
-            return [test, chosen, otherwise], [Step(program.CHOOSE)]
+            return [test, chosen, otherwise], [FormulaStep(program.CHOOSE)]
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             return arguments, _called(name, len(arguments))
     raise InputError(f'"{ast.unparse(node)}" is not allowed. Use numbers, names, + - * / ^, comparisons and functions.')
 
 
-def _named(name: str, weights: Collection[str]) -> Step:
+def _named(name: str, weights: Collection[str]) -> FormulaStep:
     if name in FEATURES:
-        return Step(program.PUSH_FEATURE, name)
+        return FormulaStep(program.PUSH_FEATURE, name)
     if name in weights:
-        return Step(program.PUSH_NUMBER, name)
+        return FormulaStep(program.PUSH_NUMBER, name)
     hint = suggestion(name, [*FEATURES, *weights]) or f" The names are: {', '.join(FEATURES)}."
     raise InputError(f'there is no name "{name}".{hint}')
 
 
-def _called(name: str, count: int) -> list[Step]:
+def _called(name: str, count: int) -> list[FormulaStep]:
     if name in _OF_ONE and count == 1:
-        return [Step(_OF_ONE[name])]
+        return [FormulaStep(_OF_ONE[name])]
     if name in _OF_MANY and count > 1:
-        return [Step(_OF_MANY[name])] * (count - 1)
+        return [FormulaStep(_OF_MANY[name])] * (count - 1)
     if name in _OF_ONE or name in _OF_MANY:
         raise InputError(f"{name} takes {'one value' if name in _OF_ONE else 'two values or more'}.")
     known = [*_OF_ONE, *_OF_MANY]

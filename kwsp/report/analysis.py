@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kwsp.model.project import Order
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
-from kwsp.report.timeline import Timeline
 
 
 class MachineTime(NamedTuple):

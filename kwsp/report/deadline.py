@@ -2,7 +2,7 @@
 
 from datetime import time, timedelta
 
-from kwsp.model.clock import Clock
+from kwsp.model.time.clock import Clock
 
 
 def deadline_text(clock: Clock, instant: int, with_weekday: bool = False) -> str:

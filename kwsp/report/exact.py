@@ -2,10 +2,10 @@
 
 from rich.console import Group, RenderableType
 
-from kwsp.exact.replay import ORDERS, Row
 from kwsp.exact.solve import Outcome
+from kwsp.papers.shears import ORDERS, Row
 from kwsp.report.text import figure
-from kwsp.report.tuning_text import line, plain_table
+from kwsp.report.tuning.text import line, plain_table
 
 
 def verdict(outcome: Outcome) -> str:

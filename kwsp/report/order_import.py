@@ -5,8 +5,8 @@ from typing import Any
 
 from kwsp.db.sheets.layout import INSTANTS, ORDERS, Column, Kind
 from kwsp.db.sheets.orders import OrderChange, OrderImport
-from kwsp.model.clock import Clock
 from kwsp.model.project import Order
+from kwsp.model.time.clock import Clock
 from kwsp.report.deadline import deadline_text
 from kwsp.report.text import printable
 

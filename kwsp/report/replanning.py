@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from kwsp.model.clock import Clock
+from kwsp.checker.visits import label
 from kwsp.model.plan import Plan
 from kwsp.model.project import Order
-from kwsp.model.rules.visits import label
+from kwsp.model.time.clock import Clock
+from kwsp.replan.changes import Changes, Move, OrderChange
+from kwsp.replan.promise import Offer
+from kwsp.replan.replan import Replanned
 from kwsp.report.deadline import deadline_text
-from kwsp.synthesis.replanning.changes import Changes, Move, OrderChange
-from kwsp.synthesis.replanning.promise import Offer
-from kwsp.synthesis.replanning.replan import Replanned
 
 ORDER_HEADINGS = ("Order", "Ready", "Change", "Standing", "Due")
 MOVE_HEADINGS = ("Order", "Operation", "Change", "Start", "Machine")

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from kwsp.model.schedule import WAIT_REASONS
+from kwsp.report.charts.timeline import START, Timeline
 from kwsp.report.deadline import deadline_text
 from kwsp.report.text import printable
-from kwsp.report.timeline import START, Timeline
 
 
 def find_runs(timeline: Timeline, query: str) -> list[int]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from kwsp.model.clock import Clock
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.model.time.clock import Clock
 from kwsp.report.text import figure
 
 

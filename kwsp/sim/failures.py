@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from kwsp.errors import InfeasibleError, InputError, KwspError
-from kwsp.model.clock import Clock
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.project import Machine, Operation
+from kwsp.model.time.clock import Clock
 from kwsp.priority.catalogue import weights_of
 from kwsp.priority.formula import parse_formula, undefined_because
-from kwsp.sim.control_tables import ControlTables
+from kwsp.sim.build.control_tables import ControlTables
 from kwsp.sim.core.lookup import changeover_time
 from kwsp.sim.core.state import LOT_IMPOSSIBLE, NONE, OUT_OF_TIME, STOPPED, TOO_MANY_RUNS, UNDEFINED_PRIORITY, Sim
 from kwsp.sim.interpreter import as_python
@@ -43,7 +43,7 @@ class Failure:
             return InfeasibleError("The simulation was stopped before it had made a schedule.")
         if status.outcome == OUT_OF_TIME:
             return InfeasibleError(self._out_of_time(status.culprit))
-        return InfeasibleError(self._closed_machines() or self._jam())
+        return InfeasibleError(self._closed_machines() or self._deadlock())
 
     def _operation(self, task: int) -> Operation:
         return self._work.operation_list[self._sim.tasks[task].operation]
@@ -112,7 +112,7 @@ class Failure:
             machines = (
                 self._machines_for(operation) if row.machine == NONE else [self._work.plant.members[row.machine][1]]
             )
-            if any(each.available_until is None for each in machines) or self._waits_for_script(task):
+            if any(each.available_until is None for each in machines) or self._waits_for_its_turn(task):
                 continue
             closing = ", ".join(
                 f"{each.name} at {self._clock.format_instant(each.available_until or 0)}" for each in machines
@@ -125,9 +125,9 @@ class Failure:
             )
         return None
 
-    def _waits_for_script(self, task: int) -> bool:
+    def _waits_for_its_turn(self, task: int) -> bool:
         row = self._sim.tasks[task]
-        if not (self._sim.choices and self._sim.choices[task].scripted):
+        if not (self._sim.task_constraints and self._sim.task_constraints[task].in_sequence):
             return False
         return self._obstacle(task) is not None and row.machine != NONE
 
@@ -138,7 +138,7 @@ class Failure:
         earliest_end = max(order.release, machine.available_from) + time * items + operation.time_per_lot
         return machine.available_until is not None and earliest_end > machine.available_until
 
-    def _jam(self) -> str:
+    def _deadlock(self) -> str:
         """Follow what waits for what until it comes round."""
         unfinished = self._unfinished()
         if not unfinished:
@@ -169,10 +169,10 @@ class Failure:
         if row.machine == NONE:
             return None
         machine, name = sim.machines[row.machine], self._work.plant.machine_names[row.machine]
-        if row.started == 0 and machine.next_scripted not in (NONE, task):
+        if row.started == 0 and machine.next_in_sequence not in (NONE, task):
             return (
-                f"{self._name(task)} comes after {self._name(machine.next_scripted)} on {name}",
-                machine.next_scripted,
+                f"{self._name(task)} comes after {self._name(machine.next_in_sequence)} on {name}",
+                machine.next_in_sequence,
             )
         if machine.task == NONE:
             return None

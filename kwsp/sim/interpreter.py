@@ -8,7 +8,7 @@ from kwsp.jit import Floats, Ints
 from kwsp.jit.tables import from_python, to_python
 from kwsp.priority.catalogue import weights_of
 from kwsp.priority.features import FEATURES
-from kwsp.sim.control_tables import ControlTables
+from kwsp.sim.build.control_tables import ControlTables
 from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.core.release import size_limits
 from kwsp.sim.core.state import Sim

@@ -8,8 +8,8 @@ import numpy as np
 from kwsp.model.bulk import collector_paused
 from kwsp.model.objective import MEASURES
 from kwsp.model.schedule import WAIT_REASONS, Run
+from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core.state import Sim
-from kwsp.sim.work_tables import WorkTables
 
 _TIMES = ("changeover_start", "start", "end", "leave")
 

@@ -3,7 +3,7 @@
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.sim.outline import Outline
+from kwsp.sim.partial_schedule import PartialSchedule
 from kwsp.sim.simulator import Simulator
 
 
@@ -17,8 +17,8 @@ def simulate(project: Project, control: Control | None = None) -> Schedule:
     return simulator.schedule()
 
 
-def follow(project: Project, outline: Outline, control: Control | None = None) -> Schedule:
-    """Complete an outline. The control gives the priorities and the transfer mode; its lot procedures are not used."""
-    simulator = Simulator(project, control, outline, engine="auto")
+def follow(project: Project, partial: PartialSchedule, control: Control | None = None) -> Schedule:
+    """Complete an partial. The control gives the priorities and the transfer mode; its lot procedures are not used."""
+    simulator = Simulator(project, control, partial, engine="auto")
     simulator.run()
     return simulator.schedule()

@@ -9,28 +9,28 @@ import numpy as np
 from kwsp.errors import InputError, suggestion
 from kwsp.jit import Floats, Ints, table, table_of
 from kwsp.model.bulk import collector_paused
-from kwsp.model.calendar import has_calendar, latest_end, likely_end
-from kwsp.model.clock import Clock
 from kwsp.model.control import Control
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.objective import Objective
 from kwsp.model.plain import coloured_families, plain_project, with_cleaning_written_out
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.model.time.calendar import has_calendar, latest_end, likely_end
+from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
-from kwsp.sim.capacity import most_lots, working_tables
-from kwsp.sim.control_tables import ControlTables
+from kwsp.sim.build.capacity import most_lots, working_tables
+from kwsp.sim.build.control_tables import ControlTables
+from kwsp.sim.build.partial_tables import PartialTables
+from kwsp.sim.build.plant_tables import PlantTables, changeover_slots, span_table
+from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core import state
 from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.core.state import FINISHED, NEVER, NONE, SIZE_MAXIMUM, SIZE_MINIMUM, Sim
 from kwsp.sim.failures import Failure
 from kwsp.sim.interpreter import interpret
-from kwsp.sim.outline import Outline
-from kwsp.sim.outline_tables import OutlineTables
-from kwsp.sim.plant_tables import PlantTables, changeover_slots, span_table
+from kwsp.sim.partial_schedule import PartialSchedule
 from kwsp.sim.results import measures_of, runs_of
 from kwsp.sim.stopping import run_stoppably
-from kwsp.sim.work_tables import WorkTables
 from kwsp.warmup import compile_in_background
 
 Engine = Literal["auto", "compiled", "interpreted"]
@@ -50,11 +50,11 @@ class Simulator:
         self,
         project: Project,
         control: Control | None = None,
-        outline: Outline | None = None,
+        partial: PartialSchedule | None = None,
         engine: Engine = "compiled",
     ) -> None:
         self.project, self.control, self.engine = project, control or Control(), engine
-        if outline is not None:
+        if partial is not None:
             self.control = self.control.model_copy(update={"campaigns": None})
         # Asked now and then during a large simulation.
         self.should_stop: Callable[[], bool] = lambda: False
@@ -65,13 +65,13 @@ class Simulator:
             self.work = WorkTables(self.plant)
             self.tables = ControlTables(self.work, self.control)
             machines = self._machines()
-            self.outline = None if outline is None else OutlineTables(self.work, outline, machines)
+            self.partial = None if partial is None else PartialTables(self.work, partial, machines)
         self.sim = self._assemble(machines)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
         self._room_made_for = math.inf, math.inf  # a minimum and a maximum size
         self._has_calendar = has_calendar(project)
         self._write_calendar(
-            likely_end(project) + (outline.now if outline else 0) if self._has_calendar else END_OF_TIME
+            likely_end(project) + (partial.now if partial else 0) if self._has_calendar else END_OF_TIME
         )
 
     def load(self) -> None:
@@ -94,7 +94,7 @@ class Simulator:
         rows = np.array(matrix, np.float64, order="C").reshape(len(matrix), len(slots))
         if not np.isfinite(rows).all():
             raise InputError("The values of parameters must be finite numbers.")
-        if self.outline is None and len(rows) and {SIZE_MINIMUM, SIZE_MAXIMUM} & set(slots.tolist()):
+        if self.partial is None and len(rows) and {SIZE_MINIMUM, SIZE_MAXIMUM} & set(slots.tolist()):
             self._make_room(slots, rows)
         costs, own = np.empty(len(rows)), self.sim.numbers[slots]
         try:
@@ -107,7 +107,7 @@ class Simulator:
 
     def schedule(self) -> Schedule:
         """The schedule of the last simulation. If it gave none, this raises the error that says why."""
-        numbers = None if self.outline is None else [lot.number for lot in self.outline.outline.lots]
+        numbers = None if self.partial is None else [lot.number for lot in self.partial.partial.lots]
         if self.sim.status["outcome"][0] != FINISHED:
             raise Failure(self.sim, self.tables, numbers).error()
         return Schedule.model_construct(
@@ -158,7 +158,7 @@ class Simulator:
         """The latest that a lot was released or held, which the work alone does not foretell."""
         latest_lot = self.sim.lots["released"][: self.sim.status["lot_count"][0]].max(initial=0)
         broken = [end for spans in self._breakdowns.values() for _, end in spans]
-        return int(max(latest_lot, self.sim.holds["earliest_start"].max(initial=0), *broken))
+        return int(max(latest_lot, self.sim.time_constraints["earliest_start"].max(initial=0), *broken))
 
     def _execute(self, slots: Ints, rows: Floats, costs: Floats) -> None:
         if (
@@ -193,10 +193,10 @@ class Simulator:
         return machines
 
     def _assemble(self, machines: Any) -> Sim:
-        plant, work, tables, outline = self.plant, self.work, self.tables, self.outline
+        plant, work, tables, partial = self.plant, self.work, self.tables, self.partial
         lots = (
-            np.bincount(outline.lots["order"], minlength=len(work.orders))
-            if outline
+            np.bincount(partial.lots["order"], minlength=len(work.orders))
+            if partial
             else most_lots(tables, tables.numbers)
         )
         return Sim(
@@ -216,22 +216,22 @@ class Simulator:
             terms=tables.terms,
             program=tables.program,
             objective=np.array(self.objective.signed_weights(), np.float64),
-            planned_lots=outline.lots if outline else table(state.PlannedLot, 0),
-            choices=outline.choices if outline else table(state.Choice, 0),
-            holds=outline.holds if outline else table(state.Hold, 0),
-            held_shares=outline.held_shares if outline else table(state.Share, 0),
-            **working_tables(work, lots, len(tables.program), len(outline.holds) if outline else 0),
+            planned_lots=partial.lots if partial else table(state.PlannedLot, 0),
+            task_constraints=partial.task_constraints if partial else table(state.TaskConstraints, 0),
+            time_constraints=partial.time_constraints if partial else table(state.TimeConstraints, 0),
+            given_shares=partial.given_shares if partial else table(state.Share, 0),
+            **working_tables(work, lots, len(tables.program), len(partial.time_constraints) if partial else 0),
         )
 
     def _settings(self, machines: Any) -> Any:
-        outline, horizon = self.outline, self.project.horizon
-        all_scripted = outline is not None and bool(outline.choices["scripted"].all())
+        partial, horizon = self.partial, self.project.horizon
+        all_in_sequence = partial is not None and bool(partial.task_constraints["in_sequence"].all())
         return table_of(
             state.Settings,
             1,
-            guarded=self.work.can_deadlock and not all_scripted,
-            has_windows=(machines["available_until"] != NEVER).any() and not all_scripted,
-            planned=outline is not None,
+            guarded=self.work.can_deadlock and not all_in_sequence,
+            has_windows=(machines["available_until"] != NEVER).any() and not all_in_sequence,
+            planned=partial is not None,
             sizes_are_volumes=self.control.lot_size.unit == "volume",
             size_procedure=self.tables.size.code,
             timing_procedure=self.tables.timing.code,
@@ -240,7 +240,7 @@ class Simulator:
             tank_count=len(self.plant.tank_names),
             family_count=len(self.work.families),
             horizon=NEVER if horizon is None else horizon,
-            frozen_until=outline.outline.now if outline else 0,
+            frozen_until=partial.partial.now if partial else 0,
             traced_task=NONE,
             hours_per_unit=Clock(self.project).unit_seconds / 3600,
         )

@@ -4,7 +4,9 @@ from itertools import product
 
 import pytest
 
+from kwsp.checker.check import check
 from kwsp.errors import InfeasibleError
+from kwsp.exact.beam_search import Sweep
 from kwsp.exact.counts import Counts
 from kwsp.exact.paper import PaperSearch, PaperSettings
 from kwsp.exact.pricing import Pricing
@@ -12,11 +14,9 @@ from kwsp.exact.problem import problem_of
 from kwsp.exact.relaxation import relaxation_of
 from kwsp.exact.solve import solve_exactly
 from kwsp.exact.standing import Standing
-from kwsp.exact.sweep import Sweep
-from kwsp.localopt.driver import Meter
-from kwsp.localopt.sequences.stage import Stage
-from kwsp.model.checker import check
-from kwsp.progress import Budget
+from kwsp.localopt.parallel_machines.stage import Stage
+from kwsp.search.driver import Meter
+from kwsp.search.progress import Budget
 from tests.exact.tiny import plain_case, solved_case
 
 AMPLE = Budget(evaluations=10**9, workers=1)

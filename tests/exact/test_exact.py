@@ -4,18 +4,18 @@ import runpy
 
 import pytest
 
+from kwsp.checker.check import check
 from kwsp.db.examples import examples_folder
 from kwsp.db.files import load, schedule_json
 from kwsp.errors import InfeasibleError, InputError
-from kwsp.exact import replay
 from kwsp.exact.paper import PaperSettings
 from kwsp.exact.solve import can_finish, search, solve_exactly
-from kwsp.model.checker import check
 from kwsp.model.measures import measure
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.progress import Budget, Monitor
+from kwsp.papers import shears as replay
 from kwsp.report.exact import verdict
+from kwsp.search.progress import Budget, Monitor
 from tests.exact.tiny import one_machine
 from tests.screens.pilot import drive, screen_text, settle
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from kwsp.db.workspace.opening import open_store
 from kwsp.db.workspace.store import Store
-from kwsp.screens.app import Workbench
-from kwsp.screens.typeahead import TypeAhead
+from kwsp.screens.shell.app import Workbench
+from kwsp.screens.shell.typeahead import TypeAhead
 
 PATIENCE_SECONDS = 180
 

@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 from kwsp import Control, InfeasibleError, LotSize, Priority, Project, check, load
 from kwsp.db.files import project_document, schedule_json
 from kwsp.priority.catalogue import PRESETS
-from kwsp.sim.outline import Outline, lots_of, run_key, sequences_of
+from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequences_of
 from kwsp.sim.simulator import Simulator
 from tests.sim.plants import blocking_shop, plant, random_control, random_plant
 
 seeds = st.integers(0, 2**32)
 
 
-def schedule_of(project, control=None, outline=None, engine="compiled"):
-    simulator = Simulator(project, control, outline, engine)
+def schedule_of(project, control=None, partial=None, engine="compiled"):
+    simulator = Simulator(project, control, partial, engine)
     simulator.run()
     return simulator.schedule()
 
@@ -75,7 +75,9 @@ def test_pinned_runs_stay_and_nothing_else_begins_before_now(seed, share):
     plan = schedule_of(project, control)
     now = int(plan.measures["makespan"] * share)
     past = [run for run in plan.runs if run.start < now]
-    again = schedule_of(project, Control(transfer=plan.transfer), Outline(lots_of(project, plan.runs), past, now=now))
+    again = schedule_of(
+        project, Control(transfer=plan.transfer), PartialSchedule(lots_of(project, plan.runs), past, now=now)
+    )
     assert_feasible(project, again)
 
     def begun(runs):
@@ -126,8 +128,8 @@ def test_given_sequences_and_tanks_give_a_feasible_schedule_or_a_jam(seed):
     plan = outcome(project, control)
     assume(not isinstance(plan, str))
     tanks = {run_key(run): run.tanks or {} for run in plan.runs}
-    outline = Outline(lots_of(project, plan.runs), sequences=sequences_of(plan.runs), tanks=tanks)
-    result = outcome(project, Control(transfer=plan.transfer), outline)
+    partial = PartialSchedule(lots_of(project, plan.runs), sequences=sequences_of(plan.runs), tanks=tanks)
+    result = outcome(project, Control(transfer=plan.transfer), partial)
     if isinstance(result, str):
         assert "wait for each other" in result
     else:

@@ -10,12 +10,12 @@ import pytest
 
 from kwsp.errors import InputError
 from kwsp.model.control import Control
-from kwsp.progress import Budget, Monitor
-from kwsp.report.tuning import tuning_document
-from kwsp.synthesis import cluster
-from kwsp.synthesis.disturbances import Breakdowns, Disturbances
-from kwsp.synthesis.robustness import assess
-from kwsp.synthesis.tune import METHODS, Book, Request, tune
+from kwsp.report.tuning.result import tuning_document
+from kwsp.search.progress import Budget, Monitor
+from kwsp.tuning import cluster
+from kwsp.tuning.disturbances import Breakdowns, Disturbances
+from kwsp.tuning.robustness import assess
+from kwsp.tuning.tune import METHODS, Book, Request, tune
 from tests.tuning.plants import batch_plant
 
 distributed = pytest.importorskip("distributed")

@@ -2,13 +2,13 @@ import pytest
 
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
-from kwsp.progress import Budget
+from kwsp.papers.evol import replay_evol
+from kwsp.papers.evol_shops import random_shop
+from kwsp.search.progress import Budget
 from kwsp.sim.simulate import simulate
-from kwsp.synthesis.evol import Evol
-from kwsp.synthesis.evol_corrections import CORRECTIONS, Course
-from kwsp.synthesis.replay_evol import replay_evol
-from kwsp.synthesis.shops import random_shop
-from kwsp.synthesis.tune import Book, Request, tune
+from kwsp.tuning.evol import Evol
+from kwsp.tuning.evol_corrections import CORRECTIONS, Course
+from kwsp.tuning.tune import Book, Request, tune
 from tests.tuning.plants import one_machine
 
 

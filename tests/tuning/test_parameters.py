@@ -5,10 +5,10 @@ from kwsp.db.files import load
 from kwsp.errors import InputError
 from kwsp.model.control import Control, Priority
 from kwsp.sim.simulator import Simulator
-from kwsp.synthesis.parameters import Offer, adapted
-from kwsp.synthesis.ranges import parse_axis, parse_ranges
-from kwsp.synthesis.space import Range, Space
-from kwsp.synthesis.spaces import space_over
+from kwsp.tuning.parameters import Offer, adapted
+from kwsp.tuning.ranges import parse_axis, parse_ranges
+from kwsp.tuning.space import Range, Space
+from kwsp.tuning.spaces import space_over
 from tests.tuning.plants import batch_plant
 
 

@@ -6,9 +6,9 @@ import pytest
 
 from kwsp.errors import InputError
 from kwsp.model.control import Control, Priority
-from kwsp.progress import Budget
-from kwsp.synthesis.disturbances import Breakdowns, Disturbances, breakdown_spans, parse_disturbances
-from kwsp.synthesis.robustness import assess
+from kwsp.search.progress import Budget
+from kwsp.tuning.disturbances import Breakdowns, Disturbances, breakdown_spans, parse_disturbances
+from kwsp.tuning.robustness import assess
 from tests.tuning.plants import batch_plant, one_machine
 
 FIFO = {"fifo": Control()}

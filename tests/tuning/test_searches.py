@@ -5,21 +5,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from kwsp.checker.check import check
 from kwsp.db.files import load
 from kwsp.errors import InfeasibleError
-from kwsp.localopt.driver import Meter
-from kwsp.model.checker import check
 from kwsp.model.control import Control, Priority
 from kwsp.model.objective import Objective
-from kwsp.progress import Budget, Monitor
-from kwsp.report.tuning import gain, tuning_document
+from kwsp.report.tuning.result import gain, tuning_document
+from kwsp.search.driver import Meter
+from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
-from kwsp.synthesis.auto import search_controls
-from kwsp.synthesis.search import Evolution, evolve
-from kwsp.synthesis.space import Range, Space
-from kwsp.synthesis.trials import Trials
-from kwsp.synthesis.tune import METHODS, Book, Request, tune
-from kwsp.synthesis.workers import Runner, Threads, open_workers
+from kwsp.tuning.auto import search_controls
+from kwsp.tuning.search import Evolution, evolve
+from kwsp.tuning.space import Range, Space
+from kwsp.tuning.trials import Trials
+from kwsp.tuning.tune import METHODS, Book, Request, tune
+from kwsp.tuning.workers import Runner, Threads, open_workers
 from tests.tuning.plants import batch_plant, one_machine
 
 

@@ -1,0 +1,1 @@
+"""Projects and orders in workbooks and CSV files."""

@@ -15,10 +15,10 @@ from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
 from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, to_the_second
 from kwsp.errors import InputError, suggestion
-from kwsp.model.clock import Clock
-from kwsp.model.durations import UNIT_NAMES, UNIT_SECONDS
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
-from kwsp.model.shifts import parse_holiday, parse_shift
+from kwsp.model.time.clock import Clock
+from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
+from kwsp.model.time.shifts import parse_holiday, parse_shift
 
 _NUMERIC = {Kind.COUNT, Kind.AMOUNT, Kind.NUMBER, Kind.DURATION, *INSTANTS}
 _DATED = {Kind.START, Kind.HOLIDAYS, *INSTANTS}

@@ -12,8 +12,8 @@ from kwsp.db.sheets.layout import INSTANTS, Column, Kind, Table, folded, squeeze
 from kwsp.db.sheets.problems import Problem
 from kwsp.db.sheets.texts import tidy
 from kwsp.errors import InputError, suggestion
-from kwsp.model.durations import parse_duration
 from kwsp.model.faults import shortened
+from kwsp.model.time.durations import parse_duration
 
 ROWS_SEARCHED = 50
 

@@ -17,8 +17,8 @@ from kwsp.db.sheets.sources import sheets_in
 from kwsp.db.sheets.texts import shown, tidy
 from kwsp.errors import InputError, suggestion
 from kwsp.model.bulk import collector_paused
-from kwsp.model.clock import Clock
 from kwsp.model.project import Order, Project
+from kwsp.model.time.clock import Clock
 from kwsp.model.validation import faults
 
 _ADVICE = "Say which column it is with --column {title}=HEADING."

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from kwsp.db.json_problems import problems as model_faults
+from kwsp.db.formats.json_problems import problems as model_faults
 from kwsp.db.paths import expanded
 from kwsp.db.sheets.assembly import Assembly
 from kwsp.db.sheets.choices import NO_CHOICES, Choices

@@ -11,8 +11,8 @@ from kwsp.db.sheets import layout
 from kwsp.db.sheets.grid import Sheet
 from kwsp.db.sheets.layout import INSTANTS, Column, Kind, Table
 from kwsp.db.sheets.texts import spelled, spelled_list
-from kwsp.model.clock import Clock
 from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
 
 Row = dict[str, Any]
 

@@ -10,7 +10,7 @@ from kwsp.db.sheets.headings import Header
 from kwsp.db.sheets.layout import ORDERS, Column, Kind, Table, folded
 from kwsp.db.sheets.problems import Problem, row_list
 from kwsp.errors import InputError
-from kwsp.model.clock import Clock
+from kwsp.model.time.clock import Clock
 
 _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "razem", "suma", "ogolem", "lacznie"}
 _FAULTY = object()

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from kwsp.db.json_problems import problems
+from kwsp.db.formats.json_problems import problems
 from kwsp.db.sheets.cells import CellReader
 from kwsp.db.sheets.choices import Choices
 from kwsp.db.sheets.layout import INSTANTS, LAYOUT_VERSION, SETTINGS, Column
@@ -12,8 +12,8 @@ from kwsp.db.sheets.problems import Problem, SheetError
 from kwsp.db.sheets.records import Record, Records
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import InputError, suggestion
-from kwsp.model.clock import Clock
 from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
 
 _OF_THE_CLOCK = {"time_unit", "start", "time_zone"}
 

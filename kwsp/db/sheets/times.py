@@ -14,10 +14,10 @@ from kwsp.db.sheets.layout import Kind
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import InputError
-from kwsp.model.clock import Clock
-from kwsp.model.dates import AmbiguousDateError, day_first_in, parse_date
-from kwsp.model.durations import UNIT_NAMES, parse_duration
 from kwsp.model.limits import MAX_TIME
+from kwsp.model.time.clock import Clock
+from kwsp.model.time.dates import AmbiguousDateError, day_first_in, parse_date
+from kwsp.model.time.durations import UNIT_NAMES, parse_duration
 
 NUMERIC_DATE = re.compile(r"(?<![\d/-])\d{1,2}([-./]) ?\d{1,2}\1 ?(?:\d{4}|\d\d)(?!\d)")
 

@@ -3,7 +3,7 @@
 from contextlib import closing
 from pathlib import Path
 
-from kwsp.db.schedule_json import schedule_document
+from kwsp.db.formats.schedule_json import schedule_document
 from kwsp.db.workspace.file import Workspace
 from kwsp.db.workspace.home import Claim
 from kwsp.db.workspace.records import Json, State

@@ -11,10 +11,10 @@ from uuid import uuid4
 from kwsp.db.workspace import database
 from kwsp.db.workspace.database import InUseError, ReadOnlyError, StoreError, decoding, explained
 from kwsp.db.workspace.records import Experiment, Json, Result, State, as_text, compress, expand, unpack_schedule
+from kwsp.model.best_five import Solution
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
 from kwsp.model.project import Project
-from kwsp.synthesis.memory import Solution
 
 
 class Workspace:

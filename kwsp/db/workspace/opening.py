@@ -122,14 +122,14 @@ def _reconcile(store: Store, origin: Origin) -> None:
 
 
 def _plant_document(path: Path) -> Json | None:
-    from kwsp.db.json_format import read_json
+    from kwsp.db.formats.json_format import read_json
 
     if path.suffix.lower() != ".json":
         return None
     document = read_json(path)
     if not (isinstance(document, dict) and "kwsp_plan" in document):
         return None
-    from kwsp.db.plant_file import load_plant, plant_document
+    from kwsp.db.formats.plant_file import load_plant, plant_document
 
     return plant_document(load_plant(path))
 

@@ -9,12 +9,12 @@ from hashlib import blake2b
 from operator import attrgetter
 from typing import Any
 
+from kwsp.model.best_five import Solution
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.synthesis.memory import Solution
 
 Json = dict[str, Any]
 # The document in which a workspace keeps its plant for load planning.

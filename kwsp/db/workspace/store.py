@@ -10,8 +10,8 @@ from kwsp.db.workspace import home
 from kwsp.db.workspace.database import StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
 from kwsp.db.workspace.records import PLANT_KEY, Experiment, Json, Result, Snapshot, State, as_text, digest
+from kwsp.model.best_five import Memory, Solution
 from kwsp.model.project import Project
-from kwsp.synthesis.memory import Memory, Solution
 
 
 @dataclass(frozen=True)

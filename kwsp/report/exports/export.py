@@ -5,17 +5,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from kwsp.checker.check import check
 from kwsp.db.atomic import write_atomically
 from kwsp.db.paths import expanded
 from kwsp.db.sheets.layout import table_called
 from kwsp.errors import InfeasibleError, InputError
-from kwsp.model.checker import check
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.exports.html_report import html_report
 from kwsp.report.exports.tables import runs_csv, schedule_workbook
 from kwsp.report.exports.text_report import TEXT_WIDTH, text_report
-from kwsp.report.timeline import Timeline
 
 _FAULTS_SHOWN = 5
 

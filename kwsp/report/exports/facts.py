@@ -6,7 +6,7 @@ from kwsp.model.objective import MEASURES
 from kwsp.model.plan import Plan
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import OrderResult, order_results
-from kwsp.report.timeline import Row, Timeline
+from kwsp.report.charts.timeline import Row, Timeline
 
 _TIMES = {"makespan", "max_tardiness", "changeover_time", "idle_time"}
 

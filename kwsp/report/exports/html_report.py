@@ -7,16 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from kwsp.model.durations import UNIT_NAMES
 from kwsp.model.schedule import Run
+from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.report.analysis import bottleneck_sentence, lateness_sentence, machine_times, order_results
+from kwsp.report.charts.timeline import END, START, Timeline
 from kwsp.report.deadline import deadline_text
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, table, tag
 from kwsp.report.exports.svg_gantt import MOST_BARS, PATTERNS, WIDTH, Chart, legend
 from kwsp.report.summary import headline
 from kwsp.report.text import figure
-from kwsp.report.timeline import END, START, Timeline
 
 _MOST_CLOSE_UPS = 31
 _MOST_LISTED = 10_000

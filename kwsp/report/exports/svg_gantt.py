@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 from rich.cells import cell_len
 
-from kwsp.report.axis import Window, ticks
+from kwsp.report.charts.axis import Window, ticks
+from kwsp.report.charts.glyphs import ORDER_COLOURS, fitted
+from kwsp.report.charts.timeline import Row, Timeline
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, joined, tag
-from kwsp.report.glyphs import ORDER_COLOURS, fitted
 from kwsp.report.runs import run_sentence
-from kwsp.report.timeline import Row, Timeline
 
 WIDTH = 1000
 MOST_BARS = 5_000

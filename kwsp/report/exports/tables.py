@@ -8,8 +8,8 @@ from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import order_results
+from kwsp.report.charts.timeline import Row, Timeline
 from kwsp.report.exports import facts
-from kwsp.report.timeline import Row, Timeline
 
 _RUN_HEADINGS = (
     *("order", "technology", "lot", "part", "items", "operation", "machine"),

@@ -1,12 +1,12 @@
 """The Gantt chart as plain text, with the measures and the late orders."""
 
 from kwsp.report.analysis import lateness_sentence, order_results
+from kwsp.report.charts.gantt import gantt_lines
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.deadline import deadline_text
 from kwsp.report.exports import facts
-from kwsp.report.gantt import gantt_lines
 from kwsp.report.summary import headline
 from kwsp.report.text import figure, printable
-from kwsp.report.timeline import Timeline
 
 TEXT_WIDTH = 160
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.project import Project
-from kwsp.model.shifts import parse_holiday, parse_shift
+from kwsp.model.time.shifts import parse_holiday, parse_shift
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, TextField, WholeField
 from kwsp.screens.widgets.table import Column
 

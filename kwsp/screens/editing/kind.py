@@ -7,16 +7,16 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
-from kwsp.db.json_problems import problems
+from kwsp.db.formats.json_problems import problems
 from kwsp.db.workspace.records import State
 from kwsp.errors import InputError
-from kwsp.model.clock import Clock
 from kwsp.model.faults import Place
 from kwsp.model.fields import Document
 from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
 from kwsp.model.validation import faults
 from kwsp.screens.editing.places import next_name, part_at, with_part
-from kwsp.screens.session import Session
+from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.fields import Field, FieldError
 from kwsp.screens.widgets.table import Column
 

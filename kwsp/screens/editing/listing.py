@@ -12,7 +12,7 @@ from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import FilterTable
 
 if TYPE_CHECKING:
-    from kwsp.screens.app import Workbench
+    from kwsp.screens.shell.app import Workbench
 
 
 def item_dialog(

@@ -13,7 +13,7 @@ from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import name_field
 from kwsp.screens.editing.kind import check
 from kwsp.screens.editing.places import with_part
-from kwsp.screens.session import Session
+from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import DurationField, FieldError
 from kwsp.screens.widgets.table import Column, FilterTable

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from kwsp.db.workspace.records import State
 from kwsp.errors import InputError
-from kwsp.model.clock import Clock
 from kwsp.model.faults import Place
 from kwsp.model.project import Operation, Project, Technology
+from kwsp.model.time.clock import Clock
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import amount_field, column, count_field, name_field, number, yes
 from kwsp.screens.editing.groups import first_group, group_field

@@ -5,16 +5,16 @@ from typing import Any
 
 from kwsp.db.workspace.records import State
 from kwsp.errors import InputError
-from kwsp.model.clock import Clock
-from kwsp.model.dates import parse_date
-from kwsp.model.durations import UNIT_NAMES
 from kwsp.model.limits import MAX_TIME
 from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
+from kwsp.model.time.dates import parse_date
+from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.screens.editing.common import calendar_fields
 from kwsp.screens.editing.kind import Values, check, validated
 from kwsp.screens.editing.places import with_each
 from kwsp.screens.editing.renaming import in_plan, in_project
-from kwsp.screens.session import Session
+from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, ParsedField, TextField
 
 _CLOCK_FIELDS = ("time_unit", "start", "time_zone")

@@ -9,7 +9,7 @@ from kwsp.errors import InputError
 from kwsp.model.limits import MAX_NUMBER, MAX_TIME
 
 if TYPE_CHECKING:
-    from kwsp.model.clock import Clock
+    from kwsp.model.time.clock import Clock
 
 
 class FieldError(InputError):

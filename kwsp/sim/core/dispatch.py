@@ -1,23 +1,23 @@
 """Each free machine takes the waiting lot of highest priority that it can run."""
 
 from kwsp.jit import inlined, jitable
+from kwsp.sim.core.deadlock.guard import is_safe_start, is_worth_testing, note_withheld
 from kwsp.sim.core.events import give_up
-from kwsp.sim.core.guard import is_safe_start, is_worth_testing, note_withheld
 from kwsp.sim.core.lookup import item_time, next_working_instant
-from kwsp.sim.core.promises import hands_over_in_place
 from kwsp.sim.core.queues import goes_before, leave_queue, next_in_heap
+from kwsp.sim.core.reservations import hands_over_in_place
 from kwsp.sim.core.runs import commit
 from kwsp.sim.core.scoring import score
 from kwsp.sim.core.state import NONE, TRACED, Group, Machine, Sim
 from kwsp.sim.core.tanks import can_count_on
-from kwsp.sim.core.timing import fits_before_script, is_pinned, set_times, wake_after_downtime
+from kwsp.sim.core.timing import fits_before_fixed_work, is_pinned, set_times, wake_after_downtime
 
 
 @inlined
 def dispatch_group(sim: Sim, group: Group, now: int) -> None:
     for machine in range(group.first_machine, group.stop_machine):
-        worker = sim.machines[machine]
-        if (worker.run != NONE and not _may_hand_over(sim, worker)) or now < worker.available_from:
+        machine_row = sim.machines[machine]
+        if (machine_row.run != NONE and not _may_hand_over(sim, machine_row)) or now < machine_row.available_from:
             continue
         task = _next_task(sim, group, machine, now)
         if task != NONE:
@@ -27,23 +27,23 @@ def dispatch_group(sim: Sim, group: Group, now: int) -> None:
 
 
 @inlined
-def _may_hand_over(sim: Sim, worker: Machine) -> bool:
-    if not worker.blocked or sim.runs[worker.run].untaken != 1:
+def _may_hand_over(sim: Sim, machine: Machine) -> bool:
+    if not machine.blocked or sim.runs[machine.run].untaken != 1:
         return False
-    return sim.technologies[sim.lots[sim.tasks[worker.task].lot].technology].revisits_group
+    return sim.technologies[sim.lots[sim.tasks[machine.task].lot].technology].revisits_group
 
 
 @inlined
 def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
-    """The rest of the lot that it has begun; else its scripted task; else the best in the queue."""
-    worker = sim.machines[machine]
-    if worker.task != NONE and sim.tasks[worker.task].started < sim.tasks[worker.task].parts:
-        return worker.task if not worker.blocked and _can_go_on(sim, worker.task, machine, now) else NONE
-    if worker.next_scripted != NONE and _can_go_on(sim, worker.next_scripted, machine, now):
-        task = worker.next_scripted
-        worker.next_scripted = sim.choices[task].next_scripted
+    """The rest of the lot that it has begun; else its in_sequence task; else the best in the queue."""
+    machine_row = sim.machines[machine]
+    if machine_row.task != NONE and sim.tasks[machine_row.task].started < sim.tasks[machine_row.task].parts:
+        return machine_row.task if not machine_row.blocked and _can_go_on(sim, machine_row.task, machine, now) else NONE
+    if machine_row.next_in_sequence != NONE and _can_go_on(sim, machine_row.next_in_sequence, machine, now):
+        task = machine_row.next_in_sequence
+        machine_row.next_in_sequence = sim.task_constraints[task].next_in_sequence
         return task
-    if group.queued_for_any + worker.queued_for_it == 0 or not _is_up(sim, machine, now):
+    if group.queued_for_any + machine_row.queued_for_it == 0 or not _is_up(sim, machine, now):
         return NONE
     position = _best_position(sim, group, machine, now)
     if position == NONE:
@@ -53,7 +53,7 @@ def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
         sim.status[0].culprit_machine = machine
         give_up(sim, TRACED, task)
         return NONE
-    if sim.settings[0].guarded and sim.tasks[task].needs_detours:
+    if sim.settings[0].guarded and sim.tasks[task].needs_look_ahead:
         is_safe_start(sim, task, machine, True)
     leave_queue(sim, group, position)
     return task
@@ -70,8 +70,8 @@ def _is_up(sim: Sim, machine: int, now: int) -> bool:
 @jitable
 def _can_go_on(sim: Sim, task: int, machine: int, now: int) -> bool:
     """For work that has its machine already. A lot's next part takes no new room, so it is always safe."""
-    run, worker = sim.tasks[task].first_run + sim.tasks[task].started, sim.machines[machine]
-    if sim.runs[run].missing > 0 or (worker.blocked and not hands_over_in_place(sim, worker.task, task)):
+    run, machine_row = sim.tasks[task].first_run + sim.tasks[task].started, sim.machines[machine]
+    if sim.runs[run].missing > 0 or (machine_row.blocked and not hands_over_in_place(sim, machine_row.task, task)):
         return False
     return (is_pinned(sim, run) or _is_up(sim, machine, now)) and set_times(sim, task, machine, now)
 
@@ -122,17 +122,17 @@ def is_eligible(sim: Sim, task: int, machine: int) -> bool:
 @jitable
 def _admits(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Whether the machine may take this lot from the queue. If so, the times of its first run are set."""
-    row, worker = sim.tasks[task], sim.machines[machine]
+    row, machine_row = sim.tasks[task], sim.machines[machine]
     if not is_eligible(sim, task, machine) or (row.parts > 1 and not can_count_on(sim, task, machine)):
         return False
-    if worker.blocked and not hands_over_in_place(sim, worker.task, task):
+    if machine_row.blocked and not hands_over_in_place(sim, machine_row.task, task):
         return False
     if not set_times(sim, task, machine, now):
         return False
-    if worker.next_scripted != NONE and not fits_before_script(sim, task, machine):
+    if machine_row.next_in_sequence != NONE and not fits_before_fixed_work(sim, task, machine):
         return False
     if not sim.settings[0].guarded or is_safe_start(sim, task, machine, False):
         return True
     row.withheld = True
-    note_withheld(sim, worker.group)
+    note_withheld(sim, machine_row.group)
     return False

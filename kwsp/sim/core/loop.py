@@ -3,6 +3,7 @@
 import math
 
 from kwsp.jit import Floats, Ints, Kernel, by_reference, inlined, jitable
+from kwsp.sim.core.deadlock.guard import reconsider_withheld
 from kwsp.sim.core.dispatch import dispatch_group
 from kwsp.sim.core.events import (
     END,
@@ -18,14 +19,13 @@ from kwsp.sim.core.events import (
     take_event,
     take_from_agenda,
 )
-from kwsp.sim.core.guard import reconsider_withheld
 from kwsp.sim.core.lots import make_planned_lots
 from kwsp.sim.core.measuring import measure_cost, measure_parts
 from kwsp.sim.core.pulling import pull_campaigns
 from kwsp.sim.core.queues import ranks_never_change
 from kwsp.sim.core.release import decide
 from kwsp.sim.core.runs import end_run, start_run
-from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, PROMISED, STOPPED, STUCK, Sim
+from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, RESERVED, STOPPED, STUCK, Sim
 from kwsp.sim.core.unloading import unload_machines
 
 # Where machines close, a greedy run can strand a lot. Further attempts keep lots of uncertain length off those
@@ -137,11 +137,11 @@ def _has_items_left(sim: Sim) -> bool:
 def _reset(sim: Sim) -> None:
     """Go back to the empty plant at time 0."""
     status = sim.status[0]
-    status.outcome, status.culprit, status.culprit_machine, status.tank_layer = GOING, NONE, NONE, PROMISED
+    status.outcome, status.culprit, status.culprit_machine, status.tank_layer = GOING, NONE, NONE, RESERVED
     status.now = status.lot_count = status.task_count = status.run_count = status.share_count = 0
     status.started_count = status.event_count = status.decision_count = status.agenda_count = 0
     status.unloading_count = status.resident_count = status.cleared_count = status.changeover_total = 0
-    status.detour_count = status.way_out_length = 0
+    status.look_ahead_count = status.safe_sequence_length = 0
     status.withholding = status.thorough = status.avoids_closing = status.urgent_first = status.lines_may_pull = False
     _reset_plant(sim)
     for index in range(len(sim.technologies)):
@@ -167,7 +167,7 @@ def _reset_plant(sim: Sim) -> None:
         sim.tanks[index].level = sim.tanks[index].outputs = 0
     for index in range(len(sim.machines)):
         machine = sim.machines[index]
-        machine.blocked, machine.next_scripted = False, machine.first_scripted
+        machine.blocked, machine.next_in_sequence = False, machine.first_in_sequence
         machine.run = machine.task = machine.wake_at = machine.campaign_order = NONE
         machine.family, machine.colour, machine.grade = (
             machine.initial_family,

@@ -1,8 +1,8 @@
 """Making a lot, with its tasks and runs, and letting it into the plant."""
 
 from kwsp.jit import inlined, jitable
+from kwsp.sim.core.deadlock.guard import passes_empty_plant
 from kwsp.sim.core.events import add_decision, give_up
-from kwsp.sim.core.guard import passes_empty_plant
 from kwsp.sim.core.runs import supply
 from kwsp.sim.core.state import LOT_IMPOSSIBLE, NONE, TOO_MANY_RUNS, Lot, Operation, Sim, Task
 
@@ -104,9 +104,9 @@ def make_planned_lots(sim: Sim) -> None:
         _make_lot_of_parts(sim, planned.order, planned.items, planned.release, planned.transfer)
         sim.orders[planned.order].left -= planned.items
         add_decision(sim, planned.release, index)
-    for task in range(len(sim.choices)):
-        sim.tasks[task].machine = sim.choices[task].machine
-    for run in range(len(sim.holds)):
-        if sim.holds[run].earliest_start > sim.runs[run].ready:
+    for task in range(len(sim.task_constraints)):
+        sim.tasks[task].machine = sim.task_constraints[task].machine
+    for run in range(len(sim.time_constraints)):
+        if sim.time_constraints[run].earliest_start > sim.runs[run].ready:
             sim.runs[run].missing += 1
-            add_decision(sim, sim.holds[run].earliest_start, len(sim.planned_lots) + run)
+            add_decision(sim, sim.time_constraints[run].earliest_start, len(sim.planned_lots) + run)

@@ -1,10 +1,10 @@
 """The life of a run: it is decided, takes its inputs, ends, and leaves its machine."""
 
 from kwsp.jit import inlined, jitable
+from kwsp.sim.core.deadlock.guard import reconsider_withheld
 from kwsp.sim.core.events import END, START, WAKE, add_event, give_up, invite_unloading, put_on_agenda
-from kwsp.sim.core.guard import reconsider_withheld
-from kwsp.sim.core.promises import is_stored, promise_start
 from kwsp.sim.core.queues import note_ready
+from kwsp.sim.core.reservations import is_stored, reserve_start
 from kwsp.sim.core.state import (
     ACTUAL,
     FOR_CHANGEOVER,
@@ -25,14 +25,19 @@ from kwsp.sim.core.tanks import move_shares
 @inlined
 def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     """Give the machine the task's next part, at the times that `set_times` wrote."""
-    row, worker, status = sim.tasks[task], sim.machines[machine], sim.status[0]
+    row, machine_row, status = sim.tasks[task], sim.machines[machine], sim.status[0]
     operation, index = sim.operations[row.operation], row.first_run + row.started
     run = sim.runs[index]
-    run.waited_for, run.sequence = _reason_for_wait(sim, run, worker, now), status.started_count
+    run.waited_for, run.sequence = _reason_for_wait(sim, run, machine_row, now), status.started_count
     row.withheld = False
-    promise_start(sim, task, machine)
-    worker.run, worker.blocked, worker.family, worker.last_end = index, False, operation.family, run.end
-    worker.processed += run.duration
+    reserve_start(sim, task, machine)
+    machine_row.run, machine_row.blocked, machine_row.family, machine_row.last_end = (
+        index,
+        False,
+        operation.family,
+        run.end,
+    )
+    machine_row.processed += run.duration
     status.started_count += 1
     status.changeover_total += run.changeover
     if run.end > sim.settings[0].last_instant:
@@ -42,7 +47,7 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     else:
         start_run(sim, machine, now)
     if operation.group == sim.settings[0].campaign_group:
-        _note_batch_started(sim, task, worker)
+        _note_batch_started(sim, task, machine_row)
     note_move(sim)
 
 
@@ -62,16 +67,16 @@ def _note_batch_started(sim: Sim, task: int, line: Machine) -> None:
 
 
 @inlined
-def _reason_for_wait(sim: Sim, run: Run, worker: Machine, now: int) -> int:
+def _reason_for_wait(sim: Sim, run: Run, machine: Machine, now: int) -> int:
     if run.start == run.ready:
         return NO_WAIT
     if sim.tasks[run.task].withheld:
         return FOR_SAFETY
-    if now > run.ready and (worker.empty_since > run.ready or worker.blocked):
-        return FOR_MACHINE if worker.task != NONE else FOR_WORKING_TIME
+    if now > run.ready and (machine.empty_since > run.ready or machine.blocked):
+        return FOR_MACHINE if machine.task != NONE else FOR_WORKING_TIME
     if now == run.ready and run.changeover > 0:
         return FOR_CHANGEOVER
-    return FOR_PLAN if sim.settings[0].planned and worker.wake_at < run.ready else FOR_WORKING_TIME
+    return FOR_PLAN if sim.settings[0].planned and machine.wake_at < run.ready else FOR_WORKING_TIME
 
 
 @inlined
@@ -132,17 +137,17 @@ def _is_latest_on(sim: Sim, run: Run, machine: Machine) -> bool:
 
 @inlined
 def vacate(sim: Sim, machine: int, run: int, now: int) -> None:
-    worker = sim.machines[machine]
+    machine_row = sim.machines[machine]
     sim.runs[run].leave = now
-    if worker.run == run:
-        worker.run, worker.blocked, worker.empty_since = NONE, False, now
-        put_on_agenda(sim, worker.group)
+    if machine_row.run == run:
+        machine_row.run, machine_row.blocked, machine_row.empty_since = NONE, False, now
+        put_on_agenda(sim, machine_row.group)
 
 
 @inlined
 def end_run(sim: Sim, machine: int, now: int) -> None:
-    worker = sim.machines[machine]
-    index = worker.run
+    machine_row = sim.machines[machine]
+    index = machine_row.run
     task = sim.tasks[sim.runs[index].task]
     operation = sim.operations[task.operation]
     sim.orders[task.order].end = now
@@ -150,15 +155,15 @@ def end_run(sim: Sim, machine: int, now: int) -> None:
         successor = index + sim.links[link] * task.parts
         sim.runs[successor].ready = now
         supply(sim, successor, now)
-    if worker.group == sim.settings[0].campaign_group:
+    if machine_row.group == sim.settings[0].campaign_group:
         sim.status[0].lines_may_pull = True
     if not operation.blocks:
         vacate(sim, machine, index, now)
         return
-    worker.blocked = True
-    invite_unloading(sim, worker.group)
-    if len(sim.holds) > 0 and sim.holds[index].earliest_leave > now:
-        add_event(sim, sim.holds[index].earliest_leave, machine, WAKE)
+    machine_row.blocked = True
+    invite_unloading(sim, machine_row.group)
+    if len(sim.time_constraints) > 0 and sim.time_constraints[index].earliest_leave > now:
+        add_event(sim, sim.time_constraints[index].earliest_leave, machine, WAKE)
 
 
 @inlined

@@ -19,7 +19,7 @@ GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_O
 # Run.waited_for; after the first, in the order of WAIT_REASONS
 NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN = range(6)
 # Each tank has three rows: as it is, as it will be once the starts decided so far have happened, and empty.
-ACTUAL, PROMISED, EMPTY_PLANT = range(3)
+ACTUAL, RESERVED, EMPTY_PLANT = range(3)
 # Positions in Sim.numbers. The weights of the priority functions follow.
 SIZE_MINIMUM, SIZE_DESIRED, SIZE_MAXIMUM, W11 = 0, 1, 2, 3
 TIME_MINIMUM, TIME_DESIRED, TIME_MAXIMUM, W21 = 8, 9, 10, 11
@@ -63,8 +63,8 @@ class Status:
     unloading_count: int
     resident_count: int
     cleared_count: int
-    detour_count: int
-    way_out_length: int
+    look_ahead_count: int
+    safe_sequence_length: int
     effort_left: int
     entries_refused: int  # to the machine that is choosing
     changeover_total: int
@@ -112,13 +112,13 @@ class Machine:
     initial_colour: int
     initial_grade: int
     idle_cost: float
-    first_scripted: int
+    first_in_sequence: int
     needs_lot: bool
 
     blocked: bool
     run: int  # changing over, working or blocking; NONE while the machine is empty
     task: int  # the latest that was given to it
-    next_scripted: int
+    next_in_sequence: int
     family: int
     empty_since: int
     queued_for_it: int  # tasks that name it among the machines that can do them
@@ -255,7 +255,7 @@ class Task:
     tied_by: int  # the run whose tank feeds only that machine
     work: int
     withheld: bool
-    needs_detours: bool  # to prove its start safe
+    needs_look_ahead: bool  # to prove its start safe
 
 
 class Run:
@@ -309,7 +309,7 @@ class TrialMove:
     forced: bool
 
 
-class Detour:
+class LookAheadMove:
     """A lot steps onto its next machine, on trial, to get out of the others' way."""
 
     task: int
@@ -325,16 +325,16 @@ class PlannedLot:
     transfer: int
 
 
-class Choice:
-    """What a plan says about one task. A scripted task waits for its turn on its machine, not in the queue."""
+class TaskConstraints:
+    """What a plan says about one task. A in_sequence task waits for its turn on its machine, not in the queue."""
 
     priority: float
     machine: int
-    next_scripted: int
-    scripted: bool
+    next_in_sequence: int
+    in_sequence: bool
 
 
-class Hold:
+class TimeConstraints:
     """What a plan says about one run."""
 
     earliest_start: int
@@ -366,9 +366,9 @@ class Sim(NamedTuple):
     objective: Floats
     # The plan, where the lots are given
     planned_lots: Table[PlannedLot]
-    choices: Table[Choice]
-    holds: Table[Hold]
-    held_shares: Table[Share]
+    task_constraints: Table[TaskConstraints]
+    time_constraints: Table[TimeConstraints]
+    given_shares: Table[Share]
     # The course of one simulation
     status: Table[Status]
     lots: Table[Lot]
@@ -382,8 +382,8 @@ class Sim(NamedTuple):
     residents: Ints
     cleared: Ints
     trail: Table[TrialMove]
-    detours: Table[Detour]
-    way_out: Table[Detour]
+    look_ahead: Table[LookAheadMove]
+    safe_sequence: Table[LookAheadMove]
     features: Floats
     stack: Floats
     measures: Floats

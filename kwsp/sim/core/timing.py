@@ -16,80 +16,80 @@ from kwsp.sim.core.state import NEVER, NONE, Machine, Run, Sim
 
 @inlined
 def is_pinned(sim: Sim, run: int) -> bool:
-    return len(sim.holds) > 0 and sim.holds[run].pinned
+    return len(sim.time_constraints) > 0 and sim.time_constraints[run].pinned
 
 
 @inlined
 def set_times(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Write the times of the task's next part into its run, and say whether the machine's calendar allows them."""
-    row, worker = sim.tasks[task], sim.machines[machine]
+    row, machine_row = sim.tasks[task], sim.machines[machine]
     operation, index = sim.operations[row.operation], row.first_run + row.started
     run, per_item = sim.runs[index], item_time(sim, operation, machine)
     run.duration, run.changeover = per_item * run.items, 0
     if row.started == 0:
         run.duration += operation.time_per_lot
-        run.changeover = changeover_time(sim, worker, worker.family, operation.family)
+        run.changeover = changeover_time(sim, machine_row, machine_row.family, operation.family)
     if sim.steps[row.step].time_factor != 1:
         run.duration = int(min(run.duration * sim.steps[row.step].time_factor + 0.5, float(END_OF_TIME)))
     run.changeover_start = run.start = now
     run.end = now + run.duration
-    if run.changeover == 0 and run.duration > 0 and worker.first_span == worker.stop_span:
-        if worker.available_until == NEVER:
+    if run.changeover == 0 and run.duration > 0 and machine_row.first_span == machine_row.stop_span:
+        if machine_row.available_until == NEVER:
             return True
     else:
-        _place_in_calendar(sim, index, worker, now)
+        _place_in_calendar(sim, index, machine_row, now)
         if not operation.pausable and run.end - run.start != run.duration:
             wake_after_downtime(sim, machine, now)
             return False
     later_parts = per_item * (row.items - run.items) if row.started == 0 else 0
-    return after_working(sim, worker, run.end, later_parts) <= worker.available_until
+    return after_working(sim, machine_row, run.end, later_parts) <= machine_row.available_until
 
 
 @jitable
-def _place_in_calendar(sim: Sim, index: int, worker: Machine, now: int) -> None:
+def _place_in_calendar(sim: Sim, index: int, machine: Machine, now: int) -> None:
     run, pinned = sim.runs[index], is_pinned(sim, index)
-    begin = max(worker.empty_since, run.ready if worker.needs_lot else 0)
+    begin = max(machine.empty_since, run.ready if machine.needs_lot else 0)
     frozen_until = sim.settings[0].frozen_until
-    begin = max(begin, min(frozen_until, sim.holds[index].changeover_start) if pinned else frozen_until)
-    run.start = max(now, after_working(sim, worker, begin, run.changeover))
-    if not pinned or run.start > sim.holds[index].earliest_start:
-        run.start += _would_be_ambiguous(sim, run, worker)
-        run.start = next_working_instant(sim, worker, run.start)
-    run.changeover_start = before_working(sim, worker, run.start, run.changeover)
-    run.end = after_working(sim, worker, run.start, run.duration)
-    if pinned and begin <= sim.holds[index].changeover_start < run.changeover_start:
-        run.changeover_start = sim.holds[index].changeover_start
+    begin = max(begin, min(frozen_until, sim.time_constraints[index].changeover_start) if pinned else frozen_until)
+    run.start = max(now, after_working(sim, machine, begin, run.changeover))
+    if not pinned or run.start > sim.time_constraints[index].earliest_start:
+        run.start += _would_be_ambiguous(sim, run, machine)
+        run.start = next_working_instant(sim, machine, run.start)
+    run.changeover_start = before_working(sim, machine, run.start, run.changeover)
+    run.end = after_working(sim, machine, run.start, run.duration)
+    if pinned and begin <= sim.time_constraints[index].changeover_start < run.changeover_start:
+        run.changeover_start = sim.time_constraints[index].changeover_start
 
 
 @inlined
-def _would_be_ambiguous(sim: Sim, run: Run, worker: Machine) -> bool:
+def _would_be_ambiguous(sim: Sim, run: Run, machine: Machine) -> bool:
     """Times alone cannot tell the order of instant runs of two lots, once one of the lots has several parts."""
-    if run.duration > 0 or worker.task == NONE:
+    if run.duration > 0 or machine.task == NONE:
         return False
-    before = sim.tasks[worker.task]
-    if worker.task == run.task or before.parts == 1:
+    before = sim.tasks[machine.task]
+    if machine.task == run.task or before.parts == 1:
         return False
     return sim.runs[before.first_run + before.parts - 1].start == run.start
 
 
 @jitable
 def wake_after_downtime(sim: Sim, machine: int, now: int) -> None:
-    worker = sim.machines[machine]
-    span = span_after(sim, worker, now)
-    if span < worker.stop_span and worker.wake_at != sim.spans[span].end:
-        worker.wake_at = sim.spans[span].end
-        add_event(sim, worker.wake_at, machine, WAKE)
+    machine_row = sim.machines[machine]
+    span = span_after(sim, machine_row, now)
+    if span < machine_row.stop_span and machine_row.wake_at != sim.spans[span].end:
+        machine_row.wake_at = sim.spans[span].end
+        add_event(sim, machine_row.wake_at, machine, WAKE)
 
 
 @jitable
-def fits_before_script(sim: Sim, task: int, machine: int) -> bool:
-    """A machine with scripted work ahead takes only a lot that is sure to be gone, and cleaned after, in time."""
-    row, worker = sim.tasks[task], sim.machines[machine]
-    operation, scripted = sim.operations[row.operation], sim.tasks[worker.next_scripted]
-    if row.parts > 1 or operation.blocks or not is_pinned(sim, scripted.first_run):
+def fits_before_fixed_work(sim: Sim, task: int, machine: int) -> bool:
+    """A machine with in_sequence work ahead takes only a lot that is sure to be gone, and cleaned after, in time."""
+    row, machine_row = sim.tasks[task], sim.machines[machine]
+    operation, in_sequence = sim.operations[row.operation], sim.tasks[machine_row.next_in_sequence]
+    if row.parts > 1 or operation.blocks or not is_pinned(sim, in_sequence.first_run):
         return False
-    hold = sim.holds[scripted.first_run]
-    changeover = changeover_time(sim, worker, operation.family, sim.operations[scripted.operation].family)
-    free_at = max(sim.runs[row.first_run].end, hold.changeover_start if worker.needs_lot else 0)
-    under_way = hold.changeover_start < sim.settings[0].frozen_until
-    return not under_way and after_working(sim, worker, free_at, changeover) <= hold.earliest_start
+    given = sim.time_constraints[in_sequence.first_run]
+    changeover = changeover_time(sim, machine_row, operation.family, sim.operations[in_sequence.operation].family)
+    free_at = max(sim.runs[row.first_run].end, given.changeover_start if machine_row.needs_lot else 0)
+    under_way = given.changeover_start < sim.settings[0].frozen_until
+    return not under_way and after_working(sim, machine_row, free_at, changeover) <= given.earliest_start

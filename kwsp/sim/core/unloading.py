@@ -1,8 +1,8 @@
 """Moves from blocked machines into tanks."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.sim.core.guard import is_safe, note_withheld
-from kwsp.sim.core.promises import promise_store, revoke_store
+from kwsp.sim.core.deadlock.guard import is_safe, note_withheld
+from kwsp.sim.core.reservations import reserve_store, revoke_store
 from kwsp.sim.core.runs import note_move, vacate
 from kwsp.sim.core.state import ACTUAL, NONE, Group, Sim
 from kwsp.sim.core.tanks import can_feed, find_room, items_that_fit, move_shares
@@ -26,11 +26,13 @@ def unload_machines(sim: Sim, now: int) -> None:
 @inlined
 def _claim_tanks(sim: Sim, group: Group, run: int, now: int) -> bool:
     """Tanks that serve any machine come first, then those that feed an empty machine, then the rest."""
-    if len(sim.holds) > 0 and now < sim.holds[run].earliest_leave:
+    if len(sim.time_constraints) > 0 and now < sim.time_constraints[run].earliest_leave:
         return False
-    if sim.runs[run].drawn_on_at == now and not (is_pinned(sim, run) and sim.holds[run].earliest_leave == now):
+    if sim.runs[run].drawn_on_at == now and not (
+        is_pinned(sim, run) and sim.time_constraints[run].earliest_leave == now
+    ):
         return False
-    if len(sim.holds) > 0 and sim.holds[run].keeps_tanks:
+    if len(sim.time_constraints) > 0 and sim.time_constraints[run].keeps_tanks:
         return _claim_given_tanks(sim, run)
     if _claim_safely(sim, run, NONE):
         return True
@@ -50,7 +52,7 @@ def _claim_safely(sim: Sim, run: int, fed_machine: int) -> bool:
     share_count = find_room(sim, row, ACTUAL, fed_machine)
     if share_count == 0:
         return False
-    promise_store(sim, run, share_count)
+    reserve_store(sim, run, share_count)
     task = sim.tasks[row.task]
     if not sim.settings[0].guarded or row.unclaimed == 0 or is_safe(sim, row.task, True, True):
         return True
@@ -61,18 +63,18 @@ def _claim_safely(sim: Sim, run: int, fed_machine: int) -> bool:
 
 @jitable
 def _claim_given_tanks(sim: Sim, run: int) -> bool:
-    hold, task = sim.holds[run], sim.runs[run].task
-    operation, count = sim.operations[sim.tasks[task].operation], hold.stop_share - hold.first_share
+    given, task = sim.time_constraints[run], sim.runs[run].task
+    operation, count = sim.operations[sim.tasks[task].operation], given.stop_share - given.first_share
     for offset in range(count):
-        given, share = sim.held_shares[hold.first_share + offset], sim.shares[sim.status[0].share_count + offset]
-        tank = sim.tanks[given.tank]
-        if items_that_fit(tank, operation, given.items) < given.items:
+        wanted, share = sim.given_shares[given.first_share + offset], sim.shares[sim.status[0].share_count + offset]
+        tank = sim.tanks[wanted.tank]
+        if items_that_fit(tank, operation, wanted.items) < wanted.items:
             return False
         if tank.feeds != NONE and not can_feed(sim, task, tank.feeds):
             return False
-        share.tank, share.items = given.tank, given.items
+        share.tank, share.items = wanted.tank, wanted.items
     if count > 0:
-        promise_store(sim, run, count)
+        reserve_store(sim, run, count)
     return count > 0
 
 

@@ -1,0 +1,123 @@
+"""A lower bound on any objective, valid for every way of cutting the orders into lots."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+from kwsp.bounds.last_end import calendar_bound, load_bound, preemptive_bound
+from kwsp.bounds.machine_sets import MachineSet, busiest_sets
+from kwsp.bounds.sums import changeover_bound, items_left_over, weighted_delay_bound
+from kwsp.bounds.tasks import Relaxation
+from kwsp.model.bulk import collector_paused
+from kwsp.model.fields import Transfer
+from kwsp.model.objective import Objective
+from kwsp.model.plain import plain_project
+from kwsp.model.project import Project
+from kwsp.model.time.calendar import has_calendar, likely_end, reach
+
+_MOST_SPANS = 50_000
+_SETS_FOR_SUMS = 4
+
+
+def lower_bound(project: Project, transfer: Transfer | None = None) -> float:
+    """No schedule of a valid project costs less (`Objective.cost`). `transfer` overrides the technologies' own."""
+    objective = Objective.parse(project.objective)
+    with collector_paused():
+        limits = _Limits(project, transfer)
+        return objective.cost({name: getattr(limits, name) for name in objective.weights})
+
+
+class _Limits:
+    """The best value that each measure could have, worked out when it is asked for."""
+
+    def __init__(self, project: Project, transfer: Transfer | None) -> None:
+        # Leaving out the shifts after some instant only relaxes the problem.
+        until = min(likely_end(project), reach(project, _MOST_SPANS)) if has_calendar(project) else 0
+        self._relaxation = Relaxation(plain_project(project, until), transfer)
+        self._orders = list(zip(project.orders, self._relaxation.floors, strict=True))
+        self._horizon = project.horizon
+
+    @cached_property
+    def _sets(self) -> list[MachineSet]:
+        return busiest_sets(self._relaxation)
+
+    def _largest(self, bound: Callable[[MachineSet], int]) -> int:
+        return max(map(bound, self._sets), default=0)
+
+    @cached_property
+    def makespan(self) -> int:
+        def on(machines: MachineSet) -> int:
+            preemptive = preemptive_bound([task[:3] for task in machines.tasks], len(machines.members))
+            return max(preemptive, load_bound(machines), calendar_bound(machines))
+
+        return max([self._largest(on), *(floor.last_end for _, floor in self._orders)])
+
+    @cached_property
+    def max_tardiness(self) -> int:
+        dues = [order.due for order, _ in self._orders]
+
+        def on(machines: MachineSet) -> int:
+            jobs = [(t.head, t.work, t.tail - due) for t in machines.tasks if (due := dues[t.order]) is not None]
+            return preemptive_bound(jobs, len(machines.members))
+
+        alone = (floor.last_end - order.due for order, floor in self._orders if order.due is not None)
+        return max([0, self._largest(on), *alone])
+
+    @cached_property
+    def flow_time(self) -> float:
+        return self._weighted_delay([order.release for order, _ in self._orders])
+
+    @cached_property
+    def tardiness(self) -> float:
+        lightest = min((order.weight for order, _ in self._orders if order.due is not None), default=0)
+        return max(self._weighted_delay([order.due for order, _ in self._orders]), lightest * self.max_tardiness)
+
+    @property
+    def earliness_tardiness(self) -> float:
+        return self.tardiness
+
+    @property
+    def late_orders(self) -> float:
+        dated = [(order.weight, floor.last_end > order.due) for order, floor in self._orders if order.due is not None]
+        at_least_one = min(weight for weight, _ in dated) if self.max_tardiness else 0
+        return max(sum(weight for weight, late in dated if late), at_least_one)
+
+    @cached_property
+    def changeover_time(self) -> int:
+        """Sets that share no machine add up."""
+        total = taken = 0
+        for time, bits in sorted(((changeover_bound(each), each.bits) for each in self._sets), reverse=True):
+            if not bits & taken:
+                total, taken = total + time, taken | bits
+        return total
+
+    @property
+    def idle_time(self) -> int:
+        return self.changeover_time
+
+    @property
+    def losses(self) -> float:
+        cheapest = min((machine.idle_cost for _, machine in self._relaxation.machines), default=0)
+        return self.tardiness + (cheapest and cheapest * self.idle_time)
+
+    @property
+    def work_in_progress(self) -> int:
+        return sum(order.quantity * floor.item_span for order, floor in self._orders)
+
+    @property
+    def throughput(self) -> int:
+        items, horizon = sum(order.quantity for order, _ in self._orders), self._horizon
+        if horizon is None:
+            return items
+        too_late = sum(order.quantity for order, floor in self._orders if floor.first_end > horizon)
+        return items - max(too_late, self._largest(lambda machines: items_left_over(machines, horizon)))
+
+    def _weighted_delay(self, targets: list[int | None]) -> float:
+        certain = sum(
+            order.weight * max(floor.last_end - target, 0)
+            for (order, floor), target in zip(self._orders, targets, strict=True)
+            if target is not None
+        )
+        queueing = max((weighted_delay_bound(each, targets) for each in self._sets[:_SETS_FOR_SUMS]), default=0)
+        whole_weights = all(order.weight == int(order.weight) for order, _ in self._orders)
+        return certain + (math.ceil(queueing) if whole_weights else queueing)

@@ -1,0 +1,60 @@
+"""Runs linked to their neighbours along the route and on the machine."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kwsp.model.faults import shortened
+from kwsp.model.plant_index import PlantIndex, RouteStep
+from kwsp.model.schedule import Run
+
+# For each order, lot and part, its runs by operation.
+Parts = dict[tuple[str, int, int], dict[str, Run]]
+
+
+@dataclass(slots=True, eq=False)
+class Visit:
+    run: Run
+    step: RouteStep
+    tanks: dict[str, int]  # empty behind an unlimited store, whatever the run says
+    has_unlimited_store: bool
+    taken: int  # when its output ceases to exist
+    inputs: Sequence["Visit"] = ()
+    takers: Sequence["Visit"] = ()
+    previous: "Visit | None" = None
+
+    @property
+    def is_handed_over(self) -> bool:
+        """Whether its output goes straight from its machine to the next ones."""
+        return bool(self.takers) and not self.tanks and not self.has_unlimited_store
+
+
+def label(run: Run) -> str:
+    part = f", part {run.part}" if run.part != 1 else ""
+    return f"{shortened(run.order)} (lot {run.lot}{part}) {shortened(run.operation)} on {shortened(run.machine)}"
+
+
+def link(plant: PlantIndex, parts: Parts, lines: dict[str, list[Run]]) -> dict[str, list[Visit]]:
+    """Each machine's visits in turn. Every part must have all its operations."""
+    unlimited = {group.name for group in plant.project.groups if group.store == "unlimited"}
+    of_run: dict[int, Visit] = {}
+    no_tanks: dict[str, int] = {}
+    for (order, _, _), runs in parts.items():
+        route, visits = plant.routes[order], {}
+        for name, run in runs.items():
+            is_free = route[name].operation.group in unlimited
+            tanks = no_tanks if is_free else run.tanks or no_tanks
+            visits[name] = of_run[id(run)] = Visit(run, route[name], tanks, is_free, run.end)
+        for visit in visits.values():
+            visit.inputs = [visits[name] for name in visit.step.before]
+            if visit.step.after:
+                visit.takers = [visits[name] for name in visit.step.after]
+                visit.taken = max(runs[name].start for name in visit.step.after)
+    linked: defaultdict[str, list[Visit]] = defaultdict(list)
+    for machine, line in lines.items():
+        previous = None
+        for run in line:
+            visit = of_run[id(run)]
+            visit.previous, previous = previous, visit
+            linked[machine].append(visit)
+    return linked

@@ -1,0 +1,1 @@
+"""The text formats: JSON documents and the benchmark files."""

@@ -1,0 +1,125 @@
+"""What the benchmark formats share: lines of whole numbers, one job on each, and nothing but routes and times."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from kwsp.errors import InputError
+from kwsp.model.faults import shortened
+from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
+from kwsp.model.project import Operation, Project
+from kwsp.model.time.calendar import has_calendar
+
+# For each job, for each of its operations, the time on each machine number.
+Routes = list[list[dict[int, int]]]
+
+_COMMENT = re.compile(r"(?:#|//).*")
+_WHOLE = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
+
+
+class Line(NamedTuple):
+    source: Path
+    number: int
+    text: str
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(f"{self.source}: line {self.number}: {cause}")
+
+    def words(self) -> list[str]:
+        return self.text.replace(",", " ").replace(";", " ").split()
+
+    def numbers(self, most: int | None = None) -> list[int]:
+        words = self.words()[:most]
+        for word in words:
+            if not _WHOLE.fullmatch(word):
+                cause = "is too large" if word.isdigit() else "is not a whole number"
+                raise self.refusal(f'"{shortened(word)}" {cause}.')
+        return [int(word.partition(".")[0]) for word in words]
+
+    def checked_time(self, time: int) -> int:
+        if not 0 <= time <= MAX_TIME:
+            raise self.refusal(f"the time {time} " + ("is negative." if time < 0 else f"exceeds {MAX_TIME:,}."))
+        return time
+
+
+def header_and_body(text: str, source: Path) -> tuple[Line, list[Line]]:
+    """Leave out comments, blank lines, rules such as +++++, and a title above the first line of numbers."""
+    lines = list(_lines(text, source))
+    for at, line in enumerate(lines):
+        if all(re.fullmatch(r"[-+]?[\d.]+", word) for word in line.words()[:2]):
+            return line, lines[at + 1 :]
+    cause = "no line gives the numbers of jobs and machines" if text.strip() else "the file is empty"
+    raise InputError(f"{source}: {cause}.")
+
+
+def sizes(header: Line) -> tuple[int, int]:
+    """The numbers of jobs and of machines."""
+    numbers = header.numbers(2)
+    if len(numbers) < 2 or min(numbers) < 1:
+        raise header.refusal("expected the number of jobs and the number of machines, both above 0.")
+    for count, things, limit in zip(numbers, ("jobs", "machines"), (MAX_RUNS, MAX_MACHINES), strict=True):
+        if count > limit:
+            raise header.refusal(f"{count:,} {things} exceed the limit of {limit:,}.")
+    return numbers[0], numbers[1]
+
+
+def machine_numbers(routes: Routes, lines: list[Line], count: int, usual_first: int) -> range:
+    """Machines count from 0 if one is called 0, from 1 if one is called `count`, and otherwise as usual."""
+    used = {machine for route in routes for times in route for machine in times}
+    first = 0 if 0 in used else 1 if count in used else usual_first
+    known = range(first, first + count)
+    for route, line in zip(routes, lines, strict=True) if not used <= set(known) else ():
+        for machine in (machine for times in route for machine in times if machine not in known):
+            raise line.refusal(f"there is no machine {machine}; the {count} machines are {first} to {known[-1]}.")
+    return known
+
+
+def routes_of(project: Project, format_name: str) -> Routes:
+    """The project as bare routes, with machines counted from 0. Refuses one that they would not describe."""
+    if lost := list(dict.fromkeys(_beyond_routes(project))):
+        raise InputError(f"The {format_name} format cannot hold {', '.join(lost)}. Write .json, .xlsx or .kwsp.")
+    machines = [(group.name, machine.name) for group in project.groups for machine in group.machines]
+    numbers: dict[str, dict[str, int]] = {}
+    for number, (group, name) in enumerate(machines):
+        numbers.setdefault(group, {})[name] = number
+
+    def times(operation: Operation) -> dict[int, int]:
+        group, time = numbers[operation.group], operation.time
+        per_item = dict.fromkeys(group, time) if isinstance(time, int) else time
+        return {group[name]: each + operation.time_per_lot for name, each in per_item.items()}
+
+    technologies = {technology.name: technology for technology in project.technologies}
+    return [[times(each) for each in technologies[order.technology].operations] for order in project.orders]
+
+
+def _beyond_routes(project: Project) -> Iterator[str]:
+    machines = [machine for group in project.groups for machine in group.machines]
+    ordered = {order.technology for order in project.orders}
+    features = {
+        "a project with no orders": not project.orders,
+        "limited stores": any(group.store != "unlimited" for group in project.groups),
+        "changeovers": any(x.changeover for x in project.groups) or any(x.changeover for x in machines),
+        "shifts": has_calendar(project),
+        "downtime": any(each.downtime or each.available_from or each.available_until is not None for each in machines),
+        "idle costs": any(machine.idle_cost for machine in machines),
+        "quantities": any(order.quantity > 1 for order in project.orders),
+        "releases": any(order.release for order in project.orders),
+        "due dates": any(order.due is not None for order in project.orders),
+        "weights and priorities": any(order.weight != 1 or order.priority for order in project.orders),
+        "an objective other than makespan": project.objective != "makespan",
+        "assemblies": any(
+            before != [earlier.name for earlier in technology.operations[max(at - 1, 0) : at]]
+            for technology in project.technologies
+            if technology.name in ordered
+            for at, before in enumerate(technology.predecessors().values())
+        ),
+    }
+    return (name for name, present in features.items() if present)
+
+
+def _lines(text: str, source: Path) -> Iterator[Line]:
+    for number, line in enumerate(text.splitlines(), 1):
+        line = _COMMENT.sub("", line).strip()
+        if line.strip("+-=*,; \t\x1a") and not line.startswith("%"):
+            yield Line(source, number, line)

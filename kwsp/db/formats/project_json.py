@@ -1,0 +1,134 @@
+"""The project as a JSON document.
+
+Other programs know neither cleaning rules nor shifts, so a document carries the tables and the downtime that
+they mean beside them. Reading drops these again, and so a round trip loses and gains nothing.
+"""
+
+import json
+import zlib
+from typing import Any
+
+from kwsp.db.formats.json_format import check_kind, parse
+from kwsp.db.formats.typed_times import entries, with_times_as_numbers
+from kwsp.errors import InputError
+from kwsp.model.faults import Fault, refusal
+from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
+from kwsp.model.plain import with_cleaning_written_out, without_cleaning_written_out
+from kwsp.model.project import Project
+from kwsp.model.time.calendar import calendar_downtime, has_calendar, latest_end, reach
+from kwsp.model.validation import faults, validate
+
+# More would make a file too large to be of use.
+_MOST_SPANS_IN_A_FILE = 200_000
+
+
+def project_document(project: Project, *, written_out: bool = True, until: int | None = None) -> dict[str, Any]:
+    """Defaults are left out and every time is a plain number. Shifts are written out to `until`, by default far."""
+    has_shorthand = has_calendar(project) or any(table.cleaning for table in project.changeovers.values())
+    written_out = written_out and has_shorthand and not faults(project)
+    source = with_cleaning_written_out(project) if written_out else project
+    fields = source.model_dump(mode="json", exclude_defaults=True, warnings=False)
+    document = {"kwsp": 1, **fields, **{key: fields.get(key, []) for key in ("groups", "technologies", "orders")}}
+    if project.start is not None:
+        document["start"] = project.start.isoformat(" ", "seconds" if project.start.second else "minutes")
+    if written_out and has_calendar(project):
+        _write_shifts_out(document, calendar_downtime(project, far_enough(project) if until is None else until))
+    _shorten(document)
+    return document
+
+
+def far_enough(project: Project) -> int:
+    """How far shifts are written out in a file."""
+    return min(latest_end(project), reach(project, _MOST_SPANS_IN_A_FILE), MAX_TIME // 2)
+
+
+def project_from_document(document: Any, source: object, *, checked: bool = True) -> Project:
+    """With `checked` off, a half-built project whose references do not hold yet is let through."""
+    check_kind(document, "kwsp", source)
+    if not document.keys() & {"kwsp", "groups", "technologies", "orders"}:
+        kind = "a schedule, not a project" if "runs" in document else 'not a project: it has no "kwsp" and no "groups"'
+        raise InputError(f"{source}: this is {kind}.")
+    _refuse_excess(document, source)
+    document = with_times_as_numbers(_without_shifts_written_out(document, source), source)
+    project = without_cleaning_written_out(parse(Project, document, source))
+    if checked:
+        validate(project, source)
+    return project
+
+
+def _refuse_excess(document: dict[str, Any], source: object) -> None:
+    """Count before building anything."""
+
+    def total(key: str, field: str) -> int:
+        return sum(len(each[field]) for _, each in entries(document, key) if isinstance(each.get(field), list))
+
+    counts = [
+        ("groups", "machines", total("groups", "machines"), MAX_MACHINES),
+        ("technologies", "operations", total("technologies", "operations"), MAX_RUNS),
+        ("orders", "orders", len(document["orders"]) if isinstance(document.get("orders"), list) else 0, MAX_RUNS),
+    ]
+    for key, things, count, limit in counts:
+        if count > limit:
+            raise InputError(f"{source}: {key}: {count:,} {things} exceed the limit of {limit:,}.")
+
+
+def _checksum(spans: Any) -> int:
+    return zlib.crc32(json.dumps(spans).encode())
+
+
+def _write_shifts_out(document: dict[str, Any], closed: dict[str, list[tuple[int, int]]]) -> None:
+    for group in document["groups"]:
+        for machine in group["machines"]:
+            if spans := closed[machine["name"]]:
+                machine["from_shifts"] = {"spans": len(spans), "checksum": _checksum(spans)}
+                machine["downtime"] = [*map(list, spans), *machine.pop("downtime", [])]
+
+
+def _without_shifts_written_out(document: dict[str, Any], source: object) -> dict[str, Any]:
+    groups = {}
+    for at, group in entries(document, "groups"):
+        for index, machine in entries(group, "machines"):
+            if "from_shifts" not in machine:
+                continue
+            own = dict(machine)
+            mark, spans = own.pop("from_shifts"), own.get("downtime")
+            count = mark.get("spans") if isinstance(mark, dict) else None
+            if not (isinstance(count, int) and isinstance(spans, list) and _is_intact(spans[:count], mark)):
+                cause = (
+                    "the first spans were written out from the shifts and have been edited since. "
+                    'Add your own spans after them, or delete "from_shifts" to keep them all as downtime.'
+                )
+                raise refusal([Fault(("groups", at, "machines", index, "downtime"), cause)], document, source)
+            if at not in groups:
+                groups[at] = {**group, "machines": list(group["machines"])}
+            groups[at]["machines"][index] = {**own, "downtime": spans[count:]}
+    if not groups:
+        return document
+    return {**document, "groups": [groups.get(at, group) for at, group in enumerate(document["groups"])]}
+
+
+def _is_intact(spans: list[Any], mark: dict[str, Any]) -> bool:
+    try:
+        return _checksum([[int(begin), int(end)] for begin, end in spans]) == mark.get("checksum")
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def _shorten(document: dict[str, Any]) -> None:
+    """A machine that is only a name is written as one, a tank as its capacity, and 2.0 as 2."""
+    for group in document["groups"]:
+        _drop_decimal_zeros(group["machines"], "idle_cost")
+        group["machines"] = [each["name"] if len(each) == 1 else each for each in group["machines"]]
+        if isinstance(group.get("store"), list):
+            _drop_decimal_zeros(group["store"], "capacity")
+            group["store"] = [each["capacity"] if len(each) == 1 else each for each in group["store"]]
+    for technology in document["technologies"]:
+        _drop_decimal_zeros(technology["operations"], "volume")
+    _drop_decimal_zeros(document["orders"], "weight")
+    _drop_decimal_zeros(document["orders"], "priority")
+
+
+def _drop_decimal_zeros(records: list[dict[str, Any]], key: str) -> None:
+    for record in records:
+        if key in record and record[key] == int(record[key]):
+            record[key] = int(record[key])

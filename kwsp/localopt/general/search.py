@@ -1,0 +1,80 @@
+"""The search for any plant: annealing over the order of lots, and then over the machines' sequences."""
+
+from collections.abc import Callable
+
+from kwsp.localopt.fixed import like
+from kwsp.localopt.flow_shop.annealing import anneal
+from kwsp.localopt.flow_shop.search import PermutationSearch
+from kwsp.localopt.general.stages import StagedThread
+from kwsp.localopt.general.strategies import SHOW_BEST, run_walk
+from kwsp.localopt.general.thread import SimulationThread, Start
+from kwsp.model.measures import measure
+from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.search.driver import Meter, drive, thread_seeds
+from kwsp.search.progress import Budget, Monitor
+
+KERNELS = (run_walk, anneal)
+_RUNS_PER_SLICE = 40_000
+
+
+def warm_up() -> None:
+    nothing = Start(Project(), Schedule(runs=[]))
+    thread = SimulationThread(nothing, 1)
+    run_walk.load(thread.sim, thread.search, SHOW_BEST, 0, 0.0)
+    PermutationSearch(nothing, 1)
+
+
+def search(
+    project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
+) -> Schedule:
+    """Never worse than `schedule`, whose lots it keeps. `bound` is a cost at which to stop."""
+    return _search(project, schedule, budget, monitor, bound, StagedThread)
+
+
+def walk(
+    project: Project,
+    schedule: Schedule,
+    neighbourhood: int,
+    rule: int,
+    budget: Budget,
+    monitor: Monitor | None,
+    bound: float | None,
+) -> Schedule:
+    """As `search`, in one neighbourhood and by one rule."""
+
+    def begun(start: Start, seed: int) -> SimulationThread:
+        thread = SimulationThread(start, seed)
+        thread.begin(neighbourhood, rule)
+        return thread
+
+    return _search(project, schedule, budget, monitor, bound, begun)
+
+
+def _search(
+    project: Project,
+    schedule: Schedule,
+    budget: Budget,
+    monitor: Monitor | None,
+    bound: float | None,
+    make_thread: Callable[[Start, int], SimulationThread],
+) -> Schedule:
+    warm_up()
+    meter, objective = Meter(budget, monitor), Objective.parse(project.objective)
+    measures = schedule.measures if schedule.measures.keys() >= MEASURES.keys() else measure(project, schedule.runs)
+    result = schedule.model_copy(update={"objective": project.objective, "measures": measures})
+    if schedule.runs:
+        start = Start(project, schedule)
+        # Building the result takes about half as long as decoding_mode the start.
+        meter.keep_back(meter.elapsed / 2)
+        threads = [make_thread(start, seed) for seed in thread_seeds(meter.budget)]
+        slice_size = (
+            _RUNS_PER_SLICE
+            // len(schedule.runs)
+            // (len(start.simulator.sim.machines) if start.simulator.work.can_deadlock else 1)
+        )
+        best = drive(threads, meter, stage="local search", objective=objective, slice_size=slice_size, bound=bound)
+        if best.best_cost < objective.cost(measures):
+            result = like(schedule, best.best_schedule())
+    return result.model_copy(update={"evaluations": meter.evaluations})

@@ -1,0 +1,156 @@
+"""Moves within a critical block: the N7 neighbourhood of Zhang, Li, Guan and Rao.
+
+An inner operation goes to either end of its block, or an end operation goes inside. A move's estimate is the longest
+path through the operations that change places, from the old heads and tails (Balas and Vazacopoulos). The operations
+that are jumped over are summed up as a *stretch*, which grows by one in constant time, so a whole block costs time in
+proportion to its length and not to its square.
+"""
+
+from kwsp.jit import inlined
+from kwsp.localopt.job_shop.arrays import Graph, TabuArrays, changeover_between
+from kwsp.localopt.job_shop.choice import is_tabu, may_follow, may_precede, offer
+
+# The longest paths over consecutive operations of a machine, by where they come in and go out:
+# machine to machine, job to machine, machine to job, job to job.
+Stretch = tuple[int, int, int, int]
+
+_INNER_REACH = 12
+_TABU_REACH = 32  # bans are between recent neighbours, and looking further would be quadratic in a long block
+
+
+@inlined
+def offer_block_moves(graph: Graph, state: TabuArrays, first: int, last: int, opens: bool, closes: bool) -> None:
+    """Offer the moves of `state.path[first : last + 1]`. `opens` and `closes` say that it is an end of the path."""
+    if graph.has_changeovers:
+        # Any new order may shorten the changeovers, so inner moves count too.
+        for place in range(first, last + 1):
+            _push_later(graph, state, place, last if place == first else min(last, place + _INNER_REACH))
+            _push_earlier(graph, state, place, first if place == last else max(first, place - _INNER_REACH))
+        return
+    if not opens:
+        _push_later(graph, state, first, last)
+        _pull_to_front(graph, state, first, last - 1 + closes)
+    if not closes and (opens or last - first > 1):
+        _push_earlier(graph, state, last, first)
+        _pull_to_back(graph, state, first + 1 - opens, last)
+
+
+@inlined
+def _push_later(graph: Graph, state: TabuArrays, origin: int, limit: int) -> None:
+    """The operation at `origin` goes behind each later one in turn."""
+    walk, path = state.walk[0], state.path
+    node, tabu = path[origin], False
+    jumped = (0, 0, 0, 0)
+    for place in range(origin + 1, limit + 1):
+        other = path[place]
+        if not may_follow(graph, state, node, other):
+            break
+        jumped = _alone(graph, state, other) if place == origin + 1 else _then(graph, state, jumped, other)
+        tabu |= is_tabu(state, other, node)
+        estimate = _estimate_later(graph, state, node, jumped, other)
+        if estimate <= walk.estimate:
+            offer(state, node, other, estimate, tabu)
+
+
+@inlined
+def _push_earlier(graph: Graph, state: TabuArrays, origin: int, limit: int) -> None:
+    """The operation at `origin` goes before each earlier one in turn."""
+    walk, path = state.walk[0], state.path
+    node, tabu = path[origin], False
+    jumped = (0, 0, 0, 0)
+    for place in range(origin - 1, limit - 1, -1):
+        other = path[place]
+        if not may_precede(graph, state, node, other):
+            break
+        jumped = _alone(graph, state, other) if place == origin - 1 else _after(graph, state, other, jumped)
+        tabu |= is_tabu(state, node, other)
+        estimate = _estimate_earlier(graph, state, node, jumped, other)
+        if estimate <= walk.estimate:
+            offer(state, node, state.machine_before[other], estimate, tabu)
+
+
+@inlined
+def _pull_to_front(graph: Graph, state: TabuArrays, first: int, limit: int) -> None:
+    """Each operation from the third to `limit` goes before the first."""
+    walk, path = state.walk[0], state.path
+    front = path[first]
+    jumped = _alone(graph, state, front)
+    for place in range(first + 2, limit + 1):
+        node = path[place]
+        jumped = _then(graph, state, jumped, path[place - 1])
+        estimate = _estimate_earlier(graph, state, node, jumped, front)
+        if estimate <= walk.estimate and may_precede(graph, state, node, front):
+            tabu = False
+            for other in path[max(first, place - _TABU_REACH) : place]:
+                tabu |= is_tabu(state, node, other)
+            offer(state, node, state.machine_before[front], estimate, tabu)
+
+
+@inlined
+def _pull_to_back(graph: Graph, state: TabuArrays, limit: int, last: int) -> None:
+    """Each operation from the last but two back to `limit` goes behind the last."""
+    walk, path = state.walk[0], state.path
+    back = path[last]
+    jumped = _alone(graph, state, back)
+    for place in range(last - 2, limit - 1, -1):
+        node = path[place]
+        jumped = _after(graph, state, path[place + 1], jumped)
+        estimate = _estimate_later(graph, state, node, jumped, back)
+        if estimate <= walk.estimate and may_follow(graph, state, node, back):
+            tabu = False
+            for other in path[place + 1 : min(last, place + _TABU_REACH) + 1]:
+                tabu |= is_tabu(state, other, node)
+            offer(state, node, back, estimate, tabu)
+
+
+@inlined
+def _estimate_later(graph: Graph, state: TabuArrays, node: int, jumped: Stretch, behind: int) -> int:
+    machine, before, after = state.machine[node], state.machine_before[node], state.machine_after[behind]
+    stretch = _join(jumped, changeover_between(graph, machine, behind, node), _alone(graph, state, node))
+    free = state.end[before] + changeover_between(graph, machine, before, state.machine_after[node])
+    return _longest(free, stretch, changeover_between(graph, machine, node, after) + state.tail[after])
+
+
+@inlined
+def _estimate_earlier(graph: Graph, state: TabuArrays, node: int, jumped: Stretch, ahead_of: int) -> int:
+    machine, before, after = state.machine[node], state.machine_before[ahead_of], state.machine_after[node]
+    stretch = _join(_alone(graph, state, node), changeover_between(graph, machine, node, ahead_of), jumped)
+    free = state.end[before] + changeover_between(graph, machine, before, node)
+    rest = changeover_between(graph, machine, state.machine_before[node], after) + state.tail[after]
+    return _longest(free, stretch, rest)
+
+
+@inlined
+def _alone(graph: Graph, state: TabuArrays, node: int) -> Stretch:
+    duration, ready, rest = state.duration[node], state.end[graph.job_before[node]], state.tail[graph.job_after[node]]
+    return duration, ready + duration, duration + rest, ready + duration + rest
+
+
+@inlined
+def _then(graph: Graph, state: TabuArrays, stretch: Stretch, node: int) -> Stretch:
+    """The stretch and the operation that now follows it."""
+    return _join(stretch, state.changeover[node], _alone(graph, state, node))
+
+
+@inlined
+def _after(graph: Graph, state: TabuArrays, node: int, stretch: Stretch) -> Stretch:
+    """The stretch after the operation that now precedes it."""
+    return _join(_alone(graph, state, node), state.changeover[state.machine_after[node]], stretch)
+
+
+@inlined
+def _join(early: Stretch, gap: int, late: Stretch) -> Stretch:
+    early_work, early_entering, early_leaving, early_crossing = early
+    late_work, late_entering, late_leaving, late_crossing = late
+    return (
+        early_work + gap + late_work,
+        max(early_entering + gap + late_work, late_entering),
+        max(early_leaving, early_work + gap + late_leaving),
+        max(early_crossing, late_crossing, early_entering + gap + late_leaving),
+    )
+
+
+@inlined
+def _longest(machine_free: int, stretch: Stretch, machine_rest: int) -> int:
+    work, entering, leaving, crossing = stretch
+    return max(machine_free + max(work + machine_rest, leaving), entering + machine_rest, crossing)

@@ -1,0 +1,60 @@
+"""Which moves are possible, which are tabu, and which is the best so far."""
+
+from kwsp.jit import inlined
+from kwsp.localopt.job_shop.arrays import NEVER, TABU_SLOTS, Graph, TabuArrays
+from kwsp.search.rng import random_below
+
+
+@inlined
+def may_follow(graph: Graph, state: TabuArrays, node: int, other: int) -> bool:
+    """Whether heads, tails or ranks prove that no path leads from `node`'s job successor to `other`."""
+    successor = graph.job_after[node]
+    return (successor != other) & (
+        (state.tail[successor] - state.duration[successor] < state.tail[other])
+        | (state.end[successor] > state.end[other] - state.duration[other])
+        | (state.rank[successor] > state.rank[other])
+        | (successor >= graph.first_anchor)
+    )
+
+
+@inlined
+def may_precede(graph: Graph, state: TabuArrays, node: int, other: int) -> bool:
+    """Whether heads, tails or ranks prove that no path leads from `other` to `node`'s job predecessor."""
+    predecessor = graph.job_before[node]
+    return (predecessor != other) & (
+        (state.end[predecessor] - state.duration[predecessor] < state.end[other])
+        | (state.tail[predecessor] > state.tail[other] - state.duration[other])
+        | (state.rank[predecessor] < state.rank[other])
+        | (predecessor >= graph.first_anchor)
+    )
+
+
+@inlined
+def _slot(first: int, second: int) -> int:
+    """Pairs share a small table that stays in the cache. A collision only forbids a move for a few steps."""
+    return ((first * 40503 + second) * 2654435761 >> 15) & (TABU_SLOTS - 1)
+
+
+@inlined
+def is_tabu(state: TabuArrays, first: int, second: int) -> bool:
+    """Whether `first` may not yet go before `second` again. An anchor as `first` stands for its machine."""
+    return state.tabu_until[_slot(first, second)] > state.walk[0].step
+
+
+@inlined
+def forbid(state: TabuArrays, first: int, second: int, steps: int) -> None:
+    state.tabu_until[_slot(first, second)] = state.walk[0].step + steps
+
+
+@inlined
+def offer(state: TabuArrays, node: int, behind: int, estimate: int, tabu: bool) -> None:
+    """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one."""
+    walk = state.walk[0]
+    if tabu and estimate >= walk.best:
+        walk.forbidden_moves += 1
+        if walk.estimate == NEVER and random_below(state.random, walk.forbidden_moves) == 0:
+            walk.node, walk.behind = node, behind
+        return
+    walk.ties = walk.ties + 1 if estimate == walk.estimate else 1
+    if random_below(state.random, walk.ties) == 0:
+        walk.node, walk.behind, walk.estimate = node, behind, estimate

@@ -1,0 +1,74 @@
+"""Moves of a critical operation to another machine, after Mastrolilli and Gambardella."""
+
+from kwsp.jit import inlined
+from kwsp.localopt.job_shop.arrays import Graph, TabuArrays, changeover_between
+from kwsp.localopt.job_shop.choice import is_tabu, may_follow, may_precede, offer
+from kwsp.search.rng import random_below
+
+_LOOKS_PER_NODE, _EXTRA_LOOKS = 4, 3000
+
+
+@inlined
+def offer_other_machines(graph: Graph, state: TabuArrays, origin: int) -> None:
+    """Offer moves for the operations of `state.path[origin:]`.
+
+    Where jobs have much slack, each has about as many places as there are operations. So that a step stays linear, it
+    begins anywhere on the path and ends after a number of looks that ordinary shops do not reach.
+    """
+    length, looks = len(state.path) - origin, _LOOKS_PER_NODE * graph.operations + _EXTRA_LOOKS
+    place = origin + random_below(state.random, length)
+    for _ in range(length):
+        looks -= _offer_places(graph, state, state.path[place])
+        if looks < 0:
+            break
+        place = place + 1 if place + 1 < len(state.path) else origin
+
+
+@inlined
+def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
+    """Offer the places on other machines that no other place there beats, and return how many were looked at.
+
+    They lie between the last operation that ends before `node` is ready and the first whose tail is no longer than
+    the rest of `node`'s job.
+    """
+    walk, end, tail, looks = state.walk[0], state.end, state.tail, 0
+    ready, rest = end[graph.job_before[node]], tail[graph.job_after[node]]
+    for option in range(graph.options_from[node], graph.options_to[node]):
+        machine, duration = graph.option_machine[option], graph.option_duration[option]
+        extra = (duration - state.duration[node]) * walk.work_weight >> 4
+        if machine == state.machine[node] or ready + duration + rest + extra > walk.estimate:
+            continue
+        looks += _seek(graph, state, machine, ready)
+        before = state.cursor[machine]
+        while True:
+            looks += 1
+            after = state.machine_after[before]
+            start = max(ready, end[before] + changeover_between(graph, machine, before, node))
+            onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
+            estimate = start + duration + onward + extra
+            if estimate <= walk.estimate and _fits_between(graph, state, node, before, after):
+                offer(state, node, before, estimate, is_tabu(state, graph.first_anchor + machine, node))
+            if tail[after] <= rest:
+                break
+            before = after
+    return looks
+
+
+@inlined
+def _seek(graph: Graph, state: TabuArrays, machine: int, instant: int) -> int:
+    """Move the machine's cursor to the last operation that ends by this instant, and return how far that was."""
+    node, distance = state.cursor[machine], 0
+    while node < graph.operations and state.end[node] > instant:
+        node, distance = state.machine_before[node], distance + 1
+    after = state.machine_after[node]
+    while after < graph.operations and state.end[after] <= instant:
+        node, after, distance = after, state.machine_after[after], distance + 1
+    state.cursor[machine] = node
+    return distance
+
+
+@inlined
+def _fits_between(graph: Graph, state: TabuArrays, node: int, before: int, after: int) -> bool:
+    return (before >= graph.operations or may_follow(graph, state, node, before)) and (
+        after >= graph.operations or may_precede(graph, state, node, after)
+    )

@@ -1,0 +1,70 @@
+"""The tabu search."""
+
+from kwsp.jit import Kernel, by_reference, inlined
+from kwsp.localopt.job_shop.arrays import NEVER, Graph, TabuArrays
+from kwsp.localopt.job_shop.blocks import offer_block_moves
+from kwsp.localopt.job_shop.choice import forbid
+from kwsp.localopt.job_shop.moves import load_best, move, save_best
+from kwsp.localopt.job_shop.paths import trace_critical_path
+from kwsp.localopt.job_shop.reassign import offer_other_machines
+from kwsp.search.rng import random_below
+
+_LEAST_TENURE, _TENURE_SPREAD = 2, 10
+_MACHINE_TENURES = 2  # a ban on a machine lasts so many times longer
+
+
+@Kernel
+def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patience: int, bound: int) -> int:
+    """Take up to `steps` steps and return how many. It ends at `bound`, or `patience` steps after its best.
+
+    With `restart` it begins anew from the solution in `best_order` and `best_machine`.
+    """
+    graph, state = by_reference(shared), by_reference(own)
+    walk = state.walk[0]
+    if restart:
+        load_best(graph, state)
+        walk.best, walk.steps_since_best = walk.makespan, 0
+        walk.step += _MACHINE_TENURES * (_LEAST_TENURE + _TENURE_SPREAD)  # outlives every ban
+    taken = 0
+    while taken < steps and walk.steps_since_best < patience and walk.best > bound:
+        taken += 1
+        walk.step += 1
+        walk.steps_since_best += 1
+        _choose_move(graph, state)
+        if walk.node < 0:
+            continue
+        _forbid_return(graph, state, walk.node, walk.behind)
+        move(graph, state, walk.node, walk.behind)
+        if walk.makespan < walk.best:
+            walk.best, walk.steps_since_best = walk.makespan, 0
+            save_best(state)
+    return taken
+
+
+@inlined
+def _choose_move(graph: Graph, state: TabuArrays) -> None:
+    walk, path = state.walk[0], state.path
+    walk.node, walk.estimate, walk.forbidden_moves = -1, NEVER, 0
+    first = origin = trace_critical_path(graph, state)
+    # A first block that waits for a release may gain from another first operation.
+    starts_at_once = state.end[path[origin]] - state.duration[path[origin]] == 0
+    for last in range(origin, len(path)):
+        closes = last == len(path) - 1
+        if closes or state.machine_after[path[last]] != path[last + 1]:
+            if last > first:
+                offer_block_moves(graph, state, first, last, first == origin and starts_at_once, closes)
+            first = last + 1
+    if graph.flexible:
+        offer_other_machines(graph, state, origin)
+
+
+@inlined
+def _forbid_return(graph: Graph, state: TabuArrays, node: int, behind: int) -> None:
+    """Forbid the old machine, or the old order of the node and the neighbour that it passes first."""
+    steps = _LEAST_TENURE + random_below(state.random, _TENURE_SPREAD)
+    if state.machine[behind] != state.machine[node]:
+        forbid(state, graph.first_anchor + state.machine[node], node, steps * _MACHINE_TENURES)
+    elif behind < graph.operations and state.rank[behind] > state.rank[node]:
+        forbid(state, node, state.machine_after[node], steps)
+    else:
+        forbid(state, state.machine_before[node], node, steps)

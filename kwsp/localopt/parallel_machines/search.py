@@ -1,0 +1,98 @@
+"""Stage two for one-stage plants: reorders whole orders on and between parallel machines."""
+
+import math
+
+from kwsp.localopt.parallel_machines.annealing import anneal
+from kwsp.localopt.parallel_machines.breeding import BreedingThread
+from kwsp.localopt.parallel_machines.costs import time_sequence
+from kwsp.localopt.parallel_machines.scope import ADDITIVE_MEASURES, plant_obstacle
+from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
+from kwsp.localopt.parallel_machines.starts import by_apparent_cost, first_fit
+from kwsp.localopt.parallel_machines.windows import WindowThread
+from kwsp.model.bulk import collector_paused
+from kwsp.model.objective import Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.search.driver import Meter, drive, reaches, thread_seeds
+from kwsp.search.progress import Budget, Monitor
+
+KERNELS = (anneal, time_sequence)
+
+_MOST_TIMES = 20_000_000  # orders times machines
+_MOST_JOBS_FROM_ANY_START = 250
+_MOST_JOBS_WHOLE = 1500
+_MOST_CHANGEOVERS_WHOLE = 3_000_000
+_MOST_TIMES_TO_REBUILD = 1_000_000
+_WRITING_OVER_READING = 6  # building and measuring the result takes about four times the set-up; the rest is margin
+_LOOK_AHEADS = 0.03, 0.015, 0.06
+_SLICE_MOVES = 60_000
+
+
+def applies(project: Project, schedule: Schedule) -> bool:
+    """Whether the plant has one stage, the objective is served, and the schedule makes each order in one lot."""
+    machines = sum(len(group.machines) for group in project.groups)
+    served = {*ADDITIVE_MEASURES, "makespan"} if machines == 1 else set(ADDITIVE_MEASURES)
+    return (
+        Objective.parse(project.objective).weights.keys() <= served
+        and 0 < len(project.orders) * machines <= _MOST_TIMES
+        and plant_obstacle(project) is None
+        and sum(run.part == 1 for run in schedule.runs) == len(project.orders)
+    )
+
+
+def search(
+    project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
+) -> Schedule:
+    """A schedule no worse than the given one. The search ends early at `bound`, a cost."""
+    warm_up()
+    meter = Meter(budget, monitor)
+    with collector_paused():
+        stage = Stage(project)
+        lines = stage.lines_of(schedule)
+        meter.keep_back(_WRITING_OVER_READING * meter.elapsed)
+        if len(stage.jobs) > _MOST_JOBS_FROM_ANY_START and not meter.exhausted:
+            stage, lines = stage.renumbered(_best_start(stage, lines, meter))
+    lines = improve_lines(stage, lines, meter, max(bound or 0.0, 0.0))
+    cost = stage.objective.cost(schedule.measures) if schedule.measures else math.inf
+    if total_cost(lines) < cost and not reaches(cost, total_cost(lines)):
+        schedule = stage.schedule(lines, schedule.transfer)
+    return schedule.model_copy(update={"evaluations": meter.evaluations})
+
+
+def improve_lines(stage: Stage, lines: list[Line], meter: Meter, bound: float) -> list[Line]:
+    """The best sequences found. The start may overrun the machines' windows, and is returned if nothing fits."""
+    jobs, machines = len(stage.jobs), len(stage.machines)
+    whole = jobs <= _MOST_JOBS_WHOLE and machines * (jobs + machines) ** 2 <= _MOST_CHANGEOVERS_WHOLE
+    kind = BreedingThread if whole else WindowThread
+    threads = [kind(stage, lines, seed) for seed in thread_seeds(meter.budget)]
+    best = drive(threads, meter, stage="sequencing", objective=stage.objective, slice_size=_SLICE_MOVES, bound=bound)
+    return best.best_lines
+
+
+def _best_start(stage: Stage, lines: list[Line], meter: Meter) -> list[Line]:
+    """Annealing cannot carry every job of a large plant far, so it gains much from a good start."""
+    effort = meter.elapsed * max(1, len(stage.machines) / 10)  # a guess, until one has been timed
+    for look_ahead in _LOOK_AHEADS if stage.times.size <= _MOST_TIMES_TO_REBUILD else ():
+        if meter.exhausted or meter.seconds_left < 2 * effort:
+            break
+        began = meter.elapsed
+        lines = min(lines, first_fit(stage, by_apparent_cost(stage, look_ahead)), key=total_cost)
+        effort = meter.elapsed - began
+    return lines
+
+
+def warm_up() -> None:
+    if not all(kernel.is_loaded for kernel in KERNELS):
+        stage = Stage(toy_project())
+        BreedingThread(stage, stage.lines([[0]]), seed=1).advance(1, 0.0)
+
+
+def toy_project() -> Project:
+    return Project.model_validate(
+        {
+            "objective": "losses",
+            "groups": [{"name": "group", "machines": ["machine"]}],
+            "technologies": [{"name": "job", "operations": [{"name": "work", "group": "group", "time": 1}]}],
+            "orders": [{"name": "job", "technology": "job"}],
+        }
+    )

@@ -1,0 +1,59 @@
+"""What the two threads share: a search written as a generator, which the driver advances in slices."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from kwsp.localopt.parallel_machines.annealer import Annealer
+from kwsp.localopt.parallel_machines.costs import CANNOT
+from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
+
+_COOLING = 0.03  # the share of uphill moves at a cycle's end, over that at its start
+_WIDEST_FACTOR = 1e9
+_STEPS_PER_CYCLE = 8
+_LONGEST_STEP = 20_000
+
+
+class SequenceThread(ABC):
+    """Its temperature needs no knowledge of the scale of costs: it follows a planned share of uphill moves."""
+
+    def __init__(self, stage: Stage, lines: list[Line], seed: int) -> None:
+        self.stage, self.best_lines, self.best_cost = stage, lines, total_cost(lines)
+        self.random = np.random.default_rng(seed)
+        self._scale = _typical_move_cost(stage)
+        self._hot_temperature = self._scale / 8
+        self._quota, self._fraction = 0, 0.0
+        self._steps = self.steps()
+
+    @abstractmethod
+    def steps(self) -> Iterator[int]:
+        """Search without end, yielding the moves tried."""
+
+    def advance(self, evaluations: int, fraction: float) -> int:
+        self._quota, self._fraction = evaluations, fraction
+        while self._quota > 0:
+            self._quota -= next(self._steps)
+        return evaluations
+
+    def cycle(self, annealer: Annealer, moves: int, hot_share: float) -> Iterator[int]:
+        """Cool from `hot_share` of uphill moves to nearly none, in `moves` or in what is left of the budget."""
+        temperature, done, began = self._hot_temperature, 0, self._fraction
+        while done < moves:
+            progress = max(done / moves, (self._fraction - began) / max(1 - began, 1e-9))
+            step = min(self._quota, _LONGEST_STEP, moves // _STEPS_PER_CYCLE + 1)
+            wanted = step * hot_share * _COOLING ** min(progress * 1.15, 1)
+            rises = annealer.run(step, temperature)
+            temperature *= min(max((wanted + 4) / (rises + 4), 0.25), 4) ** 0.5
+            temperature = min(max(temperature, self._scale / _WIDEST_FACTOR), self._scale * _WIDEST_FACTOR)
+            if progress < 0.2:
+                self._hot_temperature = temperature
+            done += step
+            yield step
+
+
+def _typical_move_cost(stage: Stage) -> float:
+    rate = sum(np.mean(stage.jobs[name]) for name in ("delay_rate", "flow_rate"))
+    rate += sum(np.mean(stage.machines[name]) for name in ("end_rate", "changeover_rate"))
+    time = np.mean(stage.times, where=stage.times != CANNOT)
+    return float(rate * (1 + time) + np.mean(stage.jobs["late_cost"])) or 1.0

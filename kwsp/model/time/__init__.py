@@ -1,0 +1,1 @@
+"""Dates, durations, shifts and the working time that they leave."""

@@ -1,0 +1,164 @@
+"""The ways to go on from "now", each as an partial for the simulator to complete."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from kwsp.model.plan import Pin
+from kwsp.model.plant_index import PlantIndex
+from kwsp.model.project import Project
+from kwsp.model.schedule import Run
+from kwsp.model.workload import last_stated_instant
+from kwsp.sim.partial_schedule import (
+    GivenLot,
+    PartialSchedule,
+    TaskKey,
+    in_happening_order,
+    run_key,
+    sequences_of,
+    task_key,
+)
+
+# Above any priority that a rule or a place in the plan gives, yet small enough to be added to them exactly.
+_RUSH, _NEEDED_BY_A_PIN = 2.0**44, 2.0**46
+
+
+def pinned_runs(runs: Sequence[Run], pins: Collection[Pin], now: int) -> list[Run]:
+    wanted = {(pin.order, pin.operation) for pin in pins}
+    return [
+        run
+        for run in runs
+        if run.start >= now and not wanted.isdisjoint([(run.order, None), (run.order, run.operation)])
+    ]
+
+
+class Continuations:
+    """`runs` is the old plan. `lots` may add lots that it lacks; those of the `rush` orders go first."""
+
+    def __init__(
+        self,
+        project: Project,
+        runs: Sequence[Run],
+        lots: Sequence[GivenLot],
+        now: int,
+        pins: Collection[Pin] = (),
+        rush: Collection[str] = (),
+    ) -> None:
+        self.project = project
+        self.plant, self.runs, self.now = PlantIndex(project, runs), in_happening_order(runs), now
+        self.unlimited = {group.name for group in project.groups if group.store == "unlimited"}
+        self.tasks: defaultdict[TaskKey, list[Run]] = defaultdict(list)
+        for run in self.runs:
+            self.tasks[task_key(run)].append(run)
+        self.past = [run for run in self.runs if run.start < now]
+        self.coming = [run for run in self.runs if run.start >= now]
+        self.end = max((run.end for run in runs), default=0)
+        self.hit = {task_key(run) for run in self.coming if not self._still_fits(run)}
+        self.stopped = {self.tasks[key][0].machine for key in self.hit}
+        self.pins = {task_key(run) for run in pinned_runs(runs, pins, now)}
+        self.set_up = {task_key(run) for run in self.coming if run.changeover_start < now} - self.hit
+        self.supporting = self._supporting(self.pins | self.set_up)
+        self.urgency = dict.fromkeys(self.supporting, _NEEDED_BY_A_PIN) | {
+            (lot.order, lot.number, operation): _RUSH
+            for lot in lots
+            if lot.order in rush
+            for operation in self.plant.routes[lot.order]
+        }
+        self.base = PartialSchedule(
+            lots, self._held(self.pins | self.supporting - self.hit), priorities=self.urgency, now=now
+        )
+
+    def repairs(self) -> Iterator[tuple[str, PartialSchedule]]:
+        """Nothing starts earlier than planned, so whatever moves has been pushed."""
+        whole_plan = replace(self.base, pinned=self._held(self.tasks))
+        yield "sequence kept", whole_plan
+        # In a gap, a new lot may take a tank that the plan needs later. After its end it can disturb nothing.
+        if (lots := self._new_lots_from(self.end)) != self.base.lots:
+            yield "new work added at the end", replace(whole_plan, lots=lots)
+        in_turn = self._no_earlier()
+        yield "machines kept", replace(in_turn, machines=self._machines())
+        if self.hit:
+            yield "work moved off stopped machines", replace(in_turn, machines=self._machines(but=self.hit))
+        yield "machines chosen again", in_turn
+        if self.pins:
+            yield "only the pins kept", replace(in_turn, pinned=self._held(self.pins))
+
+    def rearrangements(self) -> Iterator[tuple[str, PartialSchedule]]:
+        """The old plan's order, as early as it will go."""
+        if not self.pins:
+            tanks = {run_key(run): run.tanks or {} for run in self.runs}
+            sequences = sequences_of(self.coming)
+            yield "gaps closed", replace(self.base, pinned=self._held(self.set_up), sequences=sequences, tanks=tanks)
+        yield "gaps filled, machines kept", replace(self._in_turn(), machines=self._machines(but=self.hit))
+        yield "gaps filled", self._in_turn()
+
+    def afresh(self) -> Iterator[tuple[str, PartialSchedule]]:
+        yield "by the control algorithm", self.base
+
+    def standstills(self) -> Iterator[tuple[str, PartialSchedule]]:
+        """The last resort. A delay can change the order in which lots reach a tank, and so jam the plan's sequence.
+
+        If all of the plant waits alike, the order stays. Ever longer waits are tried, until past all downtime.
+        """
+        wait, longest = 1, 2 * (max(self.end, last_stated_instant(self.project)) - self.now) + 2
+        while wait <= longest:
+            runs = [_postponed(run, self.now, wait) for run in self.runs]
+            lots = self._new_lots_from(self.end + wait)
+            yield "the whole plant waits", replace(self.base, pinned=runs, lots=lots)
+            wait += wait // 2 + 1
+
+    def rush_alone(self) -> PartialSchedule:
+        """Whatever has not begun stands back, which shows how soon the rush orders could be through."""
+        begun = set(map(task_key, self.past))
+        waiting = {run_key(run): run.start + self.end for run in self.coming if task_key(run) not in begun}
+        return replace(self._in_turn(), earliest=waiting)
+
+    def around(self, reserved: Sequence[Run]) -> PartialSchedule:
+        """The plan's runs go on in their turn wherever they do not hold up the reserved ones."""
+        return replace(self._no_earlier(), pinned=[*self.base.pinned, *reserved], machines=self._machines(but=self.hit))
+
+    def _new_lots_from(self, instant: int) -> list[GivenLot]:
+        planned = {key[:2] for key in self.tasks}
+        return [x if x[:2] in planned else x._replace(release=max(x.release, instant)) for x in self.base.lots]
+
+    def _no_earlier(self) -> PartialSchedule:
+        return replace(self._in_turn(), earliest={run_key(run): run.start for run in self.coming})
+
+    def _in_turn(self) -> PartialSchedule:
+        """Earlier in the plan is higher. A task that the plan lacks has 0, and so comes last."""
+        places = {key: float(len(self.tasks) - place) for place, key in enumerate(self.tasks)}
+        return replace(self.base, priorities=places | {key: places.get(key, 0) + x for key, x in self.urgency.items()})
+
+    def _machines(self, but: Collection[TaskKey] = ()) -> dict[TaskKey, str]:
+        return {task_key(run): run.machine for run in self.coming if task_key(run) not in but}
+
+    def _held(self, tasks: Collection[TaskKey]) -> list[Run]:
+        return self.past + [self._in_working_time(run) for run in self.coming if task_key(run) in tasks]
+
+    def _in_working_time(self, run: Run) -> Run:
+        """The rules let a run start on a machine that has since stopped, and pause at once; a work list should not."""
+        if run.machine not in self.stopped:
+            return run
+        return replace(run, start=self.plant.stations[run.machine].working.finish(run.start, 1) - 1)
+
+    def _still_fits(self, run: Run) -> bool:
+        working = self.plant.stations[run.machine].working
+        return working.between(run.start, run.end) == self.plant.step(run).duration(run)
+
+    def _supporting(self, tasks: set[TaskKey]) -> set[TaskKey]:
+        """These, what they wait for, and what has to take their output off a machine or out of a tank."""
+        found: set[TaskKey] = set()
+        pending = list(tasks)
+        while pending:
+            order, lot, operation = key = pending.pop()
+            if key not in found and self.tasks[key][-1].start >= self.now:
+                found.add(key)
+                step = self.plant.routes[order][operation]
+                takers = [] if step.operation.group in self.unlimited else step.after
+                pending += [(order, lot, name) for name in (*step.before, *takers)]
+        return found
+
+
+def _postponed(run: Run, now: int, wait: int) -> Run:
+    times = {name: getattr(run, name) for name in ("changeover_start", "start", "end", "leave")}
+    return replace(run, **{name: time + wait for name, time in times.items() if time >= now})

@@ -1,0 +1,194 @@
+"""Apply the events, try several ways to go on, and keep the best one that the checker accepts."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+from typing import Literal
+
+from kwsp.checker.check import check
+from kwsp.checker.visits import label
+from kwsp.errors import InfeasibleError, InputError, KwspError
+from kwsp.model.control import Control
+from kwsp.model.measures import completions, measure
+from kwsp.model.objective import Objective
+from kwsp.model.plan import Plan
+from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
+from kwsp.model.validation import faults, validate
+from kwsp.replan.carry_over import all_lots, carried_over
+from kwsp.replan.changes import Changes, changes_between
+from kwsp.replan.continuations import Continuations
+from kwsp.replan.events import (
+    Breakdown,
+    Event,
+    LateFinish,
+    RushOrder,
+    as_breakdown,
+    with_breakdown,
+    with_cancellation,
+    with_order,
+)
+from kwsp.replan.past import PastDoesNotFitError, verified
+from kwsp.search.progress import Monitor, Progress
+from kwsp.sim.partial_schedule import PartialSchedule, run_key
+from kwsp.sim.simulate import follow
+
+Method = Literal["best", "repair", "afresh"]
+
+METHODS: dict[Method, str] = {
+    "best": "the best objective",
+    "repair": "move as little as possible",
+    "afresh": "by the control algorithm",
+}
+
+
+@dataclass(frozen=True)
+class Replanned:
+    """`plan` is a schedule of `project`, which the events have changed. `way` says in words how it was found."""
+
+    project: Project
+    plan: Plan
+    changes: Changes
+    way: str
+
+
+def replan(
+    project: Project,
+    plan: Plan,
+    events: Sequence[Event] = (),
+    control: Control | None = None,
+    method: Method = "best",
+    monitor: Monitor | None = None,
+) -> Replanned:
+    """Plan again from `plan.now`. A stopped monitor ends the trying as soon as there is one feasible plan."""
+    validate(project)
+    if not events and method != "afresh" and still_holds(project, plan):
+        same = plan.model_copy(update={"measures": measure(project, plan.runs), "objective": project.objective})
+        return Replanned(project, same, Changes([], [], []), "the plan still holds")
+    situation = Situation(project, plan, control, monitor)
+    for event in sorted(events, key=lambda event: _instant_of(event, plan.now)):
+        situation.apply(event)
+    return situation.best(method)
+
+
+def still_holds(project: Project, plan: Plan) -> bool:
+    """Whether the plan is a feasible schedule of the project as it is now."""
+    return not faults(project) and check(project, plan.model_copy(update={"measures": {}})).feasible
+
+
+def advanced(project: Project, plan: Plan, now: int) -> Plan:
+    """The same plan, with what starts before `now` taken to have happened."""
+    if now < plan.now:
+        raise InputError(f"Now cannot go back: the plan has already reached {Clock(project).format_instant(plan.now)}.")
+    return plan.model_copy(update={"now": now})
+
+
+class Situation:
+    """The project and the plan as the events so far have left them."""
+
+    def __init__(self, project: Project, plan: Plan, control: Control | None, monitor: Monitor | None) -> None:
+        self.project, self.plan, self.monitor = project, plan, monitor or Monitor()
+        self.control = (control or Control()).model_copy(update={"transfer": plan.transfer})
+        self.runs = carried_over(project, plan.runs, plan.now)
+        self.rush: list[str] = []
+
+    def apply(self, event: Event) -> None:
+        now = self.plan.now
+        if isinstance(event, Breakdown):
+            self._stop(event, min(event.begin, now))
+        elif isinstance(event, LateFinish):
+            run = next((run for run in self.runs if run_key(run) == run_key(event.run) and run.start < now), None)
+            if run is None:
+                raise InputError(f"{label(event.run)} has not started, so it cannot finish late.")
+            stop = as_breakdown(self.project, event, run)
+            self._stop(stop, min(stop.begin + 1, now))
+        elif isinstance(event, RushOrder):
+            self.project = with_order(self.project, event.order, now)
+            self.rush.append(event.order.name)
+        else:
+            self.project, self.runs = with_cancellation(self.project, event.order, self.runs, now)
+
+    def best(self, method: Method) -> Replanned:
+        """Pins count first, then the rush orders, and then whatever the method asks for."""
+        objective = Objective.parse(self.project.objective)
+
+        def rank(option: Replanned) -> tuple[float, ...]:
+            cost, moved = objective.cost(option.plan.measures), len(option.changes.moved)
+            by_method = (moved, cost) if method == "repair" else (cost, moved)
+            return len(option.changes.broken_pins), self._rush_delay(option), *by_method
+
+        options = []
+        for option in self.options(method, self.plan.now):
+            options.append(option)
+            if self.monitor.stopped:
+                break
+            if method == "afresh" and len(options) == 1 and not option.changes.broken_pins:
+                break
+        return min(options, key=rank)
+
+    def options(self, method: Method, since: int) -> Iterator[Replanned]:
+        """The feasible plans that keep what starts before `since`. If there is none, the first failure is raised."""
+        project, plan = self.project, self.plan
+        validate(project)
+        names = {order.name for order in project.orders}
+        pins = [pin for pin in plan.pins if pin.order in names]
+        corrections = {name: each for name, each in self.control.corrections.items() if name in names}
+        control = self.control.model_copy(update={"corrections": corrections})
+        continuations = Continuations(
+            project, self.runs, all_lots(project, self.runs, control, plan.now), since, pins, self.rush
+        )
+        in_turn = Control(transfer=plan.transfer)
+        afresh = [(way, partial, control) for way, partial in continuations.afresh()]
+        by_plan = [
+            *continuations.repairs(),
+            *self._rush_first(continuations),
+            *(continuations.rearrangements() if method != "repair" else ()),
+        ]
+        following = [(way, partial, in_turn) for way, partial in by_plan]
+        wanted = {"best": following + afresh, "repair": following, "afresh": afresh + following}[method]
+        last_resorts = chain(
+            afresh if method == "repair" and since == plan.now else [],
+            ((*each, in_turn) for each in continuations.standstills()),
+        )
+        failures: list[KwspError] = []
+        for number, (way, partial, rules) in enumerate(chain(wanted, last_resorts)):
+            if number >= len(wanted) and len(failures) < number:
+                return
+            self.monitor.report(Progress(way, evaluations=number, fraction=min(number / len(wanted), 1)))
+            try:
+                schedule = verified(project, follow(project, partial, rules), continuations.past, since)
+            except (InfeasibleError, PastDoesNotFitError) as error:
+                failures.append(error)
+                continue
+            changes = changes_between(project, plan.runs, schedule.runs, pins, plan.now)
+            yield Replanned(project, Plan.adopt(schedule, plan.now, pins), changes, way)
+        if len(failures) > number:
+            raise failures[0]
+
+    def _stop(self, breakdown: Breakdown, since: int) -> None:
+        """Since a stop that began before now, the floor is taken to have followed the plan as closely as it could."""
+        self.project = with_breakdown(self.project, breakdown, [run for run in self.runs if run.start < since])
+        if since < self.plan.now:
+            self.runs = next(self.options("repair", since)).plan.runs
+
+    def _rush_first(self, continuations: Continuations) -> Iterator[tuple[str, PartialSchedule]]:
+        """Priority alone would let a long run start just before a rush order arrives, so its machines are reserved."""
+        if self.rush:
+            with suppress(InfeasibleError):
+                alone = follow(self.project, continuations.rush_alone(), Control(transfer=self.plan.transfer))
+                yield (
+                    "machines reserved for the rush",
+                    continuations.around([x for x in alone.runs if x.order in self.rush]),
+                )
+
+    def _rush_delay(self, option: Replanned) -> int:
+        """A rush order with a due date need only meet it; one without is wanted at once."""
+        ends = completions(run for run in option.plan.runs if run.order in self.rush)
+        return sum(max(0, ends[each.name] - (each.due or 0)) for each in self.project.orders if each.name in ends)
+
+
+def _instant_of(event: Event, now: int) -> int:
+    if isinstance(event, Breakdown):
+        return min(event.begin, now)
+    return min(event.run.end, now) if isinstance(event, LateFinish) else now + 1

@@ -1,0 +1,1 @@
+"""Charts in characters, shared by the commands and the workbench."""

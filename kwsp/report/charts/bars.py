@@ -1,0 +1,195 @@
+"""One row of a Gantt chart, painted for a window of time."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
+
+from kwsp.report.charts.axis import Window
+from kwsp.report.charts.glyphs import (
+    ASCII,
+    BLOCKED_COLOUR,
+    CHANGEOVER_COLOUR,
+    ORDER_COLOURS,
+    QUIET_COLOUR,
+    UNICODE,
+    WORKING_COLOUR,
+    Glyphs,
+    fitted,
+)
+from kwsp.report.charts.timeline import END, START, Indices, Row, Timeline
+from kwsp.report.text import printable
+
+CHANGEOVER, WORKING, BLOCKED, DOWN, IDLE, BRIEF = range(6)
+_NO_RUN, _DUE = -1, -2
+_SHORTEST_CUT_LABEL = 7
+_BARS_ALWAYS_COLOURED = 60
+
+
+@dataclass(frozen=True)
+class Look:
+    """How the rows are drawn, and what stands out."""
+
+    glyphs: Glyphs = UNICODE
+    by_order: bool = False
+    cursor: int | None = None
+    order: int | None = None
+    base: Style | None = None
+    labels: bool = True
+
+    @property
+    def hides_the_faded(self) -> bool:
+        """In a tall row, whatever is not highlighted shrinks to the line with the labels."""
+        return self.order is not None and not self.labels
+
+
+@cache
+def ink(colour: str | None, base: Style | None = None, reverse: bool = False, bold: bool = False) -> Style:
+    return (base or Style()) + Style(color=colour, reverse=reverse or None, bold=bold or None)
+
+
+def paint(timeline: Timeline, row: Row, window: Window, look: Look) -> list[Segment]:
+    """Exactly `window.width` cells."""
+    states, runs, crowded = _cells(timeline, row, window, look)
+    due = row.due if look.order is None or look.by_order else timeline.due(timeline.order_names[look.order])
+    due_cell = -1 if due is None else window.cell(due)
+    if 0 <= due_cell < window.width and runs[due_cell] != look.cursor:
+        covers_runs = look.by_order and not row.lane
+        runs[due_cell] = _DUE if covers_runs or states[due_cell] in (IDLE, DOWN) else runs[due_cell]
+    changes = np.flatnonzero((np.diff(states) != 0) | (np.diff(runs) != 0)) + 1
+    state_of, run_of = states.tolist(), runs.tolist()
+    segments: list[Segment] = []
+    for first, last in pairwise([0, *changes.tolist(), window.width]):
+        state, run = state_of[first], run_of[first]
+        if run == _DUE:
+            mark = look.glyphs.due if look.by_order and not row.lane else look.glyphs.due_line
+            segments.append(Segment(mark, ink(None, look.base, bold=True)))
+        elif state in (WORKING, BRIEF):
+            segments += _bar(timeline, run, last - first, state == BRIEF, crowded, look)
+        else:
+            segments.append(_filler(state, last - first, look))
+    return segments
+
+
+def _cells(timeline: Timeline, row: Row, window: Window, look: Look) -> tuple[Indices, Indices, bool]:
+    """The state that fills most of each cell's working time, and the run working in it, and whether runs are merged."""
+    edges = window.edges
+    spent = row.time_in_states(edges)
+    available, busy = np.diff(row.working_time.at(edges)), spent.sum(axis=0)
+    states = np.where(available <= window.scale / 2, DOWN, IDLE)
+    occupied = (busy >= available / 2) & (available >= window.scale / 8)
+    states[occupied] = spent.argmax(axis=0)[occupied]
+    runs = np.full(window.width, _NO_RUN)
+    first, last = np.searchsorted(row.leaves, edges[0]), np.searchsorted(row.begins, edges[-1])
+    if first >= last:
+        return states, runs, False
+    visible, times = row.runs[first:last], row.times[first:last]
+    before = np.maximum(np.searchsorted(times[:, START], edges[:-1] + window.scale / 2, "right") - 1, 0)
+    # The run that started last may have ended before the cell, which then belongs to the next one.
+    places = np.minimum(before + (times[before, END] <= edges[:-1]), len(visible) - 1)
+    if look.by_order:
+        _mark_pauses(timeline, states, visible[places], window)
+    middles = window.cells((times[:, START] + times[:, END]) / 2)
+    unseen = (middles >= 0) & (middles < window.width) & (times[:, END] - times[:, START] < window.scale)
+    unseen[unseen] = states[middles[unseen]] >= DOWN
+    states[middles[unseen]], places[middles[unseen]] = BRIEF, np.flatnonzero(unseen)
+    drawn = (states == WORKING) | (states == BRIEF)
+    crowded = len(visible) > window.width / 2
+    runs[drawn] = (_streaks(timeline, visible, window, look) if crowded else visible)[places[drawn]]
+    for standing_out in _standing_out(timeline, visible, look):
+        _put_on_top(states, runs, standing_out, visible[places], timeline, window)
+    return states, runs, crowded
+
+
+def _streaks(timeline: Timeline, visible: Indices, window: Window, look: Look) -> Indices:
+    """In a crowded row, one order's runs in a row make one bar, known by the first of them.
+
+    Where even those bars are only a cell or two wide, colours would be noise, and the row shows only how busy it is.
+    """
+    owners = (timeline.machine_of if look.by_order else timeline.order_of)[visible]
+    begins = np.diff(owners, prepend=-1) != 0
+    begins[1:] |= (visible[1:] == look.cursor) | (visible[:-1] == look.cursor)
+    legible = begins.sum() <= max(window.width / 2, min(window.width, _BARS_ALWAYS_COLOURED))
+    return visible[begins][begins.cumsum() - 1] if legible else np.full(len(visible), _NO_RUN)
+
+
+def _standing_out(timeline: Timeline, visible: Indices, look: Look) -> list[Indices]:
+    lit = [] if look.order is None or look.by_order else [visible[timeline.order_of[visible] == look.order]]
+    return lit + ([] if look.cursor is None else [visible[visible == look.cursor]])
+
+
+def _put_on_top(
+    states: Indices, runs: Indices, chosen: Indices, working: Indices, timeline: Timeline, window: Window
+) -> None:
+    """Give each chosen run the cells in which it works, and at least one however short it is."""
+    if not len(chosen):
+        return
+    own = (states == WORKING) & np.isin(working, chosen)
+    runs[own] = working[own]
+    hidden = chosen[~np.isin(chosen, working[own])]
+    cells = window.cells(timeline.times[hidden][:, [START, END]].mean(axis=1))
+    inside = (cells >= 0) & (cells < window.width)
+    states[cells[inside]], runs[cells[inside]] = WORKING, hidden[inside]
+
+
+def _mark_pauses(timeline: Timeline, states: Indices, working: Indices, window: Window) -> None:
+    machines = timeline.machine_of[working]
+    for machine in set(machines[states == WORKING].tolist()):
+        clock = timeline.machine_rows[machine].working_time
+        if len(clock.stops):
+            paused = np.diff(clock.at(window.edges)) < window.scale / 8
+            states[paused & (states == WORKING) & (machines == machine)] = DOWN
+
+
+def _filler(state: int, width: int, look: Look) -> Segment:
+    glyphs = look.glyphs
+    glyph = {CHANGEOVER: glyphs.changeover, BLOCKED: glyphs.blocked, DOWN: glyphs.down}.get(state, " ")
+    colour = {CHANGEOVER: CHANGEOVER_COLOUR, BLOCKED: BLOCKED_COLOUR}.get(state, QUIET_COLOUR)
+    return Segment(
+        (" " if look.hides_the_faded else glyph) * width, ink(colour if look.order is None else QUIET_COLOUR, look.base)
+    )
+
+
+def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, look: Look) -> list[Segment]:
+    glyphs = look.glyphs
+    order = int(timeline.order_of[run]) if run != _NO_RUN else None
+    chosen = run == look.cursor
+    faded = look.order is not None and order != look.order and not chosen
+    colour = WORKING_COLOUR if order is None else ORDER_COLOURS[order % len(ORDER_COLOURS)]
+    style = ink(None if chosen else QUIET_COLOUR if faded else colour, look.base)
+    fill = glyphs.chosen if chosen else glyphs.faded if faded else glyphs.brief if brief else glyphs.working
+    if faded and look.hides_the_faded:
+        return [Segment(" " * width, style)]
+    if order is None or brief or width == 1:
+        return [Segment(fill * width, style)]
+    last = fill if chosen else " " if faded else glyphs.last_working
+    label = _label(timeline, run, width - 1, crowded, look) if look.labels else ""
+    if not label:
+        return [Segment(fill * (width - 1) + last, style)]
+    spare = width - 1 - cell_len(label)
+    left = (spare + 1) // 2
+    if faded or (glyphs is ASCII and not chosen):
+        return [Segment(fill * left + label + fill * (spare - left) + last, style)]
+    lettering = ink(None if chosen else colour, look.base, reverse=True, bold=chosen)
+    return [Segment(fill * left, style), Segment(label, lettering), Segment(fill * (spare - left) + last, style)]
+
+
+def _label(timeline: Timeline, index: int, room: int, crowded: bool, look: Look) -> str:
+    """The fullest name that fits. A short bar gets none rather than a stump that could be another's name."""
+    run = timeline.runs[index]
+    if room < min(len(run.machine if look.by_order else run.order), _SHORTEST_CUT_LABEL):
+        return ""
+    lot = timeline.lot_name(run)
+    if look.by_order:
+        names = [f"{run.machine} {run.operation}", run.machine]
+    else:
+        names = [f"{lot} {run.operation}", lot, run.order]
+    names = names[-1:] * 2 if crowded else names
+    for name, margin in zip(names, (6, 0, 0), strict=False):
+        if len(name) + margin <= 2 * room and cell_len(text := printable(name)) + margin <= room:
+            return text
+    return fitted(names[1], room, look.glyphs) if room >= _SHORTEST_CUT_LABEL else ""

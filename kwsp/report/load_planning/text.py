@@ -1,0 +1,41 @@
+"""A plan for the terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.text import Text
+
+from kwsp.load_planning.horizons import HorizonPlan
+from kwsp.report.load_planning.summary import heading, measure_rows, miss_lines, remarks
+from kwsp.report.load_planning.views import View
+from kwsp.report.text import printable
+
+
+def summary_lines(plan: HorizonPlan) -> Iterator[Text]:
+    yield Text(printable(heading(plan)), "bold underline")
+    yield from (Text(printable(line), "bold red") for line in miss_lines(plan))
+    headings, rows = measure_rows(plan)
+    yield from _aligned(headings, rows, [False] * len(headings))
+    yield from (Text(printable(line)) for line in remarks(plan))
+
+
+def view_lines(view: View, most_rows: int | None = None) -> Iterator[Text]:
+    if not view.records:
+        yield Text(view.empty, "dim")
+        return
+    yield Text(printable(view.caption), "dim")
+    rows = [[column.cell(record) for column in view.columns] for record in view.records[:most_rows]]
+    yield from _aligned([each.title for each in view.columns], rows, [bool(each.number) for each in view.columns])
+
+
+def _aligned(headings: list[str], rows: Sequence[Sequence[str | Text]], to_the_right: list[bool]) -> Iterator[Text]:
+    """Rich's own table takes minutes over the tens of thousands of rows that a year of weeks has."""
+    lines = [[Text(printable(title), "bold") for title in headings]]
+    lines += [[cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row] for row in rows]
+    widths = [max(cell.cell_len for cell in column) for column in zip(*lines, strict=True)]
+    for cells in lines:
+        line = Text()
+        for cell, width, right in zip(cells, widths, to_the_right, strict=True):
+            gap = " " * (width - cell.cell_len)
+            line.append(gap if right else "").append_text(cell).append("  " if right else f"{gap}  ")
+        line.rstrip()
+        yield line

@@ -1,0 +1,1 @@
+"""The cards, with a folder for each section of the menu."""

@@ -1,0 +1,58 @@
+"""The base class of the cards."""
+
+from typing import TYPE_CHECKING, ClassVar, cast
+
+from textual.containers import Vertical
+from textual.message import Message
+from textual.widget import Widget
+
+from kwsp.screens.state.session import Change, Session
+
+if TYPE_CHECKING:
+    from kwsp.screens.shell.app import Workbench
+
+
+class Card(Vertical):
+    """One entry of the menu. Its BINDINGS appear in the footer, the help and the command palette."""
+
+    HELP: ClassVar[str] = ""
+    WATCHES: ClassVar[Change] = Change.ALL
+    FIRST_FOCUS: ClassVar[str] = ""
+
+    _unseen = Change.ALL
+
+    @property
+    def workbench(self) -> "Workbench":
+        return cast("Workbench", self.app)
+
+    @property
+    def session(self) -> Session:
+        return self.workbench.session
+
+    def update_view(self, changes: Change) -> None:
+        """Draw what has changed. Called after mounting, and never while the card is hidden."""
+
+    def note_changes(self, changes: Change) -> None:
+        self._unseen |= changes & (self.WATCHES | Change.OPENED)
+        if self._unseen and self.display and self.is_mounted:
+            self.call_later(self.catch_up)
+
+    def catch_up(self) -> None:
+        if self._unseen and self.display:
+            changes, self._unseen = self._unseen, Change.NONE
+            self.update_view(changes)
+
+    def take_focus(self) -> None:
+        """Focus the first thing to work with. The card's keys apply only while the focus is inside it."""
+        # The focus chain is ordered by position, which a card does not have before its first layout.
+        focusable = set(self.screen.focus_chain)
+        inside = [widget for widget in self.walk_children(Widget) if widget in focusable]
+        wanted: list[Widget] = list(self.query(self.FIRST_FOCUS)) if self.FIRST_FOCUS else []
+        first = [widget for widget in inside if any(each in widget.ancestors_with_self for each in wanted)] or inside
+        self.can_focus = not first
+        self.screen.set_focus(first[0] if first else self)
+
+    async def _on_message(self, message: Message) -> None:
+        # Textual ends the program when a handler raises, and has no public hook that comes before that.
+        with self.workbench.showing_errors():
+            await super()._on_message(message)

@@ -1,0 +1,1 @@
+"""Cards that make, compare and improve schedules."""

@@ -1,0 +1,168 @@
+"""The Replay card: the papers' tables beside ours."""
+
+from functools import partial
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Static
+
+from kwsp.errors import InputError
+from kwsp.model.best_five import Solution
+from kwsp.report.charts.glyphs import QUIET_COLOUR
+from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.plan.replays import REPLAYS, Replay, Replayed, ReplayRow
+from kwsp.screens.charts.comparison import Comparison
+from kwsp.screens.state.session import Change
+from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.text import line
+from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.search.progress import Monitor
+
+_WIDE = 140
+_REPLAYS = {replay.tab: replay for replay in REPLAYS}
+
+
+class ReplayCard(Card):
+    HELP = """
+The papers' experiments, run again here, with the published figure beside each of ours.
+
+Enter on a row opens its charts, measures and algorithm. The open project is not touched, unless you press u there \
+to take the algorithm over: the one of the chart that has the cursor.
+"""
+    WATCHES = Change.NONE
+    BINDINGS = [
+        Binding("enter", "open", "Open", tooltip="Open this row's charts and algorithm, or run the experiment"),
+        Binding("r", "run", "Run", tooltip="Run this experiment"),
+        Binding("v", "next_view", "Next table", show=False),
+        *(Binding(replay.key, f"view('{replay.tab}')", f"Replay: {replay.title}", show=False) for replay in REPLAYS),
+        Binding("u", "use", "Use", tooltip="Use this algorithm on the open project"),
+        Binding("escape,backspace", "back", "Back"),
+    ]
+    DEFAULT_CSS = """
+    ReplayCard {
+        #list > FilterTable { padding-left: 1; }
+        #title { height: 1; padding: 0 1; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
+        #note { height: auto; max-height: 5; padding: 0 1; background: $surface; color: $text-muted; }
+        &.-wide #list { width: 58; margin-right: 1; }
+        &.-wide #note { max-height: 6; }
+    }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table, self.comparison = FilterTable(), Comparison(every_parameter=True)
+        self._bar = ViewBar([View(replay.key, replay.tab, replay.tab) for replay in REPLAYS])
+        self._replayed: dict[str, Replayed] = {}
+        self._opened: list[Solution] = []
+
+    def compose(self) -> ComposeResult:
+        yield self._bar
+        with Horizontal():
+            yield Vertical(Static(id="title"), self.table, Static(id="note"), id="list")
+            yield self.comparison
+
+    def on_resize(self) -> None:
+        self.set_class(self.size.width >= _WIDE, "-wide")
+        self._arrange()
+        self._preview()
+
+    def _arrange(self) -> None:
+        """On a wide terminal the charts stand beside the table; on a narrow one they take its place."""
+        wide, is_open = self.has_class("-wide"), self.has_class("-open")
+        self._bar.display = self.query_one("#list").display = wide or not is_open
+        self.comparison.display = is_open or (wide and self.table.current is not None)
+
+    def on_filter_table_highlighted(self, event: FilterTable.Highlighted) -> None:
+        if event.table is self.table:
+            self._preview()
+
+    def _preview(self) -> None:
+        if self.has_class("-wide") and self.table.current is not None:
+            self.session.run_latest(self.table.current.solutions, self._compare, lane="replayed row")
+
+    def update_view(self, changes: Change) -> None:
+        self.action_view(self._bar.current)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("use", "back"):
+            return self.has_class("-open") or (action == "use" and self.comparison.display)
+        return self.has_class("-wide") or not self.has_class("-open")
+
+    def action_view(self, tab: str) -> None:
+        self._bar.mark(tab)
+        if self.comparison.has_focus_within:
+            self.action_back()
+        self._draw()
+        if tab not in self._replayed and not _REPLAYS[tab].long:
+            self.action_run()
+
+    def action_next_view(self) -> None:
+        self.action_view(self._bar.following())
+
+    def action_run(self) -> None:
+        replay = _REPLAYS[self._bar.current]
+        if replay.long:
+            self.session.run_job(f"Replaying {replay.tab}", replay.run, partial(self._keep, replay))
+        else:
+            self.session.run_latest(lambda: replay.run(Monitor()), partial(self._keep, replay), lane=replay.tab)
+
+    def _keep(self, replay: Replay, replayed: Replayed) -> None:
+        self._replayed[replay.tab] = replayed
+        if replay.tab == self._bar.current:
+            self._draw()
+
+    def _draw(self) -> None:
+        replay = _REPLAYS[self._bar.current]
+        headings, rows, note = self._replayed.get(replay.tab, Replayed([], [], ""))
+        self.query_one("#title", Static).update(line(replay.title))
+        self.query_one("#note", Static).update(line(note))
+        self.table.empty = "Press r to run this experiment. It takes some seconds." if replay.long else "Simulating…"
+        self.table.set_columns([_column(heading, at, rows) for at, heading in enumerate(headings)], rows)
+        self._arrange()
+
+    def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
+        if event.table is self.table:
+            self.action_open()
+
+    def action_open(self) -> None:
+        if self.table.current is None:
+            self.action_run()
+        else:
+            self.session.run_latest(self.table.current.solutions, self._open, lane="replayed row")
+
+    def _compare(self, solutions: dict[str, Solution]) -> None:
+        self._opened = list(solutions.values())
+        self.comparison.show(self.session, solutions, self._opened[0].project)
+
+    def _open(self, solutions: dict[str, Solution]) -> None:
+        self._compare(solutions)
+        self.add_class("-open")
+        self._arrange()
+        if self.display:
+            self.comparison.action_view("charts")
+
+    def action_back(self) -> None:
+        self.remove_class("-open")
+        self._arrange()
+        self.screen.set_focus(self.table.rows)
+
+    def action_use(self) -> None:
+        if not self._opened:
+            return
+        solution = self._opened[self.comparison.pair.charts[1].has_focus]
+        groups = {group.name for group in self.session.project.groups}
+        if solution.control is None:
+            raise InputError("This schedule was not made by a control algorithm.")
+        if not groups >= {group.name for group in solution.project.groups}:
+            raise InputError(f'This algorithm is for the plant of "{solution.project.name}". Open that first (0).')
+        self.session.set_control(solution.control, "Use a replayed algorithm")
+        self.workbench.show_card("control")
+
+
+def _column(heading: str, at: int, rows: list[ReplayRow]) -> Column:
+    def cell(row: ReplayRow) -> Text:
+        return Text(row.cells[at], QUIET_COLOUR if heading == "paper" else "")
+
+    return Column(heading, cell, right=not any(row.cells[at][:1].isalpha() for row in rows))

@@ -1,0 +1,1 @@
+"""Cards that describe the plant and its orders."""

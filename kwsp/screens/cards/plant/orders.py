@@ -1,0 +1,31 @@
+"""Orders: the production programme."""
+
+from textual.app import ComposeResult
+from textual.widgets import Static
+
+from kwsp.screens.cards.card import Card
+from kwsp.screens.editing.listing import Listing
+from kwsp.screens.editing.programme import Orders
+from kwsp.screens.state.session import Change
+from kwsp.screens.widgets.text import counted, line
+
+
+class OrdersCard(Card):
+    HELP = (
+        "An order asks for a number of items of one technology. It is not started before its release, and it is "
+        "late after its due date. Where a rule cannot tell two orders apart, the one listed first goes first.\n\n"
+        "To bring in many orders at once, use Spreadsheets (D)."
+    )
+    WATCHES = Change.PROJECT
+    DEFAULT_CSS = "OrdersCard #totals { height: 1; padding: 0 1; color: $text-muted; }"
+
+    def compose(self) -> ComposeResult:
+        yield Listing(Orders(self.session))
+        yield Static(id="totals")
+
+    def update_view(self, changes: Change) -> None:
+        orders = self.session.project.orders
+        self.query_one(Listing).follow_project()
+        items = counted(sum(order.quantity for order in orders), "item")
+        unit = "" if self.session.clock.dated else f", times in {self.session.project.time_unit}"
+        self.query_one("#totals", Static).update(line(f"{counted(len(orders), 'order')}, {items}{unit}"))

@@ -1,0 +1,115 @@
+"""The production system: groups, machines, tanks, downtime, changeovers and the project's own settings."""
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import VerticalScroll
+from textual.widgets import Static, TabbedContent, TabPane, Tabs
+
+from kwsp.model.time.durations import UNIT_NAMES
+from kwsp.screens.cards.card import Card
+from kwsp.screens.editing.changeovers import Tables
+from kwsp.screens.editing.groups import Groups, Tanks
+from kwsp.screens.editing.listing import Listing
+from kwsp.screens.editing.machines import Downtime, Machines
+from kwsp.screens.editing.matrix import Matrix
+from kwsp.screens.editing.settings import project_fields, project_values, save_settings
+from kwsp.screens.state.session import Change, Session
+from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.text import plain
+
+_LISTS = {"groups": Groups, "machines": Machines, "tanks": Tanks, "downtime": Downtime}
+_TABS = [*_LISTS, "changeovers", "project"]
+
+
+class Settings(FilterTable):
+    BINDINGS = [Binding("e", "edit", "Edit", tooltip="Edit the project's name, time unit and calendar")]
+
+    def __init__(self, session: Session) -> None:
+        super().__init__([Column("Setting", lambda row: row[1]), Column("Value", lambda row: row[2])])
+        self.session = session
+
+    def reload(self) -> None:
+        project = self.session.project
+        values = {**project_values(project), "time_unit": UNIT_NAMES[project.time_unit]}
+        fields = project_fields(project, project_values(project))
+        self.set_rows((each.key, each.label, each.write(values[each.key]) or each.placeholder) for each in fields)
+
+    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
+        event.stop()
+        await self.app.run_action("edit", self)
+
+    def action_edit(self) -> None:
+        session, project = self.session, self.session.project
+        dialog = FormDialog(
+            "Project",
+            lambda values: project_fields(project, values),
+            project_values(project),
+            lambda values: save_settings(session, {**project_values(project), **values}),
+            focus=self.current and self.current[0],
+        )
+        self.app.push_screen(dialog)
+
+
+class PlantCard(Card):
+    HELP = (
+        "Machines that do the same work form a group, with one queue before it and one store after it: unlimited, "
+        "none (the output blocks the machine), or tanks.\n\n"
+        "A changeover table gives the time from one family of products to another; choose it for a group or a "
+        "machine. In its matrix a time in brackets comes from the default or from the cleaning rules.\n\n"
+        "The Project tab has the time unit, the start date, and the plant's shifts and holidays."
+    )
+    WATCHES = Change.PROJECT
+    BINDINGS = [
+        Binding("v,right_square_bracket", "turn(1)", "View", tooltip="Next view"),
+        Binding("V,left_square_bracket", "turn(-1)", "Previous view", show=False),
+    ]
+    FIRST_FOCUS = "FilterTable"
+    DEFAULT_CSS = """
+    PlantCard {
+        TabbedContent, ContentSwitcher, TabPane { height: 1fr; }
+        #tables { max-height: 30%; margin-bottom: 1; }
+        Settings { height: 9; }
+        #description { padding: 0 1; color: $text-muted; }
+        .legend { height: 1; padding: 0 1; color: $text-muted; }
+    }
+    """
+
+    def compose(self) -> ComposeResult:
+        with TabbedContent():
+            for name, kind in _LISTS.items():
+                yield TabPane(name.title(), Listing(kind(self.session)), id=name)
+            with TabPane("Changeovers", id="changeovers"):
+                yield Listing(Tables(self.session), id="tables")
+                yield Matrix(self.session)
+                yield Static("In brackets: from the default or the cleaning rules", classes="legend")
+            yield TabPane("Project", Settings(self.session), VerticalScroll(Static(id="description")), id="project")
+
+    def on_mount(self) -> None:
+        self.query_one(Tabs).can_focus = False
+
+    def update_view(self, changes: Change) -> None:
+        for listing in self.query(Listing):
+            listing.reload()
+        self.query_one("#tables").styles.height = max(len(self.session.project.changeovers) + 2, 4)
+        self.query_one(Settings).reload()
+        self.query_one("#description", Static).update(plain(self.session.project.description))
+        self._show_matrix()
+
+    @on(Listing.Highlighted, "#tables")
+    def _show_matrix(self) -> None:
+        if self.query_one(TabbedContent).active == "changeovers":  # a large one is slow to measure
+            row = self.query_one("#tables", Listing).current
+            self.query_one(Matrix).show(row and row.path[-1])
+
+    def action_turn(self, step: int) -> None:
+        tabs = self.query_one(TabbedContent)
+        self.screen.set_focus(None)
+        tabs.active = _TABS[(_TABS.index(tabs.active) + step) % len(_TABS)]
+        self.take_focus()
+
+    def on_tabbed_content_tab_activated(self) -> None:
+        self._show_matrix()
+        if self.display and not any(pane.display and pane.has_focus_within for pane in self.query(TabPane)):
+            self.take_focus()

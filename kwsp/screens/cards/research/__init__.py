@@ -1,0 +1,1 @@
+"""Cards that search for and compare control algorithms."""

@@ -1,0 +1,107 @@
+"""The Robustness card: how the current algorithm fares when times vary and machines break."""
+
+from dataclasses import replace
+from typing import Any
+
+from kwsp.model.control import Control
+from kwsp.priority.catalogue import PRESETS
+from kwsp.report.tuning.robustness import chance, orders_at_risk, summary
+from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, view_keys, worker_fields
+from kwsp.screens.charts.live_plot import LivePlot
+from kwsp.screens.state.session import Change
+from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, WholeField
+from kwsp.screens.widgets.form import Form
+from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.views import View
+from kwsp.search.progress import Budget, Progress
+from kwsp.tuning.disturbances import DEFAULT_SPREAD, Disturbances, parse_disturbances
+from kwsp.tuning.presets import with_preset
+from kwsp.tuning.robustness import DEFAULT_SCENARIOS, MOST_SCENARIOS, Robustness, RunningMean, assess
+
+_VIEWS = [SETUP, GRAPH, View("o", "outcome", "Outcome"), View("t", "orders", "On time")]
+_DEFAULTS = {"spreads": DEFAULT_SPREAD, "rival": "", "scenarios": DEFAULT_SCENARIOS, "seed": 0}
+
+
+def _fields(saved: list[str]) -> list[Field]:
+    rivals = [("nothing", ""), *((name, f"saved {name}") for name in saved), *((name, name) for name in PRESETS)]
+    return [
+        ChoiceField("rival", "Compare with", options=rivals, help="Another algorithm, on the same disturbances."),
+        TextField("spreads", "Spread of times", optional=True, placeholder="none",
+                  help="Standard deviation over mean, as in 20% or 10%; mixer=30%."),
+        TextField("breakdowns", "Breakdowns", optional=True, placeholder="none",
+                  help="Mean time between failures and to repair, as in 480:30 or K1=8h:30min; K2=6h:1h."),
+        WholeField("scenarios", "Scenarios", minimum=1, maximum=MOST_SCENARIOS, step=100),
+        WholeField("seed", "Seed", minimum=0),
+        *worker_fields(),
+    ]  # fmt: skip
+
+
+class RobustnessCard(SearchCard):
+    HELP = """
+Simulates the current algorithm many times, with processing times and breakdowns drawn at random. The outcome gives \
+the objective's mean and its 90th percentile; "On time" gives each order's chance of meeting its due date.
+"""
+    WATCHES = Change.ALGORITHMS
+    VIEWS = _VIEWS
+    BINDINGS = [*view_keys(_VIEWS)]
+
+    def __init__(self) -> None:
+        self.outcome = Page("No test yet. Press r.")
+        self.orders = FilterTable(empty="Orders that have a due date are listed here after a test.")
+        self.result: Robustness | None = None
+        plot = LivePlot(against="evaluations", label="mean", empty="The mean is plotted here while the test runs.")
+        super().__init__(Form(_fields([]), _DEFAULTS), plot, outcome=self.outcome, orders=self.orders)
+
+    def update_view(self, changes: Change) -> None:
+        if Change.OPENED in changes:
+            self.result = None
+            self.outcome.show(None)
+            self.orders.set_columns([], [])
+            self.plot.reset()
+        values = self.settings
+        if values["rival"] not in (*PRESETS, *(f"saved {name}" for name in self.session.algorithms)):
+            values["rival"] = ""
+        self.form.set_fields(_fields(list(self.session.algorithms)), values)
+
+    def start(self, values: dict[str, Any]) -> None:
+        project, controls = self.session.valid_project(), self._controls(values["rival"])
+        spreads, breakdowns = (
+            [*filter(str.strip, (values[key] or "").split(";"))] for key in ("spreads", "breakdowns")
+        )
+        with beside("spreads"):
+            varying = parse_disturbances(project, spreads, [])
+        with beside("breakdowns"):
+            disturbances = Disturbances(varying.spreads, parse_disturbances(project, [], breakdowns).breakdowns)
+        budget = Budget(evaluations=values["scenarios"], workers=values["workers"], seed=values["seed"])
+        cluster = values["cluster"]
+        self.search(
+            "Robustness test",
+            lambda monitor: assess(project, controls, disturbances, budget, monitor, cluster),
+            self._show,
+        )
+
+    def _controls(self, rival: str) -> dict[str, Control]:
+        controls = {"current": self.session.control}
+        if rival in PRESETS:
+            controls[rival] = with_preset(self.session.control, rival)
+        elif rival:
+            name = rival.removeprefix("saved ")
+            controls[rival if name in controls else name] = self.session.algorithms[name]
+        return controls
+
+    def note_progress(self, progress: Progress) -> None:
+        if isinstance(progress, RunningMean):
+            self.plot.add(replace(progress, best=progress.mean))
+
+    def _show(self, result: Robustness) -> None:
+        self.result = result
+        self.outcome.show(summary(result, self.workbench.ascii_only))
+        columns = [Column("Order", lambda row: row[0]), Column("Due", lambda row: row[1], right=True)]
+        columns += [_chance_column(index, each.name) for index, each in enumerate(result.outcomes)]
+        self.orders.set_columns(columns, orders_at_risk(result))
+        self.show_view("outcome")
+        self.warn(result.trouble)
+
+
+def _chance_column(index: int, name: str) -> Column:
+    return Column(name, lambda row: chance(row[2][index]), sort=lambda row: row[2][index], right=True)

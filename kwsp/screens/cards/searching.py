@@ -1,0 +1,167 @@
+"""What the Tune, Sweep and Robustness cards share: views for the settings and the results, and a key that runs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar, TypeVar
+
+from rich.console import RenderableType
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import HorizontalGroup, VerticalScroll
+from textual.widget import Widget
+from textual.widgets import Button, Static
+
+from kwsp.errors import InputError
+from kwsp.model.validation import validate
+from kwsp.screens.cards.card import Card
+from kwsp.screens.charts.live_plot import LivePlot
+from kwsp.screens.widgets.fields import Field, FieldError, TextField, WholeField
+from kwsp.screens.widgets.form import Form
+from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.search.progress import Monitor, Progress
+from kwsp.tuning.parameters import Offer
+
+T = TypeVar("T")
+SETUP, GRAPH = View("u", "setup", "Setup"), View("g", "graph", "Graph")
+
+
+class Page(VerticalScroll):
+    """A report that scrolls."""
+
+    def __init__(self, empty: str) -> None:
+        self._empty, self._text = empty, Static(empty, markup=False)
+        super().__init__(self._text)
+
+    def show(self, report: RenderableType | None) -> None:
+        self._text.update(self._empty if report is None else report)
+        self.scroll_home(animate=False)
+
+
+def worker_fields() -> list[Field]:
+    return [
+        WholeField("workers", "Workers", optional=True, minimum=1, maximum=1024, placeholder="all cores"),
+        TextField("cluster", "Cluster", optional=True, placeholder="none", help="The address of a Dask scheduler."),
+    ]
+
+
+@contextmanager
+def beside(key: str) -> Iterator[None]:
+    """Show an input error beside this field."""
+    try:
+        yield
+    except InputError as error:
+        raise FieldError(key, error.message) from None
+
+
+def buttons(**labels: str) -> HorizontalGroup:
+    """Each button runs the card's action of that name."""
+    made = [Button(label, name=action, compact=True) for action, label in labels.items()]
+    return HorizontalGroup(*made, classes="actions")
+
+
+def view_keys(views: Sequence[View]) -> list[Binding]:
+    return [Binding(view.key, f"view('{view.name}')", f"View: {view.title}", show=False) for view in views]
+
+
+class SearchCard(Card):
+    """A subclass gives its views, the first two of which are the form and the live plot, and `start`."""
+
+    VIEWS: ClassVar[Sequence[View]] = ()
+    DEFAULT_CSS = """
+    SearchCard {
+        .view { height: 1fr; padding: 0 1; }
+        .actions { height: 1; }
+        .actions Button { margin-right: 1; min-width: 9; }
+        .note { color: $text-muted; }
+        Form { margin: 1 0; }
+    }
+    """
+    BINDINGS = [
+        Binding("r", "run", "Run", tooltip="Run with these settings; in a field, press Enter"),
+        Binding("v,ctrl+pagedown", "next_view", "Next view"),
+    ]
+
+    def __init__(self, form: Form, plot: LivePlot, **others: Widget) -> None:
+        super().__init__()
+        self.form, self.plot = form, plot
+        self.setup_note = Static(classes="note")
+        self._bar = ViewBar(self.VIEWS)
+        setup = VerticalScroll(form, buttons(run="Run"), self.setup_note, can_focus=False)
+        self._views = {"setup": setup, "graph": plot, **others}
+
+    def compose(self) -> ComposeResult:
+        yield self._bar
+        for name, view in self._views.items():
+            view.display = name == self._bar.current
+            yield view.add_class("view")
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The last valid value of each field."""
+        return {key: row.accepted for key, row in self.form.rows.items()}
+
+    def start(self, values: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+    def action_run(self) -> None:
+        try:
+            if (values := self.form.values()) is not None:
+                self.start(values)
+                return
+        except FieldError as error:
+            self.form.show_error(error.key, error.message)
+        self.action_view("setup")
+        self.call_after_refresh(self.form.focus_field)
+
+    def on_form_submitted(self, event: Form.Submitted) -> None:
+        event.stop()
+        self.action_run()
+
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
+        await self.run_action(event.button.name or "")
+
+    def action_next_view(self) -> None:
+        self.action_view(self._bar.following())
+
+    def action_view(self, name: str) -> None:
+        self.show_view(name)
+        self.call_after_refresh(self.take_focus)
+
+    def show_view(self, name: str) -> None:
+        """Without taking the focus from wherever else the user has gone meanwhile."""
+        if self.has_focus_within:
+            self.can_focus = True
+            self.screen.set_focus(self)
+            self.call_after_refresh(self.take_focus)
+        self._bar.mark(name)
+        for each, view in self._views.items():
+            view.display = each == name
+
+    def search(self, title: str, work: Callable[[Monitor], T], done: Callable[[T], object]) -> None:
+        def fail(error: Exception) -> None:
+            self.show_view("setup")
+            self.workbench.show_error(error)
+
+        if self.session.run_job(title, work, done, self.note_progress, fail):
+            self.plot.reset()
+            self.show_view("graph")
+
+    def warn(self, trouble: str | None) -> None:
+        if trouble is not None:
+            self.workbench.tell(trouble, "warning")
+
+    def find_parameters(self, then: Callable[[Offer | None], object]) -> None:
+        """A project that is still being put together offers none."""
+        project, control = self.session.project, self.session.control
+
+        def work() -> Offer | None:
+            with suppress(InputError):
+                validate(project)
+                offer = Offer([project], control)
+                return offer if project.orders and offer.parameters else None
+            return None
+
+        self.session.run_latest(work, then, lane=f"parameters of {type(self).__name__}")
+
+    def note_progress(self, progress: Progress) -> None:
+        self.plot.add(progress)

@@ -1,0 +1,1 @@
+"""Cards that keep a plan up to date and hand it over."""

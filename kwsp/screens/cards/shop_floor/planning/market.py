@@ -1,0 +1,112 @@
+"""Supplies and sales, the changes that come with time, and the horizons."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kwsp.errors import InputError
+from kwsp.load_planning.plant import AvailabilityChange, Horizon, Trade, TradeChange
+from kwsp.model.faults import Place
+from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_of, numbers_field, spell_numbers
+from kwsp.screens.cards.shop_floor.planning.parts import Part
+from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES, availability_field, first_stream
+from kwsp.screens.editing.common import column, name_field, number
+from kwsp.screens.editing.kind import Row, Values, validated
+from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, TextField
+from kwsp.screens.widgets.table import Column
+
+
+class _Trades(Part):
+    MODEL = Trade
+    REFERENCES = DEVIATION_REFERENCES
+
+    def columns(self) -> list[Column]:
+        figures = (column(field.title(), field, number, right=True) for field in ("price", "min", "max"))
+        return [column(self.NOUN.title(), "name"), column("Stream", "stream"), *figures]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        rate = f"Per {self.plant.time_unit}. For a fixed contract, make min and max the same."
+        return [
+            name_field(),
+            choice_of("stream", "Stream", self.plant.streams),
+            NumberField("price", "Price"),
+            amount_field("min", "Min", help=rate),
+            amount_field("max", "Max", optional=True, placeholder="no limit", help=rate),
+        ]
+
+    def blank(self, near: Row | None) -> Values:
+        return {**super().blank(near), "stream": first_stream(self.plant)}
+
+
+class Supplies(_Trades):
+    NOUN, HOME = "supply", ("supplies",)
+    EMPTY = "No supplies yet. Press a to say what can be bought."
+
+
+class Sales(_Trades):
+    NOUN, HOME = "sale", ("sales",)
+    EMPTY = "No sales yet. Press a to say what can be sold."
+
+
+class Changes(Part):
+    NOUN, MODEL, HOME = "change", TradeChange, ("units", "*", "changes")
+    EMPTY = "No changes. Press a for an overhaul, a season, or another price or limit for a time."
+
+    def homes(self) -> Iterator[Place]:
+        for field in ("units", "supplies", "sales"):
+            yield from ((field, at, "changes") for at in range(len(getattr(self.plant, field))))
+
+    def name_of(self, row: Row) -> str:
+        return f"{row.owner.name} from {number(row.item.start)}"
+
+    def columns(self) -> list[Column]:
+        def what(row: Row) -> str:
+            stated = [(key, value) for key, value in row.item if key not in ("start", "end") and value is not None]
+            return ", ".join(f"{key} {number(value)}" for key, value in stated)
+
+        times = (column(field.title(), field, number, right=True) for field in ("start", "end"))
+        return [Column("Of", lambda row: row.owner.name), *times, Column("Change", what)]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        when = f"Counted in the time unit, {self.plant.time_unit}, from time 0. Of two changes, the lower row holds."
+        fields = [
+            ChoiceField("home", "Of", options=self.owner_options()),
+            amount_field("start", "Start", help=when),
+            amount_field("end", "End", optional=True, placeholder="for good", help=when),
+        ]
+        if values["home"][0] == "units":
+            return [*fields, availability_field()]
+        fields.append(NumberField("price", "Price", optional=True, placeholder="as usual"))
+        return fields + [
+            amount_field(key, key.title(), optional=True, placeholder="as usual") for key in ("min", "max")
+        ]
+
+    def blank(self, near: Row | None) -> Values:
+        if next(self.homes(), None) is None:
+            raise InputError("Add a unit, a supply or a sale first.")
+        return {**super().blank(near), "start": self.plant.start, "availability": 0}
+
+    def build(self, values: Values) -> Any:
+        return validated(AvailabilityChange, values) if values["home"][0] == "units" else super().build(values)
+
+
+class Horizons(Part):
+    NOUN, MODEL, HOME = "horizon", Horizon, ("horizons",)
+    EMPTY = "No horizons yet. Press a to say how far to plan, and in what periods."
+
+    def columns(self) -> list[Column]:
+        return [
+            column("Horizon", "name"),
+            column("Length", "length", number, right=True),
+            column("Periods", "periods", spell_numbers),
+            column("Called", "period_name"),
+            column("Tolerance", "tolerance", number, right=True),
+        ]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        drift = "How far disturbances may move a closing stock from the one that the longer horizon planned."
+        return [
+            name_field(),
+            numbers_field("periods", "Periods", help="Their lengths: 7 7 14, or 52x7 for 52 periods of 7."),
+            TextField("period_name", "A period is a", help='As in "week 1".'),
+            amount_field("tolerance", "Tolerance", optional=True, placeholder="within the tanks", help=drift),
+        ]

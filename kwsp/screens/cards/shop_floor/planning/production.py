@@ -1,0 +1,136 @@
+"""Units with their regimes, and blends with their quality limits."""
+
+from typing import Any
+
+from kwsp.errors import InputError
+from kwsp.load_planning.plant import Blend, Plant, QualityLimit, Regime, Unit
+from kwsp.screens.cards.shop_floor.planning.fields import Slots, amount_field, choice_of, spell_pairs
+from kwsp.screens.cards.shop_floor.planning.parts import Part
+from kwsp.screens.editing.common import column, name_field, number
+from kwsp.screens.editing.kind import Row, Values
+from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
+from kwsp.screens.widgets.table import Column
+
+DEVIATION_REFERENCES = (
+    "uncertainty.deviations.*.of",
+    "uncertainty.correlations.*.first",
+    "uncertainty.correlations.*.second",
+)
+
+
+def _ratio(key: str) -> Field:
+    return NumberField(key, "  its ratio", minimum=1e-6, maximum=1e6, step=0.05, help="Per unit of throughput.")
+
+
+_FLOWS = (Slots("inputs", "Input", _ratio), Slots("outputs", "Output", _ratio))
+_COMPONENTS = Slots("components", "Component")
+
+
+def availability_field() -> Field:
+    return amount_field("availability", "Availability", maximum=1, step=0.05, help="The share of time that it can run.")
+
+
+def first_stream(plant: Plant) -> str:
+    if not plant.streams:
+        raise InputError("Add a stream first.")
+    return plant.streams[0].name
+
+
+class Units(Part):
+    NOUN, MODEL, HOME = "unit", Unit, ("units",)
+    EMPTY = "No units yet. Press a to add one, then give it regimes."
+    REFERENCES = DEVIATION_REFERENCES
+
+    def columns(self) -> list[Column]:
+        regimes = column("Regimes", "regimes", lambda regimes: ", ".join(regime.name for regime in regimes))
+        return [column("Unit", "name"), column("Availability", "availability", number, right=True), regimes]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        return [name_field(), availability_field()]
+
+
+class Regimes(Part):
+    NOUN, MODEL, HOME = "regime", Regime, ("units", "*", "regimes")
+    EMPTY = "No regimes yet. A regime turns inputs into outputs at fixed ratios. Press a to add one."
+
+    def columns(self) -> list[Column]:
+        return [
+            Column("Unit", lambda row: row.owner.name),
+            column("Regime", "name"),
+            *(column(field.title(), field, number, right=True) for field in ("rate", "cost")),
+            *(column(field.title(), field, spell_pairs) for field in ("inputs", "outputs")),
+        ]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        def stream(key: str, label: str) -> Field:
+            return choice_of(key, label, self.plant.streams, optional=True)
+
+        return [
+            name_field(),
+            ChoiceField("home", "Unit", options=self.owner_options()),
+            NumberField("rate", "Rate", minimum=1e-6, help="The most throughput per time unit."),
+            NumberField("cost", "Running cost", help="Per unit of throughput."),
+            *(field for slots in _FLOWS for field in slots.fields(values, stream)),
+        ]
+
+    def values(self, row: Row) -> Values:
+        inputs, outputs = _FLOWS
+        return super().values(row) | inputs.values(row.item.inputs) | outputs.values(row.item.outputs)
+
+    def build(self, values: Values) -> Any:
+        return super().build(values | {slots.key: slots.read(values) for slots in _FLOWS})
+
+
+class Blends(Part):
+    NOUN, MODEL, HOME = "blend", Blend, ("blends",)
+    EMPTY = "No blends. A blend mixes components into a product, within quality limits. Press a to add one."
+
+    def columns(self) -> list[Column]:
+        cost = column("Cost", "cost", number, right=True)
+        return [column("Blend", "name"), column("Product", "product"), cost, column("From", "components", ", ".join)]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        streams = self.plant.streams
+        return [
+            name_field(),
+            choice_of("product", "Product", streams),
+            NumberField("cost", "Cost", help="Per unit blended."),
+            *_COMPONENTS.fields(values, lambda key, label: choice_of(key, label, streams, optional=True)),
+        ]
+
+    def blank(self, near: Row | None) -> Values:
+        return {**super().blank(near), "product": first_stream(self.plant)}
+
+    def values(self, row: Row) -> Values:
+        return super().values(row) | _COMPONENTS.values(row.item.components)
+
+    def build(self, values: Values) -> Any:
+        return super().build({**values, "components": list(_COMPONENTS.read(values))})
+
+
+class QualityLimits(Part):
+    NOUN, MODEL, HOME = "quality limit", QualityLimit, ("blends", "*", "limits")
+    EMPTY = "No quality limits. Press a to set one on a blend."
+
+    def name_of(self, row: Row) -> str:
+        return row.item.quality
+
+    def columns(self) -> list[Column]:
+        limits = (column(field.title(), field, number, right=True) for field in ("min", "max"))
+        return [Column("Blend", lambda row: row.owner.name), column("Quality", "quality"), *limits]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        return [
+            ChoiceField("home", "Blend", options=self.owner_options()),
+            ChoiceField("quality", "Quality", options=[(name, name) for name in self._qualities()]),
+            *(NumberField(field, field.title(), optional=True, placeholder="none") for field in ("min", "max")),
+        ]
+
+    def blank(self, near: Row | None) -> Values:
+        values = super().blank(near)
+        if not self._qualities():
+            raise InputError("Give the blend's components a quality first, under Streams.")
+        return values
+
+    def _qualities(self) -> list[str]:
+        return list(dict.fromkeys(name for stream in self.plant.streams for name in stream.qualities))

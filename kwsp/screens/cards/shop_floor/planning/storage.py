@@ -1,0 +1,124 @@
+"""Nodes with their tanks, the switches allowed between them, and streams."""
+
+from functools import partial
+from typing import Any
+
+from textual.binding import Binding
+
+from kwsp.load_planning.plant import Node, Plant, Stream
+from kwsp.screens.cards.shop_floor.planning.fields import (
+    Slots,
+    amount_field,
+    choice_of,
+    numbers_field,
+    spell_numbers,
+    spell_pairs,
+)
+from kwsp.screens.cards.shop_floor.planning.parts import Part, PlantSlot
+from kwsp.screens.editing.common import column, name_field, number
+from kwsp.screens.editing.kind import Row, Values
+from kwsp.screens.editing.places import with_each, with_part
+from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
+from kwsp.screens.widgets.table import Column, FilterTable
+
+_QUALITIES = Slots("qualities", "Quality", lambda key: NumberField(key, "  its value"))
+
+
+class Nodes(Part):
+    NOUN, MODEL, HOME = "node", Node, ("nodes",)
+    EMPTY = (
+        "No nodes yet. A node is a place of storage, with tanks. Press a to add one. Load planning has a plant "
+        "of its own, apart from cards 1 to 4; the example refinery on the Start card (0) shows one."
+    )
+    REFERENCES = ("streams.*.node", "nodes.*.lends_to.*")
+
+    def columns(self) -> list[Column]:
+        return [
+            column("Node", "name"),
+            column("Tanks", "tanks", spell_numbers),
+            *(column(field.title(), field, number, right=True) for field in ("stock", "minimum", "closing")),
+            column("Holding cost", "holding_cost", number, right=True, usual=0),
+        ]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        fields = [
+            name_field(),
+            numbers_field("tanks", "Tanks", optional=True, help="Their sizes: 40 20 5, or 3x10 for three of 10."),
+            amount_field("stock", "Opening stock"),
+            amount_field("minimum", "Minimum stock"),
+            amount_field("closing", "Closing stock", help="The least stock at the end of the longest horizon."),
+            amount_field("holding_cost", "Holding cost", help="For a unit of stock, per time unit."),
+        ]
+        return fields if row else [*fields, SwitchField("stream", "With a stream", help="Of the same name, kept here.")]
+
+    def blank(self, near: Row | None) -> Values:
+        return {**super().blank(near), "stream": True}
+
+    def build(self, values: Values) -> Any:
+        return super().build({**values, "tanks": values["tanks"] or []})
+
+    def with_additions(self, plant: Plant, values: Values) -> Plant:
+        name = values["name"]
+        if not values.get("stream") or any(stream.name == name for stream in plant.streams):
+            return plant
+        return with_part(plant, ("streams",), [*plant.streams, Stream(name=name, node=name)])
+
+    def without_leftovers(self, plant: Plant, row: Row) -> Plant:
+        return with_each(plant, "nodes.*.lends_to", lambda names: [name for name in names if name != row.item.name])
+
+
+class Streams(Part):
+    NOUN, MODEL, HOME = "stream", Stream, ("streams",)
+    EMPTY = "No streams yet. A stream is a material that is bought, made, used or sold. Press a to add one."
+    REFERENCES = (
+        *("units.*.regimes.*.inputs", "units.*.regimes.*.outputs", "blends.*.product", "blends.*.components.*"),
+        *("supplies.*.stream", "sales.*.stream"),
+    )
+
+    def columns(self) -> list[Column]:
+        stored = Column("Node", lambda row: row.item.node or "(not stored)")
+        return [column("Stream", "name"), stored, column("Qualities", "qualities", spell_pairs)]
+
+    def fields(self, values: Values, row: Row | None) -> list[Field]:
+        node = choice_of("node", "Node", self.plant.nodes, optional=True, placeholder="not stored")
+        quality = partial(TextField, optional=True, help="Such as octane or sulphur, for the limits of blends.")
+        return [name_field(), node, *_QUALITIES.fields(values, quality)]
+
+    def values(self, row: Row) -> Values:
+        return super().values(row) | _QUALITIES.values(row.item.qualities)
+
+    def build(self, values: Values) -> Any:
+        return super().build({**values, "qualities": _QUALITIES.read(values)})
+
+
+class SwitchMatrix(FilterTable):
+    """Whether the node of the row may lend a tank to the node of the column."""
+
+    BINDINGS = [Binding("space,e", "flip", "Allow/forbid", tooltip="Allow or forbid this switch")]
+
+    def __init__(self, slot: PlantSlot) -> None:
+        super().__init__(empty="Tanks are switched between nodes. Add two nodes first.", by_cell=True)
+        self._slot = slot
+
+    def reload(self) -> None:
+        nodes = self._slot.plant.nodes
+        columns = [Column(node.name, partial(_allowed, receiver=node.name)) for node in nodes]
+        self.set_columns([Column("from \\ to", lambda node: node.name), *columns], nodes if len(nodes) > 1 else [])
+
+    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
+        event.stop()
+        await self.app.run_action("flip", self)
+
+    def action_flip(self) -> None:
+        plant, donor = self._slot.plant, self.current
+        if donor is None or (receiver := plant.nodes[self.rows.column - 1].name) == donor.name:
+            return
+        at = [node.name for node in plant.nodes].index(donor.name)
+        allowed = {*plant.nodes[at].lends_to} ^ {receiver}
+        names = [node.name for node in plant.nodes if node.name in allowed]
+        self._slot.keep(with_part(plant, ("nodes", at, "lends_to"), names), f"Switch {donor.name} to {receiver}")
+        self.reload()
+
+
+def _allowed(donor: Node, receiver: str) -> str:
+    return "" if donor.name == receiver else "yes" if receiver in donor.lends_to else "-"

@@ -1,0 +1,92 @@
+"""The parts of the Re-plan card: its chart, its tables and its row of commands."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from rich.segment import Segment
+from rich.style import Style
+from textual.binding import Binding
+from textual.content import Content
+from textual.strip import Strip
+from textual.style import Style as TextStyle
+from textual.widgets import Static
+
+from kwsp.model.plan import Plan
+from kwsp.model.schedule import Run
+from kwsp.model.time.clock import Clock
+from kwsp.report.replanning import MOVE_HEADINGS, ORDER_HEADINGS, move_cells, order_cells
+from kwsp.screens.charts.gantt import GanttChart
+from kwsp.screens.charts.time_chart import Line
+from kwsp.screens.widgets.table import Column
+
+
+class PlanChart(GanttChart):
+    """Marks `plan.now` on the scale, and says whether the run under the cursor can still move."""
+
+    plan: Plan | None = None
+
+    @property
+    def run(self) -> Run | None:
+        return None if self.timeline is None or self.cursor is None else self.timeline.runs[self.cursor]
+
+    def scale_lines(self) -> list[Line]:
+        *above, rule = super().scale_lines()
+        cell = self.window.cell(self.plan.now) if self.plan else -1
+        if 0 <= cell < self.window.width:
+            strip, mark = Strip(rule), f"{self.glyphs.now} now"[: self.window.width - cell]
+            marked = Segment(mark, self.base_style + Style(bold=True, reverse=True))
+            rule = [*strip.crop(0, cell), marked, *strip.crop(cell + len(mark))]
+        return [*above, rule]
+
+    def notes(self) -> list[Line]:
+        notes, run, plan = super().notes(), self.run, self.plan
+        if run is None or plan is None:
+            return notes
+        state = "Pinned. " if plan.is_pinned(run) else ""
+        if run.start < plan.now:
+            state = "Done. " if run.end <= plan.now else "Running. "
+        return [[Segment(state, self.base_style + Style(bold=True)), *notes[0]], *notes[1:]]
+
+
+class CommandRow(Static):
+    """The card has more commands than the footer has room for. A click runs one, as its key does."""
+
+    DEFAULT_CSS = "CommandRow { height: auto; padding: 0 1; background: $surface; link-style: none; }"
+    ALLOW_SELECT = False
+
+    def __init__(self, bindings: Sequence[Binding]) -> None:
+        commands = [
+            Content.assemble((each.key, "bold underline"), "\xa0", each.description.replace(" ", "\xa0")).stylize(
+                TextStyle.from_meta({"@click": f"command('{each.action}')"})
+            )
+            for each in bindings
+        ]
+        super().__init__(Content("  ").join(commands))
+
+    async def action_command(self, action: str) -> None:
+        await self.app.run_action(action, self.parent)
+
+
+def order_columns(clock: Clock) -> list[Column]:
+    sorts = [
+        None,
+        lambda each: each.after or 0,
+        attrgetter("delay"),
+        attrgetter("lateness"),
+        lambda each: each.due or 0,
+    ]
+    return _columns(ORDER_HEADINGS, partial(order_cells, clock=clock), sorts)
+
+
+def move_columns(clock: Clock) -> list[Column]:
+    sorts = [None, None, lambda move: move.after.start - move.before.start, attrgetter("after.start"), None]
+    return _columns(MOVE_HEADINGS, partial(move_cells, clock=clock), sorts)
+
+
+def _columns(headings: Sequence[str], cells: Callable[[Any], Sequence[str]], sorts: Sequence[Any]) -> list[Column]:
+    def cell(at: int, item: Any) -> str:
+        return cells(item)[at]
+
+    return [Column(heading, partial(cell, at), sorts[at]) for at, heading in enumerate(headings)]

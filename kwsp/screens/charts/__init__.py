@@ -1,0 +1,1 @@
+"""Charts and tables of a schedule, as widgets."""

@@ -1,0 +1,106 @@
+"""Queue lengths and tank levels over time, with a cursor that steps from event to event."""
+
+import numpy as np
+from rich.segment import Segment
+from textual.binding import Binding
+from textual.message import Message
+
+from kwsp.report.charts.axis import axis_lines
+from kwsp.report.charts.bars import ink
+from kwsp.report.charts.course import Course, Level
+from kwsp.report.charts.glyphs import ORDER_COLOURS, QUIET_COLOUR, fitted
+from kwsp.report.text import figure, printable
+from kwsp.screens.charts.time_chart import Line, TimeChart
+
+_COLOURS = {"queue": ORDER_COLOURS[1], "tank": ORDER_COLOURS[4], "store": ORDER_COLOURS[7]}
+
+
+class CourseChart(TimeChart):
+    BINDINGS = [
+        Binding("right", "step(1)", "Event", key_display="←/→", tooltip="Step to the next event"),
+        Binding("left", "step(-1)", "Previous event", show=False),
+        Binding("pagedown", "step(10)", "Ten events on", show=False),
+        Binding("pageup", "step(-10)", "Ten events back", show=False),
+        Binding("home", "edge(0)", "First event", show=False),
+        Binding("end", "edge(-1)", "Last event", show=False),
+        Binding("up", "roll(-1)", "Scroll the rows up", show=False),
+        Binding("down", "roll(1)", "Scroll the rows down", show=False),
+        Binding("o", "next_group", "Group", tooltip="Show the whole plant, or one group after another"),
+    ]
+
+    class CursorMoved(Message):
+        """The time or the group in view has changed."""
+
+    def __init__(self, *, id: str | None = None) -> None:
+        super().__init__(empty="No schedule yet.", id=id)
+        self.course: Course | None = None
+        self.levels: list[Level] = []
+        self.group: str | None = None
+        self.instant = 0
+
+    def show(self, course: Course) -> None:
+        self.course = course
+        if all(level.group != self.group for level in course.levels):
+            self.group = None
+        self.levels = [level for level in course.levels if self.group in (None, level.group)]
+        self.set_rows(course.timeline, [level.title for level in self.levels])
+        self.go_to(course.nearest_event(self.instant))
+
+    def go_to(self, instant: int) -> None:
+        self.instant = instant
+        self.set_window(self.window.revealing(instant, instant))
+        self.post_message(self.CursorMoved())
+
+    def scale_lines(self) -> list[Line]:
+        assert self.timeline is not None
+        quiet = ink(QUIET_COLOUR, self.base_style)
+        labels, rule = axis_lines(self.window, self.timeline.clock, self.glyphs)
+        return [[Segment(labels, quiet)], self._with_cursor(rule, QUIET_COLOUR)]
+
+    def row_lines(self, row: int, height: int) -> list[Line]:
+        level, ramp = self.levels[row], self.glyphs.levels
+        tall, top = max(height - 1, 1), level.capacity or level.peak or 1
+        eighths = np.ceil(level.peaks(self.window) / top * tall * 8 - 1e-9).astype(int)
+        scale = f"{figure(level.at(self.instant))} of {figure(level.capacity)}" if level.capacity is not None else ""
+        captions = [level.title, scale or f"{figure(level.at(self.instant))}, peak {figure(level.peak)}"]
+        lines = []
+        for line in range(height):
+            caption = fitted(captions[line] if line < 2 else "", self.margin - 1, self.glyphs) + " "
+            name = Segment(caption, ink(QUIET_COLOUR if line else None, self.base_style))
+            cells = "".join(ramp[step] for step in np.clip(eighths - 8 * (tall - 1 - line), 0, 8).tolist())
+            lines.append([name, *self._with_cursor(cells if line < tall else " " * len(cells), _COLOURS[level.kind])])
+        return lines
+
+    def _with_cursor(self, cells: str, colour: str) -> Line:
+        style, at = ink(colour, self.base_style), self.window.cell(self.instant)
+        if not 0 <= at < len(cells):
+            return [Segment(cells, style)]
+        return [Segment(cells[:at], style), Segment("│", ink(None, self.base_style)), Segment(cells[at + 1 :], style)]
+
+    def legend(self, width: int) -> Line:
+        scope = "Whole plant" if self.group is None else printable(self.group)
+        return [Segment(f"{scope}: queues in lots, stores in volume", ink(QUIET_COLOUR, self.base_style))]
+
+    def focus_instant(self) -> float:
+        return self.instant
+
+    def pick(self, row: int | None, instant: float, clicks: int) -> None:
+        if self.course is not None:
+            self.go_to(self.course.nearest_event(instant))
+
+    def action_step(self, events: int) -> None:
+        if self.course is not None:
+            self.go_to(self.course.event_after(self.instant, events))
+
+    def action_edge(self, position: int) -> None:
+        if self.course is not None:
+            self.go_to(int(self.course.events[position]))
+
+    def action_roll(self, rows: int) -> None:
+        self.scroll_rows(rows)
+
+    def action_next_group(self) -> None:
+        if self.course is not None:
+            groups = [None, *(group.name for group in self.course.timeline.project.groups)]
+            self.group = groups[(groups.index(self.group) + 1) % len(groups)]
+            self.show(self.course)

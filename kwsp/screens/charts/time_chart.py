@@ -1,0 +1,267 @@
+"""What the charts over time share: a scale, named rows, zoom and scrolling by key and mouse."""
+
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.binding import Binding
+from textual.geometry import Offset
+from textual.strip import Strip
+from textual.widget import Widget
+
+from kwsp.report.charts.axis import Window
+from kwsp.report.charts.bars import ink
+from kwsp.report.charts.gantt import margin_width
+from kwsp.report.charts.glyphs import QUIET_COLOUR, Glyphs, glyphs_for
+from kwsp.report.charts.timeline import Timeline
+from kwsp.report.text import printable
+
+Line = list[Segment]
+_SCALE_LINES = 2
+_ZOOM_BUTTONS = "[-][+]"
+
+
+class TimeChart(Widget, can_focus=True):
+    """Only the rows and the stretch of time in view are ever drawn."""
+
+    BINDINGS = [
+        Binding("plus,equals_sign", "zoom(2)", "Zoom", key_display="+/-", tooltip="Zoom in around the cursor"),
+        Binding("minus", "zoom(0.5)", "Zoom out", show=False),
+        Binding("f", "fit", "Fit the whole schedule", show=False),
+        Binding("shift+left,left_square_bracket", "pan(-1)", "Scroll to earlier times", show=False),
+        Binding("shift+right,right_square_bracket", "pan(1)", "Scroll to later times", show=False),
+    ]
+    DEFAULT_CSS = "TimeChart { height: 1fr; min-height: 4; padding-left: 1; }"
+    ALLOW_SELECT = False
+    TALLEST_ROW = 4
+
+    def __init__(self, *, empty: str, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self.timeline: Timeline | None = None
+        self.window = Window.whole(1, 1)
+        self.top = 0
+        self.margin = 1
+        self._empty = empty
+        self._names: list[str] = []
+        self._longest_name = ""
+        self._twin: TimeChart | None = None
+        self._frame: list[Strip] | None = None
+        self._grip: tuple[Offset, Window] | None = None
+        self._dragged = False
+        self.base_style = Style()
+
+    def scale_lines(self) -> list[Line]:
+        raise NotImplementedError
+
+    def row_lines(self, row: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+    def legend(self, width: int) -> Line:
+        raise NotImplementedError
+
+    def notes(self) -> list[Line]:
+        return []
+
+    def focus_instant(self) -> float | None:
+        """The time that zooming keeps in place."""
+        return None
+
+    def pick(self, row: int | None, instant: float, clicks: int) -> None:
+        """A click at a time, in a row or on the scale."""
+
+    @property
+    def glyphs(self) -> Glyphs:
+        return glyphs_for(getattr(self.app, "ascii_only", False))
+
+    def set_rows(self, timeline: Timeline | None, names: list[str]) -> None:
+        self.timeline, self._names = timeline, names
+        self._longest_name = max(set(names), key=lambda name: cell_len(printable(name)), default="")
+        self.on_resize()
+
+    def clear(self, empty: str | None = None) -> None:
+        self._empty = self._empty if empty is None else empty
+        self.set_rows(None, [])
+
+    def share_time_axis(self, other: "TimeChart") -> None:
+        """From now on the two charts have one scale, and zoom and scroll together."""
+        self._twin, other._twin = other, self
+
+    def set_window(self, window: Window) -> None:
+        self.window = window
+        self.redraw()
+        if self._twin is not None:
+            self._twin.window = window.refitted(window.end, self._twin.window.width, window.begin)
+            self._twin.redraw()
+
+    @property
+    def is_drawn(self) -> bool:
+        return self._frame is not None
+
+    def redraw(self) -> None:
+        self._frame = None
+        self.refresh()
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._frame = None
+
+    def on_resize(self) -> None:
+        for chart in filter(None, (self, self._twin)):
+            chart._refit()
+            chart.redraw()
+
+    def _refit(self) -> None:
+        charts = [chart for chart in (self, self._twin) if chart is not None]
+        timelines = [chart.timeline for chart in charts if chart.timeline is not None]
+        self.margin = margin_width([chart._longest_name for chart in charts], self.size.width)
+        if timelines:
+            end, begin = max(each.end for each in timelines), min(each.begin for each in timelines)
+            self.window = self.window.refitted(end, self.size.width - self.margin - 1, begin)
+        self.top = max(0, min(self.top, len(self._names) - self.rows_in_view))
+
+    @property
+    def _body_height(self) -> int:
+        return max(self.size.height - _SCALE_LINES - 1 - len(self.notes()) - (not self.window.is_whole), 1)
+
+    def _row_height_within(self, height: int) -> int:
+        # Counting on the scroll bar even while it is absent keeps the rows from changing height on a zoom.
+        room = height - _SCALE_LINES - 2 - len(self.notes())
+        return max(1, min((room + 1) // max(len(self._names), 1), self.TALLEST_ROW))
+
+    @property
+    def row_height(self) -> int:
+        """With a gap under each row but the last, unless it is 1."""
+        return min(chart._row_height_within(chart.size.height) for chart in (self, self._twin or self))
+
+    @property
+    def rows_in_view(self) -> int:
+        return len(self._names) if self.row_height > 1 else min(self._body_height, len(self._names))
+
+    def fit_height(self, most: int) -> None:
+        """Be only as tall as the rows need, and leave the rest to what lies below."""
+        needed = _SCALE_LINES + 2 + len(self.notes()) + _lines_of(len(self._names), self._row_height_within(most))
+        self.styles.height = max(min(needed, most), 1)
+
+    def scroll_rows(self, rows: int) -> None:
+        self.top = max(0, min(self.top + rows, len(self._names) - self.rows_in_view))
+        self.redraw()
+
+    def reveal_row(self, row: int) -> None:
+        self.scroll_rows(min(max(self.top, row - self.rows_in_view + 1), row) - self.top)
+
+    def render_line(self, y: int) -> Strip:
+        if self._frame is None:
+            self.base_style, width = self.rich_style, self.size.width
+            self._refit()  # a new size can be drawn before its event arrives
+            self._frame = [Strip(line).adjust_cell_length(width, self.base_style) for line in self._lines()]
+        return self._frame[y] if y < len(self._frame) else Strip.blank(self.size.width, self.base_style)
+
+    def _lines(self) -> Iterator[Line]:
+        quiet = ink(QUIET_COLOUR, self.base_style)
+        if self.timeline is None:
+            yield from ([], [Segment(self._empty.center(self.size.width), quiet)])
+            return
+        indent = Segment(" " * self.margin, quiet)
+        yield from ([indent, *line] for line in self.scale_lines())
+        shown, height, width = self.rows_in_view, self.row_height, self.size.width
+        bar = _scroll_bar(
+            shown, self.top / max(len(self._names), 1), shown / max(len(self._names), 1), self.glyphs.upright_bar
+        )
+        for position in range(shown):
+            gapless = height > 1 and position == shown - 1
+            for line in self.row_lines(self.top + position, height)[: height - gapless]:
+                line = Segment.adjust_line_length(line, width - 1, quiet)
+                yield [*line, Segment(bar[position] if shown < len(self._names) else " ", quiet)]
+        window = self.window
+        if not window.is_whole:
+            passed = (window.origin - window.begin) / (window.end - window.begin)
+            yield [indent, Segment(_scroll_bar(window.width, passed, window.share, self.glyphs.flat_bar), quiet)]
+        elif height > 1:
+            yield []
+        room = self.size.width - len(_ZOOM_BUTTONS) - 1
+        yield [*Segment.adjust_line_length(self.legend(room), room, quiet), Segment(_ZOOM_BUTTONS, quiet)]
+        yield from self.notes()
+
+    def action_zoom(self, factor: float) -> None:
+        window, around = self.window, self.focus_instant()
+        if around is None or not window.origin <= around <= window.origin + window.span:
+            around = window.instant(window.width // 2)
+        self.set_window(window.zoomed(factor, around))
+
+    def action_fit(self) -> None:
+        self.action_zoom(self.window.share)
+
+    def action_pan(self, direction: int) -> None:
+        self.set_window(self.window.panned(direction * max(self.window.width // 4, 1)))
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self._wheel(event, 1)
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self._wheel(event, -1)
+
+    def _wheel(self, event: events.MouseEvent, direction: int) -> None:
+        event.stop()
+        if event.ctrl:
+            around = self.window.instant(event.get_content_offset_capture(self).x - self.margin)
+            self.set_window(self.window.zoomed(1.5**-direction, around))
+        elif event.shift or self.rows_in_view == len(self._names):
+            self.set_window(self.window.panned(6 * direction))
+        else:
+            self.scroll_rows(2 * direction)
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self._grip, self._dragged = (event.get_content_offset_capture(self), self.window), False
+        self.capture_mouse()
+
+    def on_mouse_up(self) -> None:
+        self._grip = None
+        self.release_mouse()
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        at = event.get_content_offset_capture(self)
+        if self._grip is None or (at == self._grip[0] and not self._dragged):
+            return
+        (gripped, window), self._dragged = self._grip, True
+        if not self._use_scroll_bar(gripped, at):
+            self.set_window(window.panned(gripped.x - at.x))
+
+    def on_click(self, event: events.Click) -> None:
+        at = event.get_content_offset_capture(self)
+        if self.timeline is None or self._dragged or self._use_scroll_bar(at, at):
+            return
+        button = at.x - (self.size.width - 1 - len(_ZOOM_BUTTONS))
+        instant = self.window.instant(max(at.x - self.margin, 0))
+        if at.y == self._body_end + (self.row_height > 1 or not self.window.is_whole) and button >= 0:
+            self.action_zoom(0.5 if button < len(_ZOOM_BUTTONS) / 2 else 2)
+        elif at.y < self._body_end:
+            row = self.top + (at.y - _SCALE_LINES) // self.row_height
+            self.pick(row if at.y >= _SCALE_LINES else None, instant, event.chain)
+
+    @property
+    def _body_end(self) -> int:
+        return _SCALE_LINES + _lines_of(self.rows_in_view, self.row_height)
+
+    def _use_scroll_bar(self, gripped: Offset, at: Offset) -> bool:
+        window, shown = self.window, self.rows_in_view
+        if gripped.y == self._body_end and not window.is_whole:
+            middle = window.begin + (at.x - self.margin + 0.5) / window.width * (window.end - window.begin)
+            self.set_window(window.moved_to(middle - window.span / 2))
+        elif gripped.x == self.size.width - 1 and gripped.y < self._body_end and shown < len(self._names):
+            self.scroll_rows(round((at.y - _SCALE_LINES) / max(shown - 1, 1) * (len(self._names) - shown)) - self.top)
+        else:
+            return False
+        return True
+
+
+def _lines_of(rows: int, row_height: int) -> int:
+    return rows * row_height - (rows > 0 and row_height > 1)
+
+
+def _scroll_bar(length: int, passed: float, share: float, glyphs: str) -> str:
+    track, thumb = glyphs[0], glyphs[1]
+    size = max(1, round(length * share))
+    before = max(0, min(round(length * passed), length - size))
+    return (track * before + thumb * size).ljust(length, track)

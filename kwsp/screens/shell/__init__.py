@@ -1,0 +1,1 @@
+"""The application: its frame, its menu and the keys that work everywhere."""

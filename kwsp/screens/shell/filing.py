@@ -1,0 +1,150 @@
+"""The dialogue around opening, saving and leaving a project."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kwsp.db.examples import resolve
+from kwsp.db.sheets.choices import is_spreadsheet
+from kwsp.db.workspace.database import SUFFIX
+from kwsp.db.workspace.opening import as_in_file, open_store
+from kwsp.db.workspace.store import Store
+from kwsp.errors import InputError
+from kwsp.model.control import Control
+from kwsp.screens.state.session import Change
+from kwsp.screens.widgets.dialogs import ConfirmDialog, MessageDialog, ask, choose
+from kwsp.search.progress import Monitor
+
+if TYPE_CHECKING:
+    from kwsp.screens.shell.app import Workbench
+
+_OVERWRITING = (
+    "It is written anew with the data alone: your own formatting, comments and extra sheets are lost. "
+    "A workspace would also keep the algorithms and the log."
+)
+
+
+def leave(app: "Workbench", then: Callable[[], object]) -> None:
+    """Leaving loses nothing, and needs no question, unless a job is running or the disk has refused a change."""
+    session = app.session
+    if session.storage_failure:
+        session.commit()
+    if session.storage_failure:
+        text = f"{session.storage_failure.message}\n\nYour latest changes are only in this window."
+        choose(app, "Not saved", text, {"Save as": partial(save_as, app), "Discard them": then})
+    elif session.job is not None:
+        text = f'"{session.job.title}" is still running. Ctrl+C would stop it and keep its best result.'
+        ask(app, ConfirmDialog("Leave?", text, yes="Abandon it"), lambda _: _abandon(app, then))
+    else:
+        then()
+
+
+def _abandon(app: "Workbench", then: Callable[[], object]) -> None:
+    app.session.abandon_job()
+    then()
+
+
+def open_file(app: "Workbench", name: str | Path) -> None:
+    store = app.session.store
+    if resolve(name).resolve() == (store.path or store.place).resolve():
+        if store.origin is not None and not store.differs_from_file:
+            revert(app, quietly=True)
+        _go_to_work(app)
+        return
+
+    def work(monitor: Monitor) -> Store | None:
+        opened = open_store(name)
+        if monitor.stopped:
+            opened.close()
+        return None if monitor.stopped else opened
+
+    def done(opened: Store | None) -> None:
+        if opened is not None:
+            app.session.adopt(opened)
+            welcome(app)
+
+    def failed(error: Exception) -> None:
+        if isinstance(error, InputError) and is_spreadsheet(resolve(name)):
+            hint = 'To set the date order, decimal mark or encoding, use "Read a project" under Spreadsheets (D).'
+            error = InputError(f"{error.message}\n\n{hint}")
+        app.show_error(error)
+
+    app.session.run_job(f"Opening {Path(name).name}", work, done, failed=failed)
+
+
+def welcome(app: "Workbench") -> None:
+    store = app.session.store
+    store.list_as_recent()
+    _go_to_work(app)
+    if store.notice:
+        app.push_screen(MessageDialog("Please note", store.notice))
+    elif store.differs_from_file:
+        app.tell('Your unsaved edits are back. "Revert to the file" in the palette (Ctrl+P) drops them.')
+
+
+def _go_to_work(app: "Workbench") -> None:
+    session = app.session
+    project = session.project
+    if session.store.holds_only_a_plant:
+        app.show_card("planning")
+    elif not project.orders:
+        app.show_card("orders" if project.technologies else "technologies" if project.groups else "plant")
+    else:
+        app.show_card("simulate")
+        if session.solution is None or session.out_of_date:
+            session.simulate()
+
+
+def save(app: "Workbench") -> None:
+    session = app.session
+    origin = session.store.origin
+    if session.storage_failure:
+        session.commit()
+    if session.storage_failure or session.path is None or (origin and origin.example):
+        save_as(app)
+    elif origin is None:
+        app.tell(f"Saved. Every change goes into {session.path.name} as you make it.")
+    else:
+        answers = {"Save as a workspace": partial(save_as, app), "Overwrite": partial(_save_to, app, origin.path)}
+        text = f"Overwrite {origin.path}?\n\n{_OVERWRITING}"
+        if _changed_on_disk(session.store):
+            text += "\n\nThe file has changed on disk since you opened it. Overwriting loses those changes."
+        choose(app, "Save", text, answers)
+
+
+def _changed_on_disk(store: Store) -> bool:
+    assert store.origin is not None
+    try:
+        return store.origin.digest_of(as_in_file(store.state, store.origin)) != store.origin.saved
+    except InputError:
+        return store.origin.path.exists()
+
+
+def save_as(app: "Workbench") -> None:
+    from kwsp.screens.widgets.files import ask_save
+
+    session = app.session
+    from_name = "".join(each if each.isalnum() else " " for each in session.project.name.lower()).split()
+    stem = session.path.stem if session.path else "-".join(from_name)[:60] or "project"
+    ask_save(app, f"Save as ({SUFFIX}, .json or .xlsx)", stem + SUFFIX, partial(_save_to, app))
+
+
+def _save_to(app: "Workbench", path: Path) -> None:
+    app.session.store.save_as(path)
+    app.session.commit(Change.NONE)
+    app.tell(f"Saved {path}")
+
+
+def revert(app: "Workbench", quietly: bool = False) -> None:
+    session = app.session
+    origin = session.store.origin
+    if origin is not None:
+        state = replace(session.state, control=Control()) if origin.example and not quietly else session.state
+        fresh = as_in_file(state, origin)
+        session.store.origin = origin.matching(fresh)
+        session.apply(fresh, "Revert to the file")
+        session.commit()
+        if not quietly:
+            app.tell(f"Read {origin.path.name} again. Ctrl+Z brings your edits back.")

@@ -1,0 +1,261 @@
+"""What the cards share: the project and its history, the algorithms and the results."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from enum import Flag, auto
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from kwsp.db.workspace.database import StoreError
+from kwsp.db.workspace.records import Experiment, Json, State, problem_of
+from kwsp.db.workspace.store import Store
+from kwsp.errors import InputError
+from kwsp.model.best_five import Memory, Solution
+from kwsp.model.control import Control
+from kwsp.model.objective import Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.screens.state.background import Background
+from kwsp.screens.state.jobs import Failed, Post
+
+if TYPE_CHECKING:
+    from kwsp.model.time.clock import Clock
+
+T = TypeVar("T")
+_UNDO_STEPS = 500
+
+
+class Change(Flag):
+    NONE = 0
+    PROJECT = auto()
+    CONTROL = auto()
+    ALGORITHMS = auto()
+    SOLUTION = auto()
+    LOG = auto()  # the log or the best five
+    DOCUMENTS = auto()
+    JOB = auto()
+    OPENED = auto()  # another project; comes with every other flag
+    ALL = PROJECT | CONTROL | ALGORITHMS | SOLUTION | LOG | DOCUMENTS | JOB | OPENED
+
+
+class Session(Background):
+    def __init__(self, post: Post, report: Failed, store: Store | None = None) -> None:
+        super().__init__(post, report, partial(self.announce, Change.JOB))
+        self.store = store or Store.untitled()
+        self.previous_solution: Solution | None = None
+        self.storage_failure: StoreError | None = None
+        self._listeners: list[Callable[[Change], None]] = []
+        self._undo: deque[tuple[str, State]] = deque(maxlen=_UNDO_STEPS)
+        self._redo: list[tuple[str, State]] = []
+        self._derived: dict[str, tuple[Project, Any]] = {}
+
+    def listen(self, listener: Callable[[Change], None]) -> None:
+        self._listeners.append(listener)
+
+    def announce(self, changes: Change) -> None:
+        for listener in self._listeners:
+            listener(changes)
+
+    def close(self) -> None:
+        self._listeners.clear()
+        self._drop_pending_work()
+        self.store.close()
+
+    def adopt(self, store: Store) -> None:
+        """Go on with another project. Results of work on the old one that arrive later are dropped."""
+        self._drop_pending_work()
+        self.store.close()
+        self.store, self.previous_solution, self.storage_failure = store, None, None
+        self._undo.clear()
+        self._redo.clear()
+        self.announce(Change.ALL)
+
+    # What is edited
+
+    @property
+    def state(self) -> State:
+        return self.store.state
+
+    @property
+    def project(self) -> Project:
+        return self.state.project
+
+    @property
+    def control(self) -> Control:
+        return self.state.control
+
+    @property
+    def algorithms(self) -> Mapping[str, Control]:
+        return self.state.algorithms
+
+    @property
+    def path(self) -> Path | None:
+        return self.store.path
+
+    @property
+    def objective(self) -> Objective:
+        return Objective.parse(self.project.objective)
+
+    @property
+    def clock(self) -> "Clock":
+        from kwsp.model.time.clock import Clock
+
+        return self.derived("clock", Clock)
+
+    @property
+    def problem(self) -> str:
+        return self.derived("problem", problem_of)
+
+    def derived(self, name: str, compute: Callable[[Project], T], project: Project | None = None) -> T:
+        """`compute(project)`, worked out once for each version of the project: by default, the open one."""
+        project = project or self.project
+        if name not in self._derived or self._derived[name][0] is not project:
+            self._derived[name] = (project, compute(project))
+        return self._derived[name][1]
+
+    def valid_project(self) -> Project:
+        """The project, if it is complete enough to schedule."""
+        from kwsp.model.validation import validate
+
+        if not self.project.orders:
+            raise InputError("There are no orders to schedule yet. Open an example (0) or add orders (3).")
+        self.derived("valid", validate)
+        return self.project
+
+    def document(self, key: str) -> Json | None:
+        """Not to be changed in place: pass a new one to `set_document`."""
+        return self.state.documents.get(key)
+
+    def edit(self, project: Project, label: str = "Edit") -> None:
+        self.apply(replace(self.state, project=project), label)
+
+    def set_control(self, control: Control, label: str = "Change the algorithm") -> None:
+        self.apply(replace(self.state, control=control), label)
+
+    def save_algorithm(self, name: str, control: Control) -> None:
+        algorithms = {**self.algorithms, name: control.model_copy(update={"name": name})}
+        self.apply(replace(self.state, algorithms=algorithms), f"Save algorithm {name}")
+
+    def delete_algorithm(self, name: str) -> None:
+        algorithms = {other: control for other, control in self.algorithms.items() if other != name}
+        self.apply(replace(self.state, algorithms=algorithms), f"Delete algorithm {name}")
+
+    def set_document(self, key: str, document: Json | None, label: str = "Edit") -> None:
+        documents = {other: value for other, value in self.state.documents.items() if other != key}
+        self.apply(replace(self.state, documents=documents | ({} if document is None else {key: document})), label)
+
+    def apply(self, state: State, label: str) -> None:
+        """One step of undo, and one transaction."""
+        if state != self.state:
+            self._undo.append((label, self.state))
+            self._redo.clear()
+            self._become(state)
+
+    def undo(self) -> str | None:
+        """Take back the last edit and give its label, if there is one."""
+        return self._step(self._undo, self._redo)
+
+    def redo(self) -> str | None:
+        return self._step(self._redo, self._undo)
+
+    def _step(self, source: Any, target: Any) -> str | None:
+        if not source:
+            return None
+        label, state = source.pop()
+        target.append((label, self.state))
+        self._become(state)
+        return label
+
+    def _become(self, state: State) -> None:
+        changes = Change.NONE
+        for change in (Change.PROJECT, Change.CONTROL, Change.ALGORITHMS, Change.DOCUMENTS):
+            part = str(change.name).lower()
+            if getattr(state, part) is not getattr(self.state, part):
+                changes |= change
+        self.store.state = state
+        self.commit(changes)
+
+    def commit(self, changes: Change = Change.NONE) -> None:
+        """Store what has changed. On failure it stays in this window, and the next commit tries again."""
+        known = self.storage_failure
+        try:
+            self.store.commit()
+            self.storage_failure = None
+        except StoreError as error:
+            self.storage_failure = error
+            if known is None:
+                advice = "Your latest changes are only in this window. Press Ctrl+S to try again or save elsewhere."
+                self._report(StoreError(f"{error.message}\n\n{advice}"))
+        self.announce(changes)
+
+    # Results
+
+    @property
+    def solution(self) -> Solution | None:
+        return self.store.current
+
+    @property
+    def out_of_date(self) -> bool:
+        return self.solution is not None and self.solution.out_of_date(self.project)
+
+    @property
+    def memory(self) -> Memory:
+        return self.store.memory
+
+    @property
+    def log(self) -> list[Experiment]:
+        return self.store.log
+
+    def record(
+        self, schedule: Schedule, control: Control | None, method: str, project: Project | None = None
+    ) -> Solution:
+        """Log a result, offer it to the best five and make it current. `project` is the one it was made for."""
+        solution = Solution(project or self.project, schedule, method, control)
+        packed = self._packed
+        self.store.add(solution, packed[1] if packed and packed[0] is schedule else None)
+        self.store.memory = self.memory.offer(solution, self.project)
+        self._make_current(solution, Change.LOG)
+        return solution
+
+    def simulate(self, done: Callable[[Solution], object] | None = None, failed: Failed | None = None) -> None:
+        """Simulate the project under the current algorithm and record the result."""
+        try:
+            project, control = self.valid_project(), self.control
+        except InputError as error:
+            (failed or self._report)(error)
+            return
+
+        def finish(schedule: Schedule) -> None:
+            shown = self.solution
+            if not (shown and (shown.project, shown.control, shown.schedule) == (project, control, schedule)):
+                shown = self.record(schedule, control, "simulation", project)
+            if done is not None:
+                done(shown)
+
+        self.run_simulation(project, control, finish, failed)
+
+    def show(self, solution: Solution) -> None:
+        if solution is not self.solution:
+            self._make_current(solution, Change.NONE)
+
+    def solution_of(self, experiment: Experiment) -> Solution:
+        current = self.solution
+        return current if current and current.key == experiment.key else self.store.solution(experiment.key)
+
+    def restore(self, result: Experiment | Solution) -> None:
+        """Bring back a result's schedule and the algorithm that made it."""
+        solution = result if isinstance(result, Solution) else self.solution_of(result)
+        self.show(solution)
+        if solution.control is not None:
+            self.set_control(solution.control, "Restore an algorithm")
+
+    def forget(self, solution: Solution) -> None:
+        """Drop a solution from the best five. The log keeps it."""
+        self.store.memory = self.memory.without(solution)
+        self.commit(Change.LOG)
+
+    def _make_current(self, solution: Solution, changes: Change) -> None:
+        self.previous_solution, self.store.current = self.solution, solution
+        self.commit(changes | Change.SOLUTION)

@@ -1,0 +1,1 @@
+"""Fills the simulator's tables from a project, a control algorithm and a partial schedule."""

@@ -1,0 +1,194 @@
+"""A control algorithm, checked against its project and written into the simulator's tables."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from kwsp.errors import InputError, suggestion
+from kwsp.jit import Table, table_of
+from kwsp.lotsize.catalogue import lot_size_named, lot_timing_named
+from kwsp.lotsize.procedures import PLUG_IN
+from kwsp.model.control import Control, Priority
+from kwsp.model.project import ChangeoverTable
+from kwsp.priority.catalogue import rule_of, weights_of
+from kwsp.priority.features import CHANGING, FEATURE_INDEX, FEATURES, MACHINE_SPECIFIC
+from kwsp.priority.formula import parse_formula
+from kwsp.priority.program import PUSH_FEATURE, PUSH_NUMBER, Instruction
+from kwsp.sim.build.work_tables import WorkTables
+from kwsp.sim.core import state
+from kwsp.sim.core.state import NONE, VOLUME_SCALE
+from kwsp.sim.parameters import NUMBERED_FIELDS, check_limits
+
+
+class ControlTables:
+    """Every number that a search may vary lies in `numbers`; `slots` finds it by its path in the control file."""
+
+    def __init__(self, work: WorkTables, control: Control) -> None:
+        self.work, self.plant, self.control = work, work.plant, control
+        check_limits(control)
+        self.size = lot_size_named(control.lot_size.procedure)
+        self.timing = lot_timing_named(control.lot_timing.procedure)
+        self.slots: dict[str, int] = {}
+        self._numbers: list[float] = []
+        self._terms: list[tuple[int, int]] = []
+        self._program: list[tuple[int, int]] = []
+        self._add_lot_parameters()
+        self._add_rules()
+        self.numbers = np.array(self._numbers, np.float64)
+        self.terms = table_of(state.Term, len(self._terms), **_columns(self._terms, "feature", "weight_slot"))
+        self.terms["changes"] = np.isin(self.terms["feature"], [FEATURE_INDEX[name] for name in CHANGING])
+        self.terms["depends_on_machine"] = np.isin(
+            self.terms["feature"], [FEATURE_INDEX[name] for name in MACHINE_SPECIFIC]
+        )
+        self.program = table_of(Instruction, len(self._program), **_columns(self._program, "code", "operand"))
+        self.uses_plugins = PLUG_IN in (self.size.code, self.timing.code) or bool(
+            self.plant.groups["asks_plugin"].any()
+        )
+        if control.transfer is not None:
+            work.technologies["transfer"] = 0 if control.transfer == "lot" else control.transfer
+        self.watched_group = self._watch()
+        self.campaign_group = self._add_campaigns()
+        self.steps = self._steps()
+
+    def _group(self, name: str, place: str) -> int:
+        if name not in self.plant.group_index:
+            hint = suggestion(name, self.plant.group_index)
+            raise InputError(f'Control algorithm, {place}: the plant has no group "{name}".{hint}')
+        return self.plant.group_index[name]
+
+    def _number(self, value: float, path: str | None = None) -> int:
+        if path is not None:
+            self.slots[path] = len(self._numbers)
+        self._numbers.append(value)
+        return len(self._numbers) - 1
+
+    def _add_lot_parameters(self) -> None:
+        for part, fields in NUMBERED_FIELDS.items():
+            values = getattr(self.control, part)
+            for field in fields:
+                value = getattr(values, field, None)
+                self._number(NONE if value is None else value, None if values is None else f"{part}.{field}")
+
+    def _add_rules(self) -> None:
+        groups, operations = self.plant.groups, self.work.operations
+        groups["has_uneven_times"] = (
+            np.bincount(operations["group"][operations["time"] == NONE], minlength=len(groups)) > 0
+        )
+        own = [self._group(name, "groups") for name in self.control.groups]
+        self._add_rule("priority", self.control.priority, np.setdiff1d(np.arange(len(groups)), own))
+        for group, (name, priority) in zip(own, self.control.groups.items(), strict=True):
+            self._add_rule(f"groups.{name}", priority, np.array([group]))
+
+    def _add_rule(self, path: str, priority: Priority, served: np.ndarray) -> None:
+        first_term, first_instruction = len(self._terms), len(self._program)
+        try:
+            rule, weights = rule_of(priority), weights_of(priority)
+            steps = parse_formula(priority.formula or "", weights) if rule.kind == "formula" else []
+        except InputError as error:
+            raise InputError(f"Control algorithm, {path}: {error}") from None
+        slots = {
+            name: self._number(weight, None if rule.kind == "preset" else f"{path}.weights.{name}")
+            for name, weight in weights.items()
+        }
+        is_sum = rule.kind in ("preset", "composite")
+        used = (
+            {str(step.operand) for step in steps if step.code == PUSH_FEATURE}
+            if steps
+            else weights
+            if is_sum
+            else FEATURES
+        )
+        self._terms += [(FEATURE_INDEX[name], slots[name] if is_sum else 0) for name in FEATURES if name in used]
+        self._program += [(code, self._operand(code, operand, slots)) for code, operand in steps]
+        groups = self.plant.groups
+        groups["first_term"][served], groups["stop_term"][served] = first_term, len(self._terms)
+        groups["first_instruction"][served], groups["stop_instruction"][served] = first_instruction, len(self._program)
+        groups["is_sum"][served], groups["asks_plugin"][served] = is_sum, rule.kind == "plug-in"
+
+    def _operand(self, code: int, operand: str | float, slots: dict[str, int]) -> int:
+        if code == PUSH_FEATURE:
+            return FEATURE_INDEX[str(operand)]
+        if code == PUSH_NUMBER:
+            return slots[operand] if isinstance(operand, str) else self._number(operand)
+        return 0
+
+    def _first_visits(self, group: int) -> tuple[np.ndarray, np.ndarray]:
+        """The technologies that visit a group, and the first operation of each there."""
+        places = np.flatnonzero(self.work.operations["group"] == group)
+        technologies, first = np.unique(
+            np.searchsorted(self.work.first_operations, places, "right") - 1, return_index=True
+        )
+        return technologies, places[first]
+
+    def _watch(self) -> int:
+        name, work = self.control.watched_group, self.work
+        group = self._busiest_group() if name is None else self._group(name, "watched_group")
+        visitors, places = self._first_visits(group)
+        work.technologies["watched_volume"] = 1
+        work.technologies["watched_volume"][visitors] = work.operations["volume"][places] / VOLUME_SCALE
+        work.technologies["watched_time"][visitors] = work.operations["mean_time"][places]
+        if (work.orders["quantity"] > 1).any():
+            longest = self._longest_changeovers(group)
+            work.technologies["watched_changeover"][visitors] = longest[work.operations["family"][places]]
+        return group
+
+    def _busiest_group(self) -> int:
+        work, groups = self.work, self.plant.groups
+        items = np.bincount(work.orders["technology"], work.orders["quantity"], len(work.technologies))
+        load = np.repeat(items, work.technologies["operation_count"]) * work.operations["mean_time"]
+        per_group = np.bincount(work.operations["group"], load, len(groups))
+        return (
+            int(np.argmax(per_group / np.maximum(groups["stop_machine"] - groups["first_machine"], 1)))
+            if len(groups)
+            else 0
+        )
+
+    def _longest_changeovers(self, group: int) -> np.ndarray:
+        """Per family: the longest changeover to it, from anything that the group's machines can have run."""
+        work, groups = self.work, self.plant.groups
+        names, machines = list(work.families), range(groups["first_machine"][group], groups["stop_machine"][group])
+        present = {names[family] for family in np.unique(work.operations["family"][work.operations["group"] == group])}
+        earlier = present | {name for machine in machines if (name := self.plant.members[machine][1].initial_family)}
+        longest = np.zeros(len(names), np.int64)
+        for table in filter(None, {self.plant.table_of_machine(machine) for machine in machines}):
+            for name, time in _longest_into(self.plant.project.changeovers[table], earlier, present).items():
+                longest[work.families[name]] = max(longest[work.families[name]], time)
+        return longest
+
+    def _add_campaigns(self) -> int:
+        if self.control.campaigns is None:
+            return NONE
+        group, technologies = self._group(self.control.campaigns.group, "campaigns"), self.work.technologies
+        visitors, places = self._first_visits(group)
+        for technology in visitors[technologies["min_lot"][visitors] > 1]:
+            name = self.work.technology_list[technology].name
+            raise InputError(f'Campaigns are made of one-item lots, but technology "{name}" has a min_lot above 1.')
+        technologies["campaign_offset"][visitors] = places - technologies["first_operation"][visitors]
+        return group
+
+    def _steps(self) -> Table[state.Step]:
+        """Corrections for orders that are not in this project are passed over, so that the algorithm can be reused."""
+        work = self.work
+        count = int(work.technologies["operation_count"][work.orders["technology"]].sum())
+        steps = table_of(state.Step, count, time_factor=1)
+        for index, order in enumerate(self.plant.project.orders if self.control.corrections else ()):
+            if bonuses := self.control.corrections.get(order.name):
+                operations = work.operations_of(work.orders["technology"][index])
+                first = work.orders["first_step"][index]
+                steps["bonus"][first : first + len(operations)] = [bonuses.get(each.name, 0) for each in operations]
+        return steps
+
+
+def _columns(rows: list[tuple[int, int]], first: str, second: str) -> dict[str, list[int]]:
+    return {first: [row[0] for row in rows], second: [row[1] for row in rows]}
+
+
+def _longest_into(table: ChangeoverTable, earlier: Collection[str], present: Collection[str]) -> dict[str, int]:
+    longest = {name: table.initial.get(name, 0) for name in present}
+    unlisted = dict.fromkeys(present, len(earlier) - 1)
+    for old, row in table.times.items():
+        for new, time in row.items() if old in earlier else ():
+            if new in longest:
+                longest[new] = max(longest[new], time)
+                unlisted[new] -= old != new
+    return {name: max(time, table.default if unlisted[name] else 0) for name, time in longest.items()}

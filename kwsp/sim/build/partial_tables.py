@@ -1,0 +1,129 @@
+"""An partial, as the simulator's tables."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from kwsp.errors import InputError
+from kwsp.jit import Table, table, table_of
+from kwsp.sim.build.plant_tables import starts
+from kwsp.sim.build.work_tables import WorkTables
+from kwsp.sim.core import state
+from kwsp.sim.core.state import NEVER, NONE
+from kwsp.sim.partial_schedule import PartialSchedule, RunKey, TaskKey, in_happening_order, run_key, sequences_of
+
+
+class PartialTables:
+    """Lots, tasks and runs are numbered as the partial lists its lots."""
+
+    def __init__(self, work: WorkTables, partial: PartialSchedule, machines: Table[state.Machine]) -> None:
+        self.work, self.partial = work, partial
+        self.lots = self._lots()
+        technology = work.orders["technology"][self.lots["order"]]
+        self._technologies = technology.tolist()
+        operation_count = work.technologies["operation_count"][technology]
+        parts = -(-self.lots["items"] // self.lots["transfer"])
+        self._parts = parts.tolist()
+        self.first_task, self._first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
+        self._lot_index = {(lot.order, lot.number): index for index, lot in enumerate(partial.lots)}
+        self._offsets: dict[int, dict[str, int]] = {}
+        self._allow_for_parts()
+        self._shares: list[tuple[int, int]] = []
+        self.task_constraints = self._task_constraints(machines)
+        self.time_constraints = self._time_constraints()
+        tank, items = np.array(self._shares, np.int64).reshape(-1, 2).T
+        self.given_shares = table_of(state.Share, len(tank), tank=tank, items=items)
+
+    def task_index(self, key: TaskKey) -> int:
+        lot = self._lot_index[key[:2]]
+        return self.first_task[lot] + self._offset(lot, key[2])
+
+    def run_index(self, key: RunKey) -> int:
+        lot = self._lot_index[key[:2]]
+        if not 1 <= key[2] <= self._parts[lot]:
+            raise InputError(f"Order {key[0]}, lot {key[1]} has no part {key[2]}.")
+        return self._first_run[lot] + self._offset(lot, key[3]) * self._parts[lot] + key[2] - 1
+
+    def _allow_for_parts(self) -> None:
+        """Tables are sized by each technology's transfer, so make that the smallest of its lots' parts."""
+        split = self.lots["transfer"] < self.lots["items"]
+        smallest = np.full(len(self.work.technologies), NEVER)
+        np.minimum.at(smallest, np.array(self._technologies, np.int64)[split], self.lots["transfer"][split])
+        self.work.technologies["transfer"] = np.where(smallest == NEVER, 0, smallest)
+
+    def _offset(self, lot: int, operation: str) -> int:
+        technology = self._technologies[lot]
+        if technology not in self._offsets:
+            self._offsets[technology] = {each.name: at for at, each in enumerate(self.work.operations_of(technology))}
+        return self._offsets[technology][operation]
+
+    def _lots(self) -> Table[state.PlannedLot]:
+        given, work = self.partial.lots, self.work
+        orders = work.plant.project.orders
+        made: Counter[str] = Counter()
+        for lot in given:
+            made[lot.order] += lot.items
+        for each in orders:
+            if made[each.name] != each.quantity:
+                raise InputError(f"The lots of order {each.name} hold {made[each.name]} items, not {each.quantity}.")
+        place = {each.name: index for index, each in enumerate(orders)}
+        order = np.array([place[lot.order] for lot in given], np.int64)
+        items = np.array([lot.items for lot in given], np.int64)
+        own = work.technologies["transfer"][work.orders["technology"][order]]
+        part_size = np.array([lot.part_size or 0 for lot in given], np.int64)
+        return table_of(
+            state.PlannedLot,
+            len(given),
+            order=order,
+            items=items,
+            release=np.maximum(np.array([lot.release for lot in given], np.int64), work.orders["release"][order]),
+            transfer=np.where(part_size > 0, part_size, np.where(own > 0, own, items)),
+        )
+
+    def _task_constraints(self, machines: Table[state.Machine]) -> Table[state.TaskConstraints]:
+        partial, machine_index = self.partial, self.work.plant.machine_index
+        task_constraints = table_of(state.TaskConstraints, self.first_task[-1], machine=NONE, next_in_sequence=NONE)
+        task_constraints["priority"][[self.task_index(key) for key in partial.priorities]] = list(
+            partial.priorities.values()
+        )
+        tied = [self.task_index(key) for key in partial.machines]
+        task_constraints["machine"][tied] = [machine_index[name] for name in partial.machines.values()]
+        pinned = sequences_of(partial.pinned)
+        for name in pinned.keys() | partial.sequences.keys():
+            listed = dict.fromkeys(partial.sequences.get(name, ()))
+            keys = [*(key for key in pinned.get(name, ()) if key not in listed), *listed]
+            if tasks := [self.task_index(key) for key in keys]:
+                task_constraints["machine"][tasks], task_constraints["in_sequence"][tasks] = machine_index[name], True
+                task_constraints["next_in_sequence"][tasks] = [*tasks[1:], NONE]
+                machines["first_in_sequence"][machine_index[name]] = tasks[0]
+        return task_constraints
+
+    def _time_constraints(self) -> Table[state.TimeConstraints]:
+        partial = self.partial
+        if not (partial.pinned or partial.earliest or partial.tanks or partial.now):
+            return table(state.TimeConstraints, 0)
+        time_constraints = table_of(
+            state.TimeConstraints, self._first_run[-1], earliest_start=partial.now, earliest_leave=partial.now
+        )
+        delayed = [self.run_index(key) for key in partial.earliest]
+        time_constraints["earliest_start"][delayed] = [max(time, partial.now) for time in partial.earliest.values()]
+        for key, tanks in partial.tanks.items():
+            self._keep_tanks(time_constraints, self.run_index(key), tanks)
+        runs = in_happening_order(partial.pinned)
+        places = [self.run_index(run_key(run)) for run in runs]
+        time_constraints["pinned"][places] = True
+        time_constraints["earliest_start"][places] = [run.start for run in runs]
+        time_constraints["changeover_start"][places] = [run.changeover_start for run in runs]
+        last_on_machine = {run.machine: place for run, place in zip(runs, places, strict=True)}
+        for run, place in zip(runs, places, strict=True):
+            # Output that has left its machine stays where it went, and so does output that a pinned run needs gone.
+            if run.leave < partial.now or last_on_machine[run.machine] != place:
+                time_constraints["earliest_leave"][place] = run.leave
+                self._keep_tanks(time_constraints, place, run.tanks or {})
+        return time_constraints
+
+    def _keep_tanks(self, time_constraints: Table[state.TimeConstraints], run: int, tanks: Mapping[str, int]) -> None:
+        time_constraints["keeps_tanks"][run], time_constraints["first_share"][run] = True, len(self._shares)
+        self._shares += [(self.work.plant.tank_names.index(name), items) for name, items in tanks.items()]
+        time_constraints["stop_share"][run] = len(self._shares)

@@ -1,0 +1,186 @@
+"""A project's technologies and orders, as the simulator's tables."""
+
+from collections import defaultdict
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from kwsp.jit import Ints, Table, table_of
+from kwsp.model.limits import MAX_QUANTITY
+from kwsp.model.project import Operation, Technology
+from kwsp.sim.build.plant_tables import PlantTables, scaled_volume, starts
+from kwsp.sim.build.routes import Route, Shape, Shapes, can_deadlock
+from kwsp.sim.core import state
+from kwsp.sim.core.state import NEVER, NONE
+
+
+class WorkTables:
+    """Only the technologies that are ordered. Each one's operations come in an order that respects precedence."""
+
+    def __init__(self, plant: PlantTables) -> None:
+        self.plant = plant
+        ordered = {order.technology for order in plant.project.orders}
+        self.technology_list = [each for each in plant.project.technologies if each.name in ordered]
+        self.operation_list: list[Operation] = []
+        self.routes = self._routes()
+        self.first_operations = np.array(starts(len(route.groups) for route in self.routes), np.int64)
+        self.can_deadlock = can_deadlock(dict.fromkeys(self.routes))
+        self.families: dict[str, int] = {}
+        # One pass over the models, whose attributes are slow to reach.
+        fields = list(map(attrgetter("time", "time_per_lot", "volume", "pausable", "family"), self.operation_list))
+        self.operations = self._operations(fields)
+        self.options = self._add_times([row[0] for row in fields])
+        self.links = self._add_links()
+        self.technologies = self._technologies()
+        self._add_windows()
+        self.orders = self._orders()
+
+    def operations_of(self, technology: int) -> list[Operation]:
+        return self.operation_list[self.first_operations[technology] : self.first_operations[technology + 1]]
+
+    def _routes(self) -> list[Route]:
+        """Plants often have thousands of technologies on a handful of routes, so each route is worked out once."""
+        shapes, group_index = Shapes(), self.plant.group_index
+        known: dict[tuple[object, ...], Route] = {}
+        routes = []
+        for technology in self.technology_list:
+            operations = technology.operations
+            key = tuple([(x.name, x.group, None if x.after is None else tuple(x.after)) for x in operations])
+            route = known.get(key)
+            if route is None:
+                shape = shapes.of(technology)
+                groups = tuple([group_index[operations[at].group] for at in shape.listed])
+                route = known[key] = Route(shape, groups, self.plant.limited_groups)
+            routes.append(route)
+            self.operation_list += map(operations.__getitem__, route.shape.listed)
+        return routes
+
+    def _operations(self, fields: list[tuple[Any, ...]]) -> Table[state.Operation]:
+        routes, families = self.routes, self.families
+        time_per_lot, volumes, pausable, own_families = ([row[at] for row in fields] for at in range(1, 5))
+        names = np.array([technology.name for technology in self.technology_list], object)
+        owners = names.repeat(np.diff(self.first_operations)).tolist()
+        scaled = {volume: scaled_volume(volume, round_up=True) for volume in set(volumes)}
+        return table_of(
+            state.Operation,
+            len(fields),
+            group=[group for route in routes for group in route.groups],
+            family=[
+                families.setdefault(own or owner, len(families))
+                for own, owner in zip(own_families, owners, strict=True)
+            ],
+            time_per_lot=time_per_lot,
+            volume=[scaled[volume] for volume in volumes],
+            pausable=pausable,
+            blocks=[blocks for route in routes for blocks in route.blocks],
+            frees_room=[frees for route in routes for frees in route.frees_room],
+        )
+
+    def _add_times(self, times: list[int | dict[str, int]]) -> Table[state.Option]:
+        self.operations["time"] = self.operations["mean_time"] = [
+            NONE if type(time) is dict else time for time in times
+        ]
+        specific = {at: time for at, time in enumerate(times) if isinstance(time, dict)}
+        index, places = self.plant.machine_index, list(specific)
+        options = [pair for time in specific.values() for pair in sorted((index[name], time[name]) for name in time)]
+        edges = starts(map(len, specific.values()))
+        self.operations["first_option"][places], self.operations["stop_option"][places] = edges[:-1], edges[1:]
+        self.operations["mean_time"][places] = [sum(time.values()) / len(time) for time in specific.values()]
+        machine, time = np.array(options, np.int64).reshape(-1, 2).T
+        return table_of(state.Option, len(options), machine=machine, time=time)
+
+    def _add_links(self) -> Ints:
+        """Technologies of one shape share their links, and have their remaining work added up together."""
+        by_shape = defaultdict(list)
+        for route, first in zip(self.routes, self.first_operations.tolist(), strict=False):
+            by_shape[route.shape].append(first)
+        links: list[int] = []
+        for shape, firsts in by_shape.items():
+            places = np.add.outer(np.arange(len(shape.listed)), firsts)
+            edges = []
+            for at, (inputs, outputs) in enumerate(zip(shape.predecessors, shape.successors, strict=True)):
+                edges.append((len(links), len(links) + len(inputs), len(links) + len(inputs) + len(outputs)))
+                links += [other - at for other in (*inputs, *outputs)]
+            for name, column in zip(
+                ("first_predecessor", "first_successor", "stop_successor"), np.array(edges).T, strict=True
+            ):
+                self.operations[name][places] = column[:, None]
+            self._add_remaining_work(shape, places)
+        return np.array(links, np.int64)
+
+    def _add_remaining_work(self, shape: Shape, places: Ints) -> None:
+        """Where a route forks, the longest branch counts."""
+        own = [self.operations["mean_time"][places], self.operations["time_per_lot"][places], np.ones(places.shape)]
+        remaining = np.stack(own, axis=1)
+        for at in reversed(range(len(places))):
+            longest: Any = None
+            for branch in (remaining[successor] for successor in shape.successors[at]):
+                longest = (
+                    branch if longest is None else np.where(branch[:2].sum(0) > longest[:2].sum(0), branch, longest)
+                )
+            if longest is not None:
+                remaining[at] += longest
+        for row, name in enumerate(("remaining_item_time", "remaining_lot_time", "remaining_operations")):
+            self.operations[name][places] = remaining[:, row]
+
+    def _technologies(self) -> Table[state.Technology]:
+        rows: list[Technology] = self.technology_list
+        return table_of(
+            state.Technology,
+            len(rows),
+            first_operation=self.first_operations[:-1],
+            operation_count=np.diff(self.first_operations),
+            min_lot=[each.min_lot for each in rows],
+            max_lot=[each.max_lot or MAX_QUANTITY for each in rows],
+            transfer=[0 if each.transfer == "lot" else each.transfer for each in rows],
+            campaign_offset=NONE,
+            colour=[each.colour or 0 for each in rows],
+            grade=[each.grade or 0 for each in rows],
+            may_block=[route.may_block for route in self.routes],
+            revisits_group=[route.revisits_group for route in self.routes],
+            is_open_chain=[route.is_open_chain for route in self.routes],
+        )
+
+    def _add_windows(self) -> None:
+        until = np.array(
+            [NEVER if each.available_until is None else each.available_until for _, each in self.plant.members],
+            np.int64,
+        )
+        groups, operations = self.plant.groups, self.operations
+        by_group = [
+            until[first:stop].max(initial=0)
+            for first, stop in zip(groups["first_machine"], groups["stop_machine"], strict=True)
+        ]
+        closing = np.array(by_group, np.int64)[operations["group"]]
+        specific = operations["time"] == NONE
+        closing[specific] = np.maximum.reduceat(until[self.options["machine"]], operations["first_option"][specific])
+        operations["has_open_machine"] = closing == NEVER
+        self.technologies["deadline"] = np.minimum.reduceat(closing, self.first_operations[:-1])
+
+    def _orders(self) -> Table[state.Order]:
+        rows = self.plant.project.orders
+        index = {technology.name: at for at, technology in enumerate(self.technology_list)}
+        orders = table_of(
+            state.Order,
+            len(rows),
+            technology=[index[order.technology] for order in rows],
+            quantity=[order.quantity for order in rows],
+            release=[order.release for order in rows],
+            due=[NONE if order.due is None else order.due for order in rows],
+            weight=[order.weight for order in rows],
+            priority=[order.priority for order in rows],
+        )
+        steps = self.technologies["operation_count"][orders["technology"]]
+        orders["first_step"] = np.cumsum(steps) - steps
+        orders["has_due"] = orders["due"] != NONE
+        orders["due"][~orders["has_due"]] = self._far_due_date(orders)
+        return orders
+
+    def _far_due_date(self, orders: Table[state.Order]) -> int:
+        """What rules see for an order without one: past all others, yet small enough not to drown other terms."""
+        item_work = np.add.reduceat(
+            self.operations["mean_time"] + self.operations["time_per_lot"], self.first_operations[:-1]
+        )
+        work = (item_work[orders["technology"]] * orders["quantity"]).sum()
+        return int(max(orders["due"].max(initial=0), orders["release"].max(initial=0)) + 2 * work + 1)

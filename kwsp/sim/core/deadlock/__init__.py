@@ -1,0 +1,1 @@
+"""Deadlock avoidance: the guard that withholds unsafe moves."""

@@ -1,0 +1,80 @@
+"""An partial: lots that are given rather than decided, and whatever else of a schedule is to be kept."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from kwsp.model.project import Project
+from kwsp.model.schedule import Run
+
+TaskKey = tuple[str, int, str]  # order, lot, operation
+RunKey = tuple[str, int, int, str]  # order, lot, part, operation
+
+
+class GivenLot(NamedTuple):
+    """`part_size` is None for the technology's own transfer. No lot is released before its order."""
+
+    order: str
+    number: int
+    items: int
+    release: int = 0
+    part_size: int | None = None
+
+
+@dataclass(frozen=True)
+class PartialSchedule:
+    """The simulator fills in what an partial leaves open, by the control algorithm's priorities.
+
+    - `lots` cover every order.
+    - `pinned` runs keep their machine and, if the project still allows it, their times. A pinned part needs the
+      lot's earlier parts pinned too. Other lots may use a gap before a pinned run where they surely fit.
+    - `sequences` list what a machine does, after any pinned runs that they omit and before anything in its queue.
+    - `machines` tie a task to a machine, and `priorities` add to its priority in the queue.
+    - `earliest` delays a run, and `tanks` names its tanks (none: it waits on its machine).
+    - Nothing but pinned runs begins before `now`, changeovers included.
+
+    Pinned and sequenced work is not guarded against deadlock: if it jams, the simulation fails and says where.
+    """
+
+    lots: Sequence[GivenLot]
+    pinned: Sequence[Run] = ()
+    sequences: Mapping[str, Sequence[TaskKey]] = field(default_factory=dict)
+    machines: Mapping[TaskKey, str] = field(default_factory=dict)
+    priorities: Mapping[TaskKey, float] = field(default_factory=dict)
+    earliest: Mapping[RunKey, int] = field(default_factory=dict)
+    tanks: Mapping[RunKey, Mapping[str, int]] = field(default_factory=dict)
+    now: int = 0
+
+
+def task_key(run: Run) -> TaskKey:
+    return run.order, run.lot, run.operation
+
+
+def run_key(run: Run) -> RunKey:
+    return run.order, run.lot, run.part, run.operation
+
+
+def lots_of(project: Project, runs: Iterable[Run]) -> list[GivenLot]:
+    """The lots of a schedule, in the order of the project's orders."""
+    parts = {(run.order, run.lot, run.part): run.items for run in runs}
+    items: Counter[tuple[str, int]] = Counter()
+    first_part: dict[tuple[str, int], int] = {}
+    for (order, lot, _), size in parts.items():
+        items[order, lot] += size
+        first_part[order, lot] = max(size, first_part.get((order, lot), 0))
+    place = {order.name: index for index, order in enumerate(project.orders)}
+    known = sorted((key for key in items if key[0] in place), key=lambda key: (place[key[0]], key[1]))
+    return [GivenLot(*key, items[key], 0, first_part[key]) for key in known]
+
+
+def in_happening_order(runs: Iterable[Run]) -> list[Run]:
+    return sorted(runs, key=lambda run: (run.start, run.end, run.leave, run.changeover_start, run.part))
+
+
+def sequences_of(runs: Iterable[Run]) -> dict[str, list[TaskKey]]:
+    """What each machine does, in order."""
+    tasks: dict[str, dict[TaskKey, None]] = defaultdict(dict)
+    for run in in_happening_order(runs):
+        tasks[run.machine][task_key(run)] = None
+    return {machine: list(keys) for machine, keys in tasks.items()}

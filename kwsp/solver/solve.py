@@ -1,0 +1,193 @@
+"""The best schedule that can be found within a budget, with nothing to choose."""
+
+import math
+from contextlib import suppress
+
+from kwsp.bounds.lower import lower_bound
+from kwsp.checker.check import check
+from kwsp.errors import InfeasibleError
+from kwsp.exact.scope import obstacle
+from kwsp.model.control import Control, Priority
+from kwsp.model.objective import Objective
+from kwsp.model.project import Project
+from kwsp.model.schedule import Schedule
+from kwsp.model.validation import validate
+from kwsp.search.driver import Meter, reaches
+from kwsp.search.progress import Budget, Monitor, Progress
+from kwsp.search.relay import Relay, Silence
+from kwsp.solver.methods import DECODED, EXACT, SIMULATOR, Method, loaded, method_for
+from kwsp.solver.starts import Trial, may_split, rules_for, try_rules
+from kwsp.tuning.auto import search_controls
+from kwsp.tuning.parameters import campaign_groups
+
+# Shares of what is left of the budget when the step begins.
+_RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.15, 0.2, 0.4, 0.5, 0.2
+# What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
+# project, a step is left out unless its share is larger.
+_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 1, 8, 5
+_MOST_LOT_SIZES = 5
+_LOTS_THAT_A_SEARCH_REORDERS = 500
+
+
+def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> Schedule:
+    """Try rules and lot sizes, then improve the best with the method that suits the plant.
+
+    Raises InputError for a project that cannot be used, and InfeasibleError if no schedule is found.
+    """
+    return _Solver(project, budget, monitor or Monitor()).run()
+
+
+class _Solver:
+    """Its entrants are schedules with different lots. Methods keep the lots, so the entrants race each other."""
+
+    def __init__(self, project: Project, budget: Budget, monitor: Monitor) -> None:
+        loaded(SIMULATOR, monitor)
+        self._project, self._objective = project, Objective.parse(project.objective)
+        self._meter = Meter(budget, monitor)
+        self._relay = Relay(self._meter, self._objective)
+        self._entrants: list[Schedule] = []
+        self._first_seconds = 0.0
+
+    def run(self) -> Schedule:
+        try:
+            self._search()
+        except KeyboardInterrupt:
+            if not self._entrants:
+                raise
+        best, bound = min(self._entrants, key=self._cost), self._relay.bound
+        claims: dict[str, float | None] = {"lower_bound": None, "optimal": reaches(self._cost(best), bound)}
+        if bound is not None:
+            value = self._objective.value_of_cost(self._cost(best) if claims["optimal"] else bound)
+            claims["lower_bound"] = int(value) if value == int(value) else value
+        return best.model_copy(update={**claims, "evaluations": self._meter.evaluations})
+
+    def _search(self) -> None:
+        project, meter = self._project, self._meter
+        validate(project)
+        rules = rules_for(project)
+        first = Trial.of(project, Control(priority=Priority(rule=rules[0])))
+        meter.evaluations += 1
+        self._entrants = [first.schedule] if math.isfinite(first.cost) else []
+        self._first_seconds = meter.elapsed
+        if meter.seconds_left > _BOUND_EFFORT * self._first_seconds:
+            self._relay.bound = lower_bound(project)
+        method = DECODED
+        if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
+            method = method_for(project, first.schedule, meter.budget)
+            self._load(method)
+        self._try_rules(rules, first)
+        if not self._entrants:
+            self._rescue(first)
+        elif share := _tuning_share(project, method, self._entrants[0]):
+            self._tune(share)
+            if not may_split(project):
+                self._entrants = [min(self._entrants, key=self._cost)]
+        self._race()
+
+    def _try_rules(self, rules: list[str], first: Trial) -> None:
+        if self._entrants and not self._is_worth(_RULES_EFFORT, _RULES_SHARE):
+            return
+        share = _RULES_SHARE if self._entrants else 1
+        trials = try_rules(self._project, rules, first, self._meter, share, self._relay.bound)
+        if trials:
+            self._relay.report(Progress("rules", best=self._objective.value_of_cost(trials[0].cost)))
+            # Whole lots always run: what a rule makes of them says little about what a search will.
+            best, *others = trials
+            others.sort(key=lambda trial: trial.simulator.control.lot_size.maximum is not None)
+            self._entrants = [best.schedule]
+            for trial in others[: _MOST_LOT_SIZES - 1]:
+                if self._is_worth(_SEARCH_EFFORT * (len(self._entrants) + 1), _HEAT_SHARE):
+                    self._entrants.append(trial.schedule)
+
+    def _tune(self, share: float) -> None:
+        if not self._is_worth(_TUNING_EFFORT, share):
+            return
+        budget = self._meter.share(share)
+        try:
+            found = search_controls(self._project, budget, self._relay)
+        except InfeasibleError:
+            self._meter.evaluations += budget.evaluations or 0
+        else:
+            self._meter.evaluations += found.evaluations
+            self._entrants.append(Trial.of(self._project, found.control).schedule)
+
+    def _rescue(self, first: Trial) -> None:
+        """No rule gave a schedule. Where machines close, that may be for want of a good one."""
+        project = self._project
+        if any(machine.available_until is not None for group in project.groups for machine in group.machines):
+            with suppress(InfeasibleError):
+                self._fit_into_windows()
+            if not self._entrants:
+                self._tune(_RESCUE_SHARE)
+        if not self._entrants:
+            first.simulator.schedule()  # raises the error that says why there is none
+
+    def _fit_into_windows(self) -> None:
+        """Ask the exact method, or see whether the shortest schedule of a plant that never closes will do."""
+        project, meter = self._project, self._meter
+        if meter.exhausted:
+            return
+        if obstacle(project) is None:
+            found = self._load(EXACT).search(project, None, meter.share(_RESCUE_SHARE), self._relay, None)
+        else:
+            found = solve(_never_closing(project), meter.share(_RESCUE_SHARE), Silence(meter.monitor))
+        meter.evaluations += found.evaluations or 0
+        if (verdict := check(project, found)).feasible:
+            self._entrants = [found.model_copy(update={"objective": project.objective, "measures": verdict.measures})]
+
+    def _race(self) -> None:
+        """Improve each entrant a little and drop the worse half, until one is left to take the remaining time."""
+        self._entrants.sort(key=self._cost)
+        while len(self._entrants) > 1 and self._is_worth(_SEARCH_EFFORT * len(self._entrants), _HEAT_SHARE):
+            budget = self._meter.share(_HEAT_SHARE / len(self._entrants))
+            for place in range(len(self._entrants)):
+                if not self._is_over:
+                    self._improve(place, budget)
+            self._entrants = sorted(self._entrants, key=self._cost)[: len(self._entrants) // 2]
+        if self._is_worth(_SEARCH_EFFORT, 1):
+            self._improve(0, None)
+
+    def _improve(self, place: int, budget: Budget | None) -> None:
+        project, start, relay = self._project, self._entrants[place], self._relay
+        name = method_for(project, start, self._meter.budget)
+        method = self._load(name)
+        found = self._entrants[place] = method.search(project, start, budget or self._meter.share(), relay, relay.bound)
+        self._meter.evaluations += found.evaluations or 0
+        if name == EXACT and found.lower_bound is not None:
+            relay.bound = max(self._cost(found) if found.optimal else found.lower_bound, relay.bound or 0)
+
+    def _load(self, name: str) -> Method:
+        with self._meter.paused():
+            return loaded(name, self._meter.monitor)
+
+    def _is_worth(self, effort: float, share: float) -> bool:
+        return not self._is_over and self._meter.seconds_left * share > effort * self._first_seconds
+
+    @property
+    def _is_over(self) -> bool:
+        return self._meter.exhausted or any(reaches(self._cost(each), self._relay.bound) for each in self._entrants)
+
+    def _cost(self, schedule: Schedule) -> float:
+        return self._objective.cost(schedule.measures)
+
+
+def _tuning_share(project: Project, method: str, schedule: Schedule) -> float:
+    """Nothing where the lots are settled and the method will soon outdo any rule."""
+    if method == EXACT:
+        return 0
+    if method == DECODED and campaign_groups(project):
+        return _CAMPAIGNS_SHARE  # campaigns are hard to reach one move at a time
+    if may_split(project):
+        return _TUNING_SHARE
+    lots = len({(run.order, run.lot) for run in schedule.runs})
+    return _TUNING_SHARE if method == DECODED and lots > _LOTS_THAT_A_SEARCH_REORDERS else 0
+
+
+def _never_closing(project: Project) -> Project:
+    groups = [
+        group.model_copy(
+            update={"machines": [machine.model_copy(update={"available_until": None}) for machine in group.machines]}
+        )
+        for group in project.groups
+    ]
+    return project.model_copy(update={"groups": groups, "objective": "makespan"})

@@ -1,1 +1,0 @@
-"""Stage one, searched automatically, and the memory of five."""

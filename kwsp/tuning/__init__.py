@@ -1,0 +1,1 @@
+"""Stage one, searched automatically; sweeps and the robustness test."""

@@ -1,0 +1,83 @@
+"""The yardstick of every search: how the textbook rules, and the algorithm that it starts from, do on each book."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from kwsp.errors import InfeasibleError
+from kwsp.jit.tables import Floats
+from kwsp.model.control import Control, Priority
+from kwsp.model.project import Project
+from kwsp.priority.catalogue import BUILT_IN, PRESETS
+from kwsp.sim.simulator import Simulator
+from kwsp.tuning.scales import Scales
+from kwsp.tuning.space import mean_over_books
+from kwsp.tuning.workers import BatchEvaluation, Evaluator, Rows, Runner
+
+
+def with_preset(start: Control, preset: str) -> Control:
+    """The same lots under a textbook rule."""
+    return start.with_priority(Priority(rule=preset)).model_copy(update={"name": preset})
+
+
+def cost_of(book: Project, control: Control) -> float:
+    """Infinite where the algorithm finds no schedule."""
+    return Simulator(book, control).run()
+
+
+def try_out(book: Project, control: Control) -> None:
+    """Load the kernel before any clock starts, and name a fault of the algorithm, such as a division by zero.
+
+    An algorithm that merely finds no schedule passes, since a search may cure that.
+    """
+    simulator = Simulator(book, control)
+    if math.isinf(simulator.run()):
+        with suppress(InfeasibleError):
+            simulator.schedule()
+
+
+@dataclass(frozen=True, eq=False)
+class _Contest(BatchEvaluation):
+    """A row is the number of a control algorithm; its results are that algorithm's costs on the books."""
+
+    books: Sequence[Project]
+    controls: Sequence[Control]
+
+    def prepare(self) -> Evaluator:
+        def costs(rows: Rows) -> Floats:
+            return np.array([[cost_of(book, self.controls[row]) for book in self.books] for row in rows])
+
+        return costs
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """`costs[control, book]`. The start comes first; presets that would take too long are missing."""
+
+    controls: Sequence[Control]
+    costs: Floats
+
+    @property
+    def complete(self) -> bool:
+        return len(self.costs) == 1 + len(PRESETS)
+
+    def best_preset(self, book: int) -> tuple[str, float]:
+        if len(self.costs) == 1:
+            return "", math.inf
+        best = 1 + int(self.costs[1:, book].argmin())
+        return self.controls[best].name, float(self.costs[best, book])
+
+    def ranked(self, books: int) -> list[tuple[Control, float]]:
+        """By their mean cost on the first books, best first."""
+        means = mean_over_books([self.costs[:, book] for book in range(books)])
+        return [(self.controls[index], float(means[index])) for index in np.argsort(means, kind="stable")]
+
+
+def measure_presets(books: Sequence[Project], start: Control, runner: Runner) -> Yardstick:
+    slow = Scales(books[:1]).slow_features
+    controls = [start, *(with_preset(start, name) for name in PRESETS if slow.isdisjoint(BUILT_IN[name].weights))]
+    runner.meter.report("presets", None, None)
+    return Yardstick(controls, runner.run(_Contest(books, controls), np.arange(len(controls))))

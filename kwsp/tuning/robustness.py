@@ -1,0 +1,183 @@
+"""The robustness test: control algorithms simulated many times under the same random disturbances."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kwsp.errors import InputError
+from kwsp.jit.tables import Floats
+from kwsp.model.control import Control
+from kwsp.model.objective import Objective
+from kwsp.model.project import Project
+from kwsp.search.driver import Meter
+from kwsp.search.progress import Budget, Monitor, Progress
+from kwsp.sim.simulator import Simulator
+from kwsp.tuning.disturbances import EVERYWHERE, Disturbances, breakdown_spans, time_factors
+from kwsp.tuning.scales import groups_of
+from kwsp.tuning.workers import BatchEvaluation, Evaluator, Rows, Runner, open_workers
+
+DEFAULT_SCENARIOS = 1000
+MOST_SCENARIOS = 10_000_000
+
+
+@dataclass(frozen=True)
+class RunningMean(Progress):
+    """The first algorithm's mean objective so far."""
+
+    mean: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one algorithm fared. `values` has the objective in each scenario, and NaN where there was no schedule."""
+
+    name: str
+    undisturbed: float
+    values: Floats
+    on_time: dict[str, float]  # the share of scenarios, for each order that has a due date
+
+    @property
+    def failed(self) -> int:
+        return int(np.isnan(self.values).sum())
+
+    @property
+    def _found(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
+    @property
+    def mean(self) -> float:
+        return float(self._found.mean()) if len(self._found) else math.nan
+
+    def percentile(self, percent: float) -> float:
+        return float(np.percentile(self._found, percent, method="inverted_cdf")) if len(self._found) else math.nan
+
+    def difference_from(self, other: "Outcome") -> tuple[float, float]:
+        """The mean difference scenario by scenario, and half the width of its 95% confidence interval."""
+        gaps = (self.values - other.values)[~np.isnan(self.values + other.values)]
+        if len(gaps) < 2:
+            return math.nan, math.nan
+        return float(gaps.mean()), float(1.96 * gaps.std(ddof=1) / math.sqrt(len(gaps)))
+
+
+@dataclass(frozen=True)
+class Robustness:
+    project: Project
+    disturbances: Disturbances
+    outcomes: list[Outcome]
+    trouble: str | None = None
+
+    @property
+    def scenarios(self) -> int:
+        return len(self.outcomes[0].values)
+
+
+def assess(
+    project: Project,
+    controls: Mapping[str, Control],
+    disturbances: Disturbances,
+    budget: Budget,
+    monitor: Monitor | None = None,
+    cluster: str | None = None,
+) -> Robustness:
+    """`budget.evaluations` counts scenarios, each of which every algorithm meets."""
+    if (budget.evaluations or 0) > MOST_SCENARIOS:
+        raise InputError(f"At most {MOST_SCENARIOS:,} scenarios can be simulated, not {budget.evaluations:,}.")
+    budget = replace(budget, evaluations=budget.evaluations or (None if budget.seconds else DEFAULT_SCENARIOS))
+    objective = Objective.parse(project.objective)
+    undisturbed = [objective.value_of_cost(_undisturbed(project, control)) for control in controls.values()]
+    job = _Scenarios(project, list(controls.values()), disturbances, budget.seed)
+    with open_workers(budget, monitor, cluster) as workers:
+        costs, times_on_time = _simulate_all(job, Runner(workers, Meter(budget, monitor)), objective)
+    values = np.where(np.isfinite(costs), -costs if objective.maximised else costs, np.nan)
+    outcomes = []
+    for index, name in enumerate(controls):
+        shares = zip(project.orders, (times_on_time[index] / len(costs)).tolist(), strict=True)
+        on_time = {order.name: share for order, share in shares if order.due is not None}
+        outcomes.append(Outcome(name, undisturbed[index], values[:, index], on_time))
+    return Robustness(project, disturbances, outcomes, workers.trouble)
+
+
+def _undisturbed(project: Project, control: Control) -> float:
+    simulator = Simulator(project, control)
+    if math.isinf(cost := simulator.run()):
+        simulator.schedule()  # raises with the cause
+    return cost
+
+
+def _simulate_all(job: "_Scenarios", runner: Runner, objective: Objective) -> tuple[Floats, Floats]:
+    meter = runner.meter
+    costs: list[Floats] = []
+    times_on_time = np.zeros((len(job.controls), len(job.project.orders)))
+    total, found = 0.0, 0
+    while not costs or not (meter.exhausted or meter.evaluations >= MOST_SCENARIOS):
+        count = min(runner.slice_size(times_on_time.size), meter.evaluations_left)
+        results = runner.run(job, np.arange(meter.evaluations, meter.evaluations + count))
+        costs.append(results[:, :, 0].copy())
+        times_on_time += results[:, :, 1:].sum(axis=0)
+        meter.evaluations += len(results)
+        first = costs[-1][np.isfinite(costs[-1][:, 0]), 0]
+        total, found = total + float(first.sum()), found + len(first)
+        mean = objective.value_of_cost(total / found) if found else None
+        meter.monitor.report(
+            RunningMean("scenarios", meter.elapsed, meter.evaluations, None, None, meter.fraction, mean)
+        )
+    return np.concatenate(costs), times_on_time
+
+
+@dataclass(frozen=True, eq=False)
+class _Scenarios(BatchEvaluation):
+    """A row is a scenario's number. Its result has, per algorithm, the cost and then a 1 for each order on time."""
+
+    project: Project
+    controls: Sequence[Control]
+    disturbances: Disturbances
+    seed: int
+
+    def prepare(self) -> Evaluator:
+        plants = [_DisturbedPlant(self.project, control, self.disturbances, self.seed) for control in self.controls]
+
+        def results(rows: Rows) -> Floats:
+            return np.array([[plant.result(scenario) for plant in plants] for scenario in rows.tolist()])
+
+        return results
+
+
+class _DisturbedPlant:
+    def __init__(self, project: Project, control: Control, disturbances: Disturbances, seed: int) -> None:
+        self._simulator, self._seed = Simulator(project, control), seed
+        self._dues = np.array([math.inf if order.due is None else order.due for order in project.orders])
+        spreads, breakdowns = disturbances.spreads, disturbances.breakdowns
+        groups = groups_of(project, self._simulator.steps())
+        self._spreads = np.array([spreads.get(group, spreads.get(EVERYWHERE, 0.0)) for group in groups])
+        self._breakdowns = {
+            machine.name: breakdowns.get(machine.name) or breakdowns.get(group.name) or breakdowns.get(EVERYWHERE)
+            for group in project.groups
+            for machine in group.machines
+        }
+        self._simulator.run()
+        self._likely_end = 2 * int(self._simulator.order_ends().max(initial=1))
+
+    def result(self, scenario: int) -> Floats:
+        self._simulator.time_factor[:] = time_factors(self._spreads, self._seed, scenario)
+        cost = self._run(scenario)
+        return np.concatenate([[cost], (self._simulator.order_ends() <= self._dues) & math.isfinite(cost)])
+
+    def _run(self, scenario: int) -> float:
+        if not any(self._breakdowns.values()):
+            return self._simulator.run()
+        until = self._likely_end
+        while True:
+            self._simulator.set_breakdowns(
+                {
+                    name: breakdown_spans(mean, until, self._seed, scenario, machine)
+                    for machine, (name, mean) in enumerate(self._breakdowns.items())
+                    if mean
+                }
+            )
+            cost = self._simulator.run()
+            # Machines must go on failing for as long as the schedule lasts.
+            if math.isinf(cost) or (end := int(self._simulator.order_ends().max(initial=0))) <= until:
+                return cost
+            until = 2 * end

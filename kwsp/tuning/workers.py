@@ -1,0 +1,132 @@
+"""Workers turn a batch of rows into results, one simulation a row. They draw nothing at random and decide nothing,
+so the answer of a search cannot depend on how many there are or where they run.
+"""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kwsp.jit.tables import Floats
+from kwsp.search.driver import Meter
+from kwsp.search.progress import Budget, Monitor
+
+Rows = NDArray[Any]
+Evaluator = Callable[[Rows], Floats]
+
+# Bounds the memory of a batch, however fast the simulations are.
+_MOST_NUMBERS_IN_A_SLICE = 500_000
+_ROWS_WORTH_A_PIECE = 200
+_PIECES_PER_THREAD = 4
+
+_prepared = threading.local()
+
+
+@dataclass(frozen=True, eq=False)
+class BatchEvaluation:
+    """What a worker must know to evaluate rows. It is pickled for a cluster, so it holds plain data only."""
+
+    key: str = field(default_factory=lambda: uuid.uuid4().hex, kw_only=True)
+
+    def prepare(self) -> Evaluator:
+        """Build one thread's simulators."""
+        raise NotImplementedError
+
+
+def evaluate_here(job: BatchEvaluation, rows: Rows) -> Floats:
+    """Evaluate on the calling thread, which keeps the simulators of its latest job."""
+    if getattr(_prepared, "key", None) != job.key:
+        _prepared.key = _prepared.evaluator = None
+        _prepared.evaluator, _prepared.key = job.prepare(), job.key
+    return _prepared.evaluator(rows)
+
+
+class Workers(Protocol):
+    trouble: str | None  # what went wrong on the way without changing the result
+
+    @property
+    def count(self) -> int:
+        """How many rows can be evaluated at once."""
+
+    @property
+    def slice_seconds(self) -> float:
+        """How long a batch should take: enough to hide the cost of sending it, little enough to stop promptly."""
+
+    def run(self, job: BatchEvaluation, rows: Rows) -> Floats:
+        """One result for each row, in order."""
+
+
+class Threads:
+    """The kernel releases the GIL, so threads use all cores."""
+
+    slice_seconds = 0.1
+    trouble: str | None = None
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._pool = ThreadPoolExecutor(count, thread_name_prefix="kwsp-tuning")
+
+    def run(self, job: BatchEvaluation, rows: Rows) -> Floats:
+        # More pieces than threads, so that a thread on a busy core does not hold up the others.
+        each = 1 if self.count == 1 else min(_PIECES_PER_THREAD, 1 + len(rows) // (self.count * _ROWS_WORTH_A_PIECE))
+        pieces = np.array_split(rows, min(len(rows), self.count * each))
+        return np.concatenate(list(self._pool.map(evaluate_here, [job] * len(pieces), pieces)))
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+class Runner:
+    """Feeds the workers in short slices, so that a search keeps to its time and can be stopped."""
+
+    def __init__(self, workers: Workers, meter: Meter) -> None:
+        self.workers = workers
+        self.meter = meter
+        self.rows_per_second = 0.0
+
+    @property
+    def interrupted(self) -> bool:
+        return self.meter.monitor.stopped or self.meter.seconds_left <= 0
+
+    def slice_size(self, width: int = 1) -> int:
+        """How many rows of this many numbers to send at once. It follows the clock, so no result may depend on it."""
+        seconds = min(self.workers.slice_seconds, max(self.meter.seconds_left, 0))
+        size = min(int(self.rows_per_second * seconds), _MOST_NUMBERS_IN_A_SLICE // max(width, 1))
+        return max(size, self.workers.count)
+
+    def run(self, job: BatchEvaluation, rows: Rows) -> Floats:
+        """The results of the rows, or of the first ones (one at least) if the search is interrupted."""
+        results: list[Floats] = []
+        done = 0
+        while done < len(rows) and not (done and self.interrupted):
+            piece = rows[done : done + self.slice_size()]
+            began = time.perf_counter()
+            results.append(self.workers.run(job, piece))
+            rate = len(piece) / max(time.perf_counter() - began, 1e-6)
+            # The estimate grows by steps, lest a few cheap rows make the next slice too long to stop.
+            self.rows_per_second = min(rate, max(self.rows_per_second, 8 * len(piece) / self.workers.slice_seconds))
+            done += len(piece)
+        return np.concatenate(results)
+
+
+@contextmanager
+def open_workers(budget: Budget, monitor: Monitor | None = None, cluster: str | None = None) -> Iterator[Workers]:
+    """Threads, or the Dask cluster at an address."""
+    threads = Threads(budget.worker_count)
+    try:
+        if cluster is None:
+            yield threads
+        else:
+            from kwsp.tuning.cluster import connect
+
+            with connect(cluster, threads, monitor or Monitor()) as remote:
+                yield remote
+    finally:
+        threads.close()
