@@ -2,17 +2,9 @@
 
 from kwsp.jit.kernel import Kernel
 from kwsp.jit.marks import by_reference, inlined, jitable, python_only
-from kwsp.jit.tables import Floats, Ints, Table, table, table_of
+from kwsp.jit.tables import Floats, Floats2D, Floats3D, Ints, Ints2D, Ints3D, Table, table, table_of
 
 __all__ = [
-    "Floats",
-    "Ints",
-    "Kernel",
-    "Table",
-    "by_reference",
-    "inlined",
-    "jitable",
-    "python_only",
-    "table",
-    "table_of",
-]
+    "Floats", "Floats2D", "Floats3D", "Ints", "Ints2D", "Ints3D", "Kernel", "Table",
+    "by_reference", "inlined", "jitable", "python_only", "table", "table_of",
+]  # fmt: skip

@@ -1,13 +1,16 @@
 """Everything that touches Numba. Imported only when a kernel is first needed."""
 
 import math
+import pickle
 import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import cgutils, types
+from numba.core import cgutils, serialize, types
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.types import containers
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -21,24 +24,46 @@ from numba.extending import (
     type_callable,
 )
 
-from kwsp.jit.kernel import reachable
+from kwsp.jit.cache import CacheEntry
 from kwsp.jit.linking import HelperCompiler, KernelCompiler
 from kwsp.jit.marks import MARKS, by_reference
+from kwsp.jit.sources import reachable
+from kwsp.jit.tables import sample_of
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _registered: set[Callable[..., Any]] = set()
 
 
-def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path) -> Any:
+def compile_kernel(function: Callable[..., Any], entry: CacheEntry) -> Any:
+    """The function as compiled code, from the cache if it is there."""
     for helper in (reachable(function) & MARKS.keys()) - _registered:
         _register(helper)
-    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher = numba.njit(function, cache=True, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)
-    finally:
-        numba.config.CACHE_DIR = usual_folder
-    dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+    dispatcher = numba.njit(function, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)
+    dispatcher._cache = _Cache(entry)
+    annotations = [annotation for name, annotation in function.__annotations__.items() if name != "return"]
+    dispatcher.compile(tuple(numba.typeof(sample_of(annotation)) for annotation in annotations))
+    dispatcher.disable_compile()
     return dispatcher
+
+
+class _Cache(NullCache):
+    """Numba's interface to a cache, over one of ours."""
+
+    def __init__(self, entry: CacheEntry) -> None:
+        self._entry = entry
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if (code := self._entry.read(_processor(context.codegen()))) is None:
+            return None
+        rtsys.initialize(context)
+        return CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        self._entry.write(_processor(result.codegen), serialize.dumps(result._reduce()))
+
+
+def _processor(codegen: Any) -> str:
+    return f"{zlib.crc32(repr(codegen.magic_tuple()).encode()):08x}"
 
 
 def _register(helper: Callable[..., Any]) -> None:

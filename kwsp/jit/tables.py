@@ -2,7 +2,7 @@
 
 from functools import cache
 from types import SimpleNamespace
-from typing import Any, Protocol, TypeVar, overload
+from typing import Annotated, Any, Protocol, TypeVar, get_args, get_origin, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 Row = TypeVar("Row", covariant=True)
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+# A kernel's annotations must give the number of dimensions of an array that has more than one.
+Ints2D = Annotated[Ints, 2]
+Ints3D = Annotated[Ints, 3]
+Floats2D = Annotated[Floats, 2]
+Floats3D = Annotated[Floats, 3]
 
 
 class Table(Protocol[Row]):
@@ -41,6 +46,21 @@ def table_of(row: type[Row], length: int, **columns: Any) -> Table[Row]:
 def _layout(row: type) -> np.dtype:
     kinds = {int: np.int64, float: np.float64, bool: np.bool_}
     return np.dtype([(name, kinds[kind]) for name, kind in row.__annotations__.items()], align=True)
+
+
+def sample_of(annotation: Any, dimensions: int = 1) -> Any:
+    """An empty value of a type that kernels take, from which the compiler can read that type."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return sample_of(*arguments)
+    if origin is Table:
+        return table(arguments[0], 0)
+    if origin is not None:
+        scalar = arguments[-1]
+        return np.zeros((0,) * dimensions, get_args(scalar)[0] if get_args(scalar) else scalar)
+    if issubclass(annotation, tuple):
+        return annotation(*map(sample_of, annotation.__annotations__.values()))
+    return annotation()
 
 
 def to_python(array: NDArray[Any]) -> list[Any]:
