@@ -24,7 +24,7 @@ from textual import events
 from kwsp.db.workspace.opening import open_store
 from kwsp.model.project import Project
 from kwsp.screens.shell.app import Workbench
-from kwsp.sim.warmup import warm_up
+from kwsp.sim.core.loop import simulate_each
 
 SIZES = [(80, 24), (200, 50)]
 MACHINES, ORDERS, ROUTES = 50, 2000, 200
@@ -154,7 +154,7 @@ async def scroll_at_every_zoom(app: TimedWorkbench, chart: Any) -> dict[int, lis
 
 
 def main() -> None:
-    warm_up()
+    simulate_each.load()
     print("| Action | Terminal | Presses | Median, ms | Slowest, ms | Median processor time, ms | Target, ms |")
     print("|---|---|--:|--:|--:|--:|--:|")
     project = large_job_shop()

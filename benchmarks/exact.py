@@ -25,11 +25,11 @@ draw_shears = runpy.run_path(str(HERE.parent / "examples" / "draw_shears.py"))["
 def measure_ours(path, seconds, megabytes):
     from kwsp.checker.check import check
     from kwsp.db.files import load
-    from kwsp.exact.solve import solve_exactly, warm_up
+    from kwsp.exact.solve import EXACT, solve_exactly
     from kwsp.search.progress import Budget
 
     project = load(path)
-    warm_up()
+    EXACT.load()
     began = time.perf_counter()
     outcome = solve_exactly(project, Budget(float(seconds), workers=WORKERS), megabytes=int(megabytes))
     seconds = time.perf_counter() - began

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 
 import kwsp
+from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.simulator import Simulator
-from kwsp.sim.warmup import warm_up
 
 PEER = """
 import sys, time
@@ -92,7 +92,7 @@ def large_plant(runs, kind):
 
 def measure_size(runs, kind):
     """Runs in a process of its own, so that the peak memory is this plant's."""
-    warm_up()
+    simulate_each.load()
     project = large_plant(runs, kind)
     seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3)
     print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))

@@ -9,7 +9,7 @@ import time
 from simulator import large_plant
 
 import kwsp
-from kwsp.localopt.warmup import warm_up
+from kwsp.solver.methods import ALL_KERNELS
 
 SECONDS = 10
 MACHINES = [f"M{number}" for number in range(10)]
@@ -55,7 +55,8 @@ def projects():
 
 
 if __name__ == "__main__":
-    warm_up()
+    for kernel in ALL_KERNELS:
+        kernel.load()
     print(f"| 100,000 runs, limit {SECONDS} s | Seconds taken | Evaluations |\n|---|--:|--:|")
     for title, project in projects():
         began = time.perf_counter()

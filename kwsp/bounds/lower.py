@@ -9,18 +9,35 @@ from kwsp.bounds.machine_sets import MachineSet, busiest_sets
 from kwsp.bounds.sums import changeover_bound, items_left_over, weighted_delay_bound
 from kwsp.bounds.tasks import Relaxation
 from kwsp.model.bulk import collector_paused
+from kwsp.model.features import Support, features
 from kwsp.model.fields import Transfer
 from kwsp.model.objective import Objective
 from kwsp.model.plain import plain_project
 from kwsp.model.project import Project
 from kwsp.model.time.calendar import has_calendar, likely_end, reach
 
+# A feature is handled if the bound allows for it, or if leaving it out can only make schedules cheaper.
+SUPPORT = Support(
+    handles={
+        "routes",
+        "calendars",
+        "closing_machines",
+        "changeovers",
+        "attached_changeovers",
+        "limited_stores",
+        "transfer_in_parts",
+    },
+    refuses=set(),
+)
+
 _MOST_SPANS = 50_000
 _SETS_FOR_SUMS = 4
 
 
-def lower_bound(project: Project, transfer: Transfer | None = None) -> float:
-    """No schedule of a valid project costs less (`Objective.cost`). `transfer` overrides the technologies' own."""
+def lower_bound(project: Project, transfer: Transfer | None = None) -> float | None:
+    """A cost that no schedule of a valid project can beat, or None. `transfer` overrides the technologies' own."""
+    if SUPPORT.obstacle(features(project)):
+        return None
     objective = Objective.parse(project.objective)
     with collector_paused():
         limits = _Limits(project, transfer)

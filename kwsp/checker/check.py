@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import TypeVar
 
 from kwsp.checker.lots import broken_lots, broken_parts, gather_parts
 from kwsp.checker.machines import broken_machine_rules
 from kwsp.checker.stores import broken_store_rules
 from kwsp.checker.swaps import swaps
 from kwsp.checker.visits import Parts, link
+from kwsp.errors import KwspError
 from kwsp.model.bulk import collector_paused
 from kwsp.model.measures import measure_lines
 from kwsp.model.plant_index import PlantIndex, machine_lines
@@ -18,6 +20,7 @@ from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
 
 MOST_FAULTS = 100
+AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,13 @@ def check(project: Project, schedule: Schedule) -> Verdict:
         if name in measures and not abs(claimed - measures[name]) <= 1e-6 * max(1, abs(claimed))
     ]
     return Verdict(false_claims, measures)
+
+
+def verified(project: Project, schedule: AnySchedule) -> AnySchedule:
+    """A schedule of our own making, once it has passed. Every search hands its result over through this."""
+    if faults := check(project, schedule).faults:
+        raise KwspError(f"internal error: KWSP made a schedule that breaks a rule, and withheld it. {faults[0]}")
+    return schedule
 
 
 def _stages(plant: PlantIndex, schedule: Schedule, lines: dict[str, list[Run]]) -> Iterator[Iterator[str]]:

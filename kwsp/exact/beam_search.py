@@ -17,7 +17,7 @@ from kwsp.exact.problem import Problem
 from kwsp.exact.relaxation import Relaxation
 from kwsp.exact.standing import Standing
 from kwsp.jit import Ints, table
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 
 _SLICE_PLACEMENTS = 400_000
 _SPARE_ROOM = 1.5

@@ -12,7 +12,7 @@ import numpy as np
 
 from kwsp.exact.problem import Problem
 from kwsp.exact.relaxation import STOP, Relaxation
-from kwsp.jit import Floats, Ints, Kernel, Table, by_reference, inlined, jitable
+from kwsp.jit import Floats, Ints, Ints2D, Kernel, Table, by_reference, inlined, jitable
 from kwsp.localopt.parallel_machines.costs import CANNOT, closing_cost, job_cost, run_cost, start_of
 
 JOBS_PER_WORD = 62
@@ -34,12 +34,12 @@ class StageState:
 
 class Expansion(NamedTuple):
     parents: Table[StageState]
-    parent_sets: Ints  # [state, word]
+    parent_sets: Ints2D  # [state, word]
     children: Table[StageState]
-    child_sets: Ints
+    child_sets: Ints2D
     buckets: Ints  # a power of two of them
-    alike: Ints  # [machine, job]: the first job after which all changeovers are the same
-    predecessors: Ints  # [job, word]: the jobs that must be placed first
+    alike: Ints2D  # [machine, job]: the first job after which all changeovers are the same
+    predecessors: Ints2D  # [job, word]: the jobs that must be placed first
     later_paths: Floats  # [machine]: the relaxed cost of this machine and those after it; one spare place
     unplaced: Ints  # scratch
     counts: Ints

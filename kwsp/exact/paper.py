@@ -11,7 +11,7 @@ from kwsp.exact.problem import Problem
 from kwsp.exact.standing import Standing
 from kwsp.jit.tables import to_python
 from kwsp.localopt.parallel_machines.costs import CANNOT, job_cost, start_of
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 
 Selection = Literal["fifo", "lifo", "least-bound"]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kwsp.jit import Floats, Ints, Table
+from kwsp.jit import Floats, Floats2D, Ints, Ints2D, Ints3D, Table
 from kwsp.localopt.parallel_machines.costs import CANNOT, Job, Machine
 from kwsp.localopt.parallel_machines.stage import Stage
 
@@ -12,13 +12,13 @@ from kwsp.localopt.parallel_machines.stage import Stage
 class Problem(NamedTuple):
     jobs: Table[Job]
     machines: Table[Machine]
-    times: Ints  # [machine, job]
-    changeovers: Ints  # [machine, before, job]; the last row is for a machine's first job
+    times: Ints2D  # [machine, job]
+    changeovers: Ints3D  # [machine, before, job]; the last row is for a machine's first job
     # Changeovers need not obey the triangle inequality, so a job may fit later that does not fit next.
     # Whatever speaks of a job's future must therefore use its cheapest changeover.
-    cheapest_changeovers: Ints  # [machine, job]
-    earliest_ends: Ints  # [machine, job]
-    least_costs: Floats  # [machine, job]: what the job adds at least, on this machine or a later one; one spare row
+    cheapest_changeovers: Ints2D  # [machine, job]
+    earliest_ends: Ints2D  # [machine, job]
+    least_costs: Floats2D  # [machine, job]: what the job adds at least, on this machine or a later one; one spare row
 
 
 def problem_of(stage: Stage) -> Problem:

@@ -1,4 +1,4 @@
-"""The default algorithm: a first schedule by annealing, prices for a strong bound, then ever wider sweeps."""
+"""The default algorithm: a first schedule by annealing, prices for a strong bound, then ever wider beams."""
 
 from dataclasses import replace
 
@@ -10,8 +10,8 @@ from kwsp.exact.relaxation import Relaxation, relaxation_of
 from kwsp.exact.standing import Standing
 from kwsp.localopt.parallel_machines.search import improve_lines
 from kwsp.localopt.parallel_machines.starts import by_due_date, first_fit
-from kwsp.search.driver import Meter
-from kwsp.search.progress import Monitor, Progress
+from kwsp.search.meter import Meter
+from kwsp.search.relay import Relay
 
 _FIRST_WIDTH = 500
 _WIDENING = 8
@@ -39,14 +39,14 @@ def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Co
         BeamSearch(problem, relaxed, standing, counts, width, memory).run(meter)
         if standing.is_settled or meter.exhausted:
             return counts
-    # A sweep that the budget cuts short is wasted, so each is only as wide as the last one's pace allows.
+    # A beam search that the budget cuts short is wasted, so each is only as wide as the last one's pace allows.
     while (factor := min(_WIDENING, 0.9 * (1 - meter.fraction) / max(meter.fraction - began, 1e-9))) > 1.5:
         width, began = int(width * factor), meter.fraction
-        sweep = BeamSearch(problem, relaxed, standing, counts, width, memory)
-        sweep.run(meter)
+        beam = BeamSearch(problem, relaxed, standing, counts, width, memory)
+        beam.run(meter)
         if standing.is_settled or meter.exhausted:
             return counts
-        if sweep.was_narrowed:
+        if beam.was_narrowed:
             counts.out_of_memory = True
             break
     anneal(standing, meter, share=1.0)
@@ -62,30 +62,10 @@ def anneal(standing: Standing, meter: Meter, share: float, most_moves: int | Non
     budget = meter.share(share)
     if most_moves is not None:
         budget = replace(budget, evaluations=min(budget.evaluations or most_moves, most_moves))
-    inner = Meter(budget, _Relay(meter))
+    inner = Meter(budget, Relay(meter, standing.stage.objective, standing.bound))
     lines = improve_lines(standing.stage, start, inner, standing.bound)
     meter.evaluations += inner.evaluations
     standing.offer(lines)
-
-
-class _Relay(Monitor):
-    """Shows the annealing on the clock of the whole run."""
-
-    def __init__(self, meter: Meter) -> None:
-        super().__init__()
-        self._meter = meter
-
-    def report(self, progress: Progress) -> None:
-        meter = self._meter
-        evaluations = meter.evaluations + progress.evaluations
-        meter.monitor.report(replace(progress, elapsed=meter.elapsed, evaluations=evaluations, fraction=meter.fraction))
-
-    def stop(self) -> None:
-        self._meter.monitor.stop()
-
-    @property
-    def stopped(self) -> bool:
-        return self._meter.monitor.stopped
 
 
 def _raise_prices(pricing: Pricing, relaxed: Relaxation, steps: int, standing: Standing, meter: Meter) -> None:

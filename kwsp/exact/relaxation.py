@@ -12,7 +12,7 @@ import numpy as np
 
 from kwsp.exact.precedence import known_precedences
 from kwsp.exact.problem import Problem, horizons, job_costs
-from kwsp.jit import Floats, Ints, Kernel, Table, by_reference, jitable, table
+from kwsp.jit import Floats, Floats3D, Ints, Ints2D, Ints3D, Kernel, Table, by_reference, jitable, table
 from kwsp.localopt.parallel_machines.costs import CANNOT, Job, Machine, job_cost
 
 STOP = -1
@@ -34,12 +34,12 @@ class Onward:
 class Relaxation(NamedTuple):
     jobs: Table[Job]
     machines: Table[Machine]
-    times: Ints
+    times: Ints2D
     cell: int  # time is rounded down to whole cells, counted from the machine's opening
     last_cells: Ints  # [machine]
-    first_cells: Ints  # [machine, job]: where the job can end at the earliest
-    steps: Ints  # [machine, job, before]: cells from the end of one job to the end of the next
-    step_costs: Floats  # [machine, job, before]
+    first_cells: Ints2D  # [machine, job]: where the job can end at the earliest
+    steps: Ints3D  # [machine, job, before]: cells from the end of one job to the end of the next
+    step_costs: Floats3D  # [machine, job, before]
     priced: Ints  # [job]: 0 for a job too short for the grid, which paths leave out
     has_short_jobs: bool
     prices: Floats

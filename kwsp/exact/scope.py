@@ -1,6 +1,7 @@
 """What the exact method can solve, and when its proof holds for the project as a whole."""
 
-from kwsp.localopt.parallel_machines.scope import ADDITIVE_MEASURES, plant_obstacle
+from kwsp.localopt.parallel_machines.search import ADDITIVE_MEASURES, PARALLEL_MACHINES
+from kwsp.model.features import features
 from kwsp.model.objective import Objective
 from kwsp.model.project import Order, Project, Technology
 
@@ -10,7 +11,7 @@ MOST_MACHINES = 30
 
 def obstacle(project: Project) -> str | None:
     """The first feature that puts the project outside the method's scope."""
-    if found := plant_obstacle(project):
+    if found := PARALLEL_MACHINES.support.obstacle(features(project)):
         return found
     for measure in Objective.parse(project.objective).weights:
         if measure not in ADDITIVE_MEASURES:

@@ -5,29 +5,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kwsp.checker.check import verified
 from kwsp.errors import InfeasibleError, InputError
-from kwsp.exact.beam_search import BeamSearch
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import expand
 from kwsp.exact.paper import PaperSearch, PaperSettings
 from kwsp.exact.problem import Problem, problem_of
 from kwsp.exact.proof import anneal, prove
-from kwsp.exact.relaxation import find_paths, relaxation_of, relaxed_bound
+from kwsp.exact.relaxation import find_paths
 from kwsp.exact.scope import obstacle, splittable_order
 from kwsp.exact.standing import Standing
-from kwsp.localopt.parallel_machines import search as sequences
+from kwsp.localopt.method import Method
+from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES
 from kwsp.localopt.parallel_machines.stage import Stage
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 
-KERNELS = (*sequences.KERNELS, find_paths, expand)
 DEFAULT_SECONDS = 60.0
 DEFAULT_MEGABYTES = 1024
 
 _ORDERS_IN_A_SECOND, _ORDERS_PER_DOUBLING = 26, 4
+_EVALUATIONS_PER_SECOND = 10**7
 _FALLBACK_MOVES = 200_000
 
 
@@ -69,8 +70,7 @@ def solve_exactly(
         raise InputError("The project has no orders.")
     if not 1 <= megabytes < 2**40:
         raise InputError(f"memory must be at least 1 MB and below 2^40, not {megabytes}.")
-    load_kernels = warm_up if paper is None else sequences.warm_up
-    load_kernels()
+    (EXACT if paper is None else PARALLEL_MACHINES).load()
     meter = Meter(budget, monitor)
     stage = Stage(project)
     problem, splittable = problem_of(stage), splittable_order(project)
@@ -78,7 +78,7 @@ def solve_exactly(
     if len(misfits := np.flatnonzero(problem.least_costs[0] == math.inf)):
         cause = f'order "{project.orders[misfits[0]].name}" fits in the window of no machine'
         raise _proven_infeasible(cause, splittable)
-    if start is not None and sequences.applies(project, start):
+    if start is not None and PARALLEL_MACHINES.suits(project, start, budget):
         standing.offer(stage.lines_of(start))
     if paper is None:
         standing.raise_bound(max(known_bound, float(problem.least_costs[0].sum())))
@@ -90,7 +90,7 @@ def solve_exactly(
         if standing.is_settled:
             raise _proven_infeasible("the orders cannot all fit in the machines' windows", splittable)
         raise InfeasibleError("The search ended before it found a schedule, or a proof that there is none.")
-    schedule = stage.schedule(standing.lines)
+    schedule = verified(project, stage.schedule(standing.lines))
     cost = stage.objective.cost(schedule.measures)
     bound = cost if standing.is_settled else min(standing.bound, cost)
     holds = splittable is None or cost == 0
@@ -99,39 +99,28 @@ def solve_exactly(
     return Outcome(schedule, cost, bound, None if holds else splittable, counts, meter.elapsed)
 
 
-def can_finish(project: Project, seconds: float) -> bool:
-    """Whether a proof would hold for the project, and is likely within this time."""
-    likely = _ORDERS_IN_A_SECOND + _ORDERS_PER_DOUBLING * math.log2(min(max(seconds, 0.05), 3600))
+def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
+    """Whether a proof would hold for the project, and is likely within the budget."""
+    seconds = budget.seconds if budget.evaluations is None else budget.evaluations / _EVALUATIONS_PER_SECOND
+    likely = _ORDERS_IN_A_SECOND + _ORDERS_PER_DOUBLING * math.log2(min(max(seconds or 0, 0.05), 3600))
     return 0 < len(project.orders) <= likely and obstacle(project) is None and splittable_order(project) is None
 
 
 def search(
     project: Project,
-    schedule: Schedule | None,
+    schedule: Schedule,
     budget: Budget,
     monitor: Monitor | None = None,
     bound: float | None = None,
 ) -> Schedule:
-    """The default algorithm as one of the methods of `kwsp solve`: never worse than `schedule`, if that is given."""
+    """The default algorithm as one of the methods of `kwsp solve`: never worse than `schedule`."""
     try:
         found = solve_exactly(project, budget, monitor, start=schedule, known_bound=bound or 0.0)
     except InfeasibleError:
-        if schedule is None:
-            raise
         return schedule.model_copy(update={"evaluations": 0})  # it splits an order, and only so do the orders fit
-    if schedule is not None and Objective.parse(project.objective).cost(schedule.measures) < found.cost:
+    if Objective.parse(project.objective).cost(schedule.measures) < found.cost:
         return schedule.model_copy(update=found.schedule.model_dump(include={"optimal", "lower_bound", "evaluations"}))
     return found.schedule
-
-
-def warm_up() -> None:
-    sequences.warm_up()
-    if not all(kernel.is_loaded for kernel in KERNELS):
-        stage = Stage(sequences.toy_project())
-        problem = problem_of(stage)
-        relaxed = relaxation_of(problem)
-        relaxed_bound(relaxed, whole=True)
-        BeamSearch(problem, relaxed, Standing(stage, problem), Counts(), width=1, memory=2**20).run(Meter(Budget()))
 
 
 def _run_paper(problem: Problem, standing: Standing, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
@@ -152,3 +141,6 @@ def _proven_infeasible(cause: str, splittable: str | None) -> InfeasibleError:
 
 def _whole(value: float) -> int | float:
     return int(value) if value == int(value) else value
+
+
+EXACT = Method("exact", PARALLEL_MACHINES.support, _suits, (*PARALLEL_MACHINES.kernels, find_paths, expand), search)

@@ -8,7 +8,7 @@ import numpy as np
 
 from kwsp.exact.problem import Problem, horizons, job_costs
 from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 
 _ROUNDING = 1e-13  # the error allowed for in sums of floats, relative to the largest cost that can occur
 _SECONDS_BETWEEN_REPORTS = 0.05

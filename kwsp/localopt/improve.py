@@ -1,8 +1,8 @@
 """Stage two as the planner drives it: a schedule, a neighbourhood, and a rule for walking it."""
 
-from kwsp.checker.check import check
+from kwsp.checker.check import check, verified
 from kwsp.errors import InfeasibleError, InputError, suggestion
-from kwsp.localopt.fixed import has_fixed_runs, like
+from kwsp.localopt.fixed import like
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -57,19 +57,8 @@ def _improved(
     project: Project, start: Schedule, neighbourhood: str, walk: str, budget: Budget, monitor: Monitor
 ) -> Schedule:
     from kwsp.bounds.lower import lower_bound
-    from kwsp.localopt.general import arrays
-    from kwsp.localopt.general import search as decoded
-    from kwsp.localopt.job_shop import search as graph
-    from kwsp.localopt.parallel_machines import search as sequences
+    from kwsp.localopt.method import choose_method
+    from kwsp.localopt.methods import methods_for
 
-    bound = lower_bound(project, start.transfer)
-    is_free = not has_fixed_runs(start)
-    if is_free and neighbourhood in ("auto", "critical") and walk in ("auto", "tabu") and graph.applies(project, start):
-        return graph.search(project, start, budget, monitor, bound)
-    if neighbourhood == "auto" and walk in ("auto", "annealing"):
-        method = sequences if is_free and sequences.applies(project, start) else decoded
-        return method.search(project, start, budget, monitor, bound)
-    moves = {"swap": arrays.SWAP, "critical": arrays.CRITICAL, "machine": arrays.MACHINE, "lot": arrays.LOT}
-    rules = {"first": arrays.FIRST_IMPROVEMENT, "best": arrays.BEST_IMPROVEMENT, "tabu": arrays.TABU}
-    chosen = moves.get(neighbourhood, arrays.INSERTION), rules.get(walk, arrays.ANNEALING)
-    return decoded.walk(project, start, *chosen, budget, monitor, bound)
+    method = choose_method(methods_for(neighbourhood, walk), project, start, budget)
+    return verified(project, method.search(project, start, budget, monitor, lower_bound(project, start.transfer)))

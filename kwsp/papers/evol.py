@@ -6,7 +6,7 @@ from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.papers.evol_shops import random_shop
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.tuning.evol import Evol, Story, run_evol
 from kwsp.tuning.presets import try_out

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kwsp.model.control import Campaigns, Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.tuning.parameters import campaign_groups
 from kwsp.tuning.presets import try_out

@@ -5,7 +5,7 @@ import tracemalloc
 from dataclasses import dataclass
 
 from kwsp.exact.paper import PaperSettings
-from kwsp.exact.solve import DEFAULT_SECONDS, Outcome, solve_exactly, warm_up
+from kwsp.exact.solve import DEFAULT_SECONDS, EXACT, Outcome, solve_exactly
 from kwsp.model.project import Project
 from kwsp.search.progress import Budget, Monitor, Progress
 
@@ -42,7 +42,7 @@ def replay_shears(project: Project, monitor: Monitor | None = None) -> list[Row]
     """On the project's first orders. A stopped replay returns the rows that it has finished."""
     project = project.model_copy(update={"orders": project.orders[:ORDERS]})
     monitor, rows = monitor or Monitor(), []
-    warm_up()
+    EXACT.load()
     for number, (title, settings, most_states) in enumerate(SETTINGS):
         if monitor.stopped:
             break

@@ -1,58 +1,55 @@
-"""Makes the steps of a longer job look like one search to whoever watches it."""
+"""Monitors for the steps of a longer job, which make it look like one search to whoever watches it."""
 
 import math
+from dataclasses import replace
 
 from kwsp.model.objective import Objective
-from kwsp.search.driver import Meter, reaches
+from kwsp.search.meter import Meter, reaches
 from kwsp.search.progress import Monitor, Progress
 
 
-class Relay(Monitor):
-    """Shows the job's own clock, its best over all steps, and its bound."""
+class SilentStep(Monitor):
+    """A monitor that stops with the job and shows nothing, for a step whose figures are those of another problem."""
 
-    def __init__(self, meter: Meter, objective: Objective) -> None:
+    def __init__(self, meter: Meter) -> None:
         super().__init__()
-        self.best_cost = math.inf
-        self.bound: float | None = None
-        self._meter, self._objective = meter, objective
-
-    def report(self, progress: Progress) -> None:
-        meter, shown = self._meter, self._objective.value_of_cost
-        if progress.best is not None:
-            self.best_cost = min(self.best_cost, shown(progress.best))  # the conversion is its own inverse
-        evaluations = meter.evaluations + progress.evaluations
-        most = meter.budget.evaluations
-        meter.monitor.report(
-            Progress(
-                progress.stage,
-                meter.elapsed,
-                evaluations,
-                shown(self.best_cost) if math.isfinite(self.best_cost) else None,
-                None if self.bound is None else shown(self.bound),
-                meter.fraction if most is None else min(1.0, evaluations / most),
-            )
-        )
+        self._meter = meter
 
     def stop(self) -> None:
         self._meter.monitor.stop()
 
     @property
     def stopped(self) -> bool:
-        """Also at the bound, for steps that know none. Reports follow the clock, so not in a repeatable run."""
-        at_bound = self._meter.budget.evaluations is None and reaches(self.best_cost, self.bound)
-        return at_bound or self._meter.monitor.stopped
+        return self._meter.monitor.stopped
 
 
-class Silence(Monitor):
-    """For a step whose figures are those of another problem: it can be stopped, and shows nothing."""
+class Relay(SilentStep):
+    """A monitor that shows a step on the job's own clock, with the best over all steps and the job's bound."""
 
-    def __init__(self, outer: Monitor) -> None:
-        super().__init__()
-        self._outer = outer
+    def __init__(self, meter: Meter, objective: Objective, bound: float | None = None) -> None:
+        super().__init__(meter)
+        self.best_cost = math.inf
+        self.bound = bound
+        self._objective = objective
 
-    def stop(self) -> None:
-        self._outer.stop()
+    def report(self, progress: Progress) -> None:
+        meter, shown = self._meter, self._objective.value_of_cost
+        if progress.best is not None:
+            self.best_cost = min(self.best_cost, shown(progress.best))  # the conversion is its own inverse
+        evaluations, most = meter.evaluations + progress.evaluations, meter.budget.evaluations
+        meter.monitor.report(
+            replace(
+                progress,
+                elapsed=meter.elapsed,
+                evaluations=evaluations,
+                best=shown(self.best_cost) if math.isfinite(self.best_cost) else None,
+                bound=None if self.bound is None else shown(self.bound),
+                fraction=meter.fraction if most is None else min(1.0, evaluations / most),
+            )
+        )
 
     @property
     def stopped(self) -> bool:
-        return self._outer.stopped
+        """Also at the bound, for steps that know none. Reports follow the clock, so not in a repeatable run."""
+        at_bound = self._meter.budget.evaluations is None and reaches(self.best_cost, self.bound)
+        return at_bound or super().stopped

@@ -8,6 +8,7 @@ import numpy as np
 
 from kwsp.errors import InputError, suggestion
 from kwsp.jit import Floats, Ints, table, table_of
+from kwsp.jit.background import compile_in_background
 from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control
 from kwsp.model.limits import END_OF_TIME
@@ -31,7 +32,6 @@ from kwsp.sim.interpreter import interpret
 from kwsp.sim.partial_schedule import PartialSchedule
 from kwsp.sim.results import measures_of, runs_of
 from kwsp.sim.stopping import run_stoppably
-from kwsp.warmup import compile_in_background
 
 Engine = Literal["auto", "compiled", "interpreted"]
 
@@ -77,7 +77,7 @@ class Simulator:
     def load(self) -> None:
         """Load or compile the kernel now, so that it does not count as search time."""
         if not self.tables.uses_plugins:
-            simulate_each.load(self.sim, np.zeros(0, np.int64), np.zeros((1, 0)), np.zeros(1))
+            simulate_each.load()
 
     def run(self) -> float:
         """Simulate once and return the cost, or infinity if there is no schedule."""
@@ -180,7 +180,7 @@ class Simulator:
         if simulate_each.is_cached:
             return effort < _RUNS_PER_LOAD
         if effort < _RUNS_PER_COMPILE:
-            compile_in_background()
+            compile_in_background([simulate_each])
         return effort < _RUNS_PER_COMPILE
 
     def _machines(self) -> Any:

@@ -4,18 +4,22 @@ import math
 from contextlib import suppress
 
 from kwsp.bounds.lower import lower_bound
-from kwsp.checker.check import check
+from kwsp.checker.check import check, verified
 from kwsp.errors import InfeasibleError
 from kwsp.exact.scope import obstacle
+from kwsp.exact.solve import EXACT, solve_exactly
+from kwsp.localopt.general.search import GENERAL
+from kwsp.localopt.method import Method, choose_method
 from kwsp.model.control import Control, Priority
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.validation import validate
-from kwsp.search.driver import Meter, reaches
+from kwsp.search.meter import Meter, reaches
 from kwsp.search.progress import Budget, Monitor, Progress
-from kwsp.search.relay import Relay, Silence
-from kwsp.solver.methods import DECODED, EXACT, SIMULATOR, Method, loaded, method_for
+from kwsp.search.relay import Relay, SilentStep
+from kwsp.sim.core.loop import simulate_each
+from kwsp.solver.methods import METHODS, load_kernels
 from kwsp.solver.starts import Trial, may_split, rules_for, try_rules
 from kwsp.tuning.auto import search_controls
 from kwsp.tuning.parameters import campaign_groups
@@ -38,10 +42,12 @@ def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> S
 
 
 class _Solver:
-    """Its entrants are schedules with different lots. Methods keep the lots, so the entrants race each other."""
+    """One run of `solve`. Its entrants are schedules with different lots.
+
+    Methods keep the lots, so the entrants race each other."""
 
     def __init__(self, project: Project, budget: Budget, monitor: Monitor) -> None:
-        loaded(SIMULATOR, monitor)
+        load_kernels([simulate_each], monitor)
         self._project, self._objective = project, Objective.parse(project.objective)
         self._meter = Meter(budget, monitor)
         self._relay = Relay(self._meter, self._objective)
@@ -59,7 +65,7 @@ class _Solver:
         if bound is not None:
             value = self._objective.value_of_cost(self._cost(best) if claims["optimal"] else bound)
             claims["lower_bound"] = int(value) if value == int(value) else value
-        return best.model_copy(update={**claims, "evaluations": self._meter.evaluations})
+        return verified(self._project, best.model_copy(update={**claims, "evaluations": self._meter.evaluations}))
 
     def _search(self) -> None:
         project, meter = self._project, self._meter
@@ -71,9 +77,9 @@ class _Solver:
         self._first_seconds = meter.elapsed
         if meter.seconds_left > _BOUND_EFFORT * self._first_seconds:
             self._relay.bound = lower_bound(project)
-        method = DECODED
+        method = GENERAL
         if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
-            method = method_for(project, first.schedule, meter.budget)
+            method = choose_method(METHODS, project, first.schedule, meter.budget)
             self._load(method)
         self._try_rules(rules, first)
         if not self._entrants:
@@ -128,9 +134,10 @@ class _Solver:
         if meter.exhausted:
             return
         if obstacle(project) is None:
-            found = self._load(EXACT).search(project, None, meter.share(_RESCUE_SHARE), self._relay, None)
+            self._load(EXACT)
+            found = solve_exactly(project, meter.share(_RESCUE_SHARE), self._relay).schedule
         else:
-            found = solve(_never_closing(project), meter.share(_RESCUE_SHARE), Silence(meter.monitor))
+            found = solve(_never_closing(project), meter.share(_RESCUE_SHARE), SilentStep(meter))
         meter.evaluations += found.evaluations or 0
         if (verdict := check(project, found)).feasible:
             self._entrants = [found.model_copy(update={"objective": project.objective, "measures": verdict.measures})]
@@ -149,16 +156,16 @@ class _Solver:
 
     def _improve(self, place: int, budget: Budget | None) -> None:
         project, start, relay = self._project, self._entrants[place], self._relay
-        name = method_for(project, start, self._meter.budget)
-        method = self._load(name)
+        method = choose_method(METHODS, project, start, self._meter.budget)
+        self._load(method)
         found = self._entrants[place] = method.search(project, start, budget or self._meter.share(), relay, relay.bound)
         self._meter.evaluations += found.evaluations or 0
-        if name == EXACT and found.lower_bound is not None:
+        if method is EXACT and found.lower_bound is not None:
             relay.bound = max(self._cost(found) if found.optimal else found.lower_bound, relay.bound or 0)
 
-    def _load(self, name: str) -> Method:
+    def _load(self, method: Method) -> None:
         with self._meter.paused():
-            return loaded(name, self._meter.monitor)
+            load_kernels(method.kernels, self._meter.monitor)
 
     def _is_worth(self, effort: float, share: float) -> bool:
         return not self._is_over and self._meter.seconds_left * share > effort * self._first_seconds
@@ -171,16 +178,16 @@ class _Solver:
         return self._objective.cost(schedule.measures)
 
 
-def _tuning_share(project: Project, method: str, schedule: Schedule) -> float:
+def _tuning_share(project: Project, method: Method, schedule: Schedule) -> float:
     """Nothing where the lots are settled and the method will soon outdo any rule."""
-    if method == EXACT:
+    if method is EXACT:
         return 0
-    if method == DECODED and campaign_groups(project):
+    if method is GENERAL and campaign_groups(project):
         return _CAMPAIGNS_SHARE  # campaigns are hard to reach one move at a time
     if may_split(project):
         return _TUNING_SHARE
     lots = len({(run.order, run.lot) for run in schedule.runs})
-    return _TUNING_SHARE if method == DECODED and lots > _LOTS_THAT_A_SEARCH_REORDERS else 0
+    return _TUNING_SHARE if method is GENERAL and lots > _LOTS_THAT_A_SEARCH_REORDERS else 0
 
 
 def _never_closing(project: Project) -> Project:

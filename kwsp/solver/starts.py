@@ -11,7 +11,7 @@ from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
-from kwsp.search.driver import Meter, reaches
+from kwsp.search.meter import Meter, reaches
 from kwsp.sim.simulator import Simulator
 from kwsp.tuning.scales import Scales
 

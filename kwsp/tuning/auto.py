@@ -16,7 +16,7 @@ from kwsp.model.control import Campaigns, Control, LotSize, LotTiming
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.tuning.parameters import Offer, campaign_groups
 from kwsp.tuning.presets import Yardstick, measure_presets, try_out

@@ -11,7 +11,7 @@ from kwsp.jit.tables import Floats
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor, Progress
 from kwsp.sim.simulator import Simulator
 from kwsp.tuning.disturbances import EVERYWHERE, Disturbances, breakdown_spans, time_factors

@@ -11,7 +11,7 @@ from kwsp.jit.tables import Floats
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.sim.simulator import Simulator

@@ -73,7 +73,7 @@ class Trials:
     def expected(self) -> int:
         """How many trials the budget allows in all. With a budget of evaluations, it ignores the clock."""
         budget = self.meter.budget
-        return budget.evaluations or int(self.runner.rows_per_second * (budget.seconds or 0))
+        return budget.evaluations or int(self.runner.slicer.per_second * (budget.seconds or 0))
 
     def begin_stage(self, name: str) -> None:
         self._next_stage = name

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kwsp.checker.check import verified
 from kwsp.errors import InfeasibleError, InputError, suggestion
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.auto import refine_chosen, run_auto
@@ -94,7 +95,7 @@ def tune(request: Request, budget: Budget, monitor: Monitor | None = None) -> Tu
         story = _search(request, books, space, yardstick, trials)
         seconds = trials.meter.elapsed
     control, kept = _winner(request, space, yardstick, trials)
-    schedule = simulate(books[0], control).model_copy(update={"evaluations": trials.overall.size})
+    schedule = verified(books[0], simulate(books[0], control)).model_copy(update={"evaluations": trials.overall.size})
     costs = [objective.cost(schedule.measures), *(cost_of(book, control) for book in everything[1:])]
     comparisons = [
         Comparison(

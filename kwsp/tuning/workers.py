@@ -3,7 +3,6 @@ so the answer of a search cannot depend on how many there are or where they run.
 """
 
 import threading
-import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kwsp.jit.tables import Floats
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
+from kwsp.search.slicer import TimeSlicer
 
 Rows = NDArray[Any]
 Evaluator = Callable[[Rows], Floats]
@@ -89,7 +89,7 @@ class Runner:
     def __init__(self, workers: Workers, meter: Meter) -> None:
         self.workers = workers
         self.meter = meter
-        self.rows_per_second = 0.0
+        self.slicer = TimeSlicer()
 
     @property
     def interrupted(self) -> bool:
@@ -98,21 +98,20 @@ class Runner:
     def slice_size(self, width: int = 1) -> int:
         """How many rows of this many numbers to send at once. It follows the clock, so no result may depend on it."""
         seconds = min(self.workers.slice_seconds, max(self.meter.seconds_left, 0))
-        size = min(int(self.rows_per_second * seconds), _MOST_NUMBERS_IN_A_SLICE // max(width, 1))
+        size = min(self.slicer.size(seconds), _MOST_NUMBERS_IN_A_SLICE // max(width, 1))
         return max(size, self.workers.count)
 
     def run(self, job: BatchEvaluation, rows: Rows) -> Floats:
         """The results of the rows, or of the first ones (one at least) if the search is interrupted."""
         results: list[Floats] = []
         done = 0
+
+        def run_slice() -> int:
+            results.append(self.workers.run(job, rows[done : done + self.slice_size()]))
+            return len(results[-1])
+
         while done < len(rows) and not (done and self.interrupted):
-            piece = rows[done : done + self.slice_size()]
-            began = time.perf_counter()
-            results.append(self.workers.run(job, piece))
-            rate = len(piece) / max(time.perf_counter() - began, 1e-6)
-            # The estimate grows by steps, lest a few cheap rows make the next slice too long to stop.
-            self.rows_per_second = min(rate, max(self.rows_per_second, 8 * len(piece) / self.workers.slice_seconds))
-            done += len(piece)
+            done += self.slicer.run(run_slice, self.workers.slice_seconds)
         return np.concatenate(results)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from kwsp.checker.check import check
 from kwsp.errors import InfeasibleError
-from kwsp.exact.beam_search import Sweep
+from kwsp.exact.beam_search import BeamSearch
 from kwsp.exact.counts import Counts
 from kwsp.exact.paper import PaperSearch, PaperSettings
 from kwsp.exact.pricing import Pricing
@@ -15,7 +15,7 @@ from kwsp.exact.relaxation import relaxation_of
 from kwsp.exact.solve import solve_exactly
 from kwsp.exact.standing import Standing
 from kwsp.localopt.parallel_machines.stage import Stage
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget
 from tests.exact.tiny import plain_case, solved_case
 
@@ -82,7 +82,7 @@ def test_sweeps_find_the_optimum_unaided_and_narrow_ones_give_valid_bounds(price
         assert pricing.bound <= optimum * (1 + 1e-9) + 1e-6
         for width in (1, 10_000):
             standing = Standing(stage, problem)
-            Sweep(problem, relaxed, standing, Counts(), width, MEMORY).run(Meter(AMPLE))
+            BeamSearch(problem, relaxed, standing, Counts(), width, MEMORY).run(Meter(AMPLE))
             assert standing.bound <= optimum * (1 + 1e-9) + 1e-6
         assert standing.is_settled and standing.cost == pytest.approx(optimum)
 

@@ -9,7 +9,7 @@ from kwsp.db.examples import examples_folder
 from kwsp.db.files import load, schedule_json
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.exact.paper import PaperSettings
-from kwsp.exact.solve import can_finish, search, solve_exactly
+from kwsp.exact.solve import EXACT, search, solve_exactly
 from kwsp.model.measures import measure
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
@@ -65,7 +65,7 @@ def test_no_proof_is_claimed_where_splitting_an_order_does_better():
     project = Project.model_validate(splittable_document())
     outcome = solve_exactly(project, AMPLE)
     assert (outcome.cost, outcome.schedule.optimal, outcome.schedule.lower_bound) == (2, False, None)
-    assert 'Splitting order "J0"' in verdict(outcome) and not can_finish(project, 10)
+    assert 'Splitting order "J0"' in verdict(outcome) and not EXACT.suits(project, outcome.schedule, Budget(10))
     runs = [
         Run(name, lot, 1, 1, "cut", "M", at, at, at + 2, at + 2)
         for name, lot, at in [("J0", 1, 0), ("J1", 1, 2), ("J0", 2, 4)]

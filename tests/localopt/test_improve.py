@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from kwsp import Control, InfeasibleError, InputError, LotSize, check, load, simulate
 from kwsp.db.files import project_document, save_schedule, schedule_json
 from kwsp.localopt import manual
-from kwsp.localopt.flow_shop.search import Lister, flows_one_way
+from kwsp.localopt.flow_shop.search import PermutationSearch, flows_one_way
 from kwsp.localopt.general.search import search
 from kwsp.localopt.general.thread import SimulationThread, Start
 from kwsp.localopt.improve import NEIGHBOURHOODS, WALKS, improve
@@ -93,11 +93,11 @@ def test_the_estimate_for_a_list_of_lots_is_what_the_simulator_makes_of_it(objec
     schedule = simulate(project, Control(lot_size=LotSize(maximum=size)))
     start = Start(project, schedule)
     assert flows_one_way(start)
-    lister = Lister(start, 5)
-    lister.advance(3000, 0.01)
+    permutations = PermutationSearch(start, 5)
+    permutations.advance(3000, 0.01)
     thread = SimulationThread(start, 1)
-    thread.offer(*lister.best_sequences())
-    assert thread.best_cost == pytest.approx(lister.best_cost, rel=0.02)
+    thread.offer(*permutations.best_sequences())
+    assert thread.best_cost == pytest.approx(permutations.best_cost, rel=0.02)
     assert thread.best_cost < Objective.parse(objective).cost(schedule.measures)
 
 

@@ -1,11 +1,17 @@
 import pytest
 
 from kwsp.checker.check import check
-from kwsp.localopt.job_shop.search import applies, search
+from kwsp.localopt.job_shop.search import JOB_SHOP, search
+from kwsp.localopt.method import choose_method
+from kwsp.localopt.methods import methods_for
 from kwsp.model.project import Project
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from tests.solver.plants import every_measure, job_shop, most_tasks, random_plant, with_objective
+
+
+def applies(project, start):
+    return choose_method(methods_for(), project, start, Budget()) is JOB_SHOP
 
 
 @pytest.mark.parametrize("changeovers", [False, True])

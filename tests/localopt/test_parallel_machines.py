@@ -4,16 +4,22 @@ import numpy as np
 import pytest
 
 from kwsp.checker.check import check
+from kwsp.localopt.method import choose_method
+from kwsp.localopt.methods import methods_for
 from kwsp.localopt.parallel_machines.annealer import Annealer, Stretch
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.search import applies, improve_lines, search
+from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES, improve_lines, search
 from kwsp.localopt.parallel_machines.stage import Stage, total_cost
 from kwsp.localopt.parallel_machines.starts import by_apparent_cost, by_due_date, first_fit
-from kwsp.localopt.parallel_machines.windows import WindowWalker
+from kwsp.localopt.parallel_machines.windows import WindowThread
 from kwsp.model.project import Project
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget
 from tests.exact.tiny import one_machine, random_document, solved_case
+
+
+def applies(project, start):
+    return choose_method(methods_for(), project, start, Budget()) is PARALLEL_MACHINES
 
 
 def naive_lines(stage):
@@ -50,7 +56,7 @@ def test_windows_improve_a_large_plant_and_keep_its_cost_true(machines):
     project = Project.model_validate(random_document(machines, 300, machines, windows=False) | {"objective": "losses"})
     stage = Stage(project)
     stage, start = stage.renumbered(first_fit(stage, by_due_date(stage)))
-    thread = WindowWalker(stage, start, seed=1)
+    thread = WindowThread(stage, start, seed=1)
     thread.advance(200_000, 0.0)
     verdict = check(project, stage.schedule(thread.best_lines))
     assert verdict.faults == [] and verdict.measures["losses"] == pytest.approx(thread.best_cost)

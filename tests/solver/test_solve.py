@@ -7,6 +7,7 @@ import pytest
 from kwsp.checker.check import check
 from kwsp.db.files import load, project_document, save, schedule_json
 from kwsp.errors import InfeasibleError
+from kwsp.localopt.method import choose_method
 from kwsp.model.control import Control, LotSize, LotTiming
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
@@ -73,12 +74,12 @@ def test_a_window_that_is_too_short_is_named():
 
 def test_the_method_follows_the_plant():
     def chosen(project):
-        return methods.method_for(project, simulate(project), Budget(seconds=10))
+        return choose_method(methods.METHODS, project, simulate(project), Budget(seconds=10)).name
 
-    assert chosen(job_shop(1, 4, 4)) == methods.GRAPH
-    assert chosen(with_objective(job_shop(1, 4, 4), "flow_time")) == methods.DECODED
-    assert chosen(with_objective(job_shop(1, 8, 1), "flow_time")) == methods.EXACT
-    assert chosen(with_objective(job_shop(1, 80, 1), "flow_time")) == methods.SEQUENCES
+    assert chosen(job_shop(1, 4, 4)) == "job shop"
+    assert chosen(with_objective(job_shop(1, 4, 4), "flow_time")) == "general"
+    assert chosen(with_objective(job_shop(1, 8, 1), "flow_time")) == "exact"
+    assert chosen(with_objective(job_shop(1, 80, 1), "flow_time")) == "parallel machines"
 
 
 def test_progress_is_that_of_one_search():

@@ -11,7 +11,7 @@ from kwsp.errors import InfeasibleError
 from kwsp.model.control import Control, Priority
 from kwsp.model.objective import Objective
 from kwsp.report.tuning.result import gain, tuning_document
-from kwsp.search.driver import Meter
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.auto import search_controls

@@ -1,12 +1,10 @@
 """Simulated annealing over lists of lots."""
 
-import math
-
 from kwsp.jit import Kernel, by_reference, inlined
 from kwsp.localopt.flow_shop.arrays import BEST, CURRENT, TRIAL, Listing
 from kwsp.localopt.flow_shop.costing import settle, trial_cost
 from kwsp.localopt.flow_shop.moves import change_trial, copy_places
-from kwsp.search.rng import random_fraction
+from kwsp.search.annealing import allowed_rise, steered_by_move
 from kwsp.sim.core.state import Sim
 
 _COOLING_RATE = 0.02
@@ -20,10 +18,10 @@ def anneal(simulator: Sim, arrays: Listing, trials: int, uphill_share: float) ->
     _adopt(sim, listing, 0)
     for _ in range(trials):
         change_trial(sim, listing)
-        limit = flow.cost - flow.temperature * math.log(random_fraction(listing.rng))
+        limit = flow.cost + allowed_rise(flow.temperature, listing.rng)
         cost = trial_cost(sim, listing, limit)
         went_uphill = flow.cost < cost <= limit
-        flow.temperature *= 1 + _COOLING_RATE * (uphill_share - went_uphill)
+        flow.temperature = steered_by_move(flow.temperature, uphill_share, went_uphill, _COOLING_RATE)
         if cost <= limit:
             copy_places(listing, TRIAL, CURRENT, flow.first_changed, flow.stop_changed)
             _adopt(sim, listing, flow.first_changed)

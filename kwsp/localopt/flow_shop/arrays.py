@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kwsp.jit import Floats, Ints, Table
+from kwsp.jit import Floats, Ints, Ints2D, Ints3D, Table
 
 # The rows of `lots` and `turns`.
 CURRENT, TRIAL, BEST = range(3)
@@ -51,15 +51,15 @@ class Placed:
 class Listing(NamedTuple):
     flow: Table[Flow]
     items: Table[Item]
-    lots: Ints  # [row, place]
-    turns: Ints  # [row, lot, group]
-    ends: Ints  # [CURRENT or TRIAL, place]
-    states: Ints  # [place], before it, for CURRENT
+    lots: Ints2D  # [row, place]
+    turns: Ints3D  # [row, lot, group]
+    ends: Ints2D  # [CURRENT or TRIAL, place]
+    states: Ints2D  # [place], before it, for CURRENT
     sums: Floats  # the cost that adds up over lots, before each place
     slopes: Floats  # what a unit of delay from each place on would cost
     state: Ints
     placed: Table[Placed]
-    machine_of_task: Ints  # [CURRENT or BEST, task]
+    machine_of_task: Ints2D  # [CURRENT or BEST, task]
     order_ends: Ints
     final_machines: Ints  # those on which lots end
     rng: Ints

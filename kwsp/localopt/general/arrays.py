@@ -5,7 +5,7 @@ A candidate ranks all tasks, may tie each to a machine, and may delay lots. The 
 
 from typing import NamedTuple
 
-from kwsp.jit import Ints, Table, jitable
+from kwsp.jit import Ints, Ints2D, Table, jitable
 
 # The rows of the candidate arrays.
 CURRENT, TRIAL, BEST = range(3)
@@ -46,9 +46,9 @@ class Strategy:
 class Search(NamedTuple):
     walk: Table[Strategy]
     candidates: Table[Candidate]
-    ranked: Ints  # [row, rank] is a task
-    machine: Ints  # [row, task]
-    release: Ints  # [row, lot]
+    ranked: Ints2D  # [row, rank] is a task
+    machine: Ints2D  # [row, task]
+    release: Ints2D  # [row, lot]
     earliest: Ints  # release of each lot
     rank: Ints  # of each task in CURRENT
     operation: Ints  # of each task

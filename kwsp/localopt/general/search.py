@@ -1,29 +1,24 @@
 """The search for any plant: annealing over the order of lots, and then over the machines' sequences."""
 
 from collections.abc import Callable
+from functools import partial
 
 from kwsp.localopt.fixed import like
 from kwsp.localopt.flow_shop.annealing import anneal
-from kwsp.localopt.flow_shop.search import PermutationSearch
 from kwsp.localopt.general.stages import StagedThread
-from kwsp.localopt.general.strategies import SHOW_BEST, run_walk
+from kwsp.localopt.general.strategies import run_walk
 from kwsp.localopt.general.thread import SimulationThread, Start
+from kwsp.localopt.method import Method
+from kwsp.model.features import Support
 from kwsp.model.measures import measure
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.search.driver import Meter, drive, thread_seeds
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
+from kwsp.search.threads import drive, thread_seeds
 
-KERNELS = (run_walk, anneal)
 _RUNS_PER_SLICE = 40_000
-
-
-def warm_up() -> None:
-    nothing = Start(Project(), Schedule(runs=[]))
-    thread = SimulationThread(nothing, 1)
-    run_walk.load(thread.sim, thread.search, SHOW_BEST, 0, 0.0)
-    PermutationSearch(nothing, 1)
 
 
 def search(
@@ -33,23 +28,15 @@ def search(
     return _search(project, schedule, budget, monitor, bound, StagedThread)
 
 
-def walk(
-    project: Project,
-    schedule: Schedule,
-    neighbourhood: int,
-    rule: int,
-    budget: Budget,
-    monitor: Monitor | None,
-    bound: float | None,
-) -> Schedule:
-    """As `search`, in one neighbourhood and by one rule."""
+def walk_by(neighbourhood: int, rule: int) -> Callable[..., Schedule]:
+    """A function like `search` that keeps to one neighbourhood and one rule."""
 
     def begun(start: Start, seed: int) -> SimulationThread:
         thread = SimulationThread(start, seed)
         thread.begin(neighbourhood, rule)
         return thread
 
-    return _search(project, schedule, budget, monitor, bound, begun)
+    return partial(_search, make_thread=begun)
 
 
 def _search(
@@ -60,7 +47,7 @@ def _search(
     bound: float | None,
     make_thread: Callable[[Start, int], SimulationThread],
 ) -> Schedule:
-    warm_up()
+    GENERAL.load()
     meter, objective = Meter(budget, monitor), Objective.parse(project.objective)
     measures = schedule.measures if schedule.measures.keys() >= MEASURES.keys() else measure(project, schedule.runs)
     result = schedule.model_copy(update={"objective": project.objective, "measures": measures})
@@ -78,3 +65,23 @@ def _search(
         if best.best_cost < objective.cost(measures):
             result = like(schedule, best.best_schedule())
     return result.model_copy(update={"evaluations": meter.evaluations})
+
+
+GENERAL = Method(
+    "general",
+    Support(
+        handles={
+            "routes",
+            "calendars",
+            "closing_machines",
+            "changeovers",
+            "attached_changeovers",
+            "limited_stores",
+            "transfer_in_parts",
+        },
+        refuses=set(),
+    ),
+    lambda *_: True,
+    (run_walk, anneal),
+    search,
+)

@@ -4,7 +4,8 @@ import math
 
 from kwsp.localopt.flow_shop.search import PermutationSearch, flows_one_way
 from kwsp.localopt.general.arrays import ANNEALING, LOT_ORDER, MIXED
-from kwsp.localopt.general.thread import SimulationThread, Start, cooled
+from kwsp.localopt.general.thread import SimulationThread, Start
+from kwsp.search.annealing import cooled
 
 # Fractions of the budget: when the order of lots gives way to sequences, and by when lists must have proved useful.
 _LOT_ORDER_UNTIL, _LISTS_UNTIL, _LISTS_ON_TRIAL_UNTIL = 0.5, 0.9, 0.3

@@ -27,7 +27,8 @@ from kwsp.localopt.general.moves import (
     subject_of,
     variant_count,
 )
-from kwsp.search.rng import random_below, random_fraction
+from kwsp.search.annealing import allowed_rise, steered_by_move
+from kwsp.search.rng import random_below
 from kwsp.sim.core.measuring import measure_parts
 from kwsp.sim.core.state import NONE, Sim
 
@@ -135,8 +136,8 @@ def _anneal(sim: Sim, search: Search, uphill_share: float) -> None:
     accepted = rise <= 0
     if 0 < rise < math.inf:
         walk.temperature = walk.temperature if walk.temperature > 0 else rise / 20
-        accepted = rise < -walk.temperature * math.log(random_fraction(search.rng))
-        walk.temperature *= 1 + _COOLING_RATE * (uphill_share - accepted)
+        accepted = rise < allowed_rise(walk.temperature, search.rng)
+        walk.temperature = steered_by_move(walk.temperature, uphill_share, accepted, _COOLING_RATE)
     if accepted:
         accept_trial(sim, search)
 

@@ -21,6 +21,7 @@ from kwsp.localopt.general.strategies import ADOPT_TRIAL, SHOW_BEST, WALK, run_w
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.search.annealing import cooled
 from kwsp.sim.core.state import NONE, Sim
 from kwsp.sim.simulator import Simulator
 
@@ -30,10 +31,6 @@ _MOST_LOTS_WEIGHED = 2000
 _MOST_REPAIRS, _RUNS_SPENT_ON_REPAIRS = 30, 100_000
 # The share of worse neighbours that annealing takes, at its start and at its end.
 _WARM, _COLD = 0.1, 0.001
-
-
-def cooled(warm: float, cold: float, progress: float) -> float:
-    return warm * (cold / warm) ** min(max(progress, 0), 1)
 
 
 class Start:

@@ -9,7 +9,8 @@ from kwsp.localopt.job_shop.breeding import Solution, child, newcomer
 from kwsp.localopt.job_shop.layout import Layout
 from kwsp.localopt.job_shop.pool import Elite, Pool
 from kwsp.localopt.job_shop.tabu import tabu_search
-from kwsp.search.driver import Meter, thread_seeds
+from kwsp.search.meter import Meter
+from kwsp.search.threads import thread_seeds
 
 _FILLING_SHARE = 0.2  # of the budget; if that ends first, the pool stays smaller
 _SPACING = 0.5  # of the mean distance in the first full pool

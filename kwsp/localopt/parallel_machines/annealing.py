@@ -7,7 +7,8 @@ import numpy as np
 from kwsp.jit import Kernel, by_reference, inlined, jitable
 from kwsp.localopt.parallel_machines.arrays import Sequences, keep_if_best, rewrite, slot_at
 from kwsp.localopt.parallel_machines.moves import exchange_between_machines, exchange_on_machine
-from kwsp.search.rng import random_below, random_fraction
+from kwsp.search.annealing import allowed_rise
+from kwsp.search.rng import random_below
 
 _MOVES_PER_ALLOWANCE = 4
 
@@ -99,7 +100,7 @@ def anneal(arrays: Sequences, moves: int, temperature: float, record: float) -> 
     rises, allowance = 0, 0.0
     for move in range(moves):
         if move % _MOVES_PER_ALLOWANCE == 0:
-            allowance = -temperature * math.log(random_fraction(walk.random))
+            allowance = allowed_rise(temperature, walk.random)
         added = _try_move(walk, allowance)
         if added < 0:
             record = keep_if_best(walk, record)

@@ -6,7 +6,7 @@ before; as a successor it is whatever follows, and takes no time.
 
 from typing import NamedTuple
 
-from kwsp.jit import Ints, Table, inlined, jitable
+from kwsp.jit import Ints, Ints2D, Ints3D, Table, inlined, jitable
 from kwsp.localopt.parallel_machines.costs import Job, Machine, closing_cost, run_cost, start_of
 
 # A walk's record is its cost, or this times its overrun while a machine works past its closing time.
@@ -32,14 +32,14 @@ class Place:
 class Sequences(NamedTuple):
     jobs: Table[Job]
     machines: Table[Machine]
-    times: Ints  # [machine, node]
-    changeovers: Ints  # [machine, node, node]
-    followers: Ints  # [machine, node, rank]: the jobs with the shortest changeovers after a node
+    times: Ints2D  # [machine, node]
+    changeovers: Ints3D  # [machine, node, node]
+    followers: Ints3D  # [machine, node, rank]: the jobs with the shortest changeovers after a node
     slots: Table[Slot]  # a row of len(jobs) + 2 for each machine
     lengths: Ints  # of each sequence, with the nodes at its two ends
     places: Table[Place]
-    drafts: Ints  # [2, position]: the new tails of the sequences that a move changes
-    best: Ints  # [machine, position]
+    drafts: Ints2D  # [2, position]: the new tails of the sequences that a move changes
+    best: Ints2D  # [machine, position]
     random: Ints
 
 

@@ -2,21 +2,25 @@
 
 import math
 
+from kwsp.localopt.fixed import has_fixed_runs
+from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.annealing import anneal
 from kwsp.localopt.parallel_machines.breeding import BreedingThread
 from kwsp.localopt.parallel_machines.costs import time_sequence
-from kwsp.localopt.parallel_machines.scope import ADDITIVE_MEASURES, plant_obstacle
 from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
 from kwsp.localopt.parallel_machines.starts import by_apparent_cost, first_fit
 from kwsp.localopt.parallel_machines.windows import WindowThread
 from kwsp.model.bulk import collector_paused
+from kwsp.model.features import Support
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.search.driver import Meter, drive, reaches, thread_seeds
+from kwsp.search.meter import Meter, reaches
 from kwsp.search.progress import Budget, Monitor
+from kwsp.search.threads import drive, thread_seeds
 
-KERNELS = (anneal, time_sequence)
+# Each is a sum over jobs and machines that never falls when a job ends later, so no job needs to be held back.
+ADDITIVE_MEASURES = ("losses", "tardiness", "flow_time", "late_orders", "idle_time", "changeover_time")
 
 _MOST_TIMES = 20_000_000  # orders times machines
 _MOST_JOBS_FROM_ANY_START = 250
@@ -28,14 +32,14 @@ _LOOK_AHEADS = 0.03, 0.015, 0.06
 _SLICE_MOVES = 60_000
 
 
-def applies(project: Project, schedule: Schedule) -> bool:
-    """Whether the plant has one stage, the objective is served, and the schedule makes each order in one lot."""
+def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
+    """Whether the objective is served, and the schedule makes each order in one lot."""
     machines = sum(len(group.machines) for group in project.groups)
     served = {*ADDITIVE_MEASURES, "makespan"} if machines == 1 else set(ADDITIVE_MEASURES)
     return (
         Objective.parse(project.objective).weights.keys() <= served
         and 0 < len(project.orders) * machines <= _MOST_TIMES
-        and plant_obstacle(project) is None
+        and not has_fixed_runs(schedule)
         and sum(run.part == 1 for run in schedule.runs) == len(project.orders)
     )
 
@@ -44,7 +48,7 @@ def search(
     project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
 ) -> Schedule:
     """A schedule no worse than the given one. The search ends early at `bound`, a cost."""
-    warm_up()
+    PARALLEL_MACHINES.load()
     meter = Meter(budget, monitor)
     with collector_paused():
         stage = Stage(project)
@@ -81,18 +85,13 @@ def _best_start(stage: Stage, lines: list[Line], meter: Meter) -> list[Line]:
     return lines
 
 
-def warm_up() -> None:
-    if not all(kernel.is_loaded for kernel in KERNELS):
-        stage = Stage(toy_project())
-        BreedingThread(stage, stage.lines([[0]]), seed=1).advance(1, 0.0)
-
-
-def toy_project() -> Project:
-    return Project.model_validate(
-        {
-            "objective": "losses",
-            "groups": [{"name": "group", "machines": ["machine"]}],
-            "technologies": [{"name": "job", "operations": [{"name": "work", "group": "group", "time": 1}]}],
-            "orders": [{"name": "job", "technology": "job"}],
-        }
-    )
+PARALLEL_MACHINES = Method(
+    "parallel machines",
+    Support(
+        handles={"closing_machines", "changeovers", "attached_changeovers", "transfer_in_parts"},
+        refuses={"routes", "calendars", "limited_stores"},
+    ),
+    _suits,
+    (anneal, time_sequence),
+    search,
+)

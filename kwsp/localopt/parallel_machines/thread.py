@@ -8,6 +8,7 @@ import numpy as np
 from kwsp.localopt.parallel_machines.annealer import Annealer
 from kwsp.localopt.parallel_machines.costs import CANNOT
 from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
+from kwsp.search.annealing import cooled, steered
 
 _COOLING = 0.03  # the share of uphill moves at a cycle's end, over that at its start
 _WIDEST_FACTOR = 1e9
@@ -42,9 +43,9 @@ class SequenceThread(ABC):
         while done < moves:
             progress = max(done / moves, (self._fraction - began) / max(1 - began, 1e-9))
             step = min(self._quota, _LONGEST_STEP, moves // _STEPS_PER_CYCLE + 1)
-            wanted = step * hot_share * _COOLING ** min(progress * 1.15, 1)
+            wanted = step * hot_share * cooled(1, _COOLING, progress * 1.15)
             rises = annealer.run(step, temperature)
-            temperature *= min(max((wanted + 4) / (rises + 4), 0.25), 4) ** 0.5
+            temperature = steered(temperature, wanted, rises)
             temperature = min(max(temperature, self._scale / _WIDEST_FACTOR), self._scale * _WIDEST_FACTOR)
             if progress < 0.2:
                 self._hot_temperature = temperature

@@ -101,7 +101,7 @@ class Workbench(App[None]):
         if self._opened_with_a_file:
             with self.showing_errors():
                 filing.welcome(self)
-        self.set_timer(0.3, _compile_in_background)
+        self.set_timer(0.3, lambda: self.run_worker(_compile_in_background, thread=True))
 
     def _changed(self, changes: Change) -> None:
         self._frame.query_one(TitleBar).show(self.session)
@@ -274,6 +274,7 @@ class Workbench(App[None]):
 
 
 def _compile_in_background() -> None:
-    from kwsp.warmup import compile_in_background
+    from kwsp.jit.background import compile_in_background
+    from kwsp.solver.methods import ALL_KERNELS
 
-    compile_in_background()
+    compile_in_background(ALL_KERNELS)

@@ -2,7 +2,7 @@
 
 import math
 
-from kwsp.jit import Floats, Ints, Kernel, by_reference, inlined, jitable
+from kwsp.jit import Floats, Floats2D, Ints, Kernel, by_reference, inlined, jitable
 from kwsp.sim.core.deadlock.guard import reconsider_withheld
 from kwsp.sim.core.dispatch import dispatch_group
 from kwsp.sim.core.events import (
@@ -35,7 +35,7 @@ _ATTEMPTS = 4
 
 
 @Kernel
-def simulate_each(bundle: Sim, slots: Ints, rows: Floats, costs: Floats) -> None:
+def simulate_each(bundle: Sim, slots: Ints, rows: Floats2D, costs: Floats) -> None:
     """One simulation per row of values for these slots of `numbers`. The tables keep the last one.
 
     A cost is NaN where the simulation ran past the end of the written-out shifts.
