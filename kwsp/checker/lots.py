@@ -21,8 +21,8 @@ def gather_parts(plant: PlantIndex, runs: Sequence[Run], parts: Parts) -> Iterat
             yield _unknown(run, "order", run.order, plant.routes)
         elif run.operation not in route:
             yield _unknown(run, "operation", run.operation, route)
-        elif run.machine not in plant.stations:
-            yield _unknown(run, "machine", run.machine, plant.stations)
+        elif run.machine not in plant.machines:
+            yield _unknown(run, "machine", run.machine, plant.machines)
         elif run.operation in (part := parts.setdefault((run.order, run.lot, run.part), {})):
             yield f"{label(run)}: listed twice."
         else:

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 
 from kwsp.checker.visits import Visit, label
-from kwsp.model.plant_index import PlantIndex, Station
+from kwsp.model.plant_index import PlantIndex, ResolvedMachine
 from kwsp.model.time.clock import Clock
 
 
 def broken_machine_rules(plant: PlantIndex, lines: dict[str, list[Visit]], clock: Clock) -> Iterator[str]:
     for name, line in lines.items():
-        station = plant.stations[name]
+        station = plant.machines[name]
         for visit in line:
             cause = _fault(visit, station, plant.orders[visit.run.order].release, clock)
             if cause:
                 yield f"{label(visit.run)}: {cause}."
 
 
-def _fault(visit: Visit, station: Station, release: int, clock: Clock) -> str | None:
+def _fault(visit: Visit, station: ResolvedMachine, release: int, clock: Clock) -> str | None:
     run, operation, previous = visit.run, visit.step.operation, visit.previous
     duration = visit.step.duration(run)
     if duration is None or station.group.name != operation.group:
@@ -32,7 +32,7 @@ def _fault(visit: Visit, station: Station, release: int, clock: Clock) -> str | 
     )
 
 
-def _out_of_turn(visit: Visit, station: Station, clock: Clock) -> str | None:
+def _out_of_turn(visit: Visit, station: ResolvedMachine, clock: Clock) -> str | None:
     run, machine, when = visit.run, station.machine, clock.format_instant
     last = visit.previous.run if visit.previous else None
     if run.changeover_start < machine.available_from:
@@ -50,7 +50,7 @@ def _out_of_turn(visit: Visit, station: Station, clock: Clock) -> str | None:
     return None
 
 
-def _wrong_length(visit: Visit, station: Station, changeover: int, duration: int, clock: Clock) -> str | None:
+def _wrong_length(visit: Visit, station: ResolvedMachine, changeover: int, duration: int, clock: Clock) -> str | None:
     run, length = visit.run, clock.format_duration
     if changeover and (room := station.working.between(run.changeover_start, run.start)) < changeover:
         return f"its changeover takes {length(changeover)}, but has only {length(room)} of working time"

@@ -90,7 +90,7 @@ def _moves(instant: _Instant) -> list[_Move]:
 
 def _stuck(moves: list[_Move], room: dict[str, int]) -> list[_Move]:
     """Moves that no order makes possible; none if there is such an order."""
-    greedy = _Attempt(moves, room)
+    greedy = _MoveSequence(moves, room)
     while choices := greedy.choices():
         greedy.make(choices[0])
     left = [move for move in moves if move.waits_for or move in greedy.held]
@@ -103,7 +103,7 @@ def _stuck(moves: list[_Move], room: dict[str, int]) -> list[_Move]:
     return []
 
 
-class _Attempt:
+class _MoveSequence:
     """Makes moves and takes them back. Whatever cannot hinder another move is made at once."""
 
     def __init__(self, moves: list[_Move], room: dict[str, int]) -> None:
@@ -160,7 +160,7 @@ def _fills(move: _Move) -> bool:
 
 def _has_order(moves: list[_Move], room: dict[str, int]) -> bool:
     """Depth-first over the orders of filling, with a stack of its own and a memory of dead ends."""
-    attempt = _Attempt(moves, room)
+    attempt = _MoveSequence(moves, room)
     bits = {move: 1 << number for number, move in enumerate(filter(_fills, moves))}
     seen: set[int] = set()
     stack = [(len(attempt.made), 0, attempt.choices())]

@@ -34,7 +34,7 @@ def command(
     from kwsp.db.files import load, project_document, save
     from kwsp.db.formats.json_format import OtherKindError, json_text
     from kwsp.db.formats.project_json import far_enough
-    from kwsp.db.sheets.choices import Choices
+    from kwsp.db.sheets.choices import SheetChoices
     from kwsp.errors import InputError
     from kwsp.model.objective import with_objective
     from kwsp.model.time.calendar import has_calendar
@@ -44,7 +44,7 @@ def command(
     if out is None and not as_json:
         raise InputError("Name the new file with --out, or print the project with --json.")
     try:
-        project = with_objective(load(file, Choices(encoding, dates, decimal, rounding)), objective)
+        project = with_objective(load(file, SheetChoices(encoding, dates, decimal, rounding)), objective)
     except OtherKindError as error:
         if error.kind != "kwsp_plan":
             raise

@@ -46,7 +46,7 @@ def command(
     import json
 
     from kwsp.db.files import load, save
-    from kwsp.db.sheets.choices import Choices
+    from kwsp.db.sheets.choices import SheetChoices
     from kwsp.db.sheets.headings import Picks
     from kwsp.db.sheets.orders import column_picks, import_orders
     from kwsp.errors import InputError
@@ -57,7 +57,7 @@ def command(
         raise InputError(f"--out would overwrite {orders}, from which the orders are read. Give another name.")
     picks = Picks(sheet, header_row, column_picks(column or []))
     with collector_paused():
-        result = import_orders(load(file), orders, replacing, picks, Choices(encoding, dates, decimal, rounding))
+        result = import_orders(load(file), orders, replacing, picks, SheetChoices(encoding, dates, decimal, rounding))
         if out is not None:
             save(result.project, out)
     if as_json:

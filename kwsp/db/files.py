@@ -11,7 +11,7 @@ from kwsp.db.formats.json_format import OtherKindError, json_text, parse, parse_
 from kwsp.db.formats.project_json import project_document, project_from_document
 from kwsp.db.formats.schedule_json import schedule_from_document, schedule_json
 from kwsp.db.paths import expanded
-from kwsp.db.sheets.choices import NO_CHOICES, Choices, is_spreadsheet
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices, is_spreadsheet
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control
@@ -37,7 +37,7 @@ __all__ = [
 _JOB_SHOP_SUFFIXES = (".txt", ".jsp", ".jss")
 
 
-def load(name_or_path: str | Path, choices: Choices | None = None, *, checked: bool = True) -> Project:
+def load(name_or_path: str | Path, choices: SheetChoices | None = None, *, checked: bool = True) -> Project:
     """Read a project from a file in any format, a folder of CSV files, or an example's name.
 
     `choices` settles what the file leaves open. With `checked` off, a half-built project is let through.
@@ -122,7 +122,7 @@ def _schedule_document(path: str | Path) -> Any:
     return document
 
 
-def _read(path: Path, choices: Choices) -> Project:
+def _read(path: Path, choices: SheetChoices) -> Project:
     suffix = path.suffix.lower()
     if suffix in (".job", ".mch"):
         from kwsp.db.formats.lekin import read_lekin

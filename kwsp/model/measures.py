@@ -42,14 +42,14 @@ def measure_lines(plant: PlantIndex, lines: dict[str, list[Run]]) -> dict[str, i
         "changeover_time": sum(changeover for changeover, _ in loads.values()),
         "idle_time": sum(idle for _, idle in loads.values()),
         "work_in_progress": sum(items * (end - start) for items, start, end in parts),
-        "losses": tardiness + sum(plant.stations[name].machine.idle_cost * idle for name, (_, idle) in loads.items()),
+        "losses": tardiness + sum(plant.machines[name].machine.idle_cost * idle for name, (_, idle) in loads.items()),
         "throughput": sum(items for items, _, end in parts if horizon is None or end <= horizon),
     }
     return {name: int(value) if value == int(value) else value for name, value in measures.items()}
 
 
 def _changeover_and_idle_time(plant: PlantIndex, name: str, line: list[Run]) -> tuple[int, int]:
-    station = plant.stations[name]
+    station = plant.machines[name]
     family, changeovers, processing = station.machine.initial_family, 0, 0
     for run in line:
         step = plant.step(run)

@@ -30,7 +30,7 @@ class RouteStep:
 
 
 @dataclass(slots=True)
-class Station:
+class ResolvedMachine:
     """A machine with what it takes from its group."""
 
     machine: Machine
@@ -58,14 +58,14 @@ class PlantIndex:
         routes = {name: _route(self.technologies[name]) for name in ordered}
         self.routes = {order.name: routes[order.technology] for order in project.orders}
         self.tanks = {name: (group, tank) for group in project.groups for name, tank in group.named_tanks()}
-        self.stations: dict[str, Station] = {}
+        self.machines: dict[str, ResolvedMachine] = {}
         calendars: dict[int, WorkingTime] = {}
         for group in project.groups:
             for machine in group.machines:
                 if id(machine.downtime) not in calendars:
                     calendars[id(machine.downtime)] = WorkingTime(machine.downtime)
                 table = project.changeovers.get(machine.changeover or group.changeover or "")
-                self.stations[machine.name] = Station(machine, group, table, calendars[id(machine.downtime)])
+                self.machines[machine.name] = ResolvedMachine(machine, group, table, calendars[id(machine.downtime)])
 
     def step(self, run: Run) -> RouteStep:
         return self.routes[run.order][run.operation]

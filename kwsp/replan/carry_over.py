@@ -71,7 +71,7 @@ def _items(lot: list[Run]) -> int:
 def _misfit(plant: PlantIndex, order: Order, lot: list[Run]) -> str | None:
     route, technology = plant.routes[order.name], plant.technologies[order.technology]
     for run in lot:
-        step, station = route.get(run.operation), plant.stations.get(run.machine)
+        step, station = route.get(run.operation), plant.machines.get(run.machine)
         if step is None:
             return f'its technology has no operation "{run.operation}"'
         if station is None or station.group.name != step.operation.group or step.duration(run) is None:

@@ -139,10 +139,10 @@ class Continuations:
         """The rules let a run start on a machine that has since stopped, and pause at once; a work list should not."""
         if run.machine not in self.stopped:
             return run
-        return replace(run, start=self.plant.stations[run.machine].working.finish(run.start, 1) - 1)
+        return replace(run, start=self.plant.machines[run.machine].working.finish(run.start, 1) - 1)
 
     def _still_fits(self, run: Run) -> bool:
-        working = self.plant.stations[run.machine].working
+        working = self.plant.machines[run.machine].working
         return working.between(run.start, run.end) == self.plant.step(run).duration(run)
 
     def _supporting(self, tasks: set[TaskKey]) -> set[TaskKey]:

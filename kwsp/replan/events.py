@@ -88,7 +88,7 @@ def with_breakdown(project: Project, event: Breakdown, started: Sequence[Run]) -
 def as_breakdown(project: Project, event: LateFinish, run: Run) -> Breakdown:
     """The machine stands still just before the last unit of the run's work. `run` is as now planned."""
     plant, when = PlantIndex(project, [run], 2 * (run.end + event.extra)), Clock(project).format_instant
-    working, duration = plant.stations[run.machine].working, plant.step(run).duration(run)
+    working, duration = plant.machines[run.machine].working, plant.step(run).duration(run)
     if not duration:
         raise InputError(f"{run.operation} of {run.order} takes no time, so it cannot finish late.")
     planned = working.finish(run.start, duration)

@@ -46,7 +46,7 @@ def machine_times(timeline: Timeline) -> list[MachineTime]:
         changeover, working, blocked = (round(time) for time in row.time_in_states(edges)[:, 0].tolist())
         available = round(float(np.diff(row.working_time.at(edges))[0]))
         idle, down = available - working - changeover - blocked, timeline.end - timeline.begin - available
-        group = timeline.plant.stations[row.name].group.name
+        group = timeline.plant.machines[row.name].group.name
         times.append(MachineTime(row.name, group, working, changeover, blocked, idle, down))
     return times
 

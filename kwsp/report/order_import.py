@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from kwsp.db.sheets.layout import INSTANTS, ORDERS, Column, Kind
-from kwsp.db.sheets.orders import OrderChange, OrderImport
+from kwsp.db.sheets.layout import INSTANTS, ORDERS, FieldKind, SheetColumn
+from kwsp.db.sheets.orders import ImportedOrder, OrderImport
 from kwsp.model.project import Order
 from kwsp.model.time.clock import Clock
 from kwsp.report.deadline import deadline_text
@@ -37,7 +37,7 @@ def reading(result: OrderImport) -> list[str]:
     return [printable(line) for line in (*lines, *result.notes)]
 
 
-def cell_text(change: OrderChange, column: Column, clock: Clock) -> str:
+def cell_text(change: ImportedOrder, column: SheetColumn, clock: Clock) -> str:
     """The new value, after the old one where it changes."""
     before, after = (_text(order, column, clock) for order in (change.before or change.order, change.order))
     return after if before == after else f"{before or 'none'} -> {after or 'none'}"
@@ -53,10 +53,10 @@ def summary(result: OrderImport) -> dict[str, Any]:
     }
 
 
-def _text(order: Order, column: Column, clock: Clock) -> str:
+def _text(order: Order, column: SheetColumn, clock: Clock) -> str:
     value = getattr(order, column.field)
     if value is None or (column.field == "release" and not value):
         return ""
     if column.kind in INSTANTS:
         return deadline_text(clock, value) if column.field == "due" else clock.format_instant(value)
-    return printable(value) if column.kind is Kind.NAME else f"{value:.15g}"
+    return printable(value) if column.kind is FieldKind.NAME else f"{value:.15g}"

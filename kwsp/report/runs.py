@@ -29,7 +29,7 @@ def find_runs(timeline: Timeline, query: str) -> list[int]:
 def other_machines(timeline: Timeline, index: int) -> list[str]:
     """The machines that could do a run instead of its own."""
     run = timeline.runs[index]
-    able = timeline.plant.stations[run.machine].group.machines_for(timeline.plant.step(run).operation)
+    able = timeline.plant.machines[run.machine].group.machines_for(timeline.plant.step(run).operation)
     return [machine.name for machine in able if machine.name != run.machine]
 
 

@@ -100,7 +100,7 @@ def _lot_sizes(technology, quantity):
 
 def _completions(plant, runs, waiting, seen):
     state = frozenset(
-        (name, *((run.order, run.lot, run.operation) for run in runs if run.machine == name)) for name in plant.stations
+        (name, *((run.order, run.lot, run.operation) for run in runs if run.machine == name)) for name in plant.machines
     )
     if state in seen:
         return
@@ -111,7 +111,7 @@ def _completions(plant, runs, waiting, seen):
         order, lot, _, operation = task
         step = plant.routes[order.name][operation]
         if not any(other[:2] == (order, lot) and other[3] in step.before for other in waiting):
-            for name, station in plant.stations.items():
+            for name, station in plant.machines.items():
                 time = step.operation.time
                 if station.group.name == step.operation.group and (isinstance(time, int) or name in time):
                     rest = [other for other in waiting if other is not task]
@@ -120,7 +120,7 @@ def _completions(plant, runs, waiting, seen):
 
 def _runs_of(plant, earlier, task, machine):
     order, lot, items, operation = task
-    station, step = plant.stations[machine], plant.routes[order.name][operation]
+    station, step = plant.machines[machine], plant.routes[order.name][operation]
     last = next((run for run in reversed(earlier) if run.machine == machine), None)
     free = last.end if last else station.machine.available_from
     changeover = station.changeover(plant.step(last).family if last else station.machine.initial_family, step.family)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kwsp.db.formats.jobshop import benchmark_project
-from kwsp.db.formats.numbered_lines import Line, Routes, header_and_body, machine_numbers, routes_of, sizes
+from kwsp.db.formats.numbered_lines import NumberedLine, Routes, header_and_body, machine_numbers, routes_of, sizes
 from kwsp.model.limits import MAX_RUNS
 from kwsp.model.project import Project
 
@@ -18,7 +18,7 @@ def parse_fjs(text: str, source: Path) -> Project:
     if len(body) == jobs and (operations := sum(line.numbers(1)[0] for line in body)) > MAX_RUNS:
         raise header.refusal(f"{operations:,} operations exceed the limit of {MAX_RUNS:,} runs.")
     routes: Routes = []
-    first_lines: list[Line] = []
+    first_lines: list[NumberedLine] = []
     lines, room = iter(body), MAX_RUNS
     for line in lines:
         if len(routes) == jobs:
@@ -48,7 +48,7 @@ def fjs_text(project: Project) -> str:
 
 
 class _Job:
-    def __init__(self, first: Line, further: Iterator[Line]) -> None:
+    def __init__(self, first: NumberedLine, further: Iterator[NumberedLine]) -> None:
         self.first, self.line, self.further = first, first, further
         self.unread = first.numbers()[::-1]
 

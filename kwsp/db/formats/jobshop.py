@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from kwsp.db.formats.json_format import parse
-from kwsp.db.formats.numbered_lines import Line, Routes, header_and_body, machine_numbers, routes_of, sizes
+from kwsp.db.formats.numbered_lines import NumberedLine, Routes, header_and_body, machine_numbers, routes_of, sizes
 from kwsp.errors import InputError
 from kwsp.model.limits import MAX_RUNS
 from kwsp.model.project import Project
@@ -49,7 +49,7 @@ def jobshop_text(project: Project) -> str:
     return "\n".join([f"{len(routes)} {sum(len(group.machines) for group in project.groups)}", *lines, ""])
 
 
-def _route(line: Line) -> list[dict[int, int]]:
+def _route(line: NumberedLine) -> list[dict[int, int]]:
     numbers = line.numbers()
     if len(numbers) % 2:
         raise line.refusal(f"{len(numbers)} numbers do not make pairs of machine and time; the line may be cut off.")
@@ -60,7 +60,7 @@ def _route(line: Line) -> list[dict[int, int]]:
     return [{machine: line.checked_time(time)} for machine, time in zip(numbers[::2], numbers[1::2], strict=True)]
 
 
-def _refuse_cut_last_line(text: str, routes: Routes, last: Line, machines: int) -> None:
+def _refuse_cut_last_line(text: str, routes: Routes, last: NumberedLine, machines: int) -> None:
     """Jobs may be uneven, so a cut shows only in a short, unended last line below many full ones."""
     others_are_full = len(routes) > 4 and all(len(route) == machines for route in routes[:-1])
     is_unended = text.rstrip(" \t").endswith(last.text) and not last.text.endswith("-1")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from kwsp.db.decoding import read_text
-from kwsp.db.formats.numbered_lines import Line
+from kwsp.db.formats.numbered_lines import NumberedLine
 from kwsp.db.formats.project_json import project_from_document
 from kwsp.errors import InputError, suggestion
 from kwsp.model.faults import shortened
@@ -28,8 +28,8 @@ class _Record:
     """A job, a workcenter or a machine. Each line holds only the text after its key."""
 
     kind: str
-    head: Line
-    lines: dict[str, list[Line]] = field(default_factory=dict)
+    head: NumberedLine
+    lines: dict[str, list[NumberedLine]] = field(default_factory=dict)
 
     def text(self, key: str, default: str) -> str:
         return self.lines[key][0].text or default if key in self.lines else default
@@ -69,7 +69,7 @@ def _records(path: Path, kinds: tuple[str, ...], encoding: str | None) -> list[_
     names = set()
     for number, text in enumerate(read_text(path, encoding, MAX_PROJECT_BYTES).splitlines(), 1):
         written, _, value = text.strip(" \t\xa0\x1a").partition(":")
-        key, line = written.strip().lower(), Line(path, number, value.strip())
+        key, line = written.strip().lower(), NumberedLine(path, number, value.strip())
         if not text.strip(" \t\xa0\x1a") or key.startswith("#") or (key in _HEADINGS and not records):
             continue
         if key in kinds and (records or key == kinds[0]):
@@ -86,7 +86,7 @@ def _records(path: Path, kinds: tuple[str, ...], encoding: str | None) -> list[_
     return records
 
 
-def _add(record: _Record, written: str, line: Line) -> None:
+def _add(record: _Record, written: str, line: NumberedLine) -> None:
     key, known = written.lower(), _KEYS[record.kind]
     if key not in map(str.lower, known):
         raise line.refusal(f'a {record.kind} has no field "{shortened(written)}".{suggestion(shortened(key), known)}')
@@ -97,7 +97,7 @@ def _add(record: _Record, written: str, line: Line) -> None:
     record.lines.setdefault(key, []).append(line)
 
 
-def _time(line: Line, text: str) -> int:
+def _time(line: NumberedLine, text: str) -> int:
     if not re.fullmatch(r"-?[0-9]{1,18}(\.0*)?", text):
         raise line.refusal(f'"{shortened(text)}" is not a whole number.')
     return line.checked_time(int(text.partition(".")[0]))

@@ -18,7 +18,7 @@ _COMMENT = re.compile(r"(?:#|//).*")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
 
 
-class Line(NamedTuple):
+class NumberedLine(NamedTuple):
     source: Path
     number: int
     text: str
@@ -43,7 +43,7 @@ class Line(NamedTuple):
         return time
 
 
-def header_and_body(text: str, source: Path) -> tuple[Line, list[Line]]:
+def header_and_body(text: str, source: Path) -> tuple[NumberedLine, list[NumberedLine]]:
     """Leave out comments, blank lines, rules such as +++++, and a title above the first line of numbers."""
     lines = list(_lines(text, source))
     for at, line in enumerate(lines):
@@ -53,7 +53,7 @@ def header_and_body(text: str, source: Path) -> tuple[Line, list[Line]]:
     raise InputError(f"{source}: {cause}.")
 
 
-def sizes(header: Line) -> tuple[int, int]:
+def sizes(header: NumberedLine) -> tuple[int, int]:
     """The numbers of jobs and of machines."""
     numbers = header.numbers(2)
     if len(numbers) < 2 or min(numbers) < 1:
@@ -64,7 +64,7 @@ def sizes(header: Line) -> tuple[int, int]:
     return numbers[0], numbers[1]
 
 
-def machine_numbers(routes: Routes, lines: list[Line], count: int, usual_first: int) -> range:
+def machine_numbers(routes: Routes, lines: list[NumberedLine], count: int, usual_first: int) -> range:
     """Machines count from 0 if one is called 0, from 1 if one is called `count`, and otherwise as usual."""
     used = {machine for route in routes for times in route for machine in times}
     first = 0 if 0 in used else 1 if count in used else usual_first
@@ -118,8 +118,8 @@ def _beyond_routes(project: Project) -> Iterator[str]:
     return (name for name, present in features.items() if present)
 
 
-def _lines(text: str, source: Path) -> Iterator[Line]:
+def _lines(text: str, source: Path) -> Iterator[NumberedLine]:
     for number, line in enumerate(text.splitlines(), 1):
         line = _COMMENT.sub("", line).strip()
         if line.strip("+-=*,; \t\x1a") and not line.startswith("%"):
-            yield Line(source, number, line)
+            yield NumberedLine(source, number, line)

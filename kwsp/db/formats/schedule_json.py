@@ -14,7 +14,7 @@ from kwsp.model.faults import MOST_FAULTS_SHOWN, Fault, Place, refusal
 from kwsp.model.limits import END_OF_TIME, MAX_RUNS
 from kwsp.model.schedule import Run, Schedule
 
-Kind = TypeVar("Kind", bound=Schedule)
+AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
 _NUMBERS = ("lot", "part", "items", "changeover_start", "start", "end", "leave")
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
@@ -32,7 +32,7 @@ def schedule_document(schedule: Schedule) -> dict[str, Any]:
     return json.loads(schedule_json(schedule))
 
 
-def schedule_from_document(kind: type[Kind], document: Any, source: object) -> Kind:
+def schedule_from_document(kind: type[AnySchedule], document: Any, source: object) -> AnySchedule:
     check_kind(document, "kwsp_schedule", source)
     runs = document.get("runs")
     if isinstance(runs, list) and len(runs) > MAX_RUNS:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from kwsp.db.sheets import layout
-from kwsp.db.sheets.layout import Table
+from kwsp.db.sheets.layout import SheetLayout
 from kwsp.db.sheets.records import Record, Records
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import suggestion
@@ -19,7 +19,7 @@ Entry = tuple[Place, dict[str, Any]]
 class Assembly:
     """A sheet of groups, technologies or changeover tables may be left empty: the rows that name them define them."""
 
-    def __init__(self, sheets: dict[Table, Records]) -> None:
+    def __init__(self, sheets: dict[SheetLayout, Records]) -> None:
         self._sheets = sheets
         self._hints_left = _MOST_HINTS
         self.origins: dict[Place, tuple[Record, str | None]] = {}
@@ -38,7 +38,7 @@ class Assembly:
                 return record, name or (str(path[depth]) if depth < len(path) else None)
         return None
 
-    def _records(self, table: Table, *needed: str) -> Iterator[Record]:
+    def _records(self, table: SheetLayout, *needed: str) -> Iterator[Record]:
         """A row that lacks a needed value has been reported already."""
         records = self._sheets[table].records if table in self._sheets else []
         return (record for record in records if all(name in record.values for name in needed))
@@ -55,7 +55,7 @@ class Assembly:
         hint = suggestion(record.values[name], known) if self._hints_left > 0 else ""
         record.report(name, f"there is no {name} {shown(record.values[name])}.{hint}")
 
-    def _owners(self, table: Table, members: Table, name: str, key: str) -> dict[str, Entry]:
+    def _owners(self, table: SheetLayout, members: SheetLayout, name: str, key: str) -> dict[str, Entry]:
         owners: dict[str, Entry] = {}
         for record in self._records(table, "name"):
             owners.setdefault(record.values["name"], self._append((), self.document, key, record))
@@ -67,7 +67,9 @@ class Assembly:
                 self.origins[path] = (record, name)
         return owners
 
-    def _owned(self, table: Table, name: str, owners: dict[str, Entry], *needed: str) -> Iterator[tuple[Record, Entry]]:
+    def _owned(
+        self, table: SheetLayout, name: str, owners: dict[str, Entry], *needed: str
+    ) -> Iterator[tuple[Record, Entry]]:
         for record in self._records(table, name):
             if record.values[name] not in owners:
                 self._report_unknown(record, name, owners)

@@ -6,10 +6,10 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
-from kwsp.db.sheets.choices import Choices, DecimalMark
+from kwsp.db.sheets.choices import DecimalMark, SheetChoices
 from kwsp.db.sheets.grid import BadCell
 from kwsp.db.sheets.headings import unit_seconds
-from kwsp.db.sheets.layout import INSTANTS, Kind, folded
+from kwsp.db.sheets.layout import INSTANTS, FieldKind, folded
 from kwsp.db.sheets.numbers import decimal_marks_in, read_number
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
@@ -20,8 +20,8 @@ from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
 from kwsp.model.time.shifts import parse_holiday, parse_shift
 
-_NUMERIC = {Kind.COUNT, Kind.AMOUNT, Kind.NUMBER, Kind.DURATION, *INSTANTS}
-_DATED = {Kind.START, Kind.HOLIDAYS, *INSTANTS}
+_NUMERIC = {FieldKind.COUNT, FieldKind.AMOUNT, FieldKind.NUMBER, FieldKind.DURATION, *INSTANTS}
+_DATED = {FieldKind.START, FieldKind.HOLIDAYS, *INSTANTS}
 _DASHES = {"-", "–", "—"}
 _NUMBER_AND_WORD = re.compile(r"([-+−]?[\d.,' ]*\d) ?([^\W\d_]+)\.?")
 _PIECES = {"pc", "pcs", "szt"}
@@ -45,9 +45,9 @@ class CellReader:
 
     def __init__(
         self,
-        columns: Iterable[tuple[Kind, Iterable[Any]]],
+        columns: Iterable[tuple[FieldKind, Iterable[Any]]],
         clock: Clock | None,
-        choices: Choices,
+        choices: SheetChoices,
         separator: str | None = None,
         overdue_allowed: bool = False,
     ) -> None:
@@ -61,24 +61,24 @@ class CellReader:
         self._times = Times(clock, choices) if clock else None
         self._overdue_allowed = overdue_allowed
         self.notes: set[str] = set()
-        self._readers: dict[Kind, Callable[[Any], Any]] = {
-            Kind.NAME: read_name,
-            Kind.NAMES: read_list,
-            Kind.COUNT: self._count,
-            Kind.AMOUNT: lambda cell: self._number(cell, 0),
-            Kind.NUMBER: lambda cell: self._number(cell, -MAX_NUMBER),
-            Kind.FLAG: lambda cell: _word(cell, _FLAGS, "yes or no"),
-            Kind.STORE: lambda cell: _word(cell, _STORES, "unlimited, none or tanks"),
-            Kind.TRANSFER: lambda cell: "lot" if folded(str(cell)) in ("lot", "partia") else self._count(cell),
-            Kind.UNIT: _unit,
-            Kind.START: self._start,
-            Kind.SHIFTS: lambda cell: [str(parse_shift(each)) for each in read_list(cell)],
-            Kind.HOLIDAYS: self._holidays,
+        self._readers: dict[FieldKind, Callable[[Any], Any]] = {
+            FieldKind.NAME: read_name,
+            FieldKind.NAMES: read_list,
+            FieldKind.COUNT: self._count,
+            FieldKind.AMOUNT: lambda cell: self._number(cell, 0),
+            FieldKind.NUMBER: lambda cell: self._number(cell, -MAX_NUMBER),
+            FieldKind.FLAG: lambda cell: _word(cell, _FLAGS, "yes or no"),
+            FieldKind.STORE: lambda cell: _word(cell, _STORES, "unlimited, none or tanks"),
+            FieldKind.TRANSFER: lambda cell: "lot" if folded(str(cell)) in ("lot", "partia") else self._count(cell),
+            FieldKind.UNIT: _unit,
+            FieldKind.START: self._start,
+            FieldKind.SHIFTS: lambda cell: [str(parse_shift(each)) for each in read_list(cell)],
+            FieldKind.HOLIDAYS: self._holidays,
         }
 
-    def read(self, kind: Kind, cell: Any, unit: str = "") -> Any:
+    def read(self, kind: FieldKind, cell: Any, unit: str = "") -> Any:
         """None for an empty cell. `unit` is what the heading says in brackets. Raises InputError with the cause."""
-        if kind is Kind.ANY:
+        if kind is FieldKind.ANY:
             return None if isinstance(cell, str) and not tidy(cell) else cell
         if isinstance(cell, BadCell):
             raise CellError(cell.cause)
@@ -90,7 +90,7 @@ class CellReader:
             return self._readers[kind](cell)
         if self._times is None:
             return 0
-        if kind is Kind.DURATION:
+        if kind is FieldKind.DURATION:
             return self._duration(self._times, cell, unit)
         return self._instant(self._times, cell, kind, unit)
 
@@ -120,12 +120,12 @@ class CellReader:
             number, unit = self._plain_number(counted[1]), counted[2]
         return times.of_duration(cell) if number is None else times.of_number(number, unit, cell)
 
-    def _instant(self, times: Times, cell: Any, kind: Kind, unit: str) -> int:
+    def _instant(self, times: Times, cell: Any, kind: FieldKind, unit: str) -> int:
         day = self._date(times, cell, unit)
         if day is None:
             return self._duration(times, cell, unit)
         instant = times.of_date(day, kind, self._overdue_allowed)
-        if instant == 0 and kind is Kind.END and times.is_before_start(day):
+        if instant == 0 and kind is FieldKind.END and times.is_before_start(day):
             self.notes.add("Due dates before the project's start count as due at the start.")
         return instant
 

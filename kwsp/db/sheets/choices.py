@@ -13,7 +13,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
-class Choices:
+class SheetChoices:
     """Each is None until the user settles it."""
 
     encoding: str | None = None
@@ -22,7 +22,7 @@ class Choices:
     rounding: RoundingWay | None = None
 
 
-NO_CHOICES = Choices()
+NO_CHOICES = SheetChoices()
 
 
 def is_spreadsheet(path: Path) -> bool:

@@ -12,8 +12,8 @@ from typing import Any
 from kwsp.db.decoding import decode, read_bytes
 from kwsp.db.sheets.grid import Grid, Sheet
 from kwsp.db.sheets.headings import ROWS_SEARCHED, known_headings
-from kwsp.db.sheets.layout import ORDERS, Table
-from kwsp.db.sheets.problems import Problem, SheetError
+from kwsp.db.sheets.layout import ORDERS, SheetLayout
+from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.texts import guarded, unguarded
 from kwsp.model.limits import MAX_PROJECT_BYTES
 
@@ -23,7 +23,7 @@ _SAMPLE = 2**17
 _LEGACY_ENCODINGS = {"cp1250": "Windows-1250", "cp1252": "Windows-1252"}
 
 
-def read_csv(path: Path, encoding: str | None = None, table: Table = ORDERS) -> Grid:
+def read_csv(path: Path, encoding: str | None = None, table: SheetLayout = ORDERS) -> Grid:
     """The table's headings tell which separator is the right one."""
     content = read_bytes(path, MAX_PROJECT_BYTES)
     text = decode(content, path, encoding)
@@ -38,7 +38,7 @@ def read_csv(path: Path, encoding: str | None = None, table: Table = ORDERS) -> 
         rows.extend(_reader(text, separator, strict=True))
     except csv.Error:
         cause = "a quotation mark is not closed, or text follows the closing one. The file may be cut off."
-        raise SheetError([Problem(str(path), cause, len(rows) + 1)]) from None
+        raise SheetError([SheetProblem(str(path), cause, len(rows) + 1)]) from None
     if "'" in text or '="' in text:
         rows = [[unguarded(cell) if cell.startswith(("'", '="')) else cell for cell in row] for row in rows]
     return Grid(str(path), rows, separator, notes)
@@ -65,7 +65,7 @@ def _reader(text: str, separator: str, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _fit(sample: str, separator: str, table: Table) -> tuple[int, int, int]:
+def _fit(sample: str, separator: str, table: SheetLayout) -> tuple[int, int, int]:
     """Known headings first, then how many rows agree on a width, then that width."""
     rows = list(islice(filter(None, _reader(sample, separator)), ROWS_SEARCHED))
     widths = Counter(len(row) for row in rows if len(row) > 1)

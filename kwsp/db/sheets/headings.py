@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from kwsp.db.sheets.grid import Grid, column_index, column_letter, is_blank
-from kwsp.db.sheets.layout import INSTANTS, Column, Kind, Table, folded, squeezed
-from kwsp.db.sheets.problems import Problem
+from kwsp.db.sheets.layout import INSTANTS, FieldKind, SheetColumn, SheetLayout, folded, squeezed
+from kwsp.db.sheets.problems import SheetProblem
 from kwsp.db.sheets.texts import tidy
 from kwsp.errors import InputError, suggestion
 from kwsp.model.faults import shortened
@@ -52,7 +52,7 @@ class Header:
     row: int
     headings: list[Heading]
     fields: dict[str, Heading] = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[SheetProblem] = field(default_factory=list)
 
     @property
     def unused(self) -> list[Heading]:
@@ -69,7 +69,7 @@ def unit_seconds(word: str) -> int | None:
         return None
 
 
-def known_headings(cells: list[Any], table: Table, picks: Picks = NO_PICKS) -> int:
+def known_headings(cells: list[Any], table: SheetLayout, picks: Picks = NO_PICKS) -> int:
     """How many different columns of the table a row names."""
     named = {squeezed(pick) for pick in picks.columns.values() if isinstance(pick, str)}
     headings = _headings(cells)
@@ -77,7 +77,7 @@ def known_headings(cells: list[Any], table: Table, picks: Picks = NO_PICKS) -> i
     return len(found) + len(named & {squeezed(heading.text) for heading in headings if heading.text})
 
 
-def find_header(grid: Grid, table: Table, picks: Picks = NO_PICKS, advice: str = "") -> Header:
+def find_header(grid: Grid, table: SheetLayout, picks: Picks = NO_PICKS, advice: str = "") -> Header:
     """`advice` says how to name a column, with {title} for the field, where the caller offers a way."""
     row, recognised = (picks.header_row, True) if picks.header_row is not None else _header_row(grid, table, picks)
     cells = grid.rows[row - 1] if 0 < row <= len(grid.rows) else []
@@ -87,7 +87,7 @@ def find_header(grid: Grid, table: Table, picks: Picks = NO_PICKS, advice: str =
     causes += _misses(header, table, picks, advice)
     if not causes and not recognised:
         causes.append("no row looks like a header. Give its number with --header-row, or 0 if there is none.")
-    header.problems = [Problem(grid.place, cause, row or None) for cause in causes]
+    header.problems = [SheetProblem(grid.place, cause, row or None) for cause in causes]
     return header
 
 
@@ -103,18 +103,18 @@ def _heading(position: int, text: str) -> Heading:
     return Heading(position, text, bracketed[2].strip() if bracketed else unit)
 
 
-def _recognised(heading: Heading, table: Table) -> tuple[Column, int] | None:
+def _recognised(heading: Heading, table: SheetLayout) -> tuple[SheetColumn, int] | None:
     whole = squeezed(heading.text)
     if whole in table.headings or not heading.remark:
         return table.headings.get(whole)
     match = table.headings.get(whole.removesuffix(squeezed(heading.remark)))
     if match is None or (match[0].field == "weight" and folded(heading.remark) in _MASSES):
         return None
-    is_time = match[0].kind is Kind.DURATION or match[0].kind in INSTANTS
+    is_time = match[0].kind is FieldKind.DURATION or match[0].kind in INSTANTS
     return match if is_time or _REMARK.fullmatch(heading.text) else None
 
 
-def _header_row(grid: Grid, table: Table, picks: Picks) -> tuple[int, bool]:
+def _header_row(grid: Grid, table: SheetLayout, picks: Picks) -> tuple[int, bool]:
     """The first row with the most known headings; failing any, the first of the fullest rows."""
     filled = ((number, cells) for number, cells in enumerate(grid.rows, 1) if not all(map(is_blank, cells)))
     rows = dict(islice(filled, ROWS_SEARCHED))
@@ -142,8 +142,8 @@ def _take_picks(header: Header, picks: Picks) -> Iterator[str]:
             yield f'there is no column "{pick}".{suggestion(str(pick), (each.text for each in header.headings))}'
 
 
-def _take_recognised(header: Header, table: Table, picks: Picks, advice: str) -> Iterator[str]:
-    ranked: dict[Column, list[tuple[int, Heading]]] = {}
+def _take_recognised(header: Header, table: SheetLayout, picks: Picks, advice: str) -> Iterator[str]:
+    ranked: dict[SheetColumn, list[tuple[int, Heading]]] = {}
     for heading in header.unused:
         if (match := _recognised(heading, table)) and match[0].field not in picks.columns:
             ranked.setdefault(match[0], []).append((match[1], heading))
@@ -155,7 +155,7 @@ def _take_recognised(header: Header, table: Table, picks: Picks, advice: str) ->
             yield f'columns {" and ".join(each.label for each in best)} could each be "{column.title}". {way}'
 
 
-def _misses(header: Header, table: Table, picks: Picks, advice: str) -> Iterator[str]:
+def _misses(header: Header, table: SheetLayout, picks: Picks, advice: str) -> Iterator[str]:
     """A column that is required and absent, and a misspelt heading, which would else be ignored without a word."""
     for column in table.columns:
         if column.field in header.fields or picks.columns.get(column.field) is not None:
@@ -170,7 +170,7 @@ def _misses(header: Header, table: Table, picks: Picks, advice: str) -> Iterator
             yield f'there is no column "{column.title}". The headings are: {there}. {way}'.strip()
 
 
-def _resembles(heading: Heading, column: Column) -> bool:
+def _resembles(heading: Heading, column: SheetColumn) -> bool:
     words = folded(heading.text)
     clear = [spelling for spelling, rank in column.spellings.items() if rank < 2]
     if column.field in _LOOKED_FOR_IN_LONGER_HEADINGS and any(f" {each} " in f" {words} " for each in clear):

@@ -11,7 +11,7 @@ LAYOUT_VERSION = 1
 GUIDE, MEANING = "Guide", "meaning"
 
 
-class Kind(IntEnum):
+class FieldKind(IntEnum):
     NAME = auto()
     NAMES = auto()
     COUNT = auto()
@@ -31,7 +31,7 @@ class Kind(IntEnum):
     ANY = auto()
 
 
-INSTANTS = {Kind.BEGINNING, Kind.END, Kind.END_OF_DOWNTIME}
+INSTANTS = {FieldKind.BEGINNING, FieldKind.END, FieldKind.END_OF_DOWNTIME}
 
 
 def folded(heading: str) -> str:
@@ -46,12 +46,12 @@ def squeezed(heading: str) -> str:
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     """`field` is the model's name for it. `vague` headings count only where no clearer one is there."""
 
     field: str
     title: str
-    kind: Kind
+    kind: FieldKind
     meaning: str
     also: str = ""
     vague: str = ""
@@ -65,24 +65,24 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class SheetLayout:
     name: str
     also: str
-    columns: tuple[Column, ...]
+    columns: tuple[SheetColumn, ...]
 
     @cached_property
     def names(self) -> set[str]:
         return {squeezed(name) for name in (self.name, *self.also.split(","))}
 
     @cached_property
-    def headings(self) -> dict[str, tuple[Column, int]]:
+    def headings(self) -> dict[str, tuple[SheetColumn, int]]:
         return {
             spelling.replace(" ", ""): (column, rank)
             for column in self.columns
             for spelling, rank in column.spellings.items()
         }
 
-    def column(self, heading: str) -> Column | None:
+    def column(self, heading: str) -> SheetColumn | None:
         return self.headings[squeezed(heading)][0] if squeezed(heading) in self.headings else None
 
 
@@ -96,137 +96,138 @@ _ALSO = {
 _PRODUCT = "product,item,part,article,produkt,wyrób,indeks,artykuł,towar,detal"
 
 
-def _own_name(title: str, meaning: str) -> Column:
-    return Column("name", title, Kind.NAME, meaning, _ALSO[title], "name,nazwa", required=True)
+def _own_name(title: str, meaning: str) -> SheetColumn:
+    return SheetColumn("name", title, FieldKind.NAME, meaning, _ALSO[title], "name,nazwa", required=True)
 
 
-def _owner(title: str, meaning: str) -> Column:
-    return Column(title, title, Kind.NAME, meaning, _ALSO[title], required=True)
+def _owner(title: str, meaning: str) -> SheetColumn:
+    return SheetColumn(title, title, FieldKind.NAME, meaning, _ALSO[title], required=True)
 
 
+# ruff: noqa: E501
 # fmt: off
-_CHANGEOVER = Column("changeover", "changeover table", Kind.NAME, "The name of the changeover table that applies.",
+_CHANGEOVER = SheetColumn("changeover", "changeover table", FieldKind.NAME, "The name of the changeover table that applies.",
                      "changeover,setup table,przezbrojenie,przezbrojenia,tabela przezbrojeń")
-_SHIFTS = Column("shifts", "shifts", Kind.SHIFTS,
+_SHIFTS = SheetColumn("shifts", "shifts", FieldKind.SHIFTS,
                  "Such as Mon-Fri 06:00-14:00; Sat 06:00-12:00. A machine's win over its group's and the plant's.",
                  "shift,zmiany,zmiana")
-_HOLIDAYS = Column("holidays", "holidays", Kind.HOLIDAYS, "Days off, such as 2027-05-03; 2027-12-24..2027-12-31.",
+_HOLIDAYS = SheetColumn("holidays", "holidays", FieldKind.HOLIDAYS, "Days off, such as 2027-05-03; 2027-12-24..2027-12-31.",
                    "days off,święta,dni wolne")
 _TIME_ALSO = "duration,processing time,time per item,czas,czas trwania,czas jednostkowy,tj"
 
-PROJECT = Table("Project", "settings,projekt,ustawienia", (
-    Column("setting", "setting", Kind.NAME, "What is set.", "key,field,ustawienie,parametr", required=True),
-    Column("value", "value", Kind.ANY, "Its value.", "wartość"),
+PROJECT = SheetLayout("Project", "settings,projekt,ustawienia", (
+    SheetColumn("setting", "setting", FieldKind.NAME, "What is set.", "key,field,ustawienie,parametr", required=True),
+    SheetColumn("value", "value", FieldKind.ANY, "Its value.", "wartość"),
 ))
-SETTINGS = Table("Project", "", (
-    Column("kwsp", "kwsp", Kind.COUNT, "The version of this layout. Leave it as it is."),
-    Column("name", "name", Kind.NAME, "The project's name.", "nazwa"),
-    Column("description", "description", Kind.NAME, "Any notes.", "opis"),
-    Column("time_unit", "time unit", Kind.UNIT, "s, min, h or d. All times are whole numbers of it.",
+SETTINGS = SheetLayout("Project", "", (
+    SheetColumn("kwsp", "kwsp", FieldKind.COUNT, "The version of this layout. Leave it as it is."),
+    SheetColumn("name", "name", FieldKind.NAME, "The project's name.", "nazwa"),
+    SheetColumn("description", "description", FieldKind.NAME, "Any notes.", "opis"),
+    SheetColumn("time_unit", "time unit", FieldKind.UNIT, "s, min, h or d. All times are whole numbers of it.",
            "unit,jednostka czasu,jednostka"),
-    Column("start", "start", Kind.START, "When the schedule begins. Without it, times are plain numbers.",
+    SheetColumn("start", "start", FieldKind.START, "When the schedule begins. Without it, times are plain numbers.",
            "start date,początek,data rozpoczęcia"),
-    Column("time_zone", "time zone", Kind.NAME, "Such as Europe/Warsaw, to follow daylight saving.", "strefa czasowa"),
+    SheetColumn("time_zone", "time zone", FieldKind.NAME, "Such as Europe/Warsaw, to follow daylight saving.", "strefa czasowa"),
     _SHIFTS,
     _HOLIDAYS,
-    Column("objective", "objective", Kind.NAME, "A measure such as makespan or tardiness, or a weighted sum.",
+    SheetColumn("objective", "objective", FieldKind.NAME, "A measure such as makespan or tardiness, or a weighted sum.",
            "cel,kryterium"),
-    Column("horizon", "horizon", Kind.END, "Until when throughput is counted.", "horyzont"),
+    SheetColumn("horizon", "horizon", FieldKind.END, "Until when throughput is counted.", "horyzont"),
 ))
-ORDERS = Table("Orders", "order,jobs,zlecenia,zamówienia", (
-    Column("name", "order", Kind.NAME, "The order's number or name.",
+ORDERS = SheetLayout("Orders", "order,jobs,zlecenia,zamówienia", (
+    SheetColumn("name", "order", FieldKind.NAME, "The order's number or name.",
            "order no,order nr,order number,order id,order name,work order,job,job no,job id,job number,zlecenie,"
            "nr zlecenia,numer zlecenia,zlecenie nr,nr zlec,zamówienie,nr zamówienia,numer zamówienia",
            "name,id,no,number,nazwa,nr,numer", required=True),
-    Column("technology", "technology", Kind.NAME, "What is made: a technology's name.", _ALSO["technology"], _PRODUCT,
+    SheetColumn("technology", "technology", FieldKind.NAME, "What is made: a technology's name.", _ALSO["technology"], _PRODUCT,
            required=True),
-    Column("quantity", "quantity", Kind.COUNT, "How many items.", "qty,ilość,liczba sztuk,ilość sztuk",
+    SheetColumn("quantity", "quantity", FieldKind.COUNT, "How many items.", "qty,ilość,liczba sztuk,ilość sztuk",
            "amount,count,items,pieces,pcs,liczba,sztuki,szt"),
-    Column("release", "release", Kind.BEGINNING, "The earliest start. A date alone is that day's beginning.",
+    SheetColumn("release", "release", FieldKind.BEGINNING, "The earliest start. A date alone is that day's beginning.",
            "release date,release time,released,earliest start,available from,data zwolnienia,zwolnienie,dostępne od,"
            "najwcześniejszy start,termin dostępności", "start,start date,data rozpoczęcia,początek"),
-    Column("due", "due", Kind.END, "The due date. A date alone is that day's end.",
+    SheetColumn("due", "due", FieldKind.END, "The due date. A date alone is that day's end.",
            "due date,due time,deadline,termin,termin realizacji,termin wykonania,data realizacji",
            "delivery date,termin dostawy,data dostawy"),
-    Column("weight", "weight", Kind.AMOUNT, "The loss per unit of delay; 1 if empty.", "waga", "penalty,kara"),
-    Column("priority", "priority", Kind.NUMBER, "A bonus in the priority rules; higher goes first.", "prio,priorytet"),
+    SheetColumn("weight", "weight", FieldKind.AMOUNT, "The loss per unit of delay; 1 if empty.", "waga", "penalty,kara"),
+    SheetColumn("priority", "priority", FieldKind.NUMBER, "A bonus in the priority rules; higher goes first.", "prio,priorytet"),
 ))
-GROUPS = Table("Groups", "machine groups,grupy,grupy maszyn,gniazda", (
+GROUPS = SheetLayout("Groups", "machine groups,grupy,grupy maszyn,gniazda", (
     _own_name("group", "Machines that share one queue."),
-    Column("store", "store", Kind.STORE, "Where output waits: unlimited, none, or tanks (see the sheet Tanks).",
+    SheetColumn("store", "store", FieldKind.STORE, "Where output waits: unlimited, none, or tanks (see the sheet Tanks).",
            "buffer,magazyn,bufor"),
     _CHANGEOVER,
-    Column("changeover_needs_lot", "changeover needs lot", Kind.FLAG,
+    SheetColumn("changeover_needs_lot", "changeover needs lot", FieldKind.FLAG,
            "yes if a changeover cannot be done before the lot is ready.", "przezbrojenie wymaga partii"),
     _SHIFTS,
     _HOLIDAYS,
 ))
-MACHINES = Table("Machines", "maszyny,stanowiska", (
+MACHINES = SheetLayout("Machines", "maszyny,stanowiska", (
     _own_name("machine", "The machine's name."),
     _owner("group", "The group that it belongs to."),
     _SHIFTS,
     _HOLIDAYS,
-    Column("available_from", "available from", Kind.BEGINNING, "It does no work before this.", "dostępna od"),
-    Column("available_until", "available until", Kind.END, "It does no work after this.", "dostępna do"),
-    Column("initial_family", "initial family", Kind.NAME, "The family that it ran last.", "rodzina początkowa"),
-    Column("idle_cost", "idle cost", Kind.AMOUNT, "The loss per unit of idle time.", "koszt przestoju"),
+    SheetColumn("available_from", "available from", FieldKind.BEGINNING, "It does no work before this.", "dostępna od"),
+    SheetColumn("available_until", "available until", FieldKind.END, "It does no work after this.", "dostępna do"),
+    SheetColumn("initial_family", "initial family", FieldKind.NAME, "The family that it ran last.", "rodzina początkowa"),
+    SheetColumn("idle_cost", "idle cost", FieldKind.AMOUNT, "The loss per unit of idle time.", "koszt przestoju"),
     _CHANGEOVER,
 ))
-DOWNTIME = Table("Downtime", "downtimes,przestoje,postoje", (
+DOWNTIME = SheetLayout("Downtime", "downtimes,przestoje,postoje", (
     _owner("machine", "The machine that stops."),
-    Column("from", "from", Kind.BEGINNING, "When it stops.", "start,od,początek", required=True),
-    Column("to", "to", Kind.END_OF_DOWNTIME, "When it works again. A date alone is that day's end.",
+    SheetColumn("from", "from", FieldKind.BEGINNING, "When it stops.", "start,od,początek", required=True),
+    SheetColumn("to", "to", FieldKind.END_OF_DOWNTIME, "When it works again. A date alone is that day's end.",
            "until,end,do,koniec", required=True),
 ))
-TANKS = Table("Tanks", "zbiorniki", (
+TANKS = SheetLayout("Tanks", "zbiorniki", (
     _owner("group", "The group whose output it holds."),
-    Column("name", "tank", Kind.NAME, "Its name, if it has one.", "zbiornik", "name,nazwa"),
-    Column("capacity", "capacity", Kind.AMOUNT, "Its room.", "pojemność", required=True),
-    Column("one_family", "one family", Kind.FLAG, "yes if families must not mix in it.", "jedna rodzina"),
-    Column("feeds", "feeds", Kind.NAME, "The only machine that it supplies.", "zasila"),
+    SheetColumn("name", "tank", FieldKind.NAME, "Its name, if it has one.", "zbiornik", "name,nazwa"),
+    SheetColumn("capacity", "capacity", FieldKind.AMOUNT, "Its room.", "pojemność", required=True),
+    SheetColumn("one_family", "one family", FieldKind.FLAG, "yes if families must not mix in it.", "jedna rodzina"),
+    SheetColumn("feeds", "feeds", FieldKind.NAME, "The only machine that it supplies.", "zasila"),
 ))
-TECHNOLOGIES = Table("Technologies", "products,technologie,wyroby", (
-    Column("name", "technology", Kind.NAME, "A product and the way it is made.", _ALSO["technology"],
+TECHNOLOGIES = SheetLayout("Technologies", "products,technologie,wyroby", (
+    SheetColumn("name", "technology", FieldKind.NAME, "A product and the way it is made.", _ALSO["technology"],
            f"name,nazwa,{_PRODUCT}", required=True),
-    Column("min_lot", "min lot", Kind.COUNT, "The smallest lot.", "minimum lot,min partia,minimalna partia"),
-    Column("max_lot", "max lot", Kind.COUNT, "The largest lot.", "maximum lot,maks partia,maksymalna partia"),
-    Column("transfer", "transfer", Kind.TRANSFER, "lot, or how many items move on together.", "partia transportowa"),
-    Column("colour", "colour", Kind.COUNT, "For cleaning rules: 1 is the lightest.", "color,kolor,barwa"),
-    Column("grade", "grade", Kind.COUNT, "For cleaning rules: the grade's number.", "gatunek"),
+    SheetColumn("min_lot", "min lot", FieldKind.COUNT, "The smallest lot.", "minimum lot,min partia,minimalna partia"),
+    SheetColumn("max_lot", "max lot", FieldKind.COUNT, "The largest lot.", "maximum lot,maks partia,maksymalna partia"),
+    SheetColumn("transfer", "transfer", FieldKind.TRANSFER, "lot, or how many items move on together.", "partia transportowa"),
+    SheetColumn("colour", "colour", FieldKind.COUNT, "For cleaning rules: 1 is the lightest.", "color,kolor,barwa"),
+    SheetColumn("grade", "grade", FieldKind.COUNT, "For cleaning rules: the grade's number.", "gatunek"),
 ))
-OPERATIONS = Table("Operations", "routings,operacje,marszruty", (
-    Column("technology", "technology", Kind.NAME, "The technology that it is a step of.", _ALSO["technology"], _PRODUCT,
+OPERATIONS = SheetLayout("Operations", "routings,operacje,marszruty", (
+    SheetColumn("technology", "technology", FieldKind.NAME, "The technology that it is a step of.", _ALSO["technology"], _PRODUCT,
            required=True),
     _own_name("operation", "The operation's name."),
     _owner("group", "The group of machines that does it."),
-    Column("time", "time", Kind.DURATION, "Per item, as 90, 1h30 or 1:30. Empty if the sheet Machine times has it.",
+    SheetColumn("time", "time", FieldKind.DURATION, "Per item, as 90, 1h30 or 1:30. Empty if the sheet Machine times has it.",
            _TIME_ALSO),
-    Column("time_per_lot", "time per lot", Kind.DURATION, "A fixed time, added once for each lot.",
+    SheetColumn("time_per_lot", "time per lot", FieldKind.DURATION, "A fixed time, added once for each lot.",
            "czas na partię,tpz"),
-    Column("after", "after", Kind.NAMES, "Its predecessors, as a; b, or none. If empty, the operation above it.",
+    SheetColumn("after", "after", FieldKind.NAMES, "Its predecessors, as a; b, or none. If empty, the operation above it.",
            "predecessors,po,poprzedniki"),
-    Column("family", "family", Kind.NAME, "Its key in changeover tables. If empty, the technology's name.", "rodzina"),
-    Column("volume", "volume", Kind.AMOUNT, "Tank room per item of output; 1 if empty.", "objętość"),
-    Column("pausable", "pausable", Kind.FLAG, "no if it cannot be interrupted by downtime.", "przerywalna"),
+    SheetColumn("family", "family", FieldKind.NAME, "Its key in changeover tables. If empty, the technology's name.", "rodzina"),
+    SheetColumn("volume", "volume", FieldKind.AMOUNT, "Tank room per item of output; 1 if empty.", "objętość"),
+    SheetColumn("pausable", "pausable", FieldKind.FLAG, "no if it cannot be interrupted by downtime.", "przerywalna"),
 ))
-MACHINE_TIMES = Table("Machine times", "czasy maszyn,czasy na maszynach", (
+MACHINE_TIMES = SheetLayout("Machine times", "czasy maszyn,czasy na maszynach", (
     _owner("technology", "The technology."),
     _owner("operation", "An operation that only some machines can do, or that they do at different speeds."),
     _owner("machine", "A machine that can do it."),
-    Column("time", "time", Kind.DURATION, "The time per item on that machine.", _TIME_ALSO, required=True),
+    SheetColumn("time", "time", FieldKind.DURATION, "The time per item on that machine.", _TIME_ALSO, required=True),
 ))
-CHANGEOVER_TABLES = Table("Changeover tables", "tabele przezbrojeń", (
+CHANGEOVER_TABLES = SheetLayout("Changeover tables", "tabele przezbrojeń", (
     _own_name("table", "The table's name, by which groups and machines refer to it."),
-    Column("default", "default", Kind.DURATION, "The time between two families that are not listed.", "domyślnie"),
-    Column("other_grade", "other grade", Kind.DURATION, "Cleaning rule: the time to another grade.", "inny gatunek"),
-    Column("darker", "darker", Kind.DURATION, "Cleaning rule: the time to a darker colour.", "ciemniejszy"),
-    Column("lighter", "lighter", Kind.DURATION, "Cleaning rule: the time to a lighter colour.", "jaśniejszy"),
+    SheetColumn("default", "default", FieldKind.DURATION, "The time between two families that are not listed.", "domyślnie"),
+    SheetColumn("other_grade", "other grade", FieldKind.DURATION, "Cleaning rule: the time to another grade.", "inny gatunek"),
+    SheetColumn("darker", "darker", FieldKind.DURATION, "Cleaning rule: the time to a darker colour.", "ciemniejszy"),
+    SheetColumn("lighter", "lighter", FieldKind.DURATION, "Cleaning rule: the time to a lighter colour.", "jaśniejszy"),
 ))
-CHANGEOVERS = Table("Changeovers", "changeover times,setups,przezbrojenia", (
+CHANGEOVERS = SheetLayout("Changeovers", "changeover times,setups,przezbrojenia", (
     _owner("table", "The changeover table."),
-    Column("from", "from", Kind.NAME, "The old family. Empty for a machine that has run nothing yet.", "z,od"),
-    Column("to", "to", Kind.NAME, "The new family.", "na,do", required=True),
-    Column("time", "time", Kind.DURATION, "The changeover's time.", "duration,czas", required=True),
+    SheetColumn("from", "from", FieldKind.NAME, "The old family. Empty for a machine that has run nothing yet.", "z,od"),
+    SheetColumn("to", "to", FieldKind.NAME, "The new family.", "na,do", required=True),
+    SheetColumn("time", "time", FieldKind.DURATION, "The changeover's time.", "duration,czas", required=True),
 ))
 TABLES = (
     PROJECT, ORDERS, GROUPS, MACHINES, DOWNTIME, TANKS, TECHNOLOGIES, OPERATIONS, MACHINE_TIMES, CHANGEOVER_TABLES,
@@ -235,5 +236,5 @@ TABLES = (
 # fmt: on
 
 
-def table_called(name: str) -> Table | None:
+def table_called(name: str) -> SheetLayout | None:
     return next((table for table in TABLES if squeezed(name) in table.names), None)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kwsp.db.paths import expanded
-from kwsp.db.sheets.choices import NO_CHOICES, Choices
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices
 from kwsp.db.sheets.grid import Grid, Source, is_blank
 from kwsp.db.sheets.headings import NO_PICKS, Header, Picks, find_header
-from kwsp.db.sheets.layout import ORDERS, Table, squeezed, table_called
-from kwsp.db.sheets.problems import Problem, SheetError
+from kwsp.db.sheets.layout import ORDERS, SheetLayout, squeezed, table_called
+from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.records import Record, Records, read_records
 from kwsp.db.sheets.sources import sheets_in
 from kwsp.db.sheets.texts import shown, tidy
@@ -27,7 +27,7 @@ _MOST_HINTS = 50
 _UPDATES = replace(ORDERS, columns=tuple(replace(each, required=each.field == "name") for each in ORDERS.columns))
 
 
-class OrderChange(NamedTuple):
+class ImportedOrder(NamedTuple):
     before: Order | None
     after: Order | None
 
@@ -47,14 +47,14 @@ class OrderImport:
     """What an import would do. `changes` has the sheet's orders in its order, and then those that are removed."""
 
     project: Project
-    changes: list[OrderChange]
+    changes: list[ImportedOrder]
     place: str
     header: Header
     notes: list[str]
 
 
 def import_orders(
-    project: Project, path: Path, replacing: bool = False, picks: Picks = NO_PICKS, choices: Choices = NO_CHOICES
+    project: Project, path: Path, replacing: bool = False, picks: Picks = NO_PICKS, choices: SheetChoices = NO_CHOICES
 ) -> OrderImport:
     """Merging updates orders of the same name, in the columns that the sheet has, and adds the others."""
     with collector_paused():
@@ -97,26 +97,26 @@ def order_header(grid: Grid, replacing: bool, picks: Picks) -> Header:
     return find_header(grid, _table(replacing), picks, _ADVICE)
 
 
-def orders_from(grid: Grid, project: Project, replacing: bool, picks: Picks, choices: Choices) -> OrderImport:
+def orders_from(grid: Grid, project: Project, replacing: bool, picks: Picks, choices: SheetChoices) -> OrderImport:
     if all(is_blank(cell) for row in grid.rows for cell in row):
-        raise SheetError([Problem(grid.place, "it is empty.")])
+        raise SheetError([SheetProblem(grid.place, "it is empty.")])
     header = order_header(grid, replacing, picks)
     sheet = read_records(grid, _table(replacing), header, Clock(project), choices, overdue_allowed=True)
     if not sheet.records and not sheet.problems:
-        raise SheetError([Problem(grid.place, "there are no orders under the header.", header.row)])
+        raise SheetError([SheetProblem(grid.place, "there are no orders under the header.", header.row)])
     changes = [] if "name" not in header.fields else _Matcher(project, sheet, replacing).changes()
     if sheet.problems:
         raise SheetError(sheet.problems)
     read = {change.order.name: change.order for change in changes}
     if replacing:
-        changes += [OrderChange(order, None) for order in project.orders if order.name not in read]
+        changes += [ImportedOrder(order, None) for order in project.orders if order.name not in read]
     orders = read if replacing else {order.name: order for order in project.orders} | read
     result = project.model_copy(update={"orders": list(orders.values())})
     _refuse_new_faults(result, sheet, read)
     return OrderImport(result, changes, grid.place, header, [*sheet.notes, *_lookalikes(project, changes)])
 
 
-def _table(replacing: bool) -> Table:
+def _table(replacing: bool) -> SheetLayout:
     return ORDERS if replacing else _UPDATES
 
 
@@ -135,7 +135,7 @@ class _Matcher:
         self._technologies = {tidy(name): name for name in names} | {name: name for name in names}
         self._hints: dict[str, str] = {}
 
-    def changes(self) -> list[OrderChange]:
+    def changes(self) -> list[ImportedOrder]:
         rows: dict[str, int] = {}
         changes = []
         for record in self._sheet.records:
@@ -150,7 +150,7 @@ class _Matcher:
                 changes.append(change)
         return changes
 
-    def _change(self, record: Record, before: Order | None) -> OrderChange | None:
+    def _change(self, record: Record, before: Order | None) -> ImportedOrder | None:
         values: dict[str, Any] = dict(record.values)
         fields = self._sheet.header.fields
         if "technology" in values:
@@ -164,7 +164,7 @@ class _Matcher:
         elif "technology" not in values and not self._sheet.header.problems:
             cause = f'a new order needs a column "technology". {_ADVICE.format(title="technology")}'
             record.report("name", cause)
-        return None if self._sheet.problems else OrderChange(before, Order(**values))
+        return None if self._sheet.problems else ImportedOrder(before, Order(**values))
 
     def _hint(self, technology: str) -> str:
         if technology not in self._hints and len(self._hints) < _MOST_HINTS:
@@ -177,14 +177,14 @@ def _refuse_new_faults(project: Project, sheet: Records, read: dict[str, Order])
     rows = dict(zip(read, sheet.records, strict=True))
     for path, message in faults(project):
         if path == ("orders",):
-            sheet.problems.append(Problem(sheet.place, message))
+            sheet.problems.append(SheetProblem(sheet.place, message))
         elif path[0] == "orders" and (record := rows.get(project.orders[int(path[1])].name)):
             record.report(str(path[-1]), message)
     if sheet.problems:
         raise SheetError(sheet.problems)
 
 
-def _lookalikes(project: Project, changes: list[OrderChange]) -> Iterator[str]:
+def _lookalikes(project: Project, changes: list[ImportedOrder]) -> Iterator[str]:
     """A spreadsheet that has dropped the zeros of 007 makes a second order out of it."""
     old = {order.name.lstrip("0").casefold(): order.name for order in project.orders}
     added = (change.order.name for change in changes if change.before is None)

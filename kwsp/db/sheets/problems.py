@@ -15,14 +15,14 @@ _ADVICE = {
 
 
 class CellError(InputError):
-    """The cause alone. `choice` names the field of Choices that would settle it."""
+    """The cause alone. `choice` names the field of SheetChoices that would settle it."""
 
     def __init__(self, cause: str, choice: str | None = None) -> None:
         super().__init__(cause)
         self.choice = choice
 
 
-class Problem(NamedTuple):
+class SheetProblem(NamedTuple):
     """`sheet` names the file too. Rows count from 1, as a spreadsheet shows them."""
 
     sheet: str
@@ -33,16 +33,16 @@ class Problem(NamedTuple):
 
 
 class SheetError(InputError):
-    def __init__(self, problems: list[Problem], where_to_choose: str = "") -> None:
+    def __init__(self, problems: list[SheetProblem], where_to_choose: str = "") -> None:
         is_unsettled = where_to_choose and any(problem.choice for problem in problems)
         super().__init__(_listed(problems) + (f"\n{where_to_choose}" if is_unsettled else ""))
         self.problems = problems
 
 
-def _listed(problems: list[Problem]) -> str:
+def _listed(problems: list[SheetProblem]) -> str:
     """One line per fault. A fault that repeats down a column is told once, with all its rows."""
     sheets = {sheet: at for at, sheet in enumerate(dict.fromkeys(problem.sheet for problem in problems))}
-    alike: dict[tuple[str, str, str], list[Problem]] = {}
+    alike: dict[tuple[str, str, str], list[SheetProblem]] = {}
     for problem in sorted(problems, key=lambda each: (sheets[each.sheet], each.row or 0, each.column)):
         alike.setdefault((problem.sheet, problem.column, problem.choice or problem.cause), []).append(problem)
     lines = [_line(group) for group in list(alike.values())[:_MOST_LINES]]
@@ -51,7 +51,7 @@ def _listed(problems: list[Problem]) -> str:
     return "\n".join([f"{len(problems):,} problems:", *lines] if len(lines) > 1 else lines)
 
 
-def _line(group: list[Problem]) -> str:
+def _line(group: list[SheetProblem]) -> str:
     first = group[0]
     place = [first.sheet, f"row {first.row}" if first.row else "", f"column {first.column}" if first.column else ""]
     others = sorted({problem.row for problem in group if problem.row and problem.row != first.row})

@@ -11,13 +11,13 @@ from pydantic import ValidationError
 from kwsp.db.formats.json_problems import problems as model_faults
 from kwsp.db.paths import expanded
 from kwsp.db.sheets.assembly import Assembly
-from kwsp.db.sheets.choices import NO_CHOICES, Choices
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices
 from kwsp.db.sheets.grid import Grid, Source, is_blank
 from kwsp.db.sheets.headings import find_header
-from kwsp.db.sheets.layout import MACHINES, OPERATIONS, ORDERS, PROJECT, TABLES, Table, squeezed, table_called
-from kwsp.db.sheets.problems import Problem, SheetError
+from kwsp.db.sheets.layout import MACHINES, OPERATIONS, ORDERS, PROJECT, TABLES, SheetLayout, squeezed, table_called
+from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.records import Records, read_records
-from kwsp.db.sheets.settings import Settings
+from kwsp.db.sheets.settings import SettingsSheet
 from kwsp.db.sheets.sources import sheets_in
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
@@ -30,16 +30,16 @@ WHERE_TO_CHOOSE = "Give these flags to `kwsp convert`, or in the workbench use S
 _ESSENTIAL = (ORDERS, MACHINES, OPERATIONS)
 
 
-def read_project(path: str | Path, choices: Choices = NO_CHOICES) -> Project:
+def read_project(path: str | Path, choices: SheetChoices = NO_CHOICES) -> Project:
     """Raises a SheetError that lists everything wrong, each with its sheet, row and column."""
     path = expanded(path)
-    found: list[Problem] = []
+    found: list[SheetProblem] = []
     with collector_paused():
         grids = _grids(path, choices, found)
-        sheets: dict[Table, Records] = {}
+        sheets: dict[SheetLayout, Records] = {}
         if PROJECT in grids:
             sheets[PROJECT] = _settings_sheet(grids.pop(PROJECT), choices)
-        settings = Settings(sheets.get(PROJECT), choices)
+        settings = SettingsSheet(sheets.get(PROJECT), choices)
         for table, grid in grids.items():
             sheets[table] = read_records(grid, table, find_header(grid, table), settings.clock, choices)
         # With a sheet or a column missing, every reference to it would be reported as well.
@@ -51,15 +51,15 @@ def read_project(path: str | Path, choices: Choices = NO_CHOICES) -> Project:
     return project
 
 
-def _settings_sheet(grid: Grid, choices: Choices) -> Records:
+def _settings_sheet(grid: Grid, choices: SheetChoices) -> Records:
     header = find_header(grid, PROJECT)
     if "value" not in header.fields and not header.problems:
-        header.problems.append(Problem(grid.place, 'there is no column "value".', header.row))
+        header.problems.append(SheetProblem(grid.place, 'there is no column "value".', header.row))
     return read_records(grid, PROJECT, header, None, choices)
 
 
-def _grids(path: Path, choices: Choices, found: list[Problem]) -> dict[Table, Grid]:
-    sources: dict[Table, Source] = {}
+def _grids(path: Path, choices: SheetChoices, found: list[SheetProblem]) -> dict[SheetLayout, Grid]:
+    sources: dict[SheetLayout, Source] = {}
     others = []
     for source in sheets_in(path, choices.encoding):
         table = table_called(source.name)
@@ -67,29 +67,29 @@ def _grids(path: Path, choices: Choices, found: list[Problem]) -> dict[Table, Gr
             others.append(source)
         elif sources.setdefault(table, source) is not source:
             cause = f'"{sources[table].name}" and "{source.name}" could each be the sheet {table.name}. Rename one.'
-            found.append(Problem(str(path), cause))
+            found.append(SheetProblem(str(path), cause))
     if PROJECT not in sources and MACHINES not in sources:
         raise InputError(
             f"{path}: this is not a whole project, for it has no sheet Project or Machines. "
             "`kwsp template` shows the layout, and `kwsp import-orders` reads orders alone."
         )
     missing = [table for table in TABLES if table not in sources]
-    found += [Problem(str(path), cause) for source in others for cause in _misnamed(source, missing)]
+    found += [SheetProblem(str(path), cause) for source in others for cause in _misnamed(source, missing)]
     grids = {}
     for table, source in sources.items():
         try:
             grid = source.read()
         except InputError as error:
-            found += error.problems if isinstance(error, SheetError) else [Problem("", error.message)]
+            found += error.problems if isinstance(error, SheetError) else [SheetProblem("", error.message)]
             continue
         if not all(is_blank(cell) for row in grid.rows for cell in row):
             grids[table] = grid
         elif grid.separator:
-            found.append(Problem(grid.place, "the file is empty. It needs at least its headings."))
+            found.append(SheetProblem(grid.place, "the file is empty. It needs at least its headings."))
     return grids
 
 
-def _misnamed(source: Source, missing: list[Table]) -> Iterator[str]:
+def _misnamed(source: Source, missing: list[SheetLayout]) -> Iterator[str]:
     """Other sheets are the user's own, unless one seems to be a missing sheet under a wrong name."""
     for table in missing:
         if get_close_matches(squeezed(source.name), table.names, cutoff=0.8) or _has_columns_of(source, table):
@@ -97,14 +97,16 @@ def _misnamed(source: Source, missing: list[Table]) -> Iterator[str]:
             return
 
 
-def _has_columns_of(source: Source, table: Table) -> bool:
+def _has_columns_of(source: Source, table: SheetLayout) -> bool:
     try:
         return table in _ESSENTIAL and not source.hidden and not find_header(source.read(), table).problems
     except InputError:
         return False
 
 
-def _assembled(path: Path, sheets: dict[Table, Records], settings: Settings, found: list[Problem]) -> Project | None:
+def _assembled(
+    path: Path, sheets: dict[SheetLayout, Records], settings: SettingsSheet, found: list[SheetProblem]
+) -> Project | None:
     assembly = Assembly(sheets)
     assembly.origins |= {(name,): (record, "value") for name, record in settings.rows.items()}
     document = settings.values | assembly.document
@@ -120,7 +122,7 @@ def _assembled(path: Path, sheets: dict[Table, Records], settings: Settings, fou
         if origin := assembly.origin(_narrowed(fault, assembly.origins)):
             origin[0].report(origin[1], fault.message)
         else:
-            found.append(Problem(str(path), f"{place_in(document, fault.path)}: {fault.message}"))
+            found.append(SheetProblem(str(path), f"{place_in(document, fault.path)}: {fault.message}"))
     return project
 
 

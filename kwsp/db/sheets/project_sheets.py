@@ -9,12 +9,12 @@ from pydantic import BaseModel
 
 from kwsp.db.sheets import layout
 from kwsp.db.sheets.grid import Sheet
-from kwsp.db.sheets.layout import INSTANTS, Column, Kind, Table
+from kwsp.db.sheets.layout import INSTANTS, FieldKind, SheetColumn, SheetLayout
 from kwsp.db.sheets.texts import spelled, spelled_list
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 
-Row = dict[str, Any]
+RowValues = dict[str, Any]
 
 # Spreadsheets count a 29 February 1900 that never was.
 _FIRST_SAFE_YEAR = 1901
@@ -30,7 +30,7 @@ def project_sheets(project: Project) -> list[Sheet]:
     return sheets + [writer.sheet(table, tables[table]) for table in layout.TABLES[1:]]
 
 
-def _rows(project: Project) -> dict[Table, Iterable[Row]]:
+def _rows(project: Project) -> dict[SheetLayout, Iterable[RowValues]]:
     machines = [(group, machine) for group in project.groups for machine in group.machines]
     operations = [(technology, each) for technology in project.technologies for each in technology.operations]
     return {
@@ -61,20 +61,20 @@ def _rows(project: Project) -> dict[Table, Iterable[Row]]:
     }
 
 
-def _changeovers(project: Project) -> Iterator[Row]:
+def _changeovers(project: Project) -> Iterator[RowValues]:
     for name, table in project.changeovers.items():
         for old, times in [(None, table.initial), *table.times.items()]:
             yield from ({"table": name, "from": old, "to": new, "time": duration} for new, duration in times.items())
 
 
-def _fields(record: BaseModel) -> Row:
+def _fields(record: BaseModel) -> RowValues:
     """A default is left as an empty cell, so that the eye finds what is special."""
     defaults = _defaults(type(record))
     return {name: value for name, value in vars(record).items() if name not in defaults or value != defaults[name]}
 
 
 @cache
-def _defaults(model: type[BaseModel]) -> Row:
+def _defaults(model: type[BaseModel]) -> RowValues:
     optional = {name: each for name, each in model.model_fields.items() if not each.is_required()}
     return {name: each.default for name, each in optional.items() if name not in _SHOWN_EVEN_IF_DEFAULT}
 
@@ -85,34 +85,36 @@ class _CellWriter:
         self._last_dated = clock.last_instant if clock.dated else 0
         self._instant = cache(self._dated_instant)
 
-    def sheet(self, table: Table, rows: Iterable[Row]) -> Sheet:
+    def sheet(self, table: SheetLayout, rows: Iterable[RowValues]) -> Sheet:
         columns = table.columns
         return Sheet(
             table.name,
             [self._heading(column) for column in columns],
             [[self.cell(column, row.get(column.field)) for column in columns] for row in rows],
-            text_columns=frozenset(at for at, column in enumerate(columns) if column.kind in (Kind.NAME, Kind.NAMES)),
+            text_columns=frozenset(
+                at for at, column in enumerate(columns) if column.kind in (FieldKind.NAME, FieldKind.NAMES)
+            ),
             hints={at: column.meaning for at, column in enumerate(columns)},
         )
 
-    def _heading(self, column: Column) -> str:
+    def _heading(self, column: SheetColumn) -> str:
         """With its unit, so that the times keep their meaning if the project's unit is changed."""
-        counted = column.kind is Kind.DURATION or (column.kind in INSTANTS and not self._clock.dated)
+        counted = column.kind is FieldKind.DURATION or (column.kind in INSTANTS and not self._clock.dated)
         return f"{column.title} ({self._clock.unit})" if counted else column.title
 
-    def cell(self, column: Column, value: Any) -> Any:
+    def cell(self, column: SheetColumn, value: Any) -> Any:
         kind = column.kind
         if value is None or isinstance(value, dict):
             return None
-        if kind is Kind.NAME:
+        if kind is FieldKind.NAME:
             return spelled(value)
         if kind in INSTANTS and self._clock.dated:
-            return self._instant(value, kind is not Kind.BEGINNING)
-        if kind is Kind.STORE:
+            return self._instant(value, kind is not FieldKind.BEGINNING)
+        if kind is FieldKind.STORE:
             return value if isinstance(value, str) else "tanks"
-        if kind is Kind.FLAG:
+        if kind is FieldKind.FLAG:
             return "yes" if value else "no"
-        if kind is Kind.START and value.year < _FIRST_SAFE_YEAR:
+        if kind is FieldKind.START and value.year < _FIRST_SAFE_YEAR:
             return str(value)
         return spelled_list(value) if isinstance(value, list) else value
 

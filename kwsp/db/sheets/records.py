@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from kwsp.db.sheets.cells import CellReader
-from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.grid import Grid, column_letter, is_blank
 from kwsp.db.sheets.headings import Header
-from kwsp.db.sheets.layout import ORDERS, Column, Kind, Table, folded
-from kwsp.db.sheets.problems import Problem, row_list
+from kwsp.db.sheets.layout import ORDERS, FieldKind, SheetColumn, SheetLayout, folded
+from kwsp.db.sheets.problems import SheetProblem, row_list
 from kwsp.errors import InputError
 from kwsp.model.time.clock import Clock
 
@@ -35,7 +35,7 @@ class Records:
     place: str
     header: Header
     records: list[Record] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[SheetProblem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faulty: set[tuple[int, str | None]] = field(default_factory=set)
 
@@ -44,11 +44,16 @@ class Records:
         if (row, name) not in self.faulty:
             self.faulty.add((row, name))
             heading = self.header.fields.get(name or "")
-            self.problems.append(Problem(self.place, cause, row, heading.label if heading else "", choice))
+            self.problems.append(SheetProblem(self.place, cause, row, heading.label if heading else "", choice))
 
 
 def read_records(
-    grid: Grid, table: Table, header: Header, clock: Clock | None, choices: Choices, overdue_allowed: bool = False
+    grid: Grid,
+    table: SheetLayout,
+    header: Header,
+    clock: Clock | None,
+    choices: SheetChoices,
+    overdue_allowed: bool = False,
 ) -> Records:
     """Even under a faulty header, the columns that were found are read, so that their faults are listed too."""
     sheet = Records(grid.place, header, problems=list(header.problems), notes=list(grid.notes))
@@ -72,15 +77,17 @@ def _cells(rows: dict[int, list[Any]], position: int) -> list[Any]:
     return [cells[position] if position < len(cells) else "" for cells in rows.values()]
 
 
-def _data_rows(grid: Grid, table: Table, columns: list[Column], sheet: Records) -> dict[int, list[Any]]:
+def _data_rows(grid: Grid, table: SheetLayout, columns: list[SheetColumn], sheet: Records) -> dict[int, list[Any]]:
     """The rows under the header, without blank ones, totals, and the header's repeats on later pages."""
     header = sheet.header
     heading_cells = grid.rows[header.row - 1] if 0 < header.row <= len(grid.rows) else None
     positions = [header.fields[column.field].position for column in columns]
-    names = [header.fields[each.field].position for each in columns if each.kind is Kind.NAME]
+    names = [header.fields[each.field].position for each in columns if each.kind is FieldKind.NAME]
     is_only_names = len(names) == len(columns)
     # A total is skipped only where the row could not be a record anyway.
-    needs_two_names = table.name == ORDERS.name or sum(each.required and each.kind is Kind.NAME for each in columns) > 1
+    needs_two_names = (
+        table.name == ORDERS.name or sum(each.required and each.kind is FieldKind.NAME for each in columns) > 1
+    )
     rows, totals = {}, []
     for row, cells in enumerate(grid.rows[header.row :], header.row + 1):
         named = _filled(cells, names)
@@ -107,7 +114,9 @@ def _has_total(labels: list[Any]) -> bool:
     return any(isinstance(cell, str) and folded(cell) in _TOTALS for cell in labels)
 
 
-def _read_column(column: Column, cells: list[Any], rows: list[int], reader: CellReader, sheet: Records) -> list[Any]:
+def _read_column(
+    column: SheetColumn, cells: list[Any], rows: list[int], reader: CellReader, sheet: Records
+) -> list[Any]:
     unit = sheet.header.fields[column.field].remark
     known: dict[tuple[type, Any], Any] = {}
     values = []

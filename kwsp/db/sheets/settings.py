@@ -6,9 +6,9 @@ from pydantic import ValidationError
 
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.sheets.cells import CellReader
-from kwsp.db.sheets.choices import Choices
-from kwsp.db.sheets.layout import INSTANTS, LAYOUT_VERSION, SETTINGS, Column
-from kwsp.db.sheets.problems import Problem, SheetError
+from kwsp.db.sheets.choices import SheetChoices
+from kwsp.db.sheets.layout import INSTANTS, LAYOUT_VERSION, SETTINGS, SheetColumn
+from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.records import Record, Records
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import InputError, suggestion
@@ -18,10 +18,10 @@ from kwsp.model.time.clock import Clock
 _OF_THE_CLOCK = {"time_unit", "start", "time_zone"}
 
 
-class Settings:
+class SettingsSheet:
     """`values` holds the sound ones. `clock` is None where a setting that it needs is faulty."""
 
-    def __init__(self, sheet: Records | None, choices: Choices) -> None:
+    def __init__(self, sheet: Records | None, choices: SheetChoices) -> None:
         self.values: dict[str, Any] = {}
         self.rows: dict[str, Record] = {}
         self._choices = choices
@@ -32,7 +32,7 @@ class Settings:
         self.clock = Clock(Project.model_validate(self.values)) if sound else None
         self._read([column for column in self._given if column.kind in INSTANTS], self.clock)
 
-    def _named(self, records: list[Record]) -> dict[Column, Any]:
+    def _named(self, records: list[Record]) -> dict[SheetColumn, Any]:
         given = {}
         for record in records:
             name = record.values.get("setting")
@@ -47,7 +47,7 @@ class Settings:
                 given[column] = record.values.get("value", "")
         return given
 
-    def _read(self, columns: list[Column], clock: Clock | None) -> None:
+    def _read(self, columns: list[SheetColumn], clock: Clock | None) -> None:
         reader = CellReader([(column.kind, [cell]) for column, cell in self._given.items()], clock, self._choices)
         for column in columns:
             record = self.rows[column.field]
@@ -58,7 +58,7 @@ class Settings:
                 continue
             if column.field == "kwsp" and value and value > LAYOUT_VERSION:
                 cause = f"the layout has version {value}, and this KWSP reads version {LAYOUT_VERSION}. Upgrade KWSP."
-                raise SheetError([Problem(record.sheet.place, cause, record.row)])
+                raise SheetError([SheetProblem(record.sheet.place, cause, record.row)])
             if value is not None:
                 self._keep_if_sound(record, {column.field: value})
 

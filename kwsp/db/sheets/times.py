@@ -8,9 +8,9 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
-from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.headings import unit_seconds
-from kwsp.db.sheets.layout import Kind
+from kwsp.db.sheets.layout import FieldKind
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import InputError
@@ -30,7 +30,7 @@ _TOLERANCE = 1e-6
 class Dates:
     """Reads one sheet's dates. A date such as 25/03/2027 settles the order of all that are spelled like it."""
 
-    def __init__(self, texts: Iterable[str], choices: Choices) -> None:
+    def __init__(self, texts: Iterable[str], choices: SheetChoices) -> None:
         self._chosen = None if choices.dates is None else choices.dates == "dmy"
         days = {found[0]: found[1] for text in texts for found in NUMERIC_DATE.finditer(text)}
         votes = Counter((sign, day_first_in([day])) for day, sign in days.items())
@@ -70,7 +70,7 @@ def to_the_second(moment: datetime) -> datetime:
 
 
 class Times:
-    def __init__(self, clock: Clock, choices: Choices) -> None:
+    def __init__(self, clock: Clock, choices: SheetChoices) -> None:
         self.clock = clock
         self._rounding = choices.rounding
 
@@ -107,15 +107,15 @@ class Times:
             return self.clock.seconds_to(day) < 0
         return day < self.clock.start.date()
 
-    def of_date(self, day: date, kind: Kind, overdue_allowed: bool) -> int:
+    def of_date(self, day: date, kind: FieldKind, overdue_allowed: bool) -> int:
         """A date shortly before the start counts as the start. One years before it is a slip."""
         clock = self.clock
         if isinstance(day, datetime):
             day = to_the_second(day)
         recent = clock.start is not None and clock.start.date() - _day_of(day) < _PAST
-        clamp = recent and (overdue_allowed or kind is not Kind.END)
+        clamp = recent and (overdue_allowed or kind is not FieldKind.END)
         try:
-            return clock.parse_instant(day, end_of_day=kind is not Kind.BEGINNING, clamp=clamp)
+            return clock.parse_instant(day, end_of_day=kind is not FieldKind.BEGINNING, clamp=clamp)
         except InputError:
             if recent and isinstance(day, datetime) and day.tzinfo is None and day.year < datetime.max.year:
                 seconds = clock.seconds_to(day)

@@ -6,7 +6,7 @@ from pathlib import Path
 from kwsp.db.formats.schedule_json import schedule_document
 from kwsp.db.workspace.file import Workspace
 from kwsp.db.workspace.home import Claim
-from kwsp.db.workspace.records import Json, State
+from kwsp.db.workspace.records import Json, WorkspaceState
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
 from kwsp.model.plan import WORKSPACE_KEY
@@ -49,7 +49,7 @@ def write_document(path: Path | str, key: str, document: Json | None) -> None:
     _write(Path(path), "document", key, document)
 
 
-def _state(path: Path | str) -> State:
+def _state(path: Path | str) -> WorkspaceState:
     with closing(Workspace.open(Path(path), writing=False)) as workspace:
         return workspace.state()
 

@@ -10,7 +10,16 @@ from uuid import uuid4
 
 from kwsp.db.workspace import database
 from kwsp.db.workspace.database import InUseError, ReadOnlyError, StoreError, decoding, explained
-from kwsp.db.workspace.records import Experiment, Json, Result, State, as_text, compress, expand, unpack_schedule
+from kwsp.db.workspace.records import (
+    Experiment,
+    Json,
+    Result,
+    WorkspaceState,
+    as_text,
+    compress,
+    expand,
+    unpack_schedule,
+)
 from kwsp.model.best_five import Solution
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
@@ -81,12 +90,12 @@ class Workspace:
                     partial.unlink()
         return Workspace.open(path, writing=True)
 
-    def state(self) -> State:
+    def state(self) -> WorkspaceState:
         stored: dict[str, dict[str, bytes]] = {"project": {}, "control": {}, "algorithm": {}, "document": {}}
         with decoding(self.path):
             for kind, name, body in self.connection.execute("SELECT kind, name, body FROM documents ORDER BY name"):
                 stored.setdefault(kind, {})[name] = expand(body)
-            return State(
+            return WorkspaceState(
                 Project.model_validate_json(stored["project"].get("", b"{}")),
                 Control.model_validate_json(stored["control"].get("", b"{}")),
                 {name: Control.model_validate_json(text) for name, text in stored["algorithm"].items()},
@@ -139,7 +148,7 @@ class Workspace:
         else:
             self.connection.execute("REPLACE INTO documents VALUES (?, ?, ?)", [kind, name, compress(as_text(value))])
 
-    def put_state(self, old: State, new: State) -> None:
+    def put_state(self, old: WorkspaceState, new: WorkspaceState) -> None:
         before, after = _parts(old), _parts(new)
         for place in before.keys() | after.keys():
             if before.get(place) is not after.get(place):
@@ -164,7 +173,7 @@ class Workspace:
         return self.connection.execute("SELECT body FROM snapshots WHERE digest = ?", [digest]).fetchone()[0]
 
 
-def _parts(state: State) -> dict[tuple[str, str], Document | Json]:
+def _parts(state: WorkspaceState) -> dict[tuple[str, str], Document | Json]:
     return {
         ("project", ""): state.project,
         ("control", ""): state.control,

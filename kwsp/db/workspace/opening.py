@@ -9,7 +9,7 @@ from kwsp.db import examples
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import DamagedError, InUseError, StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
-from kwsp.db.workspace.records import PLANT_KEY, Json, State
+from kwsp.db.workspace.records import PLANT_KEY, Json, WorkspaceState
 from kwsp.db.workspace.store import Origin, Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
@@ -26,7 +26,7 @@ def open_store(name: str | Path) -> Store:
     return _open_through_draft(path, example)
 
 
-def as_in_file(state: State, origin: Origin) -> State:
+def as_in_file(state: WorkspaceState, origin: Origin) -> WorkspaceState:
     """`state` with the part that the file holds read from it afresh."""
     from kwsp.db.files import load, load_control
 
@@ -91,7 +91,7 @@ def _open_through_draft(path: Path, example: str | None) -> Store:
 
 def _beside_the_draft(place: Path, origin: Origin, obstacle: StoreError) -> Store:
     store = _copy_of(place) if _exists(place) else Store.untitled()
-    if store.state == State():
+    if store.state == WorkspaceState():
         store.state = as_in_file(store.state, origin)
     cause = obstacle.message if isinstance(obstacle, InUseError) else f"Its draft is out of reach: {obstacle.message}"
     store.notice = f"{cause} {_ON_A_COPY}"

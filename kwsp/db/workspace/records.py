@@ -22,7 +22,7 @@ PLANT_KEY = "planning"
 
 
 @dataclass(frozen=True)
-class State:
+class WorkspaceState:
     """Everything that a person edits. An edit makes a new state that shares the unchanged parts."""
 
     project: Project = field(default_factory=Project)

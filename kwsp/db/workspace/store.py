@@ -9,7 +9,7 @@ from pathlib import Path
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
-from kwsp.db.workspace.records import PLANT_KEY, Experiment, Json, Result, Snapshot, State, as_text, digest
+from kwsp.db.workspace.records import PLANT_KEY, Experiment, Json, Result, Snapshot, WorkspaceState, as_text, digest
 from kwsp.model.best_five import Memory, Solution
 from kwsp.model.project import Project
 
@@ -23,13 +23,13 @@ class Origin:
     saved: str = ""
     example: str | None = None
 
-    def content_of(self, state: State) -> Project | Json:
+    def content_of(self, state: WorkspaceState) -> Project | Json:
         return state.documents.get(PLANT_KEY, {}) if self.planning else state.project
 
-    def digest_of(self, state: State) -> str:
+    def digest_of(self, state: WorkspaceState) -> str:
         return digest(as_text(self.content_of(state)))
 
-    def matching(self, state: State) -> "Origin":
+    def matching(self, state: WorkspaceState) -> "Origin":
         return replace(self, saved=self.digest_of(state))
 
     def as_note(self) -> Json:
@@ -207,7 +207,7 @@ class Store:
         self._written_state, self._written_memory, self._written_notes = self.state, self.memory, self._notes()
 
 
-def _export(state: State, path: Path, planning: bool) -> None:
+def _export(state: WorkspaceState, path: Path, planning: bool) -> None:
     if planning:
         from kwsp.db.atomic import write_atomically
 

@@ -106,7 +106,7 @@ class Timeline:
         # With a margin, for a time axis shared with a longer schedule.
         self.plant = PlantIndex(project, (), until=self.end + self.end // 4 + 1)
         self.orders = self.plant.orders
-        self.machine_names, self.order_names = list(self.plant.stations), list(self.orders)
+        self.machine_names, self.order_names = list(self.plant.machines), list(self.orders)
         self.order_numbers = {name: number for number, name in enumerate(self.order_names)}
         machine_numbers = {name: number for number, name in enumerate(self.machine_names)}
         self.machine_of = np.array([machine_numbers[run.machine] for run in self.runs], dtype=np.intp)
@@ -121,14 +121,14 @@ class Timeline:
 
     @cached_property
     def machine_rows(self) -> list[Row]:
-        lines = zip(self.plant.stations.items(), self._split(self.machine_of, self.machine_names), strict=True)
+        lines = zip(self.plant.machines.items(), self._split(self.machine_of, self.machine_names), strict=True)
         return [
             Row(name, runs, self.times[runs], MachineClock(station.machine), changeovers=self._changeovers(name, runs))
             for (name, station), runs in lines
         ]
 
     def _changeovers(self, machine: str, line: Indices) -> Floats:
-        station, times = self.plant.stations[machine], np.zeros(len(line))
+        station, times = self.plant.machines[machine], np.zeros(len(line))
         for position in np.flatnonzero(self.times[line, BEGIN] < self.times[line, START]).tolist():
             run = self.runs[line[position]]
             old = self.plant.step(self.runs[line[position - 1]]).family if position else station.machine.initial_family

@@ -126,7 +126,7 @@ class Chart:
         run = timeline.runs[index]
         changeover = int(np.broadcast_to(row.changeovers, len(row.runs))[position])
         # After a changeover that was done ahead, the machine stands idle.
-        changed_over = timeline.plant.stations[run.machine].working.finish(run.changeover_start, changeover)
+        changed_over = timeline.plant.machines[run.machine].working.finish(run.changeover_start, changeover)
         spans = {
             "changeover": (run.changeover_start, changed_over if changeover else 0),
             "blocked": (run.end, run.leave),

@@ -48,7 +48,7 @@ class CourseView(Vertical):
         rows = [
             (row.name, *course.machine_state(row, instant))
             for row in timeline.machine_rows
-            if group in (None, timeline.plant.stations[row.name].group.name)
+            if group in (None, timeline.plant.machines[row.name].group.name)
         ]
         rows += [(level.title, *course.contents(level, instant)) for level in self.chart.levels if level.at(instant)]
         self.state.set_rows(rows)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from kwsp.db.workspace.records import State
+from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.project import Group, Machine, Project, Tank
@@ -19,7 +19,7 @@ from kwsp.screens.editing.common import (
     table_field,
     yes,
 )
-from kwsp.screens.editing.kind import Kind, Row, Values, validated
+from kwsp.screens.editing.kind import ItemKind, ItemRow, Values, validated
 from kwsp.screens.editing.places import next_name, with_part
 from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, SwitchField
 from kwsp.screens.widgets.table import Column
@@ -27,12 +27,12 @@ from kwsp.screens.widgets.table import Column
 _STORES = [("unlimited", "unlimited"), ("none: output blocks the machine", "none"), ("tanks", "tanks")]
 
 
-class Groups(Kind):
+class Groups(ItemKind):
     NOUN, MODEL = "group", Group
     EMPTY = "No machines yet. Press a to add a group: machines that do the same work and share one queue."
 
-    def rows(self) -> list[Row]:
-        return [Row(("groups", at), group) for at, group in enumerate(self.project.groups)]
+    def rows(self) -> list[ItemRow]:
+        return [ItemRow(("groups", at), group) for at, group in enumerate(self.project.groups)]
 
     def columns(self) -> list[Column]:
         return [
@@ -45,7 +45,7 @@ class Groups(Kind):
             column("Holidays", "holidays", "; ".join),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         machines = ListField(
             "machine_names",
             "Machines",
@@ -73,15 +73,15 @@ class Groups(Kind):
     def home(self, values: Values) -> Place:
         return ("groups",)
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         tanks = [tank for _, tank in row.item.named_tanks()]
         store = "tanks" if tanks else row.item.store or "none"
         return {**dict(row.item), "store": store, "tanks": tanks, "capacities": [each.capacity for each in tanks]}
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "machines": [], "tanks": []}
 
-    def copied(self, row: Row) -> Values:
+    def copied(self, row: ItemRow) -> Values:
         taken, names = set(machine_names(self.project)), []
         for machine in row.item.machines:
             names.append(next_name(machine.name, taken))
@@ -103,10 +103,10 @@ class Groups(Kind):
             store = _patterned(values["tanks"], Tank(capacity=0), "capacity", values["capacities"])
         return validated(Group, {**values, "machines": machines, "store": store})
 
-    def renamed(self, state: State, old: Row, new: Row) -> State:
+    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_group(state, old.item.name, new.item.name)
 
-    def uses(self, row: Row) -> Iterator[str]:
+    def uses(self, row: ItemRow) -> Iterator[str]:
         group, session = row.item, self.session
         for technology in self.project.technologies:
             for operation in technology.operations:
@@ -121,22 +121,22 @@ class Groups(Kind):
             if control.campaigns and control.campaigns.group == group.name:
                 yield f"{title}, which runs campaigns on it"
 
-    def deleted(self, state: State, row: Row) -> State:
+    def deleted(self, state: WorkspaceState, row: ItemRow) -> WorkspaceState:
         return renaming.in_algorithms(state, "groups", renaming.without_key(row.item.name))
 
 
-class Tanks(Kind):
+class Tanks(ItemKind):
     NOUN, MODEL = "tank", Tank
     EMPTY = "No tanks. Press a to give a group one: its output then waits only where there is room."
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ItemRow]:
         return [
-            Row(("groups", at, "store", index), tank, group)
+            ItemRow(("groups", at, "store", index), tank, group)
             for at, group in enumerate(self.project.groups)
             for index, (_, tank) in enumerate(group.named_tanks())
         ]
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return row.owner.named_tanks()[row.path[-1]][0]
 
     def columns(self) -> list[Column]:
@@ -148,7 +148,7 @@ class Tanks(Kind):
             column("Feeds", "feeds"),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         machines = machine_names(self.project)
         return [
             amount_field("capacity", "Capacity", help="In the unit of the operations' volumes."),
@@ -161,20 +161,20 @@ class Tanks(Kind):
     def home(self, values: Values) -> Place:
         return (*group_place(self.project, values["group"]), "store")
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "group": row.owner.name}
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "group": near.owner.name if near else first_group(self.project)}
 
-    def copied(self, row: Row) -> Values:
+    def copied(self, row: ItemRow) -> Values:
         return super().copied(row) if row.item.name else self.values(row)
 
-    def without(self, project: Project, row: Row) -> Project:
+    def without(self, project: Project, row: ItemRow) -> Project:
         is_last = len(row.owner.store) == 1
         return with_part(project, row.path[:-1], "none") if is_last else super().without(project, row)
 
-    def renamed(self, state: State, old: Row, new: Row) -> State:
+    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_tank(state, self.name_of(old), self.name_of(new))
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from kwsp.db.formats.json_problems import problems
-from kwsp.db.workspace.records import State
+from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.fields import Document
@@ -25,7 +25,7 @@ D = TypeVar("D", bound=Document)
 _USES_LISTED = 12
 
 
-class Row(NamedTuple):
+class ItemRow(NamedTuple):
     """An item, where it is in the project, and the group, machine or technology that holds it."""
 
     path: Place
@@ -37,7 +37,7 @@ class InUse(InputError):
     title = "In use"
 
 
-class Kind:
+class ItemKind:
     """Subclasses describe; the editing itself happens here. Every edit is checked, then applied as one step."""
 
     NOUN: ClassVar[str]
@@ -55,13 +55,13 @@ class Kind:
     def clock(self) -> Clock:
         return self.session.clock
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ItemRow]:
         raise NotImplementedError
 
     def columns(self) -> list[Column]:
         raise NotImplementedError
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         """The form, which may depend on what has been chosen in it. `row` is None for a new item."""
         raise NotImplementedError
 
@@ -69,41 +69,41 @@ class Kind:
         """The list in which an item with these values belongs."""
         raise NotImplementedError
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return row.item.name
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return dict(row.item)
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         """The values that a new item starts with. Raises InputError if something else must be added first."""
         return {name: field.default for name, field in self.MODEL.model_fields.items() if not field.is_required()}
 
-    def copied(self, row: Row) -> Values:
+    def copied(self, row: ItemRow) -> Values:
         return {**self.values(row), "name": self.name_after(row)}
 
-    def name_after(self, row: Row) -> str:
+    def name_after(self, row: ItemRow) -> str:
         return next_name(self.name_of(row), {self.name_of(each) for each in self.rows()})
 
     def build(self, values: Values) -> Any:
         return validated(self.MODEL, values)
 
-    def renamed(self, state: State, old: Row, new: Row) -> State:
+    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return state
 
-    def uses(self, row: Row) -> Iterator[str]:
+    def uses(self, row: ItemRow) -> Iterator[str]:
         return iter(())
 
-    def deleted(self, state: State, row: Row) -> State:
+    def deleted(self, state: WorkspaceState, row: ItemRow) -> WorkspaceState:
         """Clear away what meant something only beside the item."""
         return state
 
-    def save(self, values: Values, row: Row | None, after: Row | None = None) -> Place:
+    def save(self, values: Values, row: ItemRow | None, after: ItemRow | None = None) -> Place:
         """Change `row`, or add an item at the end or after `after`. Gives the item's place."""
         item, home = self.build(values), self.home(values)
         project, path = self.placed(item, home, row, after)
         state = replace(self.session.state, project=project)
-        new = Row(path, item, part_at(project, home[:-1]))
+        new = ItemRow(path, item, part_at(project, home[:-1]))
         if row is not None and self.name_of(new) != self.name_of(row):
             self.refuse_duplicate(project)
             state = self.renamed(state, row, new)
@@ -111,7 +111,7 @@ class Kind:
         self.session.apply(state, f"{'Edit' if row else 'Add'} {self.NOUN} {self.name_of(new)}")
         return path
 
-    def placed(self, item: Any, home: Place, row: Row | None, after: Row | None) -> tuple[Project, Place]:
+    def placed(self, item: Any, home: Place, row: ItemRow | None, after: ItemRow | None) -> tuple[Project, Place]:
         project = self.project
         if row is not None and row.path[:-1] == home:
             return with_part(project, row.path, item), row.path
@@ -121,7 +121,7 @@ class Kind:
         at = int(after.path[-1]) + 1 if after and after.path[:-1] == home else len(items)
         return with_part(project, home, [*items[:at], item, *items[at:]]), (*home, at)
 
-    def without(self, project: Project, row: Row) -> Project:
+    def without(self, project: Project, row: ItemRow) -> Project:
         items, at = _listed(project, row.path[:-1]), int(row.path[-1])
         return with_part(project, row.path[:-1], [*items[:at], *items[at + 1 :]])
 
@@ -131,7 +131,7 @@ class Kind:
             if fault.path[-1:] == ("name",):
                 raise FieldError("name", _sentence(fault.message))
 
-    def delete(self, row: Row) -> None:
+    def delete(self, row: ItemRow) -> None:
         what = f'{self.NOUN.capitalize()} "{self.name_of(row)}"'
         if uses := list(dict.fromkeys(self.uses(row))):
             listed = [f"  {use}" for use in uses[:_USES_LISTED]]
@@ -141,7 +141,7 @@ class Kind:
         check(self.session, state.project)
         self.session.apply(state, f"Delete {self.NOUN} {self.name_of(row)}")
 
-    def move(self, row: Row, step: int) -> Place:
+    def move(self, row: ItemRow, step: int) -> Place:
         """The order of a list matters: it breaks ties, and makes the default route of a technology."""
         items, at = list(_listed(self.project, row.path[:-1])), int(row.path[-1])
         if not 0 <= at + step < len(items):

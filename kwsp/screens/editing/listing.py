@@ -7,7 +7,7 @@ from textual.binding import Binding
 
 from kwsp.model.faults import Place
 from kwsp.model.project import Project
-from kwsp.screens.editing.kind import Kind, Row, Values
+from kwsp.screens.editing.kind import ItemKind, ItemRow, Values
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import FilterTable
 
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 
 def item_dialog(
-    kind: Kind,
+    kind: ItemKind,
     title: str,
     values: Values,
     saved: Callable[[Place], object],
-    row: Row | None = None,
-    after: Row | None = None,
+    row: ItemRow | None = None,
+    after: ItemRow | None = None,
     intro: str = "",
 ) -> FormDialog:
     """What the form does not show, such as a technology's operations, is carried over from `values`."""
@@ -42,7 +42,7 @@ class Listing(FilterTable):
         Binding("greater_than_sign,shift+down", "move(1)", "Move down", show=False),
     ]
 
-    def __init__(self, kind: Kind, id: str | None = None) -> None:
+    def __init__(self, kind: ItemKind, id: str | None = None) -> None:
         super().__init__(empty=kind.EMPTY, key=lambda row: row.path, id=id)
         self.kind = kind
         self._loaded: Project | None = None

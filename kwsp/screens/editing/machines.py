@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from kwsp.db.workspace.records import State
+from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.project import Machine
@@ -17,18 +17,18 @@ from kwsp.screens.editing.common import (
     table_field,
 )
 from kwsp.screens.editing.groups import first_group, group_field, group_place, machine_names, tanks_feeding
-from kwsp.screens.editing.kind import Kind, Row, Values
+from kwsp.screens.editing.kind import ItemKind, ItemRow, Values
 from kwsp.screens.widgets.fields import Field, FieldError, InstantField, TextField
 from kwsp.screens.widgets.table import Column
 
 
-class Machines(Kind):
+class Machines(ItemKind):
     NOUN, MODEL = "machine", Machine
     EMPTY = "No machines yet. Add a group first; it asks for its machines."
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ItemRow]:
         return [
-            Row(("groups", at, "machines", index), machine, group)
+            ItemRow(("groups", at, "machines", index), machine, group)
             for at, group in enumerate(self.project.groups)
             for index, machine in enumerate(group.machines)
         ]
@@ -47,7 +47,7 @@ class Machines(Kind):
             column("Holidays", "holidays", "; ".join),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         clock = self.clock
         return [
             name_field(),
@@ -63,18 +63,18 @@ class Machines(Kind):
     def home(self, values: Values) -> Place:
         return (*group_place(self.project, values["group"]), "machines")
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "group": row.owner.name}
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         if near is None:
             return {**super().blank(near), "group": first_group(self.project)}
         return {**super().blank(near), "group": near.owner.name, "name": self.name_after(near)}
 
-    def renamed(self, state: State, old: Row, new: Row) -> State:
+    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_machine(state, old.item.name, new.item.name)
 
-    def uses(self, row: Row) -> Iterator[str]:
+    def uses(self, row: ItemRow) -> Iterator[str]:
         name, group = row.item.name, row.owner
         for technology in self.project.technologies:
             for operation in technology.operations:
@@ -84,18 +84,18 @@ class Machines(Kind):
         yield from tanks_feeding(self.project.groups, {name})
 
 
-class Downtime(Kind):
+class Downtime(ItemKind):
     NOUN = "downtime"
     EMPTY = "No downtime. Press a to add a span in which a machine does no work, such as a repair."
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ItemRow]:
         return [
-            Row((*row.path, "downtime", at), span, row.item)
+            ItemRow((*row.path, "downtime", at), span, row.item)
             for row in Machines(self.session).rows()
             for at, span in enumerate(row.item.downtime)
         ]
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return row.owner.name
 
     def columns(self) -> list[Column]:
@@ -110,7 +110,7 @@ class Downtime(Kind):
             time("Length", lambda span: span[1] - span[0], clock.format_duration),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         return [
             pick_field("machine", "Machine", machine_names(self.project)),
             InstantField("from", "From", clock=self.clock, clamp=True),
@@ -123,15 +123,15 @@ class Downtime(Kind):
                 return (*row.path, "downtime")
         raise FieldError("machine", f'There is no machine "{values["machine"]}".')
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return {"machine": row.owner.name, "from": row.item[0], "to": row.item[1]}
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         if not (machines := machine_names(self.project)):
             raise InputError("Add a group of machines first.")
         return {"machine": near.owner.name if near else machines[0]}
 
-    def copied(self, row: Row) -> Values:
+    def copied(self, row: ItemRow) -> Values:
         return self.values(row)
 
     def build(self, values: Values) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from kwsp.db.workspace.records import State
+from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.project import Operation, Project, Technology
@@ -11,7 +11,7 @@ from kwsp.model.time.clock import Clock
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import amount_field, column, count_field, name_field, number, yes
 from kwsp.screens.editing.groups import first_group, group_field
-from kwsp.screens.editing.kind import Kind, Row, Values, validated
+from kwsp.screens.editing.kind import ItemKind, ItemRow, Values, validated
 from kwsp.screens.editing.places import with_part
 from kwsp.screens.widgets.fields import ChoiceField, DurationField, Field, FieldError, SwitchField, TextField
 from kwsp.screens.widgets.table import Column
@@ -24,12 +24,12 @@ _ROUTES = [
 ]
 
 
-class Technologies(Kind):
+class Technologies(ItemKind):
     NOUN, MODEL = "technology", Technology
     EMPTY = "No technologies yet. Press a to add one: the way a product is made."
 
-    def rows(self) -> list[Row]:
-        return [Row(("technologies", at), each) for at, each in enumerate(self.project.technologies)]
+    def rows(self) -> list[ItemRow]:
+        return [ItemRow(("technologies", at), each) for at, each in enumerate(self.project.technologies)]
 
     def columns(self) -> list[Column]:
         orders = Counter(order.technology for order in self.project.orders)
@@ -43,7 +43,7 @@ class Technologies(Kind):
             column("Grade", "grade", right=True),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         return [
             name_field(help="Usually the product's name."),
             count_field("min_lot", "Smallest lot", help="In items. One remainder of an order may be smaller."),
@@ -58,23 +58,23 @@ class Technologies(Kind):
     def home(self, values: Values) -> Place:
         return ("technologies",)
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "transfer": None if row.item.transfer == "lot" else row.item.transfer}
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "operations": [], "transfer": None}
 
     def build(self, values: Values) -> Technology:
         return validated(Technology, {**values, "transfer": values["transfer"] or "lot"})
 
-    def renamed(self, state: State, old: Row, new: Row) -> State:
+    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_technology(state, old.item.name, new.item.name)
 
-    def uses(self, row: Row) -> Iterator[str]:
+    def uses(self, row: ItemRow) -> Iterator[str]:
         return (f'order "{order.name}"' for order in self.project.orders if order.technology == row.item.name)
 
 
-class Operations(Kind):
+class Operations(ItemKind):
     """Those of the technology at the place `chosen`."""
 
     NOUN, MODEL = "operation", Operation
@@ -86,10 +86,10 @@ class Operations(Kind):
         technologies = self.project.technologies
         return technologies[self.chosen] if self.chosen < len(technologies) else None
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ItemRow]:
         technology = self.technology
         operations = technology.operations if technology else []
-        return [Row((*self.home({}), at), each, technology) for at, each in enumerate(operations)]
+        return [ItemRow((*self.home({}), at), each, technology) for at, each in enumerate(operations)]
 
     def columns(self) -> list[Column]:
         before = self.technology.predecessors() if self.technology else {}
@@ -104,7 +104,7 @@ class Operations(Kind):
             column("Family", "family"),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         clock = self.clock
         times = [DurationField("time", "Time per item", clock=clock, help=f"In {clock.unit}, or as 1h30.")]
         if values["by_machine"]:
@@ -130,7 +130,7 @@ class Operations(Kind):
     def home(self, values: Values) -> Place:
         return ("technologies", self.chosen, "operations")
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         time, after = row.item.time, row.item.after
         by_machine = isinstance(time, dict)
         own_times = time if by_machine else dict.fromkeys(self._machines(dict(row.item)), time)
@@ -144,14 +144,14 @@ class Operations(Kind):
             "original": row.item,
         }
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         if self.technology is None:
             raise InputError("Add a technology first.")
         groups, used = [group.name for group in self.project.groups], {each.item.group for each in self.rows()}
         group = next((name for name in groups if name not in used), None) or first_group(self.project)
         return {**super().blank(near), "group": group, "by_machine": False, "after": "above"}
 
-    def copied(self, row: Row) -> Values:
+    def copied(self, row: ItemRow) -> Values:
         return {**super().copied(row), "after": "above"}
 
     def build(self, values: Values) -> Operation:
@@ -167,25 +167,25 @@ class Operations(Kind):
             after = original.after if original and set(original.after or []) == set(after) and after else after
         return validated(Operation, {**values, "time": time, "after": after})
 
-    def renamed(self, state: State, old: Row, new: Row) -> State:
+    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_operation(state, old.owner.name, old.item.name, new.item.name)
 
-    def uses(self, row: Row) -> Iterator[str]:
+    def uses(self, row: ItemRow) -> Iterator[str]:
         for each in row.owner.operations:
             if row.item.name in (each.after or []):
                 yield f'operation "{each.name}", which comes after it'
         if len(row.owner.operations) == 1:
-            for order in Technologies(self.session).uses(Row((), row.owner)):
+            for order in Technologies(self.session).uses(ItemRow((), row.owner)):
                 yield f"{order}, which has no other operation"
 
-    def without(self, project: Project, row: Row) -> Project:
+    def without(self, project: Project, row: ItemRow) -> Project:
         """An operation that simply followed this one now follows what this one followed."""
         below = int(row.path[-1]) + 1
         if below < len(row.owner.operations) and row.owner.operations[below].after is None:
             project = with_part(project, (*row.path[:-1], below, "after"), row.item.after)
         return super().without(project, row)
 
-    def deleted(self, state: State, row: Row) -> State:
+    def deleted(self, state: WorkspaceState, row: ItemRow) -> WorkspaceState:
         orders = renaming.orders_of(state.project, row.owner.name)
         return renaming.in_corrections(state, orders, renaming.without_key(row.item.name))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from kwsp.db.workspace.records import State
+from kwsp.db.workspace.records import WorkspaceState
 from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.model.project import Project, Technology
 from kwsp.screens.editing.places import with_each
@@ -12,16 +12,16 @@ from kwsp.screens.editing.places import with_each
 Rewrite = Callable[[Any], Any]
 
 
-def in_project(state: State, pattern: str, change: Rewrite) -> State:
+def in_project(state: WorkspaceState, pattern: str, change: Rewrite) -> WorkspaceState:
     return replace(state, project=with_each(state.project, pattern, change))
 
 
-def in_algorithms(state: State, pattern: str, change: Rewrite) -> State:
+def in_algorithms(state: WorkspaceState, pattern: str, change: Rewrite) -> WorkspaceState:
     algorithms = with_each(state.algorithms, f"*.{pattern}", change)
     return replace(state, control=with_each(state.control, pattern, change), algorithms=algorithms)
 
 
-def in_plan(state: State, pattern: str, change: Rewrite) -> State:
+def in_plan(state: WorkspaceState, pattern: str, change: Rewrite) -> WorkspaceState:
     return replace(state, documents=with_each(state.documents, f"{WORKSPACE_KEY}.{pattern}", change))
 
 
@@ -35,7 +35,7 @@ def _keys(names: dict[str, str]) -> Rewrite:
     )
 
 
-def follow_group(state: State, old: str, new: str) -> State:
+def follow_group(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     state = in_project(state, "technologies.*.operations.*.group", _value(old, new))
     state = in_algorithms(state, "groups", _keys({old: new}))
     state = in_algorithms(state, "watched_group", _value(old, new))
@@ -45,28 +45,28 @@ def follow_group(state: State, old: str, new: str) -> State:
     return in_plan(state, "runs.*.tanks", _keys(unnamed))
 
 
-def follow_machine(state: State, old: str, new: str) -> State:
+def follow_machine(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     state = in_project(state, "technologies.*.operations.*.time", _keys({old: new}))
     state = in_project(state, "groups.*.store.*.feeds", _value(old, new))
     return in_plan(state, "runs.*.machine", _value(old, new))
 
 
-def follow_tank(state: State, old: str, new: str) -> State:
+def follow_tank(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     return in_plan(state, "runs.*.tanks", _keys({old: new}))
 
 
-def follow_table(state: State, old: str, new: str) -> State:
+def follow_table(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     state = in_project(state, "groups.*.changeover", _value(old, new))
     return in_project(state, "groups.*.machines.*.changeover", _value(old, new))
 
 
-def follow_order(state: State, old: str, new: str) -> State:
+def follow_order(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     state = in_algorithms(state, "corrections", _keys({old: new}))
     state = in_plan(state, "runs.*.order", _value(old, new))
     return in_plan(state, "pins.*.order", _value(old, new))
 
 
-def follow_operation(state: State, technology: str, old: str, new: str) -> State:
+def follow_operation(state: WorkspaceState, technology: str, old: str, new: str) -> WorkspaceState:
     def in_technology(each: Technology) -> Technology:
         return with_each(each, "operations.*.after.*", _value(old, new)) if each.name == technology else each
 
@@ -79,7 +79,7 @@ def follow_operation(state: State, technology: str, old: str, new: str) -> State
     return in_plan(in_plan(state, "runs.*", in_entry), "pins.*", in_entry)
 
 
-def follow_technology(state: State, old: str, new: str) -> State:
+def follow_technology(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     """A technology's name is also the family of its operations, unless they name another."""
 
     def keeping_the_family(each: Technology) -> Technology:
@@ -94,7 +94,7 @@ def follow_technology(state: State, old: str, new: str) -> State:
     return state if new in families(state.project) else rename_family(state, old, new)
 
 
-def rename_family(state: State, old: str, new: str) -> State:
+def rename_family(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
     def in_technology(each: Technology) -> Technology:
         def renamed(family: str | None) -> str | None:
             return family if (family or each.name) != old else None if new == each.name else new
@@ -108,7 +108,7 @@ def rename_family(state: State, old: str, new: str) -> State:
     return state
 
 
-def in_corrections(state: State, orders: Collection[str], change: Rewrite) -> State:
+def in_corrections(state: WorkspaceState, orders: Collection[str], change: Rewrite) -> WorkspaceState:
     def in_orders(corrections: dict[str, Any]) -> dict[str, Any]:
         return {order: change(each) if order in orders else each for order, each in corrections.items()}
 

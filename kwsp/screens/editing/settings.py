@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from kwsp.db.workspace.records import State
+from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.limits import MAX_TIME
 from kwsp.model.project import Project
@@ -79,7 +79,7 @@ def save_settings(session: Session, values: Values) -> None:
     session.apply(state, "Edit the project's settings")
 
 
-def converted(state: State, old: Clock, new: Clock) -> State:
+def converted(state: WorkspaceState, old: Clock, new: Clock) -> WorkspaceState:
     """The same dates and lengths in the numbers of another clock. Raises InputError if one has none."""
 
     def duration(amount: Any) -> Any:

@@ -8,7 +8,7 @@ from kwsp.model.project import Project
 from kwsp.model.validation import faults
 from kwsp.screens.cards.plant.technologies import TechnologiesCard
 from kwsp.screens.editing.groups import Groups
-from kwsp.screens.editing.kind import Kind, Values
+from kwsp.screens.editing.kind import ItemKind, Values
 from kwsp.screens.editing.listing import item_dialog
 from kwsp.screens.editing.programme import Orders
 from kwsp.screens.editing.recipes import Operations, Technologies
@@ -69,7 +69,7 @@ class Guide:
         self.app.show_card("simulate")
         self.session.simulate()
 
-    def _ask(self, card: str, kind: Kind, title: str, intro: str, answers: Mapping[str, Step]) -> None:
+    def _ask(self, card: str, kind: ItemKind, title: str, intro: str, answers: Mapping[str, Step]) -> None:
         def closed(accepted: bool) -> None:
             if len(answers) == 1:
                 answers[""]()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from kwsp.db.workspace.database import StoreError
-from kwsp.db.workspace.records import Experiment, Json, State, problem_of
+from kwsp.db.workspace.records import Experiment, Json, WorkspaceState, problem_of
 from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.best_five import Memory, Solution
@@ -47,8 +47,8 @@ class Session(Background):
         self.previous_solution: Solution | None = None
         self.storage_failure: StoreError | None = None
         self._listeners: list[Callable[[Change], None]] = []
-        self._undo: deque[tuple[str, State]] = deque(maxlen=_UNDO_STEPS)
-        self._redo: list[tuple[str, State]] = []
+        self._undo: deque[tuple[str, WorkspaceState]] = deque(maxlen=_UNDO_STEPS)
+        self._redo: list[tuple[str, WorkspaceState]] = []
         self._derived: dict[str, tuple[Project, Any]] = {}
 
     def listen(self, listener: Callable[[Change], None]) -> None:
@@ -75,7 +75,7 @@ class Session(Background):
     # What is edited
 
     @property
-    def state(self) -> State:
+    def state(self) -> WorkspaceState:
         return self.store.state
 
     @property
@@ -146,7 +146,7 @@ class Session(Background):
         documents = {other: value for other, value in self.state.documents.items() if other != key}
         self.apply(replace(self.state, documents=documents | ({} if document is None else {key: document})), label)
 
-    def apply(self, state: State, label: str) -> None:
+    def apply(self, state: WorkspaceState, label: str) -> None:
         """One step of undo, and one transaction."""
         if state != self.state:
             self._undo.append((label, self.state))
@@ -168,7 +168,7 @@ class Session(Background):
         self._become(state)
         return label
 
-    def _become(self, state: State) -> None:
+    def _become(self, state: WorkspaceState) -> None:
         changes = Change.NONE
         for change in (Change.PROJECT, Change.CONTROL, Change.ALGORITHMS, Change.DOCUMENTS):
             part = str(change.name).lower()

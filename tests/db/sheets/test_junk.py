@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from kwsp.db.sheets import project_reader
-from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.grid import BadCell, Grid, Source
 from kwsp.db.sheets.headings import Picks
 from kwsp.db.sheets.orders import orders_from
@@ -99,7 +99,7 @@ def test_junk_in_any_cell(monkeypatch, seed):
             row[generator.randrange(len(row))] = generator.choice(JUNK)
         sources = [Source(name, lambda name=name, rows=rows: Grid(name, rows)) for name, rows in tables.items()]
         monkeypatch.setattr(project_reader, "sheets_in", lambda *_, sources=sources: sources)
-        choices = Choices(rounding=generator.choice([None, "up"]))
+        choices = SheetChoices(rounding=generator.choice([None, "up"]))
         with suppress(InputError):
             orders_from(Grid("Orders", tables["Orders"]), project, generator.random() < 0.5, Picks(), choices)
         try:

@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 import pytest
 
 from kwsp.db.files import load, save
-from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.headings import Picks
 from kwsp.db.sheets.orders import import_orders
 from kwsp.errors import InputError
@@ -25,7 +25,7 @@ def read(plant, tmp_path):
     def call(content, picks=None, project=plant, replacing=False, **choices):
         path = tmp_path / "orders.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return import_orders(project, path, replacing, picks or Picks(), Choices(**choices))
+        return import_orders(project, path, replacing, picks or Picks(), SheetChoices(**choices))
 
     return call
 

@@ -6,7 +6,7 @@ import pytest
 
 from kwsp.db.files import load, save
 from kwsp.db.sheets import xlsx_parts
-from kwsp.db.sheets.choices import Choices
+from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.template import template_project, write_template
 from kwsp.errors import InputError
 
@@ -63,7 +63,7 @@ def test_half_a_minute_is_settled_by_rounding_or_by_a_finer_unit(workbook, kwsp_
     sheets = {"Machines": MACHINES, "Operations": operations(1.5, heading="time (min)")}
     path = workbook(**sheets)
     assert "sheet Operations, row 2, column D (time (min)): 1.5 is not a whole number of minutes" in refusal(path)
-    assert load(path, Choices(rounding="up")).technologies[0].operations[0].time == 2
+    assert load(path, SheetChoices(rounding="up")).technologies[0].operations[0].time == 2
     assert kwsp_command("convert", path, "--round", "up", "--out", tmp_path / "x.json")[0] == 0
     finer = workbook(Project=[["setting", "value"], ["time unit", "seconds"]], **sheets)
     assert load(finer).technologies[0].operations[0].time == 90

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from kwsp.db.sheets.choices import NO_CHOICES, Choices
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices
 from kwsp.db.sheets.headings import NO_PICKS, Header, Picks
 from kwsp.db.sheets.layout import ORDERS
 from kwsp.db.sheets.orders import OrderImport, order_header, order_sheet, orders_from
@@ -34,7 +34,7 @@ class Request:
     whole_project: bool = False
     replacing: bool = False
     picks: Picks = NO_PICKS
-    choices: Choices = NO_CHOICES
+    choices: SheetChoices = NO_CHOICES
 
 
 @dataclass
@@ -107,5 +107,5 @@ def with_options(request: Request, values: dict[str, Any]) -> Request:
     if values.get("sheet") != picks.sheet:
         is_left_over = picks.header_row == request.picks.header_row
         picks = Picks(values.get("sheet"), None if is_left_over else picks.header_row)
-    choices = Choices(values["encoding"], values["dates"], values["decimal"], values["rounding"])
+    choices = SheetChoices(values["encoding"], values["dates"], values["decimal"], values["rounding"])
     return replace(request, picks=picks, choices=choices)

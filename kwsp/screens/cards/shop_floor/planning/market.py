@@ -10,7 +10,7 @@ from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_o
 from kwsp.screens.cards.shop_floor.planning.parts import Part
 from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES, availability_field, first_stream
 from kwsp.screens.editing.common import column, name_field, number
-from kwsp.screens.editing.kind import Row, Values, validated
+from kwsp.screens.editing.kind import ItemRow, Values, validated
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, TextField
 from kwsp.screens.widgets.table import Column
 
@@ -23,7 +23,7 @@ class _Trades(Part):
         figures = (column(field.title(), field, number, right=True) for field in ("price", "min", "max"))
         return [column(self.NOUN.title(), "name"), column("Stream", "stream"), *figures]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         rate = f"Per {self.plant.time_unit}. For a fixed contract, make min and max the same."
         return [
             name_field(),
@@ -33,7 +33,7 @@ class _Trades(Part):
             amount_field("max", "Max", optional=True, placeholder="no limit", help=rate),
         ]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "stream": first_stream(self.plant)}
 
 
@@ -55,18 +55,18 @@ class Changes(Part):
         for field in ("units", "supplies", "sales"):
             yield from ((field, at, "changes") for at in range(len(getattr(self.plant, field))))
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return f"{row.owner.name} from {number(row.item.start)}"
 
     def columns(self) -> list[Column]:
-        def what(row: Row) -> str:
+        def what(row: ItemRow) -> str:
             stated = [(key, value) for key, value in row.item if key not in ("start", "end") and value is not None]
             return ", ".join(f"{key} {number(value)}" for key, value in stated)
 
         times = (column(field.title(), field, number, right=True) for field in ("start", "end"))
         return [Column("Of", lambda row: row.owner.name), *times, Column("Change", what)]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         when = f"Counted in the time unit, {self.plant.time_unit}, from time 0. Of two changes, the lower row holds."
         fields = [
             ChoiceField("home", "Of", options=self.owner_options()),
@@ -80,7 +80,7 @@ class Changes(Part):
             amount_field(key, key.title(), optional=True, placeholder="as usual") for key in ("min", "max")
         ]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         if next(self.homes(), None) is None:
             raise InputError("Add a unit, a supply or a sale first.")
         return {**super().blank(near), "start": self.plant.start, "availability": 0}
@@ -102,7 +102,7 @@ class Horizons(Part):
             column("Tolerance", "tolerance", number, right=True),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         drift = "How far disturbances may move a closing stock from the one that the longer horizon planned."
         return [
             name_field(),

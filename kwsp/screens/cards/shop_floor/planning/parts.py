@@ -8,7 +8,7 @@ from kwsp.errors import InputError
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import faults
 from kwsp.model.faults import Fault, Place
-from kwsp.screens.editing.kind import InUse, Kind, Row, Values
+from kwsp.screens.editing.kind import InUse, ItemKind, ItemRow, Values
 from kwsp.screens.editing.places import part_at, with_each, with_part
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.fields import FieldError
@@ -49,7 +49,7 @@ class PlantSlot:
         self.session.set_document(WORKSPACE_KEY, plant_document(plant), label)
 
 
-class Part(Kind):
+class Part(ItemKind):
     """HOME leads to the list of such items; a "*" in it stands for each owner. REFERENCES hold the items' names."""
 
     HOME: ClassVar[Place]
@@ -69,10 +69,10 @@ class Part(Kind):
         owners, _, field = self.HOME
         return ((owners, at, field) for at in range(len(part_at(self.plant, (owners,)))))
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ItemRow]:
         plant = self.plant
         return [
-            Row((*home, at), item, part_at(plant, home[:-1]))
+            ItemRow((*home, at), item, part_at(plant, home[:-1]))
             for home in self.homes()
             for at, item in enumerate(part_at(plant, home))
         ]
@@ -80,10 +80,10 @@ class Part(Kind):
     def home(self, values: Values) -> Place:
         return values["home"] if "*" in self.HOME else self.HOME
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "home": row.path[:-1]}
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         home = near.path[:-1] if near else next(self.homes(), None)
         if home is None:
             raise InputError(f"Add a {_NOUNS[str(self.HOME[0])]} first.")
@@ -92,18 +92,18 @@ class Part(Kind):
     def owner_options(self) -> list[tuple[str, Place]]:
         return [(part_at(self.plant, home[:-1]).name, home) for home in self.homes()]
 
-    def name_after(self, row: Row) -> str:
+    def name_after(self, row: ItemRow) -> str:
         return super().name_after(row) if hasattr(row.item, "name") else ""
 
     def with_additions(self, plant: Plant, values: Values) -> Plant:
         """Whatever comes with a new item."""
         return plant
 
-    def without_leftovers(self, plant: Plant, row: Row) -> Plant:
+    def without_leftovers(self, plant: Plant, row: ItemRow) -> Plant:
         """Clear away what meant something only beside a deleted item."""
         return plant
 
-    def save(self, values: Values, row: Row | None, after: Row | None = None) -> Place:
+    def save(self, values: Values, row: ItemRow | None, after: ItemRow | None = None) -> Place:
         item, home, plant = self.build(values), self.home(values), self.plant
         if row is not None:
             plant = _without(plant, row.path)
@@ -111,7 +111,7 @@ class Part(Kind):
         neighbour = row or after
         at = int(neighbour.path[-1]) + (row is None) if neighbour and neighbour.path[:-1] == home else len(items)
         plant, path = with_part(plant, home, [*items[:at], item, *items[at:]]), (*home, at)
-        name = self.name_of(Row(path, item, part_at(plant, home[:-1])))
+        name = self.name_of(ItemRow(path, item, part_at(plant, home[:-1])))
         if row is None:
             plant = self.with_additions(plant, values)
         elif name != self.name_of(row):
@@ -120,14 +120,14 @@ class Part(Kind):
         self.slot.keep(plant, f"{'Edit' if row else 'Add'} {self.NOUN} {name}", path)
         return path
 
-    def delete(self, row: Row) -> None:
+    def delete(self, row: ItemRow) -> None:
         plant = self.without_leftovers(_without(self.plant, row.path), row)
         if users := dict.fromkeys(f"  {place_in_words(plant, fault.path)}" for fault in faults(plant)):
             what = f'{self.NOUN.capitalize()} "{self.name_of(row)}"'
             raise InUse("\n".join([f"{what} cannot be deleted. It is needed by:", "", *users]))
         self.slot.keep(plant, f"Delete {self.NOUN} {self.name_of(row)}")
 
-    def move(self, row: Row, step: int) -> Place:
+    def move(self, row: ItemRow, step: int) -> Place:
         home, at = row.path[:-1], int(row.path[-1])
         items = list(part_at(self.plant, home))
         if not 0 <= at + step < len(items):

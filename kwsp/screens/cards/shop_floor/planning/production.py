@@ -7,7 +7,7 @@ from kwsp.load_planning.plant import Blend, Plant, QualityLimit, Regime, Unit
 from kwsp.screens.cards.shop_floor.planning.fields import Slots, amount_field, choice_of, spell_pairs
 from kwsp.screens.cards.shop_floor.planning.parts import Part
 from kwsp.screens.editing.common import column, name_field, number
-from kwsp.screens.editing.kind import Row, Values
+from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column
 
@@ -45,7 +45,7 @@ class Units(Part):
         regimes = column("Regimes", "regimes", lambda regimes: ", ".join(regime.name for regime in regimes))
         return [column("Unit", "name"), column("Availability", "availability", number, right=True), regimes]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         return [name_field(), availability_field()]
 
 
@@ -61,7 +61,7 @@ class Regimes(Part):
             *(column(field.title(), field, spell_pairs) for field in ("inputs", "outputs")),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         def stream(key: str, label: str) -> Field:
             return choice_of(key, label, self.plant.streams, optional=True)
 
@@ -73,7 +73,7 @@ class Regimes(Part):
             *(field for slots in _FLOWS for field in slots.fields(values, stream)),
         ]
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         inputs, outputs = _FLOWS
         return super().values(row) | inputs.values(row.item.inputs) | outputs.values(row.item.outputs)
 
@@ -89,7 +89,7 @@ class Blends(Part):
         cost = column("Cost", "cost", number, right=True)
         return [column("Blend", "name"), column("Product", "product"), cost, column("From", "components", ", ".join)]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         streams = self.plant.streams
         return [
             name_field(),
@@ -98,10 +98,10 @@ class Blends(Part):
             *_COMPONENTS.fields(values, lambda key, label: choice_of(key, label, streams, optional=True)),
         ]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "product": first_stream(self.plant)}
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return super().values(row) | _COMPONENTS.values(row.item.components)
 
     def build(self, values: Values) -> Any:
@@ -112,21 +112,21 @@ class QualityLimits(Part):
     NOUN, MODEL, HOME = "quality limit", QualityLimit, ("blends", "*", "limits")
     EMPTY = "No quality limits. Press a to set one on a blend."
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return row.item.quality
 
     def columns(self) -> list[Column]:
         limits = (column(field.title(), field, number, right=True) for field in ("min", "max"))
         return [Column("Blend", lambda row: row.owner.name), column("Quality", "quality"), *limits]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         return [
             ChoiceField("home", "Blend", options=self.owner_options()),
             ChoiceField("quality", "Quality", options=[(name, name) for name in self._qualities()]),
             *(NumberField(field, field.title(), optional=True, placeholder="none") for field in ("min", "max")),
         ]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         values = super().blank(near)
         if not self._qualities():
             raise InputError("Give the blend's components a quality first, under Streams.")

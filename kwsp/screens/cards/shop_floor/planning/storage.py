@@ -16,7 +16,7 @@ from kwsp.screens.cards.shop_floor.planning.fields import (
 )
 from kwsp.screens.cards.shop_floor.planning.parts import Part, PlantSlot
 from kwsp.screens.editing.common import column, name_field, number
-from kwsp.screens.editing.kind import Row, Values
+from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.editing.places import with_each, with_part
 from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -40,7 +40,7 @@ class Nodes(Part):
             column("Holding cost", "holding_cost", number, right=True, usual=0),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         fields = [
             name_field(),
             numbers_field("tanks", "Tanks", optional=True, help="Their sizes: 40 20 5, or 3x10 for three of 10."),
@@ -51,7 +51,7 @@ class Nodes(Part):
         ]
         return fields if row else [*fields, SwitchField("stream", "With a stream", help="Of the same name, kept here.")]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "stream": True}
 
     def build(self, values: Values) -> Any:
@@ -63,7 +63,7 @@ class Nodes(Part):
             return plant
         return with_part(plant, ("streams",), [*plant.streams, Stream(name=name, node=name)])
 
-    def without_leftovers(self, plant: Plant, row: Row) -> Plant:
+    def without_leftovers(self, plant: Plant, row: ItemRow) -> Plant:
         return with_each(plant, "nodes.*.lends_to", lambda names: [name for name in names if name != row.item.name])
 
 
@@ -79,12 +79,12 @@ class Streams(Part):
         stored = Column("Node", lambda row: row.item.node or "(not stored)")
         return [column("Stream", "name"), stored, column("Qualities", "qualities", spell_pairs)]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         node = choice_of("node", "Node", self.plant.nodes, optional=True, placeholder="not stored")
         quality = partial(TextField, optional=True, help="Such as octane or sulphur, for the limits of blends.")
         return [name_field(), node, *_QUALITIES.fields(values, quality)]
 
-    def values(self, row: Row) -> Values:
+    def values(self, row: ItemRow) -> Values:
         return super().values(row) | _QUALITIES.values(row.item.qualities)
 
     def build(self, values: Values) -> Any:

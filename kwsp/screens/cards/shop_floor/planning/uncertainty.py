@@ -6,7 +6,7 @@ from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_o
 from kwsp.screens.cards.shop_floor.planning.parts import Part
 from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES
 from kwsp.screens.editing.common import column, number
-from kwsp.screens.editing.kind import Row, Values
+from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.editing.places import with_each
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column
@@ -19,7 +19,7 @@ class Deviations(Part):
     EMPTY = "Nothing is uncertain. Press a to let a supply, a sale or a unit's availability deviate."
     REFERENCES = DEVIATION_REFERENCES[1:]
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return row.item.of
 
     def columns(self) -> list[Column]:
@@ -30,7 +30,7 @@ class Deviations(Part):
             column("Only its", "limit", usual="both"),
         ]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         plant = self.plant
         fuzzy = plant.uncertainty.kind == "fuzzy"
         unused = f"unused: the uncertainty is {plant.uncertainty.kind}"
@@ -50,13 +50,13 @@ class Deviations(Part):
             ChoiceField("limit", "Moves", options=_LIMITS),
         ]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "of": self._next_certain()}
 
-    def copied(self, row: Row) -> Values:
+    def copied(self, row: ItemRow) -> Values:
         return {**self.values(row), "of": self._next_certain()}
 
-    def without_leftovers(self, plant: Plant, row: Row) -> Plant:
+    def without_leftovers(self, plant: Plant, row: ItemRow) -> Plant:
         def others(pairs: list[Correlation]) -> list[Correlation]:
             return [pair for pair in pairs if row.item.of not in (pair.first, pair.second)]
 
@@ -76,13 +76,13 @@ class Correlations(Part):
     NOUN, MODEL, HOME = "correlation", Correlation, ("uncertainty", "correlations")
     EMPTY = "The deviations are independent. Press a to correlate two; fuzzy uncertainty ignores this."
 
-    def name_of(self, row: Row) -> str:
+    def name_of(self, row: ItemRow) -> str:
         return f"{row.item.first} with {row.item.second}"
 
     def columns(self) -> list[Column]:
         return [column("Between", "first"), column("And", "second"), column("Correlation", "value", number, right=True)]
 
-    def fields(self, values: Values, row: Row | None) -> list[Field]:
+    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
         options = [(deviation.of, deviation.of) for deviation in self.plant.uncertainty.deviations]
         return [
             ChoiceField("first", "Between", options=options),
@@ -90,7 +90,7 @@ class Correlations(Part):
             NumberField("value", "Correlation", minimum=-1, maximum=1, step=0.1),
         ]
 
-    def blank(self, near: Row | None) -> Values:
+    def blank(self, near: ItemRow | None) -> Values:
         deviations = self.plant.uncertainty.deviations
         if len(deviations) < 2:
             raise InputError("Add two deviations first.")
