@@ -21,7 +21,7 @@ import kwsp
 from kwsp.db.files import load_control, project_document, save_control, schedule_json
 from kwsp.report.tuning.result import gain, tuning_document
 from kwsp.search.progress import Budget
-from kwsp.tuning.tune import METHODS, Book, Request, tune
+from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
 
 SEARCHES = ("monte-carlo", "evolution", "auto")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -50,7 +50,7 @@ def speed(data, peer):
     for each, evaluations in ((book(ta41), 20_000), (book("chemical-1"), 100_000)):
         for method in SEARCHES:
             budgets = [Budget(evaluations=evaluations, workers=workers) for workers in (1, 2) * 3]
-            runs = [tune(Request([each], method=method), budget) for budget in budgets]
+            runs = [tune(TuningRequest([each], method=method), budget) for budget in budgets]
             one, two = (max(run.overall.size / run.seconds for run in runs[first::2]) for first in (0, 1))
             ratio = f"{one / theirs:.0f}" if each.name == "ta41" else ""
             row(f"{each.name}, {method}", f"{one:,.0f}", ratio, f"{two:,.0f}", f"{two / one:.2f}")
@@ -58,7 +58,7 @@ def speed(data, peer):
 
 def peak_memory(method, evaluations):
     """Runs in a process of its own."""
-    tune(Request([book("chemical-1")], method=method), Budget(evaluations=int(evaluations), workers=2))
+    tune(TuningRequest([book("chemical-1")], method=method), Budget(evaluations=int(evaluations), workers=2))
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 
 
@@ -116,7 +116,10 @@ def repeatability(judge):
         ):
             for method in methods:
                 runs = [
-                    tune(Request([each], method=method, start=control, cluster=at), Budget(None, 1500, workers, seed=1))
+                    tune(
+                        TuningRequest([each], method=method, start=control, cluster=at),
+                        Budget(None, 1500, workers, seed=1),
+                    )
                     for workers, at in ((1, None), (2, None), (1, address))
                 ]
                 same = all(tuning_document(run) == tuning_document(runs[0]) and not run.trouble for run in runs)
@@ -149,10 +152,10 @@ def tardiness(data, judge):
     )  # fmt: skip
     budget = Budget(seconds=10, workers=2)
     for each in books:
-        own = tune(Request([each]), budget)
-        unseen = tune(Request([other for other in books if other is not each], [each]), budget)
+        own = tune(TuningRequest([each]), budget)
+        unseen = tune(TuningRequest([other for other in books if other is not each], [each]), budget)
         weeks = [other_week(each, seed) for seed in range(12)]
-        later = tune(Request(weeks[:8], weeks[8:]), budget)
+        later = tune(TuningRequest(weeks[:8], weeks[8:]), budget)
         (found,) = own.comparisons
         gains = [f"{gain(part):+.1%}" for part in ([found], unseen.comparisons[-1:], later.comparisons[8:])]
         row(

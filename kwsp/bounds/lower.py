@@ -7,7 +7,7 @@ from functools import cached_property
 from kwsp.bounds.last_end import calendar_bound, load_bound, preemptive_bound
 from kwsp.bounds.machine_sets import MachineSet, busiest_sets
 from kwsp.bounds.sums import changeover_bound, items_left_over, weighted_delay_bound
-from kwsp.bounds.tasks import Relaxation
+from kwsp.bounds.tasks import RelaxedProject
 from kwsp.model.bulk import collector_paused
 from kwsp.model.features import Support, features
 from kwsp.model.fields import Transfer
@@ -50,7 +50,7 @@ class _Limits:
     def __init__(self, project: Project, transfer: Transfer | None) -> None:
         # Leaving out the shifts after some instant only relaxes the problem.
         until = min(likely_end(project), reach(project, _MOST_SPANS)) if has_calendar(project) else 0
-        self._relaxation = Relaxation(plain_project(project, until), transfer)
+        self._relaxation = RelaxedProject(plain_project(project, until), transfer)
         self._orders = list(zip(project.orders, self._relaxation.floors, strict=True))
         self._horizon = project.horizon
 

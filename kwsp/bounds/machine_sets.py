@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from kwsp.bounds.tasks import Relaxation, Task
+from kwsp.bounds.tasks import RelaxedProject, RelaxedTask
 from kwsp.model.project import ChangeoverTable, Group, Machine
 
 # These keep the bounds to a small part of the time that one simulation's result takes to build.
@@ -13,9 +13,9 @@ _MOST_TASKS = 30_000
 
 @dataclass
 class MachineSet:
-    relaxation: Relaxation
+    relaxation: RelaxedProject
     bits: int
-    tasks: list[Task]
+    tasks: list[RelaxedTask]
 
     @cached_property
     def members(self) -> list[tuple[Group, Machine]]:
@@ -37,7 +37,7 @@ class MachineSet:
         )
 
 
-def busiest_sets(relaxation: Relaxation) -> list[MachineSet]:
+def busiest_sets(relaxation: RelaxedProject) -> list[MachineSet]:
     """The operations' own sets and the whole groups, those with the most work per machine first."""
     work = {bits: sum(task.work for task in tasks) for bits, tasks in relaxation.tasks.items()}
     own = sorted(work, key=lambda bits: -work[bits] / bits.bit_count())[:_MOST_SETS]

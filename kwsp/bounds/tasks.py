@@ -8,7 +8,7 @@ from kwsp.model.project import Operation, Order, Project, Technology
 from kwsp.model.routes import in_route_order
 
 
-class Task(NamedTuple):
+class RelaxedTask(NamedTuple):
     """No run of it starts before `head`, and its order ends at least `tail` after each run."""
 
     head: int
@@ -36,13 +36,13 @@ class _Step(NamedTuple):
     before: list[int]
 
 
-class Relaxation:
+class RelaxedProject:
     """`tasks` is keyed by the set of machines that can do them, one bit for each of `machines`."""
 
     def __init__(self, project: Project, transfer: Transfer | None) -> None:
         self.project = project
         self.machines = [(group, machine) for group in project.groups for machine in group.machines]
-        self.tasks: defaultdict[int, list[Task]] = defaultdict(list)
+        self.tasks: defaultdict[int, list[RelaxedTask]] = defaultdict(list)
         self.floors: list[OrderFloor] = []
         self._bit = {machine.name: 1 << number for number, (_, machine) in enumerate(self.machines)}
         self._opens = {machine.name: machine.available_from for _, machine in self.machines}
@@ -94,5 +94,5 @@ class Relaxation:
             work = item_time * quantity + lot_time * fewest_lots
             busiest = max(-(-quantity // lots) * item_time + lot_time, -(-work // lots))
             last_end, item_span = max(last_end, head + busiest + tail), max(item_span, span)
-            self.tasks[machines].append(Task(head, work, tail, number, lots, item_time, family))
+            self.tasks[machines].append(RelaxedTask(head, work, tail, number, lots, item_time, family))
         self.floors.append(OrderFloor(max(ends, default=0), last_end, item_span))

@@ -16,7 +16,7 @@ from kwsp.errors import InputError, suggestion
 from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
-    from kwsp.load_planning.horizons import Plan
+    pass
 
 _VIEWS_HELP = "loads, stocks, profit, switches, risks, ranges, trades, blends or all. May be repeated."
 _MOST_ROWS_UNASKED = 40
@@ -111,7 +111,7 @@ def _stock(text: str) -> tuple[str, float]:
     return node.strip(), stock
 
 
-def _print(plan: "Plan", views: list[str] | None, ascii_only: bool) -> None:
+def _print(plan: "LoadPlan", views: list[str] | None, ascii_only: bool) -> None:
     from rich.text import Text
 
     from kwsp.report.load_planning.text import summary_lines, view_lines

@@ -81,7 +81,7 @@ def command(
     """
     from kwsp.tuning.evol import Evol, parse_pairs
     from kwsp.tuning.search import Evolution
-    from kwsp.tuning.tune import Book, Request, tune
+    from kwsp.tuning.tune import Book, TuningRequest, tune
 
     budget = Budget(seconds, evaluations, workers, seed)
     project = open_project(files[0], objective, plugin_files)
@@ -96,7 +96,9 @@ def command(
     chosen = None if corrections is None else corrections.replace(",", " ").split()
     ordered = None if pairs is None else parse_pairs(pairs)
     evol = Evol(**_given("evol", method, corrections=chosen, pairs=ordered, rounds=rounds, target=target))
-    request = Request(books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster)
+    request = TuningRequest(
+        books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster
+    )
     with watching() as monitor:
         tuned = tune(request, budget, monitor)
     tell_trouble(tuned.trouble)
@@ -125,9 +127,9 @@ def _given(owner: str, method: str, **settings: Any) -> dict[str, Any]:
 def _list_parameters(projects: list["Project"], start: "Control", as_json: bool) -> None:
     from kwsp.db.formats.json_format import json_text
     from kwsp.report.tuning.result import parameter_table
-    from kwsp.tuning.parameters import Offer
+    from kwsp.tuning.parameters import ParameterSet
 
-    offer = Offer(projects, start)
+    offer = ParameterSet(projects, start)
     if as_json:
         sys.stdout.write(
             json_text({path: [each.range.low, each.range.high] for path, each in offer.parameters.items()})

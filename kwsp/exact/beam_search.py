@@ -13,9 +13,9 @@ from kwsp.exact import expansion
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import FILLED, JOBS_PER_WORD, MADE, NO_STATE, Expansion, StageState, expand
 from kwsp.exact.precedence import known_precedences
-from kwsp.exact.problem import Problem
+from kwsp.exact.problem import ExactProblem
 from kwsp.exact.relaxation import Relaxation
-from kwsp.exact.standing import Standing
+from kwsp.exact.standing import Incumbent
 from kwsp.jit import Ints, table
 from kwsp.search.meter import Meter
 
@@ -26,7 +26,7 @@ _TRAIL_BYTES = 6  # for each state of a past stage: its parent and its move
 
 class BeamSearch:
     def __init__(
-        self, problem: Problem, relaxed: Relaxation, standing: Standing, counts: Counts, width: int, memory: int
+        self, problem: ExactProblem, relaxed: Relaxation, standing: Incumbent, counts: Counts, width: int, memory: int
     ) -> None:
         """`memory` is in bytes, and narrows the sweep where it has to."""
         self._problem, self._relaxed, self._standing, self._counts = problem, relaxed, standing, counts

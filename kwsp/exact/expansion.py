@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kwsp.exact.problem import Problem
+from kwsp.exact.problem import ExactProblem
 from kwsp.exact.relaxation import STOP, Relaxation
 from kwsp.jit import Floats, Ints, Ints2D, Kernel, Table, by_reference, inlined, jitable
 from kwsp.localopt.parallel_machines.costs import CANNOT, closing_cost, job_cost, run_cost, start_of
@@ -104,7 +104,7 @@ def _add_child(
 
 
 @jitable
-def _least_rest(problem: Problem, step: Expansion, state: StageState, left: int) -> float:
+def _least_rest(problem: ExactProblem, step: Expansion, state: StageState, left: int) -> float:
     """The value with each unplaced job at its cheapest, as if it were alone; infinite if one fits nowhere."""
     machine = state.node // (len(problem.jobs) + 1)
     rules = problem.machines[machine]
@@ -122,7 +122,7 @@ def _least_rest(problem: Problem, step: Expansion, state: StageState, left: int)
 
 @jitable
 def _branch(
-    problem: Problem, relaxed: Relaxation, step: Expansion, parent: int, machine: int, left: int, cutoff: float
+    problem: ExactProblem, relaxed: Relaxation, step: Expansion, parent: int, machine: int, left: int, cutoff: float
 ) -> None:
     """Place each unplaced job on `machine`, which then either stays open or is closed."""
     count, state, rules = len(problem.jobs), step.parents[parent], problem.machines[machine]
@@ -166,7 +166,9 @@ def _offer(
 
 
 @Kernel
-def expand(tables: Problem, relaxation: Relaxation, arrays: Expansion, first: int, stop: int, cutoff: float) -> int:
+def expand(
+    tables: ExactProblem, relaxation: Relaxation, arrays: Expansion, first: int, stop: int, cutoff: float
+) -> int:
     """Expand the parents from `first` up to `stop`, or until the children lack room. Return the next parent.
 
     Children that are already there but in no bucket, as after thinning, are put in their buckets first.

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from kwsp.errors import InputError
 from kwsp.exact.counts import Counts
-from kwsp.exact.problem import Problem
-from kwsp.exact.standing import Standing
+from kwsp.exact.problem import ExactProblem
+from kwsp.exact.standing import Incumbent
 from kwsp.jit.tables import to_python
 from kwsp.localopt.parallel_machines.costs import CANNOT, job_cost, start_of
 from kwsp.search.meter import Meter
@@ -53,7 +53,7 @@ class _State:
 
 
 class PaperSearch:
-    def __init__(self, problem: Problem, standing: Standing, settings: PaperSettings) -> None:
+    def __init__(self, problem: ExactProblem, standing: Incumbent, settings: PaperSettings) -> None:
         self._standing, self._settings, self.counts = standing, settings, Counts()
         self._jobs, self._machines = to_python(problem.jobs[:]), to_python(problem.machines[:])
         self._times, self._changeovers = problem.times.tolist(), problem.changeovers.tolist()

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kwsp.exact.problem import Problem
+from kwsp.exact.problem import ExactProblem
 
 
-def known_precedences(problem: Problem) -> NDArray[np.bool_]:
+def known_precedences(problem: ExactProblem) -> NDArray[np.bool_]:
     """[job, other]: whether `other` may be required to come before `job`.
 
     On one machine that never waits or changes over, a job that is no longer, due no later and no cheaper to delay

@@ -7,7 +7,7 @@ import numpy as np
 from kwsp.exact.relaxation import Relaxation, relaxed_bound
 from kwsp.jit import Floats
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.stage import Line, Stage
+from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop
 
 _NEWEST_SHARE = 0.12
 _FIRST_PACE, _LAST_PACE = 0.2, 0.002
@@ -57,7 +57,7 @@ class Pricing:
         return (1.0 - self._relaxed.visits) * self._relaxed.priced
 
 
-def marginal_costs(stage: Stage, lines: list[Line]) -> Floats:
+def marginal_costs(stage: ParallelShop, lines: list[JobSequence]) -> Floats:
     """What leaving each job out of a good schedule would save, which is often near its best price."""
     savings = np.zeros(len(stage.jobs))
     for machine, line in enumerate(lines):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kwsp.jit import Floats, Floats2D, Ints, Ints2D, Ints3D, Table
-from kwsp.localopt.parallel_machines.costs import CANNOT, Job, Machine
-from kwsp.localopt.parallel_machines.stage import Stage
+from kwsp.localopt.parallel_machines.costs import CANNOT, Job, MachineRates
+from kwsp.localopt.parallel_machines.stage import ParallelShop
 
 
-class Problem(NamedTuple):
+class ExactProblem(NamedTuple):
     jobs: Table[Job]
-    machines: Table[Machine]
+    machines: Table[MachineRates]
     times: Ints2D  # [machine, job]
     changeovers: Ints3D  # [machine, before, job]; the last row is for a machine's first job
     # Changeovers need not obey the triangle inequality, so a job may fit later that does not fit next.
@@ -21,7 +21,7 @@ class Problem(NamedTuple):
     least_costs: Floats2D  # [machine, job]: what the job adds at least, on this machine or a later one; one spare row
 
 
-def problem_of(stage: Stage) -> Problem:
+def problem_of(stage: ParallelShop) -> ExactProblem:
     jobs, machines, count = stage.jobs, stage.machines, len(stage.jobs)
     changeovers = np.stack(
         [
@@ -38,7 +38,7 @@ def problem_of(stage: Stage) -> Problem:
     costs = job_costs(jobs, ends) + (machines["idle_rate"] + machines["changeover_rate"])[:, None] * cheapest
     costs = np.pad(np.where(times == CANNOT, np.inf, costs), ((0, 1), (0, 0)), constant_values=np.inf)
     least_costs = np.minimum.accumulate(costs[::-1])[::-1].copy()
-    return Problem(jobs, machines, times, changeovers, cheapest, ends, least_costs)
+    return ExactProblem(jobs, machines, times, changeovers, cheapest, ends, least_costs)
 
 
 def job_costs(jobs: Table[Job], ends: Ints) -> Floats:
@@ -46,7 +46,7 @@ def job_costs(jobs: Table[Job], ends: Ints) -> Floats:
     return jobs["delay_rate"] * delays + jobs["late_cost"] * (delays > 0) + jobs["flow_rate"] * (ends - jobs["release"])
 
 
-def horizons(problem: Problem) -> Ints:
+def horizons(problem: ExactProblem) -> Ints:
     """For each machine, an instant that no schedule without needless waits goes beyond."""
     able = problem.times != CANNOT
     work = np.sum(problem.times + problem.changeovers.max(axis=1), axis=1, where=able)

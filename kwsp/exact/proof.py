@@ -5,9 +5,9 @@ from dataclasses import replace
 from kwsp.exact.beam_search import BeamSearch
 from kwsp.exact.counts import Counts
 from kwsp.exact.pricing import Pricing, marginal_costs
-from kwsp.exact.problem import Problem
+from kwsp.exact.problem import ExactProblem
 from kwsp.exact.relaxation import Relaxation, relaxation_of
-from kwsp.exact.standing import Standing
+from kwsp.exact.standing import Incumbent
 from kwsp.localopt.parallel_machines.search import improve_lines
 from kwsp.localopt.parallel_machines.starts import by_due_date, first_fit
 from kwsp.search.meter import Meter
@@ -20,7 +20,7 @@ _PRICING_ENDS_AT = 0.5  # of the budget
 _ARCS_PER_EVALUATION = 100
 
 
-def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Counts:
+def prove(problem: ExactProblem, standing: Incumbent, meter: Meter, memory: int) -> Counts:
     """Work until the standing is settled or the budget ends. `memory` is in bytes."""
     counts, count = Counts(), len(problem.jobs)
     anneal(standing, meter, share=0.15, most_moves=max(2 * count**3, count**4 // 2))
@@ -53,7 +53,7 @@ def prove(problem: Problem, standing: Standing, meter: Meter, memory: int) -> Co
     return counts
 
 
-def anneal(standing: Standing, meter: Meter, share: float, most_moves: int | None = None) -> None:
+def anneal(standing: Incumbent, meter: Meter, share: float, most_moves: int | None = None) -> None:
     """Spend a share of what is left on a better schedule."""
     start = standing.lines or first_fit(standing.stage, by_due_date(standing.stage))
     if meter.exhausted:
@@ -68,7 +68,7 @@ def anneal(standing: Standing, meter: Meter, share: float, most_moves: int | Non
     standing.offer(lines)
 
 
-def _raise_prices(pricing: Pricing, relaxed: Relaxation, steps: int, standing: Standing, meter: Meter) -> None:
+def _raise_prices(pricing: Pricing, relaxed: Relaxation, steps: int, standing: Incumbent, meter: Meter) -> None:
     for _ in range(steps):
         if pricing.has_converged or standing.is_settled or meter.exhausted or meter.fraction > _PRICING_ENDS_AT:
             break

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kwsp.exact.precedence import known_precedences
-from kwsp.exact.problem import Problem, horizons, job_costs
+from kwsp.exact.problem import ExactProblem, horizons, job_costs
 from kwsp.jit import Floats, Floats3D, Ints, Ints2D, Ints3D, Kernel, Table, by_reference, jitable, table
-from kwsp.localopt.parallel_machines.costs import CANNOT, Job, Machine, job_cost
+from kwsp.localopt.parallel_machines.costs import CANNOT, Job, MachineRates, job_cost
 
 STOP = -1
 
@@ -33,7 +33,7 @@ class Onward:
 
 class Relaxation(NamedTuple):
     jobs: Table[Job]
-    machines: Table[Machine]
+    machines: Table[MachineRates]
     times: Ints2D
     cell: int  # time is rounded down to whole cells, counted from the machine's opening
     last_cells: Ints  # [machine]
@@ -49,7 +49,7 @@ class Relaxation(NamedTuple):
     visits: Ints  # [job]: how often the paths run it
 
 
-def relaxation_of(problem: Problem) -> Relaxation:
+def relaxation_of(problem: ExactProblem) -> Relaxation:
     machines, (machine_count, count) = problem.machines, problem.times.shape
     opens, able = machines["opens"], problem.times != CANNOT
     spans = horizons(problem) - opens

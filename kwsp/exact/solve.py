@@ -10,14 +10,14 @@ from kwsp.errors import InfeasibleError, InputError
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import expand
 from kwsp.exact.paper import PaperSearch, PaperSettings
-from kwsp.exact.problem import Problem, problem_of
+from kwsp.exact.problem import ExactProblem, problem_of
 from kwsp.exact.proof import anneal, prove
 from kwsp.exact.relaxation import find_paths
 from kwsp.exact.scope import obstacle, splittable_order
-from kwsp.exact.standing import Standing
+from kwsp.exact.standing import Incumbent
 from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES
-from kwsp.localopt.parallel_machines.stage import Stage
+from kwsp.localopt.parallel_machines.stage import ParallelShop
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -33,7 +33,7 @@ _FALLBACK_MOVES = 200_000
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ExactResult:
     """`cost` and `bound` speak of schedules with one lot per order. Unless `splittable` names an order, that is all."""
 
     schedule: Schedule
@@ -62,7 +62,7 @@ def solve_exactly(
     megabytes: int = DEFAULT_MEGABYTES,
     start: Schedule | None = None,
     known_bound: float = 0.0,
-) -> Outcome:
+) -> ExactResult:
     """Solve by the default algorithm, or by the paper's. A `start` must be feasible, and a `known_bound` valid."""
     if found := obstacle(project):
         raise InputError(f"The exact method does not apply: {found}. Use `kwsp solve`, which takes any project.")
@@ -72,9 +72,9 @@ def solve_exactly(
         raise InputError(f"memory must be at least 1 MB and below 2^40, not {megabytes}.")
     (EXACT if paper is None else PARALLEL_MACHINES).load()
     meter = Meter(budget, monitor)
-    stage = Stage(project)
+    stage = ParallelShop(project)
     problem, splittable = problem_of(stage), splittable_order(project)
-    standing = Standing(stage, problem)
+    standing = Incumbent(stage, problem)
     if len(misfits := np.flatnonzero(problem.least_costs[0] == math.inf)):
         cause = f'order "{project.orders[misfits[0]].name}" fits in the window of no machine'
         raise _proven_infeasible(cause, splittable)
@@ -96,7 +96,7 @@ def solve_exactly(
     holds = splittable is None or cost == 0
     claims = {"optimal": holds and bound >= cost, "lower_bound": _whole(bound) if holds else None}
     schedule = schedule.model_copy(update={**claims, "evaluations": meter.evaluations})
-    return Outcome(schedule, cost, bound, None if holds else splittable, counts, meter.elapsed)
+    return ExactResult(schedule, cost, bound, None if holds else splittable, counts, meter.elapsed)
 
 
 def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
@@ -123,7 +123,7 @@ def search(
     return found.schedule
 
 
-def _run_paper(problem: Problem, standing: Standing, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
+def _run_paper(problem: ExactProblem, standing: Incumbent, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
     counts = PaperSearch(problem, standing, paper).run(meter, memory)
     if standing.lines is None and not standing.is_settled:
         # FIFO and least bound reach a complete schedule last of all, and an early stop should still give one.

@@ -6,20 +6,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from kwsp.exact.problem import Problem, horizons, job_costs
-from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
+from kwsp.exact.problem import ExactProblem, horizons, job_costs
+from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop, total_cost
 from kwsp.search.meter import Meter
 
 _ROUNDING = 1e-13  # the error allowed for in sums of floats, relative to the largest cost that can occur
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 
-class Standing:
+class Incumbent:
     """The search is over when cost and bound meet."""
 
-    def __init__(self, stage: Stage, problem: Problem) -> None:
+    def __init__(self, stage: ParallelShop, problem: ExactProblem) -> None:
         self.stage = stage
-        self.lines: list[Line] | None = None
+        self.lines: list[JobSequence] | None = None
         self.cost = math.inf
         self.bound = 0.0
         self._reported_at = -math.inf
@@ -42,7 +42,7 @@ class Standing:
         """The best schedule is optimal, or there is none."""
         return self.bound >= self.cost
 
-    def offer(self, lines: list[Line]) -> None:
+    def offer(self, lines: list[JobSequence]) -> None:
         if total_cost(lines) < self.cost:
             self.lines, self.cost = lines, total_cost(lines)
 
@@ -60,7 +60,7 @@ class Standing:
             meter.report(stage, *(value if math.isfinite(value) else None for value in (self.cost, self.bound)))
 
 
-def _cost_step(problem: Problem) -> float:
+def _cost_step(problem: ExactProblem) -> float:
     """The largest number of which every cost is a multiple, or 0 if the rates are no short fractions."""
     columns = [problem.jobs[name] for name in ("delay_rate", "flow_rate", "late_cost")]
     columns += [problem.machines[name] for name in ("idle_rate", "changeover_rate")]

@@ -15,13 +15,13 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from kwsp.load_planning.highs import Solver
-from kwsp.load_planning.programme import Kind
+from kwsp.load_planning.programme import Role
 
 _NOISE = 1e-10
 _SOLVES_AT_ONCE, _BATCHES_AHEAD = 8, 4
 
 
-class Entry(NamedTuple):
+class LimitEntry(NamedTuple):
     """An entry of b: a variable's lower bound, its upper bound, or the two moving together."""
 
     variable: int
@@ -60,7 +60,7 @@ class Basis:
         margins = np.concatenate([values - self.lower, upper - values])
         return np.where(margins > self.rounding, margins, 0.0) + self.allowance
 
-    def holds(self, entry: Entry) -> bool:
+    def holds(self, entry: LimitEntry) -> bool:
         """Whether the entry binds, so that the plan moves with it."""
         side = entry.upper if self.at_upper[entry.variable] else entry.lower
         return side and not self.is_basic[entry.variable]
@@ -71,7 +71,7 @@ class Basis:
         places = _above_noise(changes)
         return self._basic[places], changes[places]
 
-    def margin_response(self, entries: Sequence[Entry]) -> sparse.csc_array:
+    def margin_response(self, entries: Sequence[LimitEntry]) -> sparse.csc_array:
         """The change in each margin (row) when an entry (column) rises by one."""
         margins, slopes, starts = [np.empty(0, dtype=np.int32)], [np.empty(0)], [0]
         solutions = self._solutions([entry.variable for entry in entries if self.holds(entry)])
@@ -92,7 +92,7 @@ class Basis:
         parts = (np.concatenate(slopes), np.concatenate(margins), np.array(starts, dtype=np.int32))
         return sparse.csc_array(parts, shape=(2 * self.size, len(entries)))
 
-    def pins(self, entries: Sequence[Entry], moves: np.ndarray) -> bool:
+    def pins(self, entries: Sequence[LimitEntry], moves: np.ndarray) -> bool:
         """Whether moving these entries, all of rows, would break an equality that is in the basis."""
         pinned = self.is_basic & (self.lower == self.upper)
         push = np.zeros(self.programme.matrix.shape[0])
@@ -129,7 +129,7 @@ class Basis:
         """The mean plan meets its closing stocks exactly; disturbances may move them by the horizon's tolerance."""
         tolerance = self.programme.horizon.tolerance
         allowance = np.zeros(self.size)
-        closing = self.programme.of_kind(Kind.CLOSING_STOCK)
+        closing = self.programme.of_kind(Role.CLOSING_STOCK)
         allowance[closing[self.is_basic[closing]]] = np.inf if tolerance is None else tolerance
         return np.tile(allowance, 2)
 

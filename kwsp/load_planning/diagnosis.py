@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from kwsp.errors import InfeasibleError, InputError, KwspError
-from kwsp.load_planning.basis import Entry
+from kwsp.load_planning.basis import LimitEntry
 from kwsp.load_planning.highs import Solver, numerical_trouble
-from kwsp.load_planning.programme import Kind, Programme, Variable
+from kwsp.load_planning.programme import Programme, Role, Variable
 from kwsp.load_planning.wording import amount, entry_name
 from kwsp.search.progress import Monitor
 
 _MOST_LINES = 30
-_FLOWS = (Kind.THROUGHPUT, Kind.COMPONENT, Kind.BOUGHT, Kind.SOLD)
+_FLOWS = (Role.THROUGHPUT, Role.COMPONENT, Role.BOUGHT, Role.SOLD)
 
 
 def why_no_optimum(programme: Programme, monitor: Monitor) -> KwspError:
@@ -25,12 +25,12 @@ def why_no_optimum(programme: Programme, monitor: Monitor) -> KwspError:
     return numerical_trouble(programme)
 
 
-def _conflict(programme: Programme, conflicting: list[Entry]) -> InfeasibleError:
-    by_limit: dict[str, list[Entry]] = defaultdict(list)
+def _conflict(programme: Programme, conflicting: list[LimitEntry]) -> InfeasibleError:
+    by_limit: dict[str, list[LimitEntry]] = defaultdict(list)
     for entry in conflicting:
         variable = programme.variables[entry.variable]
         # That flows are not negative and that material is conserved goes without saying.
-        is_conservation = variable.kind is Kind.BALANCE and (variable.period > 0 or not variable.nodes)
+        is_conservation = variable.kind is Role.BALANCE and (variable.period > 0 or not variable.nodes)
         if variable.kind not in _FLOWS and not is_conservation:
             by_limit[entry_name(programme, entry)].append(entry)
     lines = [f"  {name}{_levels(programme, entries)}" for name, entries in by_limit.items()]
@@ -41,7 +41,7 @@ def _conflict(programme: Programme, conflicting: list[Entry]) -> InfeasibleError
 
 
 def _missing_limit(programme: Programme, growing: list[Variable]) -> InputError:
-    roles = {Kind.BOUGHT: "supply", Kind.SOLD: "sale"}
+    roles = {Role.BOUGHT: "supply", Role.SOLD: "sale"}
     lines = {
         f'  stream "{variable.part}" has no max in the {roles[variable.kind]} "{variable.owner}"': None
         for variable in growing
@@ -54,7 +54,7 @@ def _missing_limit(programme: Programme, growing: list[Variable]) -> InputError:
     return InputError(f"{heading} The streams {circling} go round between blends whose cost is negative.")
 
 
-def _conflicting_entries(programme: Programme, monitor: Monitor) -> list[Entry]:
+def _conflicting_entries(programme: Programme, monitor: Monitor) -> list[LimitEntry]:
     """Bounds that cannot hold together, none of them idle.
 
     One extra column makes up all that a plant at a standstill fails to do. The bounds with a price, when as little of
@@ -62,8 +62,8 @@ def _conflicting_entries(programme: Programme, monitor: Monitor) -> list[Entry]:
     """
     lower, upper, columns = programme.lower.copy(), programme.upper.copy(), programme.column_count
     if len(crossed := np.flatnonzero(lower > upper)):
-        return [Entry(int(crossed[0]), True, False), Entry(int(crossed[0]), False, True)]
-    closing = programme.of_kind(Kind.CLOSING_STOCK)
+        return [LimitEntry(int(crossed[0]), True, False), LimitEntry(int(crossed[0]), False, True)]
+    closing = programme.of_kind(Role.CLOSING_STOCK)
     lower[closing], upper[closing] = -np.inf, np.inf
     standstill = np.zeros(columns)
     standstill[programme.stocks] = [max(node.stock, node.minimum) for node in programme.plant.nodes]
@@ -77,7 +77,7 @@ def _conflicting_entries(programme: Programme, monitor: Monitor) -> list[Entry]:
         return []
     prices = solver.prices()
     rows_first = sorted(_support(prices).tolist(), key=lambda index: index < columns)
-    return [Entry(index, bool(prices[index] < 0), bool(prices[index] > 0)) for index in rows_first]
+    return [LimitEntry(index, bool(prices[index] < 0), bool(prices[index] > 0)) for index in rows_first]
 
 
 def _endless_flows(programme: Programme, monitor: Monitor) -> list[Variable]:
@@ -95,18 +95,18 @@ def _support(weights: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.abs(weights) > 1e-9 * np.abs(weights).max())
 
 
-def _levels(programme: Programme, entries: list[Entry]) -> str:
+def _levels(programme: Programme, entries: list[LimitEntry]) -> str:
     """ ": 30 t in week 1", or for a limit that takes part in many periods, its sum over them."""
     plant, first = programme.plant, programme.variables[entries[0].variable]
     numbers = [programme.variables[entry.variable].period for entry in entries]
     when = _period_list(programme, numbers)
-    if first.kind is Kind.QUALITY:
+    if first.kind is Role.QUALITY:
         return f" in {when}"
     levels = [(programme.upper if entry.upper else programme.lower)[entry.variable] / first.scale for entry in entries]
-    unit = plant.time_unit if first.kind is Kind.UNIT_TIME else plant.quantity_unit
-    if first.kind is Kind.BALANCE:
+    unit = plant.time_unit if first.kind is Role.UNIT_TIME else plant.quantity_unit
+    if first.kind is Role.BALANCE:
         return f": {amount(levels[0], unit)}"
-    if first.kind is Kind.STOCK or len(entries) == 1:
+    if first.kind is Role.STOCK or len(entries) == 1:
         return f": {amount(levels[0], unit)} in {when}"
     return f": {amount(sum(levels), unit)} over {when}"
 

@@ -6,28 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from kwsp.load_planning.basis import Entry
+from kwsp.load_planning.basis import LimitEntry
 from kwsp.load_planning.covariance import factor
 from kwsp.load_planning.periods import Period
 from kwsp.load_planning.plant import Deviation, Uncertainty
-from kwsp.load_planning.programme import Kind, Programme
+from kwsp.load_planning.programme import Programme, Role
 
 
 @dataclass(frozen=True)
-class Disturbances:
+class UncertainEntries:
     """b - mean(b) = weights @ sources. Sources are standard normal, or fuzzy numbers given by `corners`."""
 
-    entries: list[Entry]
+    entries: list[LimitEntry]
     weights: sparse.csr_array
     corners: np.ndarray | None
 
 
-def disturb(programme: Programme) -> tuple[Programme, Disturbances]:
+def disturb(programme: Programme) -> tuple[Programme, UncertainEntries]:
     """The programme for the means, and the disturbances around them."""
     uncertainty = programme.plant.uncertainty
     entries, cells = _uncertain_entries(programme)
     if not entries:
-        return programme, Disturbances(
+        return programme, UncertainEntries(
             [], sparse.csr_array((0, 0)), np.empty((0, 4)) if _is_fuzzy(uncertainty) else None
         )
     scales = sparse.diags_array([programme.variables[entry.variable].scale for entry in entries], dtype=float)
@@ -36,11 +36,11 @@ def disturb(programme: Programme) -> tuple[Programme, Disturbances]:
     weights = sparse.csr_array(scales @ sparse.kron(sparse.coo_array(across), over_time, "csr")[cells])
     weights.eliminate_zeros()
     if not _is_fuzzy(uncertainty):
-        return programme, Disturbances(entries, weights, None)
+        return programme, UncertainEntries(entries, weights, None)
     corners = np.repeat([_corners(deviation) for deviation in uncertainty.deviations], over_time.shape[1], axis=0)
     # The average of the corners is the one usual mean that passes through sums: the plan is then the mean of x.
     means = corners.mean(axis=1)
-    return _shifted(programme, entries, weights @ means), Disturbances(entries, weights, corners - means[:, None])
+    return _shifted(programme, entries, weights @ means), UncertainEntries(entries, weights, corners - means[:, None])
 
 
 def _is_fuzzy(uncertainty: Uncertainty) -> bool:
@@ -52,12 +52,12 @@ def _corners(deviation: Deviation) -> list[float]:
     return [points[0], points[1], points[-2], points[-1]]
 
 
-def _uncertain_entries(programme: Programme) -> tuple[list[Entry], list[int]]:
+def _uncertain_entries(programme: Programme) -> tuple[list[LimitEntry], list[int]]:
     """The entries, and the place of each in the table of deviations by periods."""
     deviations = programme.plant.uncertainty.deviations
     position = {deviation.of: index for index, deviation in enumerate(deviations)}
     entries, cells = [], []
-    for row in programme.of_kind(Kind.SUPPLY_LIMIT, Kind.SALE_LIMIT, Kind.UNIT_TIME).tolist():
+    for row in programme.of_kind(Role.SUPPLY_LIMIT, Role.SALE_LIMIT, Role.UNIT_TIME).tolist():
         variable = programme.variables[row]
         if variable.owner in position:
             limit = deviations[position[variable.owner]].limit
@@ -65,7 +65,7 @@ def _uncertain_entries(programme: Programme) -> tuple[list[Entry], list[int]]:
             lower = limit != "max" and 0 < programme.lower[row] < math.inf
             upper = limit != "min" and 0 < programme.upper[row] < math.inf
             if lower or upper:
-                entries.append(Entry(row, bool(lower), bool(upper)))
+                entries.append(LimitEntry(row, bool(lower), bool(upper)))
                 cells.append(position[variable.owner] * len(programme.periods) + variable.period)
     return entries, cells
 
@@ -92,7 +92,7 @@ def _time_weights(periods: list[Period], uncertainty: Uncertainty) -> sparse.csr
     return weights.tocsr()[:, : len(draws)]
 
 
-def _shifted(programme: Programme, entries: list[Entry], shifts: np.ndarray) -> Programme:
+def _shifted(programme: Programme, entries: list[LimitEntry], shifts: np.ndarray) -> Programme:
     lower, upper = programme.lower.copy(), programme.upper.copy()
     for entry, shift in zip(entries, shifts, strict=True):
         lower[entry.variable] += shift * entry.lower

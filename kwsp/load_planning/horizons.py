@@ -8,12 +8,12 @@ import numpy as np
 from kwsp.load_planning.disturbances import disturb
 from kwsp.load_planning.highs import StoppedError
 from kwsp.load_planning.optimum import Miss, solve_for_means
-from kwsp.load_planning.outcome import Assessor, Outcome
+from kwsp.load_planning.outcome import Assessment, Assessor
 from kwsp.load_planning.periods import periods_of
 from kwsp.load_planning.plant import Horizon, Plant
 from kwsp.load_planning.programme import Programme, build_programme
-from kwsp.load_planning.ranges import Range, ranges
-from kwsp.load_planning.switching import Move, Switcher
+from kwsp.load_planning.ranges import Sensitivity, ranges
+from kwsp.load_planning.switching import Switcher, TankLoan
 from kwsp.load_planning.tanks import TankFarm
 from kwsp.load_planning.validation import validate
 from kwsp.model.bulk import collector_paused
@@ -27,11 +27,11 @@ class HorizonPlan:
     """One horizon's plan, before and after switching tanks. Bands are counted from the mean."""
 
     programme: Programme
-    before: Outcome
-    after: Outcome
-    moves: list[Move]
+    before: Assessment
+    after: Assessment
+    moves: list[TankLoan]
     farm: TankFarm
-    ranges: list[Range]
+    ranges: list[Sensitivity]
     misses: list[Miss]
     stock_band: tuple[np.ndarray, np.ndarray]
     profit_band: tuple[np.ndarray, np.ndarray]
@@ -56,7 +56,7 @@ class HorizonPlan:
 
 
 @dataclass(frozen=True)
-class Plan:
+class LoadPlan:
     """`stopped` means that the work was cut short: horizons, moves or ranges may be missing."""
 
     plant: Plant
@@ -64,7 +64,7 @@ class Plan:
     stopped: bool = False
 
 
-def plan(plant: Plant, switch: Scope = "each", seed: int = 0, monitor: Monitor | None = None) -> Plan:
+def plan(plant: Plant, switch: Scope = "each", seed: int = 0, monitor: Monitor | None = None) -> LoadPlan:
     """Plan, measure and switch. The seed serves only the sampling of the joint measure."""
     validate(plant)
     monitor = monitor or Monitor()
@@ -78,7 +78,7 @@ def plan(plant: Plant, switch: Scope = "each", seed: int = 0, monitor: Monitor |
                 raise
         if monitor.stopped:
             break
-    return Plan(plant, done, monitor.stopped)
+    return LoadPlan(plant, done, monitor.stopped)
 
 
 def _plan_horizon(

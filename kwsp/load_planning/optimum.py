@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kwsp.load_planning.basis import Basis, Entry
+from kwsp.load_planning.basis import Basis, LimitEntry
 from kwsp.load_planning.diagnosis import why_no_optimum
 from kwsp.load_planning.highs import Solver
-from kwsp.load_planning.programme import Kind, Programme
+from kwsp.load_planning.programme import Programme, Role
 from kwsp.search.progress import Monitor
 
 # Relative sizes, both well above the solver's tolerance. A nudge must fit inside the band.
@@ -23,11 +23,11 @@ class Miss(NamedTuple):
 
 
 def solve_for_means(
-    programme: Programme, uncertain: list[Entry], stock_prices: np.ndarray | None, monitor: Monitor
+    programme: Programme, uncertain: list[LimitEntry], stock_prices: np.ndarray | None, monitor: Monitor
 ) -> tuple[Basis, list[Miss]]:
     """`stock_prices` is what the horizon above would pay for each closing stock."""
     solver = Solver(programme, monitor)
-    closing = programme.of_kind(Kind.CLOSING_STOCK)
+    closing = programme.of_kind(Role.CLOSING_STOCK)
     if stock_prices is not None:
         profit = programme.profit.copy()
         profit[programme.stocks[-1]] += stock_prices
@@ -47,7 +47,7 @@ def solve_for_means(
     return Basis(solver), misses
 
 
-def _solve_to(solver: Solver, closing: np.ndarray, targets: np.ndarray, uncertain: list[Entry]) -> bool:
+def _solve_to(solver: Solver, closing: np.ndarray, targets: np.ndarray, uncertain: list[LimitEntry]) -> bool:
     """Solve with the closing stocks fixed.
 
     Those stocks come from a vertex of the horizon above, so the limits that held that plan already imply most of them,
@@ -63,7 +63,7 @@ def _solve_to(solver: Solver, closing: np.ndarray, targets: np.ndarray, uncertai
     return solver.run()
 
 
-def _free_pinned_variables(solver: Solver, uncertain: list[Entry]) -> None:
+def _free_pinned_variables(solver: Solver, uncertain: list[LimitEntry]) -> None:
     """Get equalities out of the basis, where the least disturbance would break them, by solving for a nudged b."""
     if not uncertain:
         return

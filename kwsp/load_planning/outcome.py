@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from kwsp.load_planning.basis import Basis
-from kwsp.load_planning.disturbances import Disturbances
+from kwsp.load_planning.disturbances import UncertainEntries
 from kwsp.load_planning.joint import joint_measure
 from kwsp.load_planning.spread import NormalSpread, spread_of
 from kwsp.load_planning.wording import failure, with_risk
@@ -37,7 +37,7 @@ class Risk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Assessment:
     """A plan with one placing of the tanks. The arrays of stocks are by period and node."""
 
     values: np.ndarray
@@ -64,7 +64,7 @@ class Outcome:
 class Assessor:
     """Carries the disturbances through one basis, once. Switching moves the means and leaves the spreads alone."""
 
-    def __init__(self, basis: Basis, disturbances: Disturbances) -> None:
+    def __init__(self, basis: Basis, disturbances: UncertainEntries) -> None:
         self._basis, programme = basis, basis.programme
         self._fuzzy = disturbances.corners is not None
         self._period_of = np.array([variable.period for variable in programme.variables])
@@ -81,14 +81,14 @@ class Assessor:
         self.profit_band = profit_spread.band(np.arange(len(profits) + 1))
         self.stock_band = self.spread.band(programme.stocks)
 
-    def outcome(self, values: np.ndarray, upper: np.ndarray, seed: int, monitor: Monitor) -> Outcome:
+    def outcome(self, values: np.ndarray, upper: np.ndarray, seed: int, monitor: Monitor) -> Assessment:
         basis, programme = self._basis, self._basis.programme
         margins = basis.margins(values, upper)
         measures = self.spread.measure(np.arange(len(margins)), margins)
         period_measures = np.ones(len(programme.periods))
         np.minimum.at(period_measures, np.tile(self._period_of, 2), measures)
         weakest = np.argsort(measures.round(12), kind="stable")[:_RISKS_KEPT].tolist()
-        return Outcome(
+        return Assessment(
             values=values,
             profit=float(programme.profit @ values[: programme.column_count]),
             measures=self._measures(margins, float(measures.min()), seed, monitor),

@@ -48,14 +48,14 @@ class Regime(Document):
     outputs: dict[Name, Ratio] = {}
 
 
-class Change(Document):
+class ValueChange(Document):
     """Other values from `start` until `end`, or for good. Where changes overlap, the later in the list holds."""
 
     start: Amount
     end: Amount | None = None
 
 
-class AvailabilityChange(Change):
+class AvailabilityChange(ValueChange):
     availability: Share
 
 
@@ -82,7 +82,7 @@ class Blend(Document):
     limits: list[QualityLimit] = []
 
 
-class TradeChange(Change):
+class TradeChange(ValueChange):
     price: Number | None = None
     min: Amount | None = None
     max: Amount | None = None

@@ -17,7 +17,7 @@ from kwsp.load_planning.periods import Period, periods_of, totals
 from kwsp.load_planning.plant import Blend, Horizon, Plant, Trade, Unit
 
 
-class Kind(Enum):
+class Role(Enum):
     # Columns
     STOCK = auto()
     THROUGHPUT = auto()
@@ -37,7 +37,7 @@ class Kind(Enum):
 class Variable(NamedTuple):
     """What a variable means. Its value divided by `scale` is in the planner's units."""
 
-    kind: Kind
+    kind: Role
     period: int
     owner: str
     part: str = ""
@@ -57,24 +57,24 @@ class Programme:
     profit: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
-    by_kind: dict[Kind, np.ndarray]
+    by_kind: dict[Role, np.ndarray]
 
     @property
     def column_count(self) -> int:
         return len(self.profit)
 
-    def of_kind(self, *kinds: Kind) -> np.ndarray:
+    def of_kind(self, *kinds: Role) -> np.ndarray:
         return np.concatenate([self.by_kind[kind] for kind in kinds])
 
     @property
     def stocks(self) -> np.ndarray:
         """The closing stock's variable, by period and node."""
-        return self.by_kind[Kind.STOCK].reshape(len(self.periods), len(self.plant.nodes))
+        return self.by_kind[Role.STOCK].reshape(len(self.periods), len(self.plant.nodes))
 
     @property
     def node_balances(self) -> np.ndarray:
         """The balance's variable, by period and node."""
-        return self.by_kind[Kind.BALANCE].reshape(len(self.periods), -1)[:, : len(self.plant.nodes)]
+        return self.by_kind[Role.BALANCE].reshape(len(self.periods), -1)[:, : len(self.plant.nodes)]
 
 
 def build_programme(plant: Plant, horizon: Horizon, closing: Sequence[float] | None = None) -> Programme:
@@ -110,17 +110,17 @@ class _Writer:
         for blend in self._plant.blends:
             self._write_blend(blend)
         for trade in self._plant.supplies:
-            self._write_trade(trade, Kind.BOUGHT, Kind.SUPPLY_LIMIT, inflow=1)
+            self._write_trade(trade, Role.BOUGHT, Role.SUPPLY_LIMIT, inflow=1)
         for trade in self._plant.sales:
-            self._write_trade(trade, Kind.SOLD, Kind.SALE_LIMIT, inflow=-1)
+            self._write_trade(trade, Role.SOLD, Role.SALE_LIMIT, inflow=-1)
 
     def write_end(self, closing: Sequence[float] | None) -> None:
         for index, (node, stock) in enumerate(zip(self._plant.nodes, self._stocks, strict=True)):
             if closing is not None:
-                variable = Variable(Kind.CLOSING_STOCK, self._number, node.name, nodes=(index,))
+                variable = Variable(Role.CLOSING_STOCK, self._number, node.name, nodes=(index,))
                 self._row(variable, closing[index], closing[index], {stock: 1})
             elif node.closing > node.minimum:
-                variable = Variable(Kind.FINAL_STOCK, self._number, node.name, nodes=(index,))
+                variable = Variable(Role.FINAL_STOCK, self._number, node.name, nodes=(index,))
                 self._row(variable, node.closing, math.inf, {stock: 1})
 
     def finish(self, horizon: Horizon, periods: list[Period]) -> Programme:
@@ -130,7 +130,7 @@ class _Writer:
         matrix = sparse.csc_array((np.array(values, dtype=float), (rows, columns)), shape=shape)
         matrix.eliminate_zeros()
         kinds = np.array([variable.kind.value for variable in variables])
-        by_kind = {kind: np.flatnonzero(kinds == kind.value) for kind in Kind}
+        by_kind = {kind: np.flatnonzero(kinds == kind.value) for kind in Role}
         profit, least, most = (np.array(numbers, dtype=float) for numbers in (self._profit, lower, upper))
         return Programme(self._plant, horizon, periods, list(variables), matrix, profit, least, most, by_kind)
 
@@ -138,16 +138,16 @@ class _Writer:
         """Closing stock - opening stock - inflow = 0. In the first period the opening stock is the bound."""
         opening, self._stocks, balances = self._stocks, [], []
         for index, node in enumerate(self._plant.nodes):
-            variable = Variable(Kind.STOCK, self._number, node.name, nodes=(index,))
+            variable = Variable(Role.STOCK, self._number, node.name, nodes=(index,))
             holding = node.holding_cost * self._period.length
             self._stocks.append(self._column(variable, -holding, node.minimum, node.capacity))
             terms = {self._stocks[index]: 1.0, opening[index]: -1.0} if opening else {self._stocks[index]: 1.0}
             given = 0 if opening else node.stock
-            balances.append(self._row(variable._replace(kind=Kind.BALANCE), given, given, terms))
+            balances.append(self._row(variable._replace(kind=Role.BALANCE), given, given, terms))
         self._balance_of = {name: balances[index] for name, index in self._node_of.items()}
         for stream in self._plant.streams:
             if stream.node is None:
-                self._balance_of[stream.name] = self._row(Variable(Kind.BALANCE, self._number, stream.name), 0, 0, {})
+                self._balance_of[stream.name] = self._row(Variable(Role.BALANCE, self._number, stream.name), 0, 0, {})
 
     def _write_unit(self, unit: Unit) -> None:
         # Time is counted in throughput at the top rate, which keeps the coefficients near 1 in any units.
@@ -155,27 +155,27 @@ class _Writer:
         terms, nodes = {}, set[int]()
         for regime in unit.regimes:
             inflows = [*regime.outputs.items(), *((stream, -ratio) for stream, ratio in regime.inputs.items())]
-            column = self._flow(Kind.THROUGHPUT, unit.name, regime.name, -regime.cost, inflows)
+            column = self._flow(Role.THROUGHPUT, unit.name, regime.name, -regime.cost, inflows)
             terms[column] = top_rate / regime.rate
             nodes.update(self._columns[column][0].nodes)
-        variable = Variable(Kind.UNIT_TIME, self._number, unit.name, nodes=tuple(sorted(nodes)), scale=top_rate)
+        variable = Variable(Role.UNIT_TIME, self._number, unit.name, nodes=tuple(sorted(nodes)), scale=top_rate)
         self._row(variable, -math.inf, top_rate * self._total(unit, "availability"), terms)
 
     def _write_blend(self, blend: Blend) -> None:
         columns = {
-            stream: self._flow(Kind.COMPONENT, blend.name, stream, -blend.cost, [(stream, -1), (blend.product, 1)])
+            stream: self._flow(Role.COMPONENT, blend.name, stream, -blend.cost, [(stream, -1), (blend.product, 1)])
             for stream in blend.components
         }
         nodes = self._nodes_of([*blend.components, blend.product])
         for limit in blend.limits:
-            variable = Variable(Kind.QUALITY, self._number, blend.name, limit.quality, nodes)
+            variable = Variable(Role.QUALITY, self._number, blend.name, limit.quality, nodes)
             for level, lower, upper in ((limit.min, 0, math.inf), (limit.max, -math.inf, 0)):
                 if level is not None:
                     excess = {columns[stream]: self._qualities[stream][limit.quality] - level for stream in columns}
                     largest = max(map(abs, excess.values())) or 1.0
                     self._row(variable, lower, upper, {column: value / largest for column, value in excess.items()})
 
-    def _write_trade(self, trade: Trade, flow: Kind, limit: Kind, inflow: int) -> None:
+    def _write_trade(self, trade: Trade, flow: Role, limit: Role, inflow: int) -> None:
         price = self._total(trade, "price") / self._period.length
         column = self._flow(flow, trade.name, trade.stream, -inflow * price, [(trade.stream, inflow)])
         least, most = self._total(trade, "min"), self._total(trade, "max")
@@ -185,7 +185,7 @@ class _Writer:
     def _total(self, owner: Trade | Unit, field: str) -> float:
         return self._totals[owner.name, field][self._number]
 
-    def _flow(self, kind: Kind, owner: str, part: str, profit: float, inflows: Sequence[tuple[str, float]]) -> int:
+    def _flow(self, kind: Role, owner: str, part: str, profit: float, inflows: Sequence[tuple[str, float]]) -> int:
         nodes = self._nodes_of([stream for stream, _ in inflows])
         column = self._column(Variable(kind, self._number, owner, part, nodes), profit, 0, math.inf)
         self._cells += [(self._balance_of[stream], column, -ratio) for stream, ratio in inflows]

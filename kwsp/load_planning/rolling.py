@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from kwsp.errors import InputError, suggestion
 from kwsp.load_planning.highs import StoppedError
-from kwsp.load_planning.horizons import Plan, plan
+from kwsp.load_planning.horizons import LoadPlan, plan
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.wording import amount
 from kwsp.model.limits import MAX_NUMBER
@@ -22,7 +22,7 @@ def roll_forward(plant: Plant, elapsed: float, stocks: Mapping[str, float], moni
     return rolled(plant, elapsed, {**planned_stocks(former, elapsed), **stocks})
 
 
-def planned_stocks(former: Plan, elapsed: float) -> dict[str, float]:
+def planned_stocks(former: LoadPlan, elapsed: float) -> dict[str, float]:
     """Each node's stock after `elapsed`, by the finest horizon that reaches so far."""
     reaching = [each for each in former.horizons if elapsed <= each.programme.horizon.length * (1 + 1e-12)]
     if not reaching:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtr, ndtri
 
-from kwsp.load_planning.disturbances import Disturbances
+from kwsp.load_planning.disturbances import UncertainEntries
 
 BAND_PROBABILITY = 0.9
 _CANCELLATION = 1e-8
@@ -26,7 +26,7 @@ class Spread(Protocol):
         """The ends of each row's uncertainty band, counted from its mean."""
 
 
-def spread_of(response: sparse.csc_array, disturbances: Disturbances) -> Spread:
+def spread_of(response: sparse.csc_array, disturbances: UncertainEntries) -> Spread:
     """`response` has a row for each function and a column for each uncertain entry of b."""
     if disturbances.corners is None:
         return NormalSpread(response, disturbances.weights)

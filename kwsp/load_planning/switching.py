@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kwsp.load_planning.basis import Basis
-from kwsp.load_planning.programme import Kind
+from kwsp.load_planning.programme import Role
 from kwsp.load_planning.spread import Spread
 from kwsp.load_planning.tanks import TankFarm
 from kwsp.load_planning.wording import failure
@@ -15,7 +15,7 @@ from kwsp.search.progress import Monitor
 LEAST_GAIN = 0.001
 
 
-class Move(NamedTuple):
+class TankLoan(NamedTuple):
     """A tank lent from period `first` to `last`. `before` and `after` measure the weakest limit that it touches."""
 
     first: int
@@ -51,7 +51,7 @@ class Switcher:
         self._stocks = programme.stocks
         self.farm = TankFarm(programme.plant, len(programme.periods))
         self.values, self.upper = basis.values, basis.upper.copy()
-        self.moves: list[Move] = []
+        self.moves: list[TankLoan] = []
         self._measures = spread.measure(np.arange(2 * basis.size), basis.margins(self.values, self.upper))
         self._period_of = np.tile([variable.period for variable in programme.variables], 2)
         position = {node.name: index for index, node in enumerate(nodes)}
@@ -205,7 +205,7 @@ class Switcher:
         self.upper[self._stocks] = farm.capacity
         self._measures[trial.margins] = trial.measures
         self.moves.append(
-            Move(
+            TankLoan(
                 first=self._period,
                 last=trial.last,
                 tank=farm.owned[donor].index(trial.tank) + 1,
@@ -231,6 +231,6 @@ class Switcher:
     def _fed_nodes(self) -> np.ndarray:
         """By period and node: whether a basic stream flows in."""
         programme = self._programme
-        flows = programme.of_kind(Kind.THROUGHPUT, Kind.COMPONENT, Kind.BOUGHT)
+        flows = programme.of_kind(Role.THROUGHPUT, Role.COMPONENT, Role.BOUGHT)
         inflows = programme.matrix[:, flows[self._basis.is_basic[flows]]] < 0
         return inflows.sum(axis=1)[programme.node_balances - programme.column_count] > 0

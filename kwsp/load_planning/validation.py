@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 
 from kwsp.errors import suggestion
 from kwsp.load_planning.periods import turning_points, value_at
-from kwsp.load_planning.plant import Blend, Change, Deviation, Node, Plant, Trade
+from kwsp.load_planning.plant import Blend, Deviation, Node, Plant, Trade, ValueChange
 from kwsp.model.faults import MOST_FAULTS_SHOWN, Fault, Place, refusal, shortened
 
 MAX_PERIODS = 1000
@@ -94,7 +94,7 @@ def _blend_faults(path: Place, blend: Blend, streams: Collection[str]) -> Iterat
             yield Fault((*path, "limits", at, "min"), f"min {limit.min:g} is above max {limit.max:g}.")
 
 
-def _change_faults(path: Place, changes: Sequence[Change]) -> Iterator[Fault]:
+def _change_faults(path: Place, changes: Sequence[ValueChange]) -> Iterator[Fault]:
     for at, change in enumerate(changes):
         if change.end is not None and change.end <= change.start:
             yield Fault((*path, "changes", at, "end"), f"must be after the start, {change.start:g}.")

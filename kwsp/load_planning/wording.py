@@ -1,33 +1,33 @@
 """The programme's limits, in the planner's words."""
 
-from kwsp.load_planning.basis import Entry
-from kwsp.load_planning.programme import Kind, Programme
+from kwsp.load_planning.basis import LimitEntry
+from kwsp.load_planning.programme import Programme, Role
 
 # Each pair speaks of the lower and of the upper bound.
 _FAILURES = {
-    Kind.STOCK: ("the {owner} stock falls below its minimum", "the {owner} tanks overflow"),
-    Kind.THROUGHPUT: ("{owner} runs out of work for its {part} regime", ""),
-    Kind.COMPONENT: ("{part} drops out of {owner}", ""),
-    Kind.BOUGHT: ("the supply {owner} falls to nothing", ""),
-    Kind.SOLD: ("the sale {owner} falls to nothing", ""),
-    Kind.BALANCE: ("more {owner} is made than can be used", "more {owner} is needed than is made"),
-    Kind.UNIT_TIME: ("", "{owner} runs out of time"),
-    Kind.QUALITY: ("the {part} of {owner} falls below its limit", "the {part} of {owner} exceeds its limit"),
-    Kind.SUPPLY_LIMIT: ("the supply {owner} brings more than can be taken", "the supply {owner} falls short"),
-    Kind.SALE_LIMIT: ("the sale {owner} cannot be met", "the sale {owner} takes less than must be sold"),
-    Kind.FINAL_STOCK: ("the {owner} stock ends below its closing level", ""),
-    Kind.CLOSING_STOCK: ("the {owner} stock ends below its target", "the {owner} stock ends above its target"),
+    Role.STOCK: ("the {owner} stock falls below its minimum", "the {owner} tanks overflow"),
+    Role.THROUGHPUT: ("{owner} runs out of work for its {part} regime", ""),
+    Role.COMPONENT: ("{part} drops out of {owner}", ""),
+    Role.BOUGHT: ("the supply {owner} falls to nothing", ""),
+    Role.SOLD: ("the sale {owner} falls to nothing", ""),
+    Role.BALANCE: ("more {owner} is made than can be used", "more {owner} is needed than is made"),
+    Role.UNIT_TIME: ("", "{owner} runs out of time"),
+    Role.QUALITY: ("the {part} of {owner} falls below its limit", "the {part} of {owner} exceeds its limit"),
+    Role.SUPPLY_LIMIT: ("the supply {owner} brings more than can be taken", "the supply {owner} falls short"),
+    Role.SALE_LIMIT: ("the sale {owner} cannot be met", "the sale {owner} takes less than must be sold"),
+    Role.FINAL_STOCK: ("the {owner} stock ends below its closing level", ""),
+    Role.CLOSING_STOCK: ("the {owner} stock ends below its target", "the {owner} stock ends above its target"),
 }
 # The lower bound, the upper bound, and both together.
 _ENTRIES = {
-    Kind.STOCK: ("minimum stock of {owner}", "capacity of {owner}", "stock of {owner}"),
-    Kind.BALANCE: ("opening stock of {owner}",) * 3,
-    Kind.UNIT_TIME: ("available time of {owner}",) * 3,
-    Kind.SUPPLY_LIMIT: ("min of supply {owner}", "max of supply {owner}", "supply {owner}"),
-    Kind.SALE_LIMIT: ("min of sale {owner}", "max of sale {owner}", "sale {owner}"),
-    Kind.FINAL_STOCK: ("least closing stock of {owner}",) * 3,
-    Kind.CLOSING_STOCK: ("closing stock of {owner}",) * 3,
-    Kind.QUALITY: ("min {part} of {owner}", "max {part} of {owner}", ""),
+    Role.STOCK: ("minimum stock of {owner}", "capacity of {owner}", "stock of {owner}"),
+    Role.BALANCE: ("opening stock of {owner}",) * 3,
+    Role.UNIT_TIME: ("available time of {owner}",) * 3,
+    Role.SUPPLY_LIMIT: ("min of supply {owner}", "max of supply {owner}", "supply {owner}"),
+    Role.SALE_LIMIT: ("min of sale {owner}", "max of sale {owner}", "sale {owner}"),
+    Role.FINAL_STOCK: ("least closing stock of {owner}",) * 3,
+    Role.CLOSING_STOCK: ("closing stock of {owner}",) * 3,
+    Role.QUALITY: ("min {part} of {owner}", "max {part} of {owner}", ""),
 }
 
 
@@ -44,7 +44,7 @@ def with_risk(event: str, risk: float, fuzzy: bool) -> str:
     return f"{event} with fuzzy share {amount}" if fuzzy else f"{event} with probability {amount}"
 
 
-def entry_name(programme: Programme, entry: Entry) -> str:
+def entry_name(programme: Programme, entry: LimitEntry) -> str:
     variable = programme.variables[entry.variable]
     template = _ENTRIES[variable.kind][2 if entry.lower and entry.upper else int(entry.upper)]
     return template.format(owner=variable.owner, part=variable.part)

@@ -5,7 +5,7 @@ import tracemalloc
 from dataclasses import dataclass
 
 from kwsp.exact.paper import PaperSettings
-from kwsp.exact.solve import DEFAULT_SECONDS, EXACT, Outcome, solve_exactly
+from kwsp.exact.solve import DEFAULT_SECONDS, EXACT, ExactResult, solve_exactly
 from kwsp.model.project import Project
 from kwsp.search.progress import Budget, Monitor, Progress
 
@@ -33,7 +33,7 @@ class Row:
     title: str
     project: Project
     settings: PaperSettings | None
-    outcome: Outcome
+    outcome: ExactResult
     cpu_seconds: float
     peak_bytes: int
 

@@ -12,12 +12,12 @@ from kwsp.replan.continuations import pinned_runs
 from kwsp.sim.partial_schedule import run_key
 
 
-class Move(NamedTuple):
+class MovedRun(NamedTuple):
     before: Run
     after: Run
 
 
-class OrderChange(NamedTuple):
+class CompletionChange(NamedTuple):
     """`before` and `after` are its completions; a new order has no `before`, and a removed one no `after`."""
 
     order: str
@@ -43,29 +43,29 @@ class OrderChange(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Changes:
+class PlanChanges:
     """`orders` has those whose completion changed: first the new ones, then the newly late, then by delay."""
 
-    moved: list[Move]
-    orders: list[OrderChange]
-    broken_pins: list[Move]
+    moved: list[MovedRun]
+    orders: list[CompletionChange]
+    broken_pins: list[MovedRun]
 
     @property
-    def became_late(self) -> list[OrderChange]:
+    def became_late(self) -> list[CompletionChange]:
         return [change for change in self.orders if change.became_late]
 
     @property
-    def delayed(self) -> list[OrderChange]:
+    def delayed(self) -> list[CompletionChange]:
         return [change for change in self.orders if change.delay > 0]
 
 
 def changes_between(
     project: Project, old: Sequence[Run], new: Sequence[Run], pins: Collection[Pin] = (), now: int = 0
-) -> Changes:
+) -> PlanChanges:
     """A run has moved if its machine, start or end has changed. `project` is the new plan's."""
     planned = {run_key(run): run for run in old}
     moved = [
-        Move(before, run)
+        MovedRun(before, run)
         for run in new
         if (before := planned.get(run_key(run))) is not None
         and (before.machine, before.start, before.end) != (run.machine, run.start, run.end)
@@ -73,9 +73,9 @@ def changes_between(
     pinned = set(map(run_key, pinned_runs(old, pins, now)))
     before_ends, after_ends, dues = completions(old), completions(new), {each.name: each.due for each in project.orders}
     orders = [
-        OrderChange(name, dues.get(name), before_ends.get(name), after_ends.get(name))
+        CompletionChange(name, dues.get(name), before_ends.get(name), after_ends.get(name))
         for name in before_ends | after_ends
         if before_ends.get(name) != after_ends.get(name)
     ]
     orders.sort(key=lambda each: (each.before is not None, each.after is not None, not each.became_late, -each.delay))
-    return Changes(moved, orders, [move for move in moved if run_key(move.before) in pinned])
+    return PlanChanges(moved, orders, [move for move in moved if run_key(move.before) in pinned])

@@ -13,14 +13,14 @@ from kwsp.replan.replan import Replanned, Situation, replan
 from kwsp.search.progress import Monitor
 
 
-class Offer(NamedTuple):
+class DateOffer(NamedTuple):
     ready: int
     result: Replanned
 
 
 def promise(
     project: Project, plan: Plan, order: Order, control: Control | None = None, monitor: Monitor | None = None
-) -> list[Offer]:
+) -> list[DateOffer]:
     """The earliest date found; then, if that delays anybody, the earliest that delays nobody, where there is one.
 
     Nothing else is rearranged, so every delay is the new order's doing.
@@ -30,11 +30,11 @@ def promise(
     situation.apply(RushOrder(order))
     objective, offers = Objective.parse(project.objective), []
     for option in situation.options("repair", plan.now):
-        offers.append(Offer(completions(option.plan.runs)[order.name], option))
+        offers.append(DateOffer(completions(option.plan.runs)[order.name], option))
         if situation.monitor.stopped:
             break
 
-    def rank(offer: Offer) -> tuple[float, ...]:
+    def rank(offer: DateOffer) -> tuple[float, ...]:
         changes = offer.result.changes
         harm = (bool(changes.delayed), objective.cost(offer.result.plan.measures), len(changes.moved))
         return len(changes.broken_pins), offer.ready, *harm

@@ -17,7 +17,7 @@ from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import faults, validate
 from kwsp.replan.carry_over import all_lots, carried_over
-from kwsp.replan.changes import Changes, changes_between
+from kwsp.replan.changes import PlanChanges, changes_between
 from kwsp.replan.continuations import Continuations
 from kwsp.replan.events import (
     Breakdown,
@@ -49,7 +49,7 @@ class Replanned:
 
     project: Project
     plan: Plan
-    changes: Changes
+    changes: PlanChanges
     way: str
 
 
@@ -65,7 +65,7 @@ def replan(
     validate(project)
     if not events and method != "afresh" and still_holds(project, plan):
         same = plan.model_copy(update={"measures": measure(project, plan.runs), "objective": project.objective})
-        return Replanned(project, same, Changes([], [], []), "the plan still holds")
+        return Replanned(project, same, PlanChanges([], [], []), "the plan still holds")
     situation = Situation(project, plan, control, monitor)
     for event in sorted(events, key=lambda event: _instant_of(event, plan.now)):
         situation.apply(event)

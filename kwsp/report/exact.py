@@ -2,13 +2,13 @@
 
 from rich.console import Group, RenderableType
 
-from kwsp.exact.solve import Outcome
+from kwsp.exact.solve import ExactResult
 from kwsp.papers.shears import ORDERS, Row
 from kwsp.report.text import figure
 from kwsp.report.tuning.text import line, plain_table
 
 
-def verdict(outcome: Outcome) -> str:
+def verdict(outcome: ExactResult) -> str:
     cost, bound = figure(outcome.cost), figure(outcome.bound)
     if outcome.is_settled and outcome.splittable is None:
         return f"Proven optimal: {cost}."
@@ -25,7 +25,7 @@ def verdict(outcome: Outcome) -> str:
     return words
 
 
-def states_in_words(outcome: Outcome) -> str:
+def states_in_words(outcome: ExactResult) -> str:
     counts = outcome.counts
     return (
         f"{counts.made:,} states in {outcome.seconds:.2f} s, at most {counts.most_held:,} at once. Removed by "

@@ -6,8 +6,8 @@ from kwsp.checker.visits import label
 from kwsp.model.plan import Plan
 from kwsp.model.project import Order
 from kwsp.model.time.clock import Clock
-from kwsp.replan.changes import Changes, Move, OrderChange
-from kwsp.replan.promise import Offer
+from kwsp.replan.changes import CompletionChange, MovedRun, PlanChanges
+from kwsp.replan.promise import DateOffer
 from kwsp.replan.replan import Replanned
 from kwsp.report.deadline import deadline_text
 
@@ -45,7 +45,7 @@ def summary(result: Replanned) -> list[str]:
     return lines
 
 
-def offer_lines(offer: Offer, order: Order) -> list[str]:
+def offer_lines(offer: DateOffer, order: Order) -> list[str]:
     changes, clock = offer.result.changes, Clock(offer.result.project)
     ready = f"Ready at {clock.format_instant(offer.ready)}"
     if order.due is not None:
@@ -59,13 +59,13 @@ def offer_lines(offer: Offer, order: Order) -> list[str]:
     ]
 
 
-def order_cells(change: OrderChange, clock: Clock) -> tuple[str, ...]:
+def order_cells(change: CompletionChange, clock: Clock) -> tuple[str, ...]:
     ready = "" if change.after is None else _brief(clock.format_instant(change.after), clock)
     due = "" if change.due is None else _brief(deadline_text(clock, change.due), clock)
     return change.order, ready, _signed(change.delay, clock), _standing(change, clock), due
 
 
-def move_cells(move: Move, clock: Clock) -> tuple[str, ...]:
+def move_cells(move: MovedRun, clock: Clock) -> tuple[str, ...]:
     before, after = move
     lot = "" if (after.lot, after.part) == (1, 1) else f" ({after.lot}.{after.part})"
     machine = after.machine if before.machine == after.machine else f"{before.machine} > {after.machine}"
@@ -84,7 +84,7 @@ def _signed(amount: int, clock: Clock) -> str:
     return f"{'+' if amount > 0 else '-'}{clock.format_duration(abs(amount))}" if amount else ""
 
 
-def _standing(change: OrderChange, clock: Clock) -> str:
+def _standing(change: CompletionChange, clock: Clock) -> str:
     if change.after is None:
         return "removed"
     if change.lateness:
@@ -93,8 +93,8 @@ def _standing(change: OrderChange, clock: Clock) -> str:
     return "new" if change.before is None else "now on time" if change.was_late else ""
 
 
-def changes_document(changes: Changes) -> dict[str, Any]:
-    def places(moves: list[Move]) -> list[dict[str, Any]]:
+def changes_document(changes: PlanChanges) -> dict[str, Any]:
+    def places(moves: list[MovedRun]) -> list[dict[str, Any]]:
         return [
             {key: getattr(move.after, key) for key in ("order", "lot", "part", "operation")}
             | {
@@ -112,6 +112,6 @@ def changes_document(changes: Changes) -> dict[str, Any]:
     }
 
 
-def _names(changes: list[OrderChange]) -> str:
+def _names(changes: list[CompletionChange]) -> str:
     more = f" and {len(changes) - _MOST_NAMED:,} more" if len(changes) > _MOST_NAMED else ""
     return ", ".join(change.order for change in changes[:_MOST_NAMED]) + more

@@ -216,7 +216,7 @@ class Simulator:
             terms=tables.terms,
             program=tables.program,
             objective=np.array(self.objective.signed_weights(), np.float64),
-            planned_lots=partial.lots if partial else table(state.PlannedLot, 0),
+            planned_lots=partial.lots if partial else table(state.GivenLot, 0),
             task_constraints=partial.task_constraints if partial else table(state.TaskConstraints, 0),
             time_constraints=partial.time_constraints if partial else table(state.TimeConstraints, 0),
             given_shares=partial.given_shares if partial else table(state.Share, 0),
@@ -227,7 +227,7 @@ class Simulator:
         partial, horizon = self.partial, self.project.horizon
         all_in_sequence = partial is not None and bool(partial.task_constraints["in_sequence"].all())
         return table_of(
-            state.Settings,
+            state.SimSettings,
             1,
             guarded=self.work.can_deadlock and not all_in_sequence,
             has_windows=(machines["available_until"] != NEVER).any() and not all_in_sequence,

@@ -13,7 +13,7 @@ from kwsp.model.schedule import Schedule
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.search.meter import Meter, reaches
 from kwsp.sim.simulator import Simulator
-from kwsp.tuning.scales import Scales
+from kwsp.tuning.scales import PlantScales
 
 _FEW_ORDERS, _MOST_RUNS = 300, 200_000
 _DIVISORS = 2, 3, 4, 6, 8, 12, 16, 32, 64
@@ -46,7 +46,7 @@ def rules_for(project: Project) -> list[str]:
     """The likeliest first, and without those that would rank a huge queue afresh at every choice."""
     weights = Objective.parse(project.objective).weights
     likely = [rule for name in weights for rule in _LIKELY_RULES.get(name, _OTHERWISE)]
-    slow = Scales([project]).slow_features if len(project.orders) > _FEW_ORDERS else frozenset()
+    slow = PlantScales([project]).slow_features if len(project.orders) > _FEW_ORDERS else frozenset()
     return [rule for rule in dict.fromkeys([*likely, *PRESETS]) if slow.isdisjoint(BUILT_IN[rule].weights)]
 
 

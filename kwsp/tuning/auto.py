@@ -18,10 +18,10 @@ from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
-from kwsp.tuning.parameters import Offer, campaign_groups
-from kwsp.tuning.presets import Yardstick, measure_presets, try_out
-from kwsp.tuning.refine import Population
-from kwsp.tuning.scales import Scales
+from kwsp.tuning.parameters import ParameterSet, campaign_groups
+from kwsp.tuning.presets import Baselines, measure_presets, try_out
+from kwsp.tuning.refine import Refiner
+from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import as_sums, present_values, space_over, tidied
 from kwsp.tuning.trials import Trials
@@ -62,7 +62,7 @@ def search_controls(
     return Found(control, cost, trials.overall.size)
 
 
-def run_auto(books: Sequence[Project], yardstick: Yardstick, trials: Trials) -> None:
+def run_auto(books: Sequence[Project], yardstick: Baselines, trials: Trials) -> None:
     search = _Auto(books, trials)
     winner = search.race(yardstick)
     winner = search.give_groups_own_rules(winner)
@@ -73,15 +73,15 @@ def refine_chosen(space: Space, trials: Trials) -> None:
     """The search of `auto` over parameters that the planner chose."""
     trials.begin_stage("refining")
     first = present_values(space).clip([each.low for each in space.ranges], [each.high for each in space.ranges])
-    Population(space, first, np.random.default_rng(trials.meter.budget.seed)).breed(trials, math.inf)
+    Refiner(space, first, np.random.default_rng(trials.meter.budget.seed)).breed(trials, math.inf)
 
 
 class _Auto:
     def __init__(self, books: Sequence[Project], trials: Trials) -> None:
-        self._books, self._trials, self._scales = books, trials, Scales(books)
+        self._books, self._trials, self._scales = books, trials, PlantScales(books)
         self._chance = np.random.default_rng(trials.meter.budget.seed)
 
-    def race(self, yardstick: Yardstick) -> Population:
+    def race(self, yardstick: Baselines) -> Refiner:
         trials = self._trials
         ranked = [control for control, _ in yardstick.ranked(len(self._books))]
         seeds = [as_sums(each, self._scales) for each in [*filter(_is_weighted, ranked)] or [Control()]]
@@ -95,7 +95,7 @@ class _Auto:
         entrants += [self._population(form, ["priority"]) for form in islice(cycle(others), count - 1)]
         return self._run_heats(entrants)
 
-    def _run_heats(self, entrants: list[Population]) -> Population:
+    def _run_heats(self, entrants: list[Refiner]) -> Refiner:
         trials = self._trials
         heats, began = math.ceil(math.log2(len(entrants))), trials.meter.fraction
         for heat in range(heats):
@@ -106,7 +106,7 @@ class _Auto:
             entrants = sorted(entrants, key=lambda each: each.best_cost)[: math.ceil(len(entrants) / 2)]
         return entrants[0]
 
-    def give_groups_own_rules(self, winner: Population) -> Population:
+    def give_groups_own_rules(self, winner: Refiner) -> Refiner:
         trials, groups = self._trials, self._scales.busiest_groups[:_MOST_OWN_RULES]
         trials.begin_stage("refining")
         winner.breed(trials, _SHARED_ENDS if len(groups) > 1 else _REFINING_ENDS)
@@ -117,7 +117,7 @@ class _Auto:
             winner.breed(trials, _REFINING_ENDS)
         return winner
 
-    def simplify(self, winner: Population) -> None:
+    def simplify(self, winner: Refiner) -> None:
         """Set weights to 0, the slightest first, where that costs nothing. Then use up what is left of the budget."""
         trials, space, values = self._trials, winner.space, winner.best_values.copy()
         if not trials.finished and winner.best_cost == trials.best_cost:
@@ -135,7 +135,7 @@ class _Auto:
         kept = [each for each, value in zip(space.ranges, values.tolist(), strict=True) if value or each.low >= 0]
         lean = Space(space.books, space.control_with(values), kept or space.ranges)
         trials.begin_stage("polishing")
-        Population(lean, present_values(lean), self._chance).breed(trials, math.inf)
+        Refiner(lean, present_values(lean), self._chance).breed(trials, math.inf)
 
     def _forms(self, seed: Control) -> Iterator[Control]:
         """The likeliest first, since a small budget tries only the first few."""
@@ -154,14 +154,14 @@ class _Auto:
                     changes = {"lot_size": lots, "lot_timing": LotTiming(procedure=f"czas-{timing}")}
                     yield seed.model_copy(update=changes | {"watched_group": group, "campaigns": None})
 
-    def _population(self, control: Control, rules: list[str]) -> Population:
-        offer = Offer(self._books, control, self._scales)
+    def _population(self, control: Control, rules: list[str]) -> Refiner:
+        offer = ParameterSet(self._books, control, self._scales)
         if rules == ["priority"]:
             rules = [*rules, *(f"groups.{name}.weights" for name in control.groups)]
         parts = [*rules, *(["campaigns"] if control.campaigns else ["lot_size", "lot_timing"])]
         ranges: list[Range] = [each for part in parts for each in offer.family(part)]
         space = space_over(offer, ranges or [offer.named("priority.weights.time").range])
-        return Population(space, present_values(space), self._chance)
+        return Refiner(space, present_values(space), self._chance)
 
 
 def _is_weighted(control: Control) -> bool:

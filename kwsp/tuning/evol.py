@@ -15,9 +15,9 @@ from kwsp.model.project import Project
 from kwsp.sim.explain import rivals
 from kwsp.sim.simulate import simulate
 from kwsp.sim.simulator import Simulator
-from kwsp.tuning.evol_corrections import CORRECTIONS, Choices, Course, Target
+from kwsp.tuning.evol_corrections import CORRECTIONS, Remedies, Target, Trace
 from kwsp.tuning.load import Load
-from kwsp.tuning.scales import Scales, groups_of
+from kwsp.tuning.scales import PlantScales, groups_of
 from kwsp.tuning.trials import Candidates, Trials
 from kwsp.tuning.workers import Evaluator, Rows
 
@@ -114,7 +114,7 @@ class _Bonuses(Candidates):
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _Correction:
     correction: str
     pair: Pair
     raised: tuple[int, ...]
@@ -137,10 +137,10 @@ class _Search:
         trials, story = self._trials, Story()
         trials.begin_stage("stage 0")
         trials.evaluate(self._job, self._bonuses[None])
-        attempt: _Attempt | None = None
+        attempt: _Correction | None = None
         while True:
             schedule = simulate(self._project, self._job.control_with(self._bonuses))
-            course = Course(self._project, schedule)
+            course = Trace(self._project, schedule)
             how = (attempt.correction, attempt.pair, len(attempt.raised)) if attempt else ()
             story.steps.append(
                 Improvement(trials.stages[-1].size, trials.best_cost, schedule.measures["idle_time"], *how)
@@ -151,7 +151,7 @@ class _Search:
         story.ending = self._ending()
         return story
 
-    def _run_stage(self, course: Course, number: int) -> _Attempt | None:
+    def _run_stage(self, course: Trace, number: int) -> _Correction | None:
         """Try corrections in order until one helps. Workers evaluate ahead; what follows a success is dropped."""
         trials, to_beat, tried = self._trials, self._trials.best_cost, 0
         trials.begin_stage(f"stage {number}")
@@ -168,9 +168,9 @@ class _Search:
             tried += counted
         return None
 
-    def _attempts(self, course: Course, chance: np.random.Generator) -> Iterator[_Attempt]:
+    def _attempts(self, course: Trace, chance: np.random.Generator) -> Iterator[_Correction]:
         settings, seen = self._settings, set()
-        found: dict[tuple[str, int], Choices] = {}
+        found: dict[tuple[str, int], Remedies] = {}
         for round_number in range(min(settings.rounds, 10_000)):
             for (a1, a2), name in product(settings.pairs, settings.corrections):
                 if (name, a1) not in found:
@@ -179,9 +179,9 @@ class _Search:
                 raised = tuple(sorted({self._index[target] for target in targets}))
                 if raised and (mark := hash((raised, a2))) not in seen:
                     seen.add(mark)
-                    yield _Attempt(name, (a1, a2), raised)
+                    yield _Correction(name, (a1, a2), raised)
 
-    def _corrected(self, attempt: _Attempt) -> Floats:
+    def _corrected(self, attempt: _Correction) -> Floats:
         bonuses, raised = self._bonuses.copy(), list(attempt.raised)
         bonuses[raised] += attempt.pair[1] * self._units[raised]
         return bonuses.clip(max=MAX_NUMBER)
@@ -200,7 +200,7 @@ class _Search:
 
 def _units(project: Project, control: Control, targets: Sequence[Target]) -> Floats:
     """For each operation, a typical difference between two priorities in its group's queue."""
-    scales = Scales([project])
+    scales = PlantScales([project])
     spreads = {name: scales.spread_of(control.priority_of(name), name) for name in scales.groups}
     observed = 1.0 if all(spreads.values()) else _observed_spread(project, control)
     return np.array([spreads[group] or observed for group in groups_of(project, targets)])

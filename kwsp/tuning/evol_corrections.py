@@ -9,13 +9,13 @@ import numpy as np
 
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.tuning.load import Load, Visit, loads, visits_by_group
+from kwsp.tuning.load import GroupVisit, Load, loads, visits_by_group
 
 Target = tuple[str, str]  # an order and one of its operations
 Key = TypeVar("Key")
 
 
-class Course:
+class Trace:
     """What happened in one simulation, in the forms that the corrections read."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
@@ -32,27 +32,27 @@ class Course:
     def waits(self) -> dict[tuple[str, int, str], int]:
         return {(visit.order, visit.lot, visit.operation): visit.taken - visit.ready for visit in self.all_visits()}
 
-    def all_visits(self) -> Iterator[Visit]:
+    def all_visits(self) -> Iterator[GroupVisit]:
         return (visit for in_group in self.visits.values() for visit in in_group)
 
     def operations(self, order: str) -> list[Target]:
         return [(order, name) for name in self.earlier[order]]
 
-    def before(self, visit: Visit) -> list[Target]:
+    def before(self, visit: GroupVisit) -> list[Target]:
         return [(visit.order, name) for name in self.earlier[visit.order][visit.operation]]
 
-    def wait_upstream(self, visit: Visit) -> int:
+    def wait_upstream(self, visit: GroupVisit) -> int:
         """How long the lot queued before this operation: the most that a higher priority could gain."""
         return sum(self.waits[visit.order, visit.lot, name] for name in self.earlier[visit.order][visit.operation])
 
-    def queues_at_surges(self, height: int) -> list[list[Visit]]:
+    def queues_at_surges(self, height: int) -> list[list[GroupVisit]]:
         """The paper's sets β: at each surge of each group, the ready operations that have predecessors."""
         return [queue for group in self.visits for queue in self._queues_of(group, height) if queue]
 
-    def _queues_of(self, group: str, height: int) -> Iterator[list[Visit]]:
+    def _queues_of(self, group: str, height: int) -> Iterator[list[GroupVisit]]:
         coming = [visit for visit in self.visits[group] if self.earlier[visit.order][visit.operation]]
         coming.sort(key=lambda visit: visit.ready, reverse=True)
-        queue: list[Visit] = []
+        queue: list[GroupVisit] = []
         for instant in self.loads[group].surges(height):
             while coming and coming[-1].ready <= instant:
                 queue.append(coming.pop())
@@ -72,7 +72,7 @@ def _all_predecessors(direct: dict[str, list[str]]) -> dict[str, list[str]]:
     return found
 
 
-class Choices(NamedTuple):
+class Remedies(NamedTuple):
     """What a correction found: troubles, the worst first, each with its remedies, the likeliest first.
 
     A remedy is a set of operations to raise together. `first` deals with the `worst` troubles, or with all.
@@ -93,13 +93,13 @@ class Choices(NamedTuple):
         return [target for remedies in chosen for target in remedies[chance.integers(len(remedies))]]
 
 
-def feed_starving_groups(course: Course, a1: int) -> Choices:
+def feed_starving_groups(course: Trace, a1: int) -> Remedies:
     """Where a queue builds up after a group has starved, one of its lots should have come sooner."""
     queues = [sorted(queue, key=course.wait_upstream, reverse=True) for queue in course.queues_at_surges(a1)]
-    return Choices([[course.before(visit) for visit in queue] for queue in queues])
+    return Remedies([[course.before(visit) for visit in queue] for queue in queues])
 
 
-def raise_late_orders(course: Course, a1: int) -> Choices:
+def raise_late_orders(course: Trace, a1: int) -> Remedies:
     ends: dict[str, int] = defaultdict(int)
     for visit in course.all_visits():
         ends[visit.order] = max(ends[visit.order], visit.leave)
@@ -108,10 +108,10 @@ def raise_late_orders(course: Course, a1: int) -> Choices:
         for order in course.project.orders
         if order.due is not None
     }
-    return Choices([[course.operations(order)] for order in _worst_first(delays)])
+    return Remedies([[course.operations(order)] for order in _worst_first(delays)])
 
 
-def raise_longest_waits(course: Course, a1: int) -> Choices:
+def raise_longest_waits(course: Trace, a1: int) -> Remedies:
     """In each product, the operation whose lots wait longest on average."""
     technology_of = {order.name: order.technology for order in course.project.orders}
     orders_of = defaultdict(list)
@@ -124,23 +124,23 @@ def raise_longest_waits(course: Course, a1: int) -> Choices:
     for technology, by_operation in waits.items():
         means = {operation: sum(each) / len(each) for operation, each in by_operation.items()}
         longest[technology, max(means, key=means.__getitem__)] = max(means.values())
-    return Choices([[[(order, step) for order in orders_of[product]]] for product, step in _worst_first(longest)])
+    return Remedies([[[(order, step) for order in orders_of[product]]] for product, step in _worst_first(longest)])
 
 
-def raise_longest_held(course: Course, a1: int) -> Choices:
+def raise_longest_held(course: Trace, a1: int) -> Remedies:
     """Every operation of the order whose lot spent longest in queues."""
     held: dict[tuple[str, int], int] = defaultdict(int)
     for (order, lot, _), wait in course.waits.items():
         held[order, lot] += wait
     orders = dict.fromkeys(order for order, _ in _worst_first(held))
-    return Choices([[course.operations(order)] for order in orders], worst=1)
+    return Remedies([[course.operations(order)] for order in orders], worst=1)
 
 
 def _worst_first(amounts: Mapping[Key, float]) -> list[Key]:
     return sorted((key for key, amount in amounts.items() if amount > 0), key=amounts.__getitem__, reverse=True)
 
 
-CORRECTIONS: dict[str, Callable[[Course, int], Choices]] = {
+CORRECTIONS: dict[str, Callable[[Trace, int], Remedies]] = {
     "load": feed_starving_groups,
     "late": raise_late_orders,
     "waiting": raise_longest_waits,

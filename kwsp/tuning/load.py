@@ -13,7 +13,7 @@ from kwsp.model.project import Machine, Project
 from kwsp.model.schedule import Schedule
 
 
-class Visit(NamedTuple):
+class GroupVisit(NamedTuple):
     """One lot in one operation. It queues from `ready` to `taken`, and holds the machine until `leave`."""
 
     order: str
@@ -50,8 +50,8 @@ class Load:
         return found
 
 
-def visits_by_group(project: Project, schedule: Schedule) -> dict[str, list[Visit]]:
-    visits: dict[tuple[str, int, str], Visit] = {}
+def visits_by_group(project: Project, schedule: Schedule) -> dict[str, list[GroupVisit]]:
+    visits: dict[tuple[str, int, str], GroupVisit] = {}
     for run in sorted(schedule.runs, key=lambda run: run.part):
         key = run.order, run.lot, run.operation
         if key in visits:
@@ -59,15 +59,15 @@ def visits_by_group(project: Project, schedule: Schedule) -> dict[str, list[Visi
         else:
             ready = run.start if run.ready is None else run.ready
             # A changeover done ahead lies in time for which the machine stood free.
-            visits[key] = Visit(*key, run.machine, ready, max(ready, run.changeover_start), run.leave)
+            visits[key] = GroupVisit(*key, run.machine, ready, max(ready, run.changeover_start), run.leave)
     group_of = {machine.name: group.name for group in project.groups for machine in group.machines}
-    found: dict[str, list[Visit]] = {group.name: [] for group in project.groups}
+    found: dict[str, list[GroupVisit]] = {group.name: [] for group in project.groups}
     for visit in visits.values():
         found[group_of[visit.machine]].append(visit)
     return found
 
 
-def loads(project: Project, visits: dict[str, list[Visit]]) -> dict[str, Load]:
+def loads(project: Project, visits: dict[str, list[GroupVisit]]) -> dict[str, Load]:
     end = max((visit.leave for in_group in visits.values() for visit in in_group), default=0)
     found = {}
     for group in plain_project(project, end).groups:

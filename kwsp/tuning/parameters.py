@@ -19,13 +19,13 @@ from kwsp.model.limits import MAX_NUMBER
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of, weights_of
 from kwsp.priority.features import FEATURES
-from kwsp.tuning.scales import Scales
+from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.space import Range
 
 Settings = TypeVar("Settings", LotSize, LotTiming)
 
 
-class Parameter(NamedTuple):
+class Tunable(NamedTuple):
     """`useful` ones can change this plant's schedule under the algorithm's present rules and procedures."""
 
     range: Range
@@ -34,20 +34,20 @@ class Parameter(NamedTuple):
     least: float = -MAX_NUMBER
 
 
-class Offer:
+class ParameterSet:
     """The parameters by path, for order books of one plant and the algorithm to be varied."""
 
-    def __init__(self, books: Sequence[Project], control: Control, scales: Scales | None = None) -> None:
+    def __init__(self, books: Sequence[Project], control: Control, scales: PlantScales | None = None) -> None:
         self.books, self.control = books, control
-        self.scales = scales or Scales(books)
+        self.scales = scales or PlantScales(books)
 
     @cached_property
-    def parameters(self) -> dict[str, Parameter]:
+    def parameters(self) -> dict[str, Tunable]:
         found = [*self._weights("priority", None), *self._lot_sizes(), *self._lot_timings(), *self._campaigns()]
         found += [each for group in self.scales.groups for each in self._weights(f"groups.{group}", group)]
         return {each.range.path: each for each in found}
 
-    def named(self, path: str) -> Parameter:
+    def named(self, path: str) -> Tunable:
         """By its path, or by the path's end where that leaves no doubt, as in `w21`."""
         fitting = [each for each in self.parameters if each.endswith(f".{path}") and not each.startswith("groups.")]
         if path in self.parameters or len(fitting) == 1:
@@ -71,14 +71,14 @@ class Offer:
         prefixes = [*shared, *(f"groups.{name}.weights" for name in self.control.groups), "lot_size", "lot_timing"]
         return [each for prefix in prefixes for each in self.family(prefix)]
 
-    def _weights(self, prefix: str, group: str | None) -> Iterator[Parameter]:
+    def _weights(self, prefix: str, group: str | None) -> Iterator[Tunable]:
         priority = self.control.priority if group is None else self.control.priority_of(group)
         rule, given = rule_of(priority), weights_of(priority)
         used = group is None or self.scales.loads[group] > 0
         if rule.kind in ("formula", "plug-in"):
             for name, weight in given.items():
                 low, high = sorted((0, _round(3 * weight))) if weight else (-1, 1)
-                yield Parameter(Range(f"{prefix}.weights.{name}", low, high), f"a weight of the {rule.kind}", used)
+                yield Tunable(Range(f"{prefix}.weights.{name}", low, high), f"a weight of the {rule.kind}", used)
             return
         # Each term may outweigh the rule's strongest one, and none can drown all the others.
         strongest, features = self.scales.spread_of(priority, group) or 100.0, self.scales.features(group)
@@ -87,11 +87,11 @@ class Offer:
         for name, spread in features.items():
             reach = _round(1.5 * strongest / (spread or 1))
             wanted = (free and name not in needless) or (name in given and not free) or bool(given.get(name))
-            yield Parameter(
+            yield Tunable(
                 Range(f"{prefix}.weights.{name}", -reach, reach), FEATURES[name], used and wanted and spread > 0
             )
 
-    def _lot_sizes(self) -> Iterator[Parameter]:
+    def _lot_sizes(self) -> Iterator[Tunable]:
         scales, watched, in_items = self.scales, self._watched, self.control.lot_size.unit == "items"
         item = 1.0 if in_items else scales.volume(watched)
         least, most = scales.smallest_lot, scales.largest_lot
@@ -100,7 +100,7 @@ class Offer:
         ranges += [Range("w11", 0, most), *self._indicator("w1", most)]
         yield from self._of_procedure("lot_size", ranges, lot_size_named(self.control.lot_size.procedure), most > least)
 
-    def _lot_timings(self) -> Iterator[Parameter]:
+    def _lot_timings(self) -> Iterator[Tunable]:
         procedure, longest = lot_timing_named(self.control.lot_timing.procedure), _round(self.scales.lot_time())
         limits = {"minimum": longest / 2, "desired": longest, "maximum": 2 * longest}
         ranges = [Range(name, 0, math.ceil(high), whole=True) for name, high in limits.items()]
@@ -116,17 +116,17 @@ class Offer:
         reaches = [_round(size / term) if term else 0.0 for term in terms]
         return [Range(f"{row}{column}", 0 - reach, reach) for column, reach in enumerate(reaches, 2)]
 
-    def _of_procedure(self, part: str, ranges: list[Range], procedure: Procedure, matters: bool) -> Iterator[Parameter]:
+    def _of_procedure(self, part: str, ranges: list[Range], procedure: Procedure, matters: bool) -> Iterator[Tunable]:
         meanings = (LOT_SIZES["wielkosc-3"] if part == "lot_size" else LOT_TIMINGS["czas-4"]).parameters
         for each in ranges:
-            yield Parameter(
+            yield Tunable(
                 Range(f"{part}.{each.path}", each.low, each.high, each.whole),
                 (meanings | procedure.parameters)[each.path],
                 matters and each.path in procedure.parameters and each.low < each.high,
                 -MAX_NUMBER if each.path.startswith("w") else 1 if each.whole and part == "lot_size" else 0,
             )
 
-    def _campaigns(self) -> Iterator[Parameter]:
+    def _campaigns(self) -> Iterator[Tunable]:
         groups = [self.control.campaigns.group] if self.control.campaigns else campaign_groups(self.books[0])
         if not groups:
             return
@@ -140,7 +140,7 @@ class Offer:
         ranges += [Range("c6", 0, batches), Range("c7", 0, 1), Range("c8", -per_hour, per_hour)]
         for each in [*ranges, Range("ahead", 1, 6, whole=True)]:
             chosen = Range(f"campaigns.{each.path}", each.low, each.high, each.whole)
-            yield Parameter(chosen, CAMPAIGN_PARAMETERS[each.path], True, 1 if each.whole else -MAX_NUMBER)
+            yield Tunable(chosen, CAMPAIGN_PARAMETERS[each.path], True, 1 if each.whole else -MAX_NUMBER)
 
     @property
     def _watched(self) -> str | None:

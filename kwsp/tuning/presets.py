@@ -13,7 +13,7 @@ from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.sim.simulator import Simulator
-from kwsp.tuning.scales import Scales
+from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.space import mean_over_books
 from kwsp.tuning.workers import BatchEvaluation, Evaluator, Rows, Runner
 
@@ -54,7 +54,7 @@ class _Contest(BatchEvaluation):
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class Baselines:
     """`costs[control, book]`. The start comes first; presets that would take too long are missing."""
 
     controls: Sequence[Control]
@@ -76,8 +76,8 @@ class Yardstick:
         return [(self.controls[index], float(means[index])) for index in np.argsort(means, kind="stable")]
 
 
-def measure_presets(books: Sequence[Project], start: Control, runner: Runner) -> Yardstick:
-    slow = Scales(books[:1]).slow_features
+def measure_presets(books: Sequence[Project], start: Control, runner: Runner) -> Baselines:
+    slow = PlantScales(books[:1]).slow_features
     controls = [start, *(with_preset(start, name) for name in PRESETS if slow.isdisjoint(BUILT_IN[name].weights))]
     runner.meter.report("presets", None, None)
-    return Yardstick(controls, runner.run(_Contest(books, controls), np.arange(len(controls))))
+    return Baselines(controls, runner.run(_Contest(books, controls), np.arange(len(controls))))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kwsp.errors import InputError
 from kwsp.model.limits import MAX_NUMBER
-from kwsp.tuning.parameters import Offer, Parameter
+from kwsp.tuning.parameters import ParameterSet, Tunable
 from kwsp.tuning.space import Range
 
 _STEPS = 10
@@ -21,7 +21,7 @@ class Axis(NamedTuple):
     values: list[float]
 
 
-def parse_ranges(texts: Sequence[str], offer: Offer) -> list[Range]:
+def parse_ranges(texts: Sequence[str], offer: ParameterSet) -> list[Range]:
     """Each text is `PATH=LOW:HIGH`, a path, or the beginning of several. A range given replaces a default one."""
     chosen: dict[str, Range] = {}
     given: dict[str, Range] = {}
@@ -40,7 +40,7 @@ def parse_ranges(texts: Sequence[str], offer: Offer) -> list[Range]:
     return list((chosen | given).values())
 
 
-def parse_axis(text: str, offer: Offer) -> Axis:
+def parse_axis(text: str, offer: ParameterSet) -> Axis:
     """`PATH=LOW:HIGH:STEP`, where the step or all three may be left out, or `PATH=A,B,C`."""
     path, numbers = _split(text, offer)
     parameter = offer.named(path)
@@ -58,7 +58,7 @@ def parse_axis(text: str, offer: Offer) -> Axis:
     return Axis(path, [float(first + index * stride) for index in range(int((last - first) / stride) + 1)])
 
 
-def _split(text: str, offer: Offer) -> tuple[str, str | None]:
+def _split(text: str, offer: ParameterSet) -> tuple[str, str | None]:
     """A group's name may itself hold a `=`."""
     if "=" not in text or text.strip() in offer.parameters or _is_family(text.strip(), offer):
         return text.strip(), None
@@ -66,11 +66,11 @@ def _split(text: str, offer: Offer) -> tuple[str, str | None]:
     return path.strip(), numbers.strip()
 
 
-def _is_family(path: str, offer: Offer) -> bool:
+def _is_family(path: str, offer: ParameterSet) -> bool:
     return path.split(".")[0] in _FAMILIES and any(each.startswith(f"{path}.") for each in offer.parameters)
 
 
-def _limits(parameter: Parameter, numbers: str | None, forms: str, most: int) -> list[float]:
+def _limits(parameter: Tunable, numbers: str | None, forms: str, most: int) -> list[float]:
     path, usual = parameter.range.path, parameter.range
     if numbers is None:
         if usual.low == usual.high:
@@ -89,7 +89,7 @@ def _limits(parameter: Parameter, numbers: str | None, forms: str, most: int) ->
     return [low, high, *(_number(parameter, each, is_step=True) for each in parts[2:])]
 
 
-def _number(parameter: Parameter, text: str, *, is_step: bool = False) -> float:
+def _number(parameter: Tunable, text: str, *, is_step: bool = False) -> float:
     path = parameter.range.path
     try:
         number = float(text.strip().replace("−", "-"))
@@ -104,12 +104,12 @@ def _number(parameter: Parameter, text: str, *, is_step: bool = False) -> float:
     return number
 
 
-def _must_be_whole(parameter: Parameter) -> bool:
+def _must_be_whole(parameter: Tunable) -> bool:
     """A count or a time must be. A weight is drawn whole at most for the sake of its readers."""
     return parameter.range.whole and parameter.least >= 0
 
 
-def _whole(parameter: Parameter, low: float, high: float) -> bool:
+def _whole(parameter: Tunable, low: float, high: float) -> bool:
     return parameter.range.whole and low == int(low) and high == int(high)
 
 

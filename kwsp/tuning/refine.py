@@ -17,7 +17,7 @@ _GENERATIONS = 200
 _FEWEST_CHILDREN, _MOST_CHILDREN = 12, 1000
 
 
-class Population:
+class Refiner:
     def __init__(self, space: Space, first: Floats, chance: np.random.Generator) -> None:
         """`first` has the values of the first member, which is evaluated as it is."""
         self.space, self._chance = space, chance

@@ -30,7 +30,7 @@ class RunningMean(Progress):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScenarioResults:
     """How one algorithm fared. `values` has the objective in each scenario, and NaN where there was no schedule."""
 
     name: str
@@ -53,7 +53,7 @@ class Outcome:
     def percentile(self, percent: float) -> float:
         return float(np.percentile(self._found, percent, method="inverted_cdf")) if len(self._found) else math.nan
 
-    def difference_from(self, other: "Outcome") -> tuple[float, float]:
+    def difference_from(self, other: "ScenarioResults") -> tuple[float, float]:
         """The mean difference scenario by scenario, and half the width of its 95% confidence interval."""
         gaps = (self.values - other.values)[~np.isnan(self.values + other.values)]
         if len(gaps) < 2:
@@ -65,7 +65,7 @@ class Outcome:
 class Robustness:
     project: Project
     disturbances: Disturbances
-    outcomes: list[Outcome]
+    outcomes: list[ScenarioResults]
     trouble: str | None = None
 
     @property
@@ -95,7 +95,7 @@ def assess(
     for index, name in enumerate(controls):
         shares = zip(project.orders, (times_on_time[index] / len(costs)).tolist(), strict=True)
         on_time = {order.name: share for order, share in shares if order.due is not None}
-        outcomes.append(Outcome(name, undisturbed[index], values[:, index], on_time))
+        outcomes.append(ScenarioResults(name, undisturbed[index], values[:, index], on_time))
     return Robustness(project, disturbances, outcomes, workers.trouble)
 
 

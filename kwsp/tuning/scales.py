@@ -30,7 +30,7 @@ class _Work(NamedTuple):
     time: float
 
 
-class Scales:
+class PlantScales:
     def __init__(self, books: Sequence[Project]) -> None:
         self._plant, self._books = books[0], len(books)
         self.groups = {group.name: group for group in self._plant.groups}

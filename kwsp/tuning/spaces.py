@@ -10,12 +10,12 @@ from kwsp.model.control import Control, Priority
 from kwsp.model.limits import MAX_NUMBER
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of, weights_of
-from kwsp.tuning.parameters import Offer, adapted
-from kwsp.tuning.scales import Scales
+from kwsp.tuning.parameters import ParameterSet, adapted
+from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.space import Range, Space
 
 
-def space_over(offer: Offer, ranges: Sequence[Range]) -> Space:
+def space_over(offer: ParameterSet, ranges: Sequence[Range]) -> Space:
     return Space(offer.books, adapted(offer.books[0], offer.control, [each.path for each in ranges]), ranges)
 
 
@@ -34,7 +34,7 @@ def present_values(space: Space) -> Floats:
     return np.array(values, dtype=float)
 
 
-def as_sums(control: Control, scales: Scales) -> Control:
+def as_sums(control: Control, scales: PlantScales) -> Control:
     """The same rules as weighted sums, scaled by powers of ten so that priorities differ by about 100."""
 
     def as_sum(priority: Priority, group: str | None) -> Priority:

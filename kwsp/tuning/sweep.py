@@ -15,7 +15,7 @@ from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.sim.simulator import Simulator
-from kwsp.tuning.parameters import Offer, adapted
+from kwsp.tuning.parameters import ParameterSet, adapted
 from kwsp.tuning.ranges import Axis, parse_axis
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.trials import Trials
@@ -65,7 +65,7 @@ def sweep(
     """`vary` has one or two texts such as `lot_size.maximum=1:12`, `lot_timing.w21=0:100:20` or `campaigns.c3=0,5`."""
     if len(vary) not in (1, 2):
         raise InputError(f"A sweep takes one or two parameters, not {len(vary)}.")
-    offer = Offer([project], start)
+    offer = ParameterSet([project], start)
     axes = [parse_axis(text, offer) for text in vary]
     if len(axes) == 2 and axes[0].path == axes[1].path:
         raise InputError(f"{axes[0].path} is given twice.")

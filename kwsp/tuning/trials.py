@@ -20,7 +20,7 @@ class Candidates(BatchEvaluation):
 
 
 @dataclass
-class Stage:
+class SearchStage:
     """Trials that gave no schedule count in `size` and stay out of the mean."""
 
     name: str
@@ -49,8 +49,8 @@ class Trials:
         self.runner = runner
         self.meter = runner.meter
         self.objective = objective
-        self.overall = Stage("all")
-        self.stages: list[Stage] = []
+        self.overall = SearchStage("all")
+        self.stages: list[SearchStage] = []
         self.improvements: list[tuple[int, float]] = []  # the number of each trial that beat all before it; its cost
         self._best: tuple[Candidates, Floats] | None = None
         self._next_stage: str | None = "search"
@@ -91,7 +91,7 @@ class Trials:
 
     def _record(self, space: Candidates, values: Floats, costs: Floats) -> None:
         if self._next_stage is not None:
-            self.stages.append(Stage(self._next_stage))
+            self.stages.append(SearchStage(self._next_stage))
             self._next_stage = None
         if not self.overall.size:
             self._report(float(costs[0]))  # so that a plot shows where the search began

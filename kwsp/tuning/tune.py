@@ -18,13 +18,13 @@ from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.auto import refine_chosen, run_auto
 from kwsp.tuning.evol import Evol, Story, run_evol
-from kwsp.tuning.parameters import Offer
-from kwsp.tuning.presets import Yardstick, cost_of, measure_presets, try_out
+from kwsp.tuning.parameters import ParameterSet
+from kwsp.tuning.presets import Baselines, cost_of, measure_presets, try_out
 from kwsp.tuning.ranges import parse_ranges
 from kwsp.tuning.search import Evolution, evolve, monte_carlo
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import space_over, tidied
-from kwsp.tuning.trials import Stage, Trials
+from kwsp.tuning.trials import SearchStage, Trials
 from kwsp.tuning.workers import Runner, open_workers
 
 METHODS = {"auto": "Automatic", "monte-carlo": "Monte Carlo", "evolution": "Evolutionary search", "evol": "EVOL"}
@@ -38,7 +38,7 @@ class Book(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
+class TuningRequest:
     """The first book's objective holds for all. `vary` has texts for `parse_ranges`; without any, KWSP chooses."""
 
     books: Sequence[Book]
@@ -51,7 +51,7 @@ class Request:
     cluster: str | None = None
 
 
-class Comparison(NamedTuple):
+class BookCosts(NamedTuple):
     """Costs on one book. The preset is the best on this very book, which a planner could know only afterwards."""
 
     book: str
@@ -72,10 +72,10 @@ class Tuned:
     control: Control
     schedule: Schedule
     ranges: Sequence[Range]
-    overall: Stage
-    stages: Sequence[Stage]
+    overall: SearchStage
+    stages: Sequence[SearchStage]
     improvements: Sequence[tuple[int, float]]
-    comparisons: Sequence[Comparison]
+    comparisons: Sequence[BookCosts]
     all_presets_tried: bool
     seconds: float
     kept: str | None = None
@@ -83,7 +83,7 @@ class Tuned:
     trouble: str | None = None
 
 
-def tune(request: Request, budget: Budget, monitor: Monitor | None = None) -> Tuned:
+def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None) -> Tuned:
     everything = _checked_books(request)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
@@ -98,9 +98,7 @@ def tune(request: Request, budget: Budget, monitor: Monitor | None = None) -> Tu
     schedule = verified(books[0], simulate(books[0], control)).model_copy(update={"evaluations": trials.overall.size})
     costs = [objective.cost(schedule.measures), *(cost_of(book, control) for book in everything[1:])]
     comparisons = [
-        Comparison(
-            book.name, index >= len(books), float(yardstick.costs[0, index]), *yardstick.best_preset(index), cost
-        )
+        BookCosts(book.name, index >= len(books), float(yardstick.costs[0, index]), *yardstick.best_preset(index), cost)
         for index, (book, cost) in enumerate(zip([*request.books, *request.held_out], costs, strict=True))
     ]
     return Tuned(
@@ -122,7 +120,7 @@ def tune(request: Request, budget: Budget, monitor: Monitor | None = None) -> Tu
     )
 
 
-def _checked_books(request: Request) -> list[Project]:
+def _checked_books(request: TuningRequest) -> list[Project]:
     """The books to tune on, then those held out, all under one objective."""
     if request.method not in METHODS:
         hint = suggestion(request.method, METHODS) or f" There are: {', '.join(METHODS)}."
@@ -154,10 +152,10 @@ def _checked_books(request: Request) -> list[Project]:
     return [first.project, *(book.project.model_copy(update=objective) for book in others)]
 
 
-def _space(request: Request, books: Sequence[Project]) -> Space | None:
+def _space(request: TuningRequest, books: Sequence[Project]) -> Space | None:
     if request.method == "evol" or (request.method == "auto" and not request.vary):
         return None
-    offer = Offer(books, request.start)
+    offer = ParameterSet(books, request.start)
     ranges = parse_ranges(request.vary, offer) if request.vary else offer.usual()
     if not ranges:
         raise InputError(
@@ -167,7 +165,7 @@ def _space(request: Request, books: Sequence[Project]) -> Space | None:
 
 
 def _search(
-    request: Request, books: Sequence[Project], space: Space | None, yardstick: Yardstick, trials: Trials
+    request: TuningRequest, books: Sequence[Project], space: Space | None, yardstick: Baselines, trials: Trials
 ) -> Story | None:
     if request.method == "evol":
         return run_evol(books[0], request.start, trials, request.evol)
@@ -182,7 +180,9 @@ def _search(
     return None
 
 
-def _winner(request: Request, space: Space | None, yardstick: Yardstick, trials: Trials) -> tuple[Control, str | None]:
+def _winner(
+    request: TuningRequest, space: Space | None, yardstick: Baselines, trials: Trials
+) -> tuple[Control, str | None]:
     """Where the planner chose what to vary, the result stays within that choice even if a preset does better."""
     rival, rival_cost = yardstick.ranked(len(request.books))[0]
     if not request.vary and request.method != "evol" and math.isfinite(rival_cost) and rival_cost <= trials.best_cost:

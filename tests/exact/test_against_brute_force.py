@@ -13,8 +13,8 @@ from kwsp.exact.pricing import Pricing
 from kwsp.exact.problem import problem_of
 from kwsp.exact.relaxation import relaxation_of
 from kwsp.exact.solve import solve_exactly
-from kwsp.exact.standing import Standing
-from kwsp.localopt.parallel_machines.stage import Stage
+from kwsp.exact.standing import Incumbent
+from kwsp.localopt.parallel_machines.stage import ParallelShop
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget
 from tests.exact.tiny import plain_case, solved_case
@@ -32,7 +32,7 @@ EVERY_SETTING = [
 def searchable(cases):
     """The cases in which each job fits somewhere on its own, as the searches require."""
     for project, optimum in cases:
-        stage = Stage(project)
+        stage = ParallelShop(project)
         problem = problem_of(stage)
         if problem.least_costs[0].max() < math.inf:
             yield stage, problem, optimum
@@ -57,7 +57,7 @@ def test_the_default_equals_brute_force():
 def test_the_papers_algorithm_equals_brute_force_under_every_setting():
     removed = dict.fromkeys(("exhausted", "dominated", "sounded"), 0)
     for stage, problem, optimum in searchable(map(solved_case, SEEDS)):
-        blank = Standing(stage, problem)
+        blank = Incumbent(stage, problem)
         for settings in EVERY_SETTING:
             standing = copy(blank)
             counts = PaperSearch(problem, standing, settings).run(Meter(AMPLE), MEMORY)
@@ -81,7 +81,7 @@ def test_sweeps_find_the_optimum_unaided_and_narrow_ones_give_valid_bounds(price
         pricing.write_tables()
         assert pricing.bound <= optimum * (1 + 1e-9) + 1e-6
         for width in (1, 10_000):
-            standing = Standing(stage, problem)
+            standing = Incumbent(stage, problem)
             BeamSearch(problem, relaxed, standing, Counts(), width, MEMORY).run(Meter(AMPLE))
             assert standing.bound <= optimum * (1 + 1e-9) + 1e-6
         assert standing.is_settled and standing.cost == pytest.approx(optimum)
@@ -91,7 +91,7 @@ def test_sweeps_find_the_optimum_unaided_and_narrow_ones_give_valid_bounds(price
 def test_an_early_stop_of_the_papers_algorithm_keeps_its_error_bound(selection):
     unsettled = 0
     for stage, problem, optimum in searchable(solved_case(seed, 6) for seed in range(30)):
-        standing = Standing(stage, problem)
+        standing = Incumbent(stage, problem)
         PaperSearch(problem, standing, PaperSettings(selection)).run(Meter(Budget(evaluations=60)), MEMORY)
         assert standing.bound - 1e-6 <= optimum <= standing.cost + 1e-6
         unsettled += not standing.is_settled

@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 from kwsp.db.examples import resolve
 from kwsp.load_planning.disturbances import disturb
 from kwsp.load_planning.optimum import solve_for_means
-from kwsp.load_planning.programme import Kind, build_programme
+from kwsp.load_planning.programme import Role, build_programme
 from kwsp.search.progress import Monitor
 from tests.load_planning.plants import add_node, fixed, planned, random_plant, still_plant, tank_plant
 
@@ -141,7 +141,7 @@ def counted(result, level):
     upper[:, programme.stocks] = horizon.after.capacity
     shifts = drawn_deviations(result.plant.uncertainty, programme.periods, np.random.default_rng(7))
     for index, variable in enumerate(programme.variables):
-        if variable.kind in (Kind.SUPPLY_LIMIT, Kind.SALE_LIMIT, Kind.UNIT_TIME) and variable.owner in shifts:
+        if variable.kind in (Role.SUPPLY_LIMIT, Role.SALE_LIMIT, Role.UNIT_TIME) and variable.owner in shifts:
             shift = shifts[variable.owner][:, variable.period] * variable.scale * (basis.upper[index] > 0)
             lower[:, index] += shift
             upper[:, index] += shift
@@ -150,7 +150,7 @@ def counted(result, level):
     values[:, basis.is_basic] = np.linalg.solve(system[:, basis.is_basic], -system @ values.T).T
     tolerance = programme.horizon.tolerance
     drift = np.zeros(basis.size)
-    drift[programme.of_kind(Kind.CLOSING_STOCK)] = np.inf if tolerance is None else tolerance
+    drift[programme.of_kind(Role.CLOSING_STOCK)] = np.inf if tolerance is None else tolerance
     holds = np.hstack([values >= lower - drift - 1e-7, values <= upper + drift + 1e-7])
     return holds.all(axis=1).mean(), holds.mean(axis=0).min()
 

@@ -9,7 +9,7 @@ from kwsp.localopt.methods import methods_for
 from kwsp.localopt.parallel_machines.annealer import Annealer, Stretch
 from kwsp.localopt.parallel_machines.costs import CANNOT
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES, improve_lines, search
-from kwsp.localopt.parallel_machines.stage import Stage, total_cost
+from kwsp.localopt.parallel_machines.stage import ParallelShop, total_cost
 from kwsp.localopt.parallel_machines.starts import by_apparent_cost, by_due_date, first_fit
 from kwsp.localopt.parallel_machines.windows import WindowThread
 from kwsp.model.project import Project
@@ -29,21 +29,21 @@ def naive_lines(stage):
 
 def naive_start(document):
     project = Project.model_validate(document)
-    stage = Stage(project)
+    stage = ParallelShop(project)
     return project, stage.schedule(naive_lines(stage))
 
 
 def test_it_finds_the_optimum_of_tiny_plants_even_from_an_infeasible_start():
     for project, optimum in (solved_case(seed, 6) for seed in range(30)):
         if optimum < math.inf:
-            stage, meter = Stage(project), Meter(Budget(evaluations=200_000, workers=1))
+            stage, meter = ParallelShop(project), Meter(Budget(evaluations=200_000, workers=1))
             assert total_cost(improve_lines(stage, naive_lines(stage), meter, optimum + 1e-6)) == pytest.approx(optimum)
 
 
 def test_the_kernels_running_sums_equal_the_measures():
     for seed in range(40):
         project = Project.model_validate(random_document(seed, jobs=15, windows=False))
-        stage = Stage(project)
+        stage = ParallelShop(project)
         stretches = [Stretch(m, line.jobs, stage.initial_families[m]) for m, line in enumerate(naive_lines(stage))]
         annealer = Annealer(stage, stretches, stage.machines, seed)
         annealer.run(3000, temperature=20)
@@ -54,7 +54,7 @@ def test_the_kernels_running_sums_equal_the_measures():
 @pytest.mark.parametrize("machines", [1, 3, 8])
 def test_windows_improve_a_large_plant_and_keep_its_cost_true(machines):
     project = Project.model_validate(random_document(machines, 300, machines, windows=False) | {"objective": "losses"})
-    stage = Stage(project)
+    stage = ParallelShop(project)
     stage, start = stage.renumbered(first_fit(stage, by_due_date(stage)))
     thread = WindowThread(stage, start, seed=1)
     thread.advance(200_000, 0.0)
@@ -74,7 +74,7 @@ def test_a_large_plant_gets_a_start_by_apparent_cost():
 
 def test_the_rule_takes_every_job_once_whatever_the_releases_and_due_dates():
     for seed in range(40):
-        stage = Stage(Project.model_validate(random_document(seed, jobs=12, windows=False)))
+        stage = ParallelShop(Project.model_validate(random_document(seed, jobs=12, windows=False)))
         assert sorted(by_apparent_cost(stage, 0.1)) == list(range(12))
 
 

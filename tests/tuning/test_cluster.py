@@ -15,7 +15,7 @@ from kwsp.search.progress import Budget, Monitor
 from kwsp.tuning import cluster
 from kwsp.tuning.disturbances import Breakdowns, Disturbances
 from kwsp.tuning.robustness import assess
-from kwsp.tuning.tune import METHODS, Book, Request, tune
+from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
 from tests.tuning.plants import batch_plant
 
 distributed = pytest.importorskip("distributed")
@@ -61,7 +61,7 @@ def local(tmp_path):
 
 
 def search(method, address=None, monitor=None):
-    request = Request([Book("week", batch_plant())], method=method, cluster=address)
+    request = TuningRequest([Book("week", batch_plant())], method=method, cluster=address)
     return tune(request, Budget(evaluations=240, workers=1, seed=3), monitor)
 
 

@@ -7,8 +7,8 @@ from kwsp.papers.evol_shops import random_shop
 from kwsp.search.progress import Budget
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.evol import Evol
-from kwsp.tuning.evol_corrections import CORRECTIONS, Course
-from kwsp.tuning.tune import Book, Request, tune
+from kwsp.tuning.evol_corrections import CORRECTIONS, Trace
+from kwsp.tuning.tune import Book, TuningRequest, tune
 from tests.tuning.plants import one_machine
 
 
@@ -38,12 +38,12 @@ def steps_of(load):
 
 
 def evol(project, start=None, **settings):
-    request = Request([Book("shop", project)], method="evol", start=start or Control(), evol=Evol(**settings))
+    request = TuningRequest([Book("shop", project)], method="evol", start=start or Control(), evol=Evol(**settings))
     return tune(request, Budget(evaluations=300))
 
 
 def test_the_load_is_lots_ready_less_machines_free(project):
-    loads = Course(project, simulate(project)).loads
+    loads = Trace(project, simulate(project)).loads
     assert steps_of(loads["saw"]) == [(0, 2), (10, 1), (12, 0), (14, -1)]
     assert steps_of(loads["press"]) == [(0, -1), (12, 0), (14, 1), (17, 0), (22, -1)]
     assert [loads["press"].surges(height) for height in (0, 1, 2)] == [[12], [14], []]
@@ -54,7 +54,7 @@ def test_the_load_is_lots_ready_less_machines_free(project):
 def test_a_machine_that_is_down_is_not_free():
     machine = {"name": "S", "available_from": 2, "downtime": [[3, 5]]}
     project = one_machine([4], groups=[{"name": "saw", "machines": [machine]}])
-    assert steps_of(Course(project, simulate(project)).loads["saw"]) == [(0, 1), (2, 0), (8, -1)]
+    assert steps_of(Trace(project, simulate(project)).loads["saw"]) == [(0, 1), (2, 0), (8, -1)]
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_a_machine_that_is_down_is_not_free():
     ],
 )
 def test_what_each_correction_raises(project, correction, raised):
-    assert CORRECTIONS[correction](Course(project, simulate(project)), 1).first() == raised
+    assert CORRECTIONS[correction](Trace(project, simulate(project)), 1).first() == raised
 
 
 def test_stages_go_on_until_no_pair_helps(project):

@@ -5,7 +5,7 @@ from kwsp.db.files import load
 from kwsp.errors import InputError
 from kwsp.model.control import Control, Priority
 from kwsp.sim.simulator import Simulator
-from kwsp.tuning.parameters import Offer, adapted
+from kwsp.tuning.parameters import ParameterSet, adapted
 from kwsp.tuning.ranges import parse_axis, parse_ranges
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import space_over
@@ -14,7 +14,7 @@ from tests.tuning.plants import batch_plant
 
 @pytest.fixture(scope="module")
 def offer():
-    return Offer([batch_plant()], Control())
+    return ParameterSet([batch_plant()], Control())
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_varying_a_parameter_brings_in_a_rule_or_procedure_that_uses_it():
 
 @pytest.mark.parametrize("project", [batch_plant(), load("polystyrene")], ids=["batches", "campaigns"])
 def test_a_row_costs_what_its_control_costs_for_every_parameter(project):
-    offer = Offer([project], Control())
+    offer = ParameterSet([project], Control())
     space = space_over(offer, [each.range for each in offer.parameters.values()])
     rows = space.values_at(np.random.default_rng(0).random((8, len(space.ranges))))
     assert space.prepare()(rows).tolist() == [Simulator(project, space.control_with(row)).run() for row in rows]
@@ -94,7 +94,7 @@ def test_values_are_short_decimals_and_whole_ranges_are_even():
 def test_huge_orders_are_not_split_into_single_items_by_default():
     project = batch_plant()
     orders = [order.model_copy(update={"quantity": 10**6}) for order in project.orders]
-    size = Offer([project.model_copy(update={"orders": orders})], Control()).named("lot_size.maximum").range
+    size = ParameterSet([project.model_copy(update={"orders": orders})], Control()).named("lot_size.maximum").range
     assert size.high == 10**6
     assert len(orders) * 3 * 10**6 / size.low <= 5000
 
@@ -103,5 +103,5 @@ def test_huge_orders_are_not_split_into_single_items_by_default():
 def test_weights_that_rank_a_queue_again_are_left_out_only_where_queues_are_huge(gap, offered):
     project = batch_plant(orders=2)
     orders = [project.orders[n % 2].model_copy(update={"name": str(n), "release": gap * n}) for n in range(6000)]
-    usual = Offer([project.model_copy(update={"orders": orders})], Control()).usual()
+    usual = ParameterSet([project.model_copy(update={"orders": orders})], Control()).usual()
     assert ("priority.weights.changeover" in [each.path for each in usual]) == offered

@@ -18,14 +18,14 @@ from kwsp.tuning.auto import search_controls
 from kwsp.tuning.search import Evolution, evolve
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.trials import Trials
-from kwsp.tuning.tune import METHODS, Book, Request, tune
+from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
 from kwsp.tuning.workers import Runner, Threads, open_workers
 from tests.tuning.plants import batch_plant, one_machine
 
 
 def tuned(project, method="auto", evaluations=300, workers=1, seed=0, monitor=None, **more):
     budget = Budget(evaluations=evaluations, workers=workers, seed=seed)
-    return tune(Request([Book("week", project)], method=method, **more), budget, monitor)
+    return tune(TuningRequest([Book("week", project)], method=method, **more), budget, monitor)
 
 
 class Bowl(Space):
@@ -116,7 +116,7 @@ def test_chosen_ranges_hold_even_where_a_preset_does_better():
 def test_books_held_out_are_judged_and_never_seen():
     books = [Book(f"week {seed}", batch_plant(seed)) for seed in (1, 2, 3)]
     budget = Budget(evaluations=200)
-    judged, alone = tune(Request(books[:2], books[2:]), budget), tune(Request(books[:2]), budget)
+    judged, alone = tune(TuningRequest(books[:2], books[2:]), budget), tune(TuningRequest(books[:2]), budget)
     assert judged.control == alone.control
     assert judged.overall.best == (judged.comparisons[0].tuned + judged.comparisons[1].tuned) / 2
     last, project = judged.comparisons[2], books[2].project

@@ -1,7 +1,7 @@
 """Simulated annealing over lists of lots."""
 
 from kwsp.jit import Kernel, by_reference, inlined
-from kwsp.localopt.flow_shop.arrays import BEST, CURRENT, TRIAL, Listing
+from kwsp.localopt.flow_shop.arrays import BEST, CURRENT, TRIAL, Permutation
 from kwsp.localopt.flow_shop.costing import settle, trial_cost
 from kwsp.localopt.flow_shop.moves import change_trial, copy_places
 from kwsp.search.annealing import allowed_rise, steered_by_move
@@ -11,7 +11,7 @@ _COOLING_RATE = 0.02
 
 
 @Kernel
-def anneal(simulator: Sim, arrays: Listing, trials: int, uphill_share: float) -> None:
+def anneal(simulator: Sim, arrays: Permutation, trials: int, uphill_share: float) -> None:
     """The temperature steers itself so that this share of the trials is worse and taken all the same."""
     sim, listing = by_reference(simulator), by_reference(arrays)
     flow = listing.flow[0]
@@ -30,7 +30,7 @@ def anneal(simulator: Sim, arrays: Listing, trials: int, uphill_share: float) ->
 
 
 @inlined
-def _adopt(sim: Sim, listing: Listing, first: int) -> None:
+def _adopt(sim: Sim, listing: Permutation, first: int) -> None:
     flow, count = listing.flow[0], len(listing.items)
     settle(sim, listing, first)
     copy_places(listing, CURRENT, TRIAL, first, count)

@@ -27,7 +27,7 @@ class Flow:
     stop_changed: int
 
 
-class Item:
+class ListedLot:
     """A lot."""
 
     first_operation: int
@@ -48,9 +48,9 @@ class Placed:
     taken: int
 
 
-class Listing(NamedTuple):
+class Permutation(NamedTuple):
     flow: Table[Flow]
-    items: Table[Item]
+    items: Table[ListedLot]
     lots: Ints2D  # [row, place]
     turns: Ints3D  # [row, lot, group]
     ends: Ints2D  # [CURRENT or TRIAL, place]

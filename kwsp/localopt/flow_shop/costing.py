@@ -3,7 +3,7 @@
 import math
 
 from kwsp.jit import inlined, jitable
-from kwsp.localopt.flow_shop.arrays import CURRENT, LAST_END, MACHINES, MOST_LATE, TRIAL, Listing
+from kwsp.localopt.flow_shop.arrays import CURRENT, LAST_END, MACHINES, MOST_LATE, TRIAL, Permutation
 from kwsp.localopt.flow_shop.placing import end_cost, place_lot
 from kwsp.sim.core.measuring import FLOW_TIME, MAKESPAN, MAX_TARDINESS, TARDINESS
 from kwsp.sim.core.state import Sim
@@ -13,7 +13,7 @@ _FIRST_LOOK, _LASTING_SHARE = 5, 0.5
 
 
 @jitable
-def trial_cost(sim: Sim, listing: Listing, limit: float) -> float:
+def trial_cost(sim: Sim, listing: Permutation, limit: float) -> float:
     """Infinity if, some way past the change, the trial looks set to cost more than the limit."""
     flow, count = listing.flow[0], len(listing.items)
     total, next_look = _resume(listing, flow.first_changed), flow.stop_changed + _FIRST_LOOK
@@ -27,7 +27,7 @@ def trial_cost(sim: Sim, listing: Listing, limit: float) -> float:
 
 
 @jitable
-def settle(sim: Sim, listing: Listing, first: int) -> None:
+def settle(sim: Sim, listing: Permutation, first: int) -> None:
     """Work CURRENT out from a place on, keeping the state before each place."""
     count, total = len(listing.items), _resume(listing, first)
     for place in range(first, count):
@@ -45,14 +45,14 @@ def settle(sim: Sim, listing: Listing, first: int) -> None:
 
 
 @inlined
-def _resume(listing: Listing, place: int) -> float:
+def _resume(listing: Permutation, place: int) -> float:
     for index in range(len(listing.state)):
         listing.state[index] = listing.states[place, index]
     return listing.sums[place]
 
 
 @inlined
-def _forecast(listing: Listing, place: int, total: float) -> float:
+def _forecast(listing: Permutation, place: int, total: float) -> float:
     """The same lots are placed as in CURRENT, so the rest will be about as far behind as the last machines are."""
     behind = 0
     for index in range(len(listing.final_machines)):
@@ -64,13 +64,13 @@ def _forecast(listing: Listing, place: int, total: float) -> float:
 
 
 @inlined
-def _final_cost(sim: Sim, listing: Listing, row: int, first: int, total: float) -> float:
+def _final_cost(sim: Sim, listing: Permutation, row: int, first: int, total: float) -> float:
     total += sim.objective[MAKESPAN] * listing.state[LAST_END] + sim.objective[MAX_TARDINESS] * listing.state[MOST_LATE]
     return total + _split_correction(sim, listing, row, first) if listing.flow[0].orders_are_split else total
 
 
 @jitable
-def _split_correction(sim: Sim, listing: Listing, row: int, first: int) -> float:
+def _split_correction(sim: Sim, listing: Permutation, row: int, first: int) -> float:
     """Each lot has been costed by its own end, but an order ends with its last lot."""
     for order in range(len(listing.order_ends)):
         listing.order_ends[order] = 0

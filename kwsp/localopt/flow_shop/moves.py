@@ -1,7 +1,7 @@
 """Random changes to TRIAL."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.localopt.flow_shop.arrays import CURRENT, TRIAL, UNDECIDED, Listing
+from kwsp.localopt.flow_shop.arrays import CURRENT, TRIAL, UNDECIDED, Permutation
 from kwsp.search.rng import random_below, random_fraction
 from kwsp.sim.core.state import Sim
 
@@ -11,7 +11,7 @@ _FAR, _OTHER_MACHINES, _SWAPS, _BLOCKS = 0.04, 0.2, 0.33, 0.6
 
 
 @jitable
-def change_trial(sim: Sim, listing: Listing) -> None:
+def change_trial(sim: Sim, listing: Permutation) -> None:
     rng, flow = listing.rng, listing.flow[0]
     flow.changeover_bias = _MOST_CHANGEOVER_BIAS * random_fraction(rng)
     first, stop = _random_stretch(listing)
@@ -28,7 +28,7 @@ def change_trial(sim: Sim, listing: Listing) -> None:
 
 
 @inlined
-def _random_stretch(listing: Listing) -> tuple[int, int]:
+def _random_stretch(listing: Permutation) -> tuple[int, int]:
     """Two places or more, short ones more often. The ends of the list get their fair share."""
     rng, count = listing.rng, len(listing.items)
     reach = count if random_fraction(rng) < _FAR else 1 + random_below(rng, _REACH)
@@ -39,7 +39,7 @@ def _random_stretch(listing: Listing) -> tuple[int, int]:
 
 
 @inlined
-def _change_turns(sim: Sim, listing: Listing, first: int) -> bool:
+def _change_turns(sim: Sim, listing: Permutation, first: int) -> bool:
     """Other machines in one group: for a lot, for two, or for all from here on."""
     rng, item = listing.rng, listing.items[listing.lots[TRIAL, first]]
     operation = sim.operations[item.first_operation + random_below(rng, item.stop_operation - item.first_operation)]
@@ -55,7 +55,7 @@ def _change_turns(sim: Sim, listing: Listing, first: int) -> bool:
 
 
 @inlined
-def _swap(listing: Listing, first: int, stop: int) -> None:
+def _swap(listing: Permutation, first: int, stop: int) -> None:
     """Two lots trade places and machines."""
     one, other = listing.lots[CURRENT, first], listing.lots[CURRENT, stop - 1]
     listing.lots[TRIAL, first], listing.lots[TRIAL, stop - 1] = other, one
@@ -65,7 +65,7 @@ def _swap(listing: Listing, first: int, stop: int) -> None:
 
 
 @inlined
-def _rotate(listing: Listing, first: int, stop: int, leading: int) -> None:
+def _rotate(listing: Permutation, first: int, stop: int, leading: int) -> None:
     """The leading lots of a stretch go to its end. A lot that follows another than before chooses machines afresh."""
     for place in range(first, stop):
         source = place + leading
@@ -76,7 +76,7 @@ def _rotate(listing: Listing, first: int, stop: int, leading: int) -> None:
 
 
 @inlined
-def copy_places(listing: Listing, source: int, target: int, first: int, stop: int) -> None:
+def copy_places(listing: Permutation, source: int, target: int, first: int, stop: int) -> None:
     for place in range(first, stop):
         lot = listing.lots[target, place] = listing.lots[source, place]
         for group in range(listing.turns.shape[2]):

@@ -1,14 +1,14 @@
 """Places one lot behind those before it in the list."""
 
 from kwsp.jit import Ints, inlined, jitable
-from kwsp.localopt.flow_shop.arrays import LAST_END, MACHINES, MOST_LATE, UNDECIDED, Item, Listing
+from kwsp.localopt.flow_shop.arrays import LAST_END, MACHINES, MOST_LATE, UNDECIDED, ListedLot, Permutation
 from kwsp.sim.core.lookup import after_working, changeover_time, item_time, next_working_instant, span_after
 from kwsp.sim.core.measuring import CHANGEOVER_TIME, FLOW_TIME, LATE_ORDERS, TARDINESS
 from kwsp.sim.core.state import NEVER, NONE, Group, Machine, Operation, Sim
 
 
 @inlined
-def place_lot(sim: Sim, listing: Listing, row: int, place: int, settles: bool) -> float:
+def place_lot(sim: Sim, listing: Permutation, row: int, place: int, settles: bool) -> float:
     """Advance `state`, and return what the lot adds to the cost. With `settles`, its turns and machines are noted."""
     lot, state = listing.lots[row, place], listing.state
     item, changeovers, last_end = listing.items[lot], 0, 0
@@ -35,7 +35,7 @@ def place_lot(sim: Sim, listing: Listing, row: int, place: int, settles: bool) -
 
 
 @inlined
-def end_cost(sim: Sim, item: Item, end: int) -> float:
+def end_cost(sim: Sim, item: ListedLot, end: int) -> float:
     """Per unit of weight."""
     late = max(end - item.due, 0)
     cost = sim.objective[FLOW_TIME] * (end - item.release) + sim.objective[TARDINESS] * late
@@ -44,7 +44,7 @@ def end_cost(sim: Sim, item: Item, end: int) -> float:
 
 @inlined
 def _machine_for(
-    sim: Sim, listing: Listing, row: int, lot: int, operation: Operation, ready: int, settles: bool
+    sim: Sim, listing: Permutation, row: int, lot: int, operation: Operation, ready: int, settles: bool
 ) -> int:
     group = sim.groups[operation.group]
     size = group.stop_machine - group.first_machine
@@ -62,7 +62,7 @@ def _machine_for(
 
 
 @jitable
-def _best_machine(sim: Sim, listing: Listing, item: Item, operation: Operation, ready: int) -> int:
+def _best_machine(sim: Sim, listing: Permutation, item: ListedLot, operation: Operation, ready: int) -> int:
     """The soonest end, with changeovers counted again for the capacity that they waste."""
     group, best, best_score = sim.groups[operation.group], NONE, float(NEVER)
     for machine in range(group.first_machine, group.stop_machine):
@@ -75,7 +75,9 @@ def _best_machine(sim: Sim, listing: Listing, item: Item, operation: Operation, 
 
 
 @inlined
-def _times(sim: Sim, state: Ints, item: Item, operation: Operation, machine: int, ready: int) -> tuple[int, int, int]:
+def _times(
+    sim: Sim, state: Ints, item: ListedLot, operation: Operation, machine: int, ready: int
+) -> tuple[int, int, int]:
     """Changeover, start and end."""
     machine_row, free = sim.machines[machine], state[MACHINES + 2 * machine]
     changeover = changeover_time(sim, machine_row, state[MACHINES + 2 * machine + 1], operation.family)
@@ -103,7 +105,7 @@ def _start_in_calendar(sim: Sim, machine: Machine, earliest: int, unbroken: int)
 
 
 @inlined
-def _wait_for_successor(sim: Sim, listing: Listing, item: Item, offset: int) -> None:
+def _wait_for_successor(sim: Sim, listing: Permutation, item: ListedLot, offset: int) -> None:
     """The machine is free once its output has been taken, or has found room in the tanks."""
     operation, placed, state = sim.operations[item.first_operation + offset], listing.placed[offset], listing.state
     group, leave = sim.groups[operation.group], placed.taken
@@ -119,7 +121,7 @@ def _wait_for_successor(sim: Sim, listing: Listing, item: Item, offset: int) -> 
 
 
 @inlined
-def _next_emptying(listing: Listing, group: Group, time: int) -> int:
+def _next_emptying(listing: Permutation, group: Group, time: int) -> int:
     flow, soonest = listing.flow[0], NEVER
     for slot in range(group.first_tank * flow.slots_per_tank, group.stop_tank * flow.slots_per_tank):
         until = listing.state[flow.slots_at + 2 * slot]
@@ -128,7 +130,7 @@ def _next_emptying(listing: Listing, group: Group, time: int) -> int:
 
 
 @inlined
-def _room(sim: Sim, listing: Listing, tank: int, time: int) -> tuple[int, int]:
+def _room(sim: Sim, listing: Permutation, tank: int, time: int) -> tuple[int, int]:
     """A tank's free room, and where a free slot is in the state. Without a free slot there is no room."""
     flow, room, free_slot = listing.flow[0], sim.tanks[tank].capacity, NONE
     first = flow.slots_at + 2 * tank * flow.slots_per_tank
@@ -140,7 +142,7 @@ def _room(sim: Sim, listing: Listing, tank: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def _store(sim: Sim, listing: Listing, group: Group, items: int, volume: int, time: int, until: int) -> bool:
+def _store(sim: Sim, listing: Permutation, group: Group, items: int, volume: int, time: int, until: int) -> bool:
     """Into the fullest tank that takes it all, or else spread over the tanks."""
     best_slot, best_room = NONE, NEVER
     for tank in range(group.first_tank, group.stop_tank):
@@ -154,7 +156,7 @@ def _store(sim: Sim, listing: Listing, group: Group, items: int, volume: int, ti
 
 
 @jitable
-def _spread(sim: Sim, listing: Listing, group: Group, items: int, volume: int, time: int, until: int) -> bool:
+def _spread(sim: Sim, listing: Permutation, group: Group, items: int, volume: int, time: int, until: int) -> bool:
     fitting = 0
     for tank in range(group.first_tank, group.stop_tank):
         fitting += min(max(_room(sim, listing, tank, time)[0], 0) // volume, items)

@@ -6,7 +6,7 @@ import numpy as np
 
 from kwsp.jit import Ints, Table, table, table_of
 from kwsp.localopt.flow_shop.annealing import anneal
-from kwsp.localopt.flow_shop.arrays import BEST, MACHINES, UNDECIDED, Flow, Item, Listing, Placed
+from kwsp.localopt.flow_shop.arrays import BEST, MACHINES, UNDECIDED, Flow, ListedLot, Permutation, Placed
 from kwsp.localopt.general.thread import Start
 from kwsp.sim.build.routes import has_circle
 from kwsp.sim.core.state import NEVER, NONE
@@ -78,7 +78,7 @@ class PermutationSearch:
         return self._start.tasks_of(self.listing.lots[BEST]), self.listing.machine_of_task[BEST]
 
 
-def _listing(start: Start, seed: int) -> Listing:
+def _listing(start: Start, seed: int) -> Permutation:
     sim, count = start.simulator.sim, len(start.release)
     groups_at = MACHINES + 2 * len(sim.machines)
     states = np.zeros((count + 1, _state_length(start)), np.int64)
@@ -98,7 +98,7 @@ def _listing(start: Start, seed: int) -> Listing:
         temperature=max(start.time_scale, 1) * sim.objective.sum() / 20,
         changeover_bias=1,
     )
-    return Listing(
+    return Permutation(
         flow=flow,
         items=_items(start),
         lots=np.tile(start.lot_ranking(), (3, 1)),
@@ -116,12 +116,12 @@ def _listing(start: Start, seed: int) -> Listing:
     )
 
 
-def _items(start: Start) -> Table[Item]:
+def _items(start: Start) -> Table[ListedLot]:
     sim = start.simulator.sim
     orders, items = sim.orders[:][start.lot_order], sim.planned_lots["items"]
     first_operation = sim.technologies["first_operation"][orders["technology"]]
     return table_of(
-        Item,
+        ListedLot,
         len(items),
         first_operation=first_operation,
         stop_operation=first_operation + np.diff(start.first_task),

@@ -7,9 +7,9 @@ import numpy as np
 
 from kwsp.jit import Ints, Table, table
 from kwsp.localopt.parallel_machines.annealing import anneal
-from kwsp.localopt.parallel_machines.arrays import Place, Sequences, Slot
-from kwsp.localopt.parallel_machines.costs import CANNOT, NEVER, Job, Machine
-from kwsp.localopt.parallel_machines.stage import Stage
+from kwsp.localopt.parallel_machines.arrays import AnnealingState, Place, Slot
+from kwsp.localopt.parallel_machines.costs import CANNOT, NEVER, Job, MachineRates
+from kwsp.localopt.parallel_machines.stage import ParallelShop
 
 _FOLLOWERS = 16
 
@@ -24,7 +24,7 @@ class Stretch(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, stage: Stage, stretches: list[Stretch], machines: Table[Machine], seed: int) -> None:
+    def __init__(self, stage: ParallelShop, stretches: list[Stretch], machines: Table[MachineRates], seed: int) -> None:
         """`machines` has a row for each stretch."""
         self.members = np.sort(np.concatenate([stretch.jobs for stretch in stretches]))
         self.record = math.inf
@@ -35,7 +35,7 @@ class Annealer:
         times = np.zeros((len(stretches), nodes), np.int64)
         times[:, :count] = [stage.times[stretch.machine, self.members] for stretch in stretches]
         changeovers = np.stack([self._changeovers(stage, stretch, nodes) for stretch in stretches])
-        self.walk = Sequences(
+        self.walk = AnnealingState(
             jobs,
             machines,
             times,
@@ -68,7 +68,7 @@ class Annealer:
         """The sequences of the record, in the stage's numbers."""
         return [self.members[row[1 : 1 + np.argmax(row[1:] >= len(self.members))]] for row in self.walk.best]
 
-    def _changeovers(self, stage: Stage, stretch: Stretch, nodes: int) -> Ints:
+    def _changeovers(self, stage: ParallelShop, stretch: Stretch, nodes: int) -> Ints:
         count = len(self.members)
         if not stage.tables[stretch.machine].longest:
             return np.zeros((nodes, nodes), np.int64)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kwsp.jit import Kernel, by_reference, inlined, jitable
-from kwsp.localopt.parallel_machines.arrays import Sequences, keep_if_best, rewrite, slot_at
+from kwsp.localopt.parallel_machines.arrays import AnnealingState, keep_if_best, rewrite, slot_at
 from kwsp.localopt.parallel_machines.moves import exchange_between_machines, exchange_on_machine
 from kwsp.search.annealing import allowed_rise
 from kwsp.search.rng import random_below
@@ -14,24 +14,26 @@ _MOVES_PER_ALLOWANCE = 4
 
 
 @inlined
-def _below(walk: Sequences, limit: int) -> int:
+def _below(walk: AnnealingState, limit: int) -> int:
     return random_below(walk.random, limit)
 
 
 @inlined
-def _mostly_small(walk: Sequences, limit: int) -> int:
+def _mostly_small(walk: AnnealingState, limit: int) -> int:
     return _below(walk, _below(walk, limit) + 1)
 
 
 @inlined
-def _cheap_follower(walk: Sequences, machine: int, position: int) -> int:
+def _cheap_follower(walk: AnnealingState, machine: int, position: int) -> int:
     """A job with a short changeover after the one before `position`."""
     rank = _mostly_small(walk, walk.followers.shape[2])
     return walk.followers[machine, slot_at(walk, machine, position - 1).node, rank]
 
 
 @inlined
-def _blocks_on_machine(walk: Sequences, machine: int, one: int, other: int, guided: bool) -> tuple[int, int, int, int]:
+def _blocks_on_machine(
+    walk: AnnealingState, machine: int, one: int, other: int, guided: bool
+) -> tuple[int, int, int, int]:
     """Two blocks with ends at the positions `one` and `other`. They may overlap or be empty, and are then no move."""
     left, right = min(one, other), max(one, other)
     kind = _below(walk, 8)
@@ -50,7 +52,7 @@ def _blocks_on_machine(walk: Sequences, machine: int, one: int, other: int, guid
 
 
 @jitable
-def _position_at(walk: Sequences, machine: int, instant: int) -> int:
+def _position_at(walk: AnnealingState, machine: int, instant: int) -> int:
     """The first position that ends at or after `instant`, or the one after the last job."""
     low, high = 1, walk.lengths[machine] - 1
     while low < high:
@@ -63,7 +65,7 @@ def _position_at(walk: Sequences, machine: int, instant: int) -> int:
 
 
 @inlined
-def _try_move(walk: Sequences, allowance: float) -> float:
+def _try_move(walk: AnnealingState, allowance: float) -> float:
     place = walk.places[_below(walk, len(walk.jobs) - len(walk.machines))]
     machine, position, stop = place.machine, place.position, walk.lengths[place.machine] - 1
     guided = walk.followers.shape[2] > 0 and _below(walk, 4) > 0
@@ -89,7 +91,7 @@ def _try_move(walk: Sequences, allowance: float) -> float:
 
 
 @Kernel
-def anneal(arrays: Sequences, moves: int, temperature: float, record: float) -> tuple[float, int]:
+def anneal(arrays: AnnealingState, moves: int, temperature: float, record: float) -> tuple[float, int]:
     """Try `moves` moves. Return the record, and the number of moves made that raised the cost."""
     walk = by_reference(arrays)
     for machine in range(len(walk.machines)):

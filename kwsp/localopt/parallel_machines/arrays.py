@@ -7,7 +7,7 @@ before; as a successor it is whatever follows, and takes no time.
 from typing import NamedTuple
 
 from kwsp.jit import Ints, Ints2D, Ints3D, Table, inlined, jitable
-from kwsp.localopt.parallel_machines.costs import Job, Machine, closing_cost, run_cost, start_of
+from kwsp.localopt.parallel_machines.costs import Job, MachineRates, closing_cost, run_cost, start_of
 
 # A walk's record is its cost, or this times its overrun while a machine works past its closing time.
 OVERRUN_MARK = 1e200
@@ -29,9 +29,9 @@ class Place:
     position: int
 
 
-class Sequences(NamedTuple):
+class AnnealingState(NamedTuple):
     jobs: Table[Job]
-    machines: Table[Machine]
+    machines: Table[MachineRates]
     times: Ints2D  # [machine, node]
     changeovers: Ints3D  # [machine, node, node]
     followers: Ints3D  # [machine, node, rank]: the jobs with the shortest changeovers after a node
@@ -44,18 +44,18 @@ class Sequences(NamedTuple):
 
 
 @inlined
-def slot_at(walk: Sequences, machine: int, position: int) -> Slot:
+def slot_at(walk: AnnealingState, machine: int, position: int) -> Slot:
     return walk.slots[machine * walk.drafts.shape[1] + position]
 
 
 @inlined
-def machine_cost(walk: Sequences, machine: int) -> float:
+def machine_cost(walk: AnnealingState, machine: int) -> float:
     last = slot_at(walk, machine, walk.lengths[machine] - 1)
     return last.cost + closing_cost(walk.machines[machine], last.end)
 
 
 @jitable
-def rewrite(walk: Sequences, machine: int, first: int, draft: int, drafted: int) -> None:
+def rewrite(walk: AnnealingState, machine: int, first: int, draft: int, drafted: int) -> None:
     """Take the positions from `first` up to `drafted` from a draft, and bring the sums up to date."""
     rules, before = walk.machines[machine], slot_at(walk, machine, first - 1)
     last, end, wait = before.node, before.end, before.wait
@@ -78,7 +78,7 @@ def rewrite(walk: Sequences, machine: int, first: int, draft: int, drafted: int)
 
 
 @jitable
-def keep_if_best(walk: Sequences, record: float) -> float:
+def keep_if_best(walk: AnnealingState, record: float) -> float:
     """Copy the sequences to `best` if they beat the record. Return the record."""
     cost, overrun = 0.0, 0
     for machine in range(len(walk.machines)):

@@ -13,7 +13,7 @@ import numpy as np
 from kwsp.jit import Ints
 from kwsp.localopt.parallel_machines.annealer import Annealer, Stretch
 from kwsp.localopt.parallel_machines.arrays import OVERRUN_MARK
-from kwsp.localopt.parallel_machines.stage import Line, total_cost
+from kwsp.localopt.parallel_machines.stage import JobSequence, total_cost
 from kwsp.localopt.parallel_machines.thread import SequenceThread
 
 _POOL_SIZE = 16
@@ -24,7 +24,7 @@ _HOT_SHARE, _LONG_HOT_SHARE = 0.012, 0.04
 
 
 class _Member(NamedTuple):
-    lines: list[Line]
+    lines: list[JobSequence]
     hot_share: float  # of the cycle that made it; children inherit it, so the pool learns how hot to anneal
 
 
@@ -63,11 +63,11 @@ class BreedingThread(SequenceThread):
         if len(pool) > _POOL_SIZE:
             del pool[max(pool)]
 
-    def _offer(self, lines: list[Line]) -> None:
+    def _offer(self, lines: list[JobSequence]) -> None:
         if total_cost(lines) < self.best_cost:
             self.best_lines, self.best_cost = lines, total_cost(lines)
 
-    def _child(self, giver: list[Line], taker: list[Line]) -> list[Ints]:
+    def _child(self, giver: list[JobSequence], taker: list[JobSequence]) -> list[Ints]:
         """One parent's jobs within a span of time, in their places, and the rest as the other parent has them."""
         ends = np.sort(np.concatenate([line.ends for line in giver]))
         size = int(len(ends) * self.random.uniform(0.15, 0.65))

@@ -14,7 +14,7 @@ class Job:
     late_cost: float
 
 
-class Machine:
+class MachineRates:
     """A used machine costs `end_rate` for each unit of time until its last end, less `idle_rate` while it processes."""
 
     opens: int
@@ -28,7 +28,7 @@ class Machine:
 
 
 @inlined
-def start_of(job: Job, machine: Machine, free: int, changeover: int) -> int:
+def start_of(job: Job, machine: MachineRates, free: int, changeover: int) -> int:
     if machine.needs_lot:
         return max(job.release, free) + changeover
     return max(job.release, free + changeover)
@@ -41,19 +41,19 @@ def job_cost(job: Job, end: int) -> float:
 
 
 @inlined
-def run_cost(job: Job, machine: Machine, changeover: int, time: int, end: int) -> float:
+def run_cost(job: Job, machine: MachineRates, changeover: int, time: int, end: int) -> float:
     return job_cost(job, end) + machine.changeover_rate * changeover - machine.idle_rate * time
 
 
 @inlined
-def closing_cost(machine: Machine, end: int) -> float:
+def closing_cost(machine: MachineRates, end: int) -> float:
     return machine.end_rate * (end - machine.opens) + machine.overrun_rate * max(end - machine.closes, 0)
 
 
 @Kernel
 def time_sequence(
-    jobs: Table[Job], machines: Table[Machine], machine: int, times: Ints, order: Ints, changeovers: Ints, free: int,
-    ends: Ints,
+    jobs: Table[Job], machines: Table[MachineRates], machine: int, times: Ints, order: Ints, changeovers: Ints,
+    free: int, ends: Ints,
 ) -> float:  # fmt: skip
     """Fill `ends` for the jobs in `order`, on a machine that is free at `free`. Return the cost of that machine."""
     cost = 0.0

@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from kwsp.jit import inlined, jitable
-from kwsp.localopt.parallel_machines.arrays import Sequences, machine_cost, rewrite, slot_at
+from kwsp.localopt.parallel_machines.arrays import AnnealingState, machine_cost, rewrite, slot_at
 from kwsp.localopt.parallel_machines.costs import CANNOT, closing_cost, run_cost, start_of
 
 # The two drafts. Plain integers would be literals, for each of which Numba compiles a callee anew.
@@ -20,13 +20,13 @@ Tip = tuple[int, int, float]  # of a sequence being built: its last node, that n
 
 
 @inlined
-def _tip_before(walk: Sequences, machine: int, position: int) -> Tip:
+def _tip_before(walk: AnnealingState, machine: int, position: int) -> Tip:
     slot = slot_at(walk, machine, position - 1)
     return slot.node, slot.end, slot.cost
 
 
 @inlined
-def _with_job(walk: Sequences, machine: int, tip: Tip, node: int) -> Tip:
+def _with_job(walk: AnnealingState, machine: int, tip: Tip, node: int) -> Tip:
     last, free, cost = tip
     job, rules = walk.jobs[node], walk.machines[machine]
     time, changeover = walk.times[machine, node], walk.changeovers[machine, last, node]
@@ -35,7 +35,7 @@ def _with_job(walk: Sequences, machine: int, tip: Tip, node: int) -> Tip:
 
 
 @inlined
-def _with_own_block(walk: Sequences, machine: int, tip: Tip, first: int, stop: int) -> Tip:
+def _with_own_block(walk: AnnealingState, machine: int, tip: Tip, first: int, stop: int) -> Tip:
     """Lower bounds on the end and the cost after appending a block of this machine's present sequence.
 
     Delay costs are convex, so the present slope never overstates a shift. A delay shrinks by the waits in the block,
@@ -50,20 +50,20 @@ def _with_own_block(walk: Sequences, machine: int, tip: Tip, first: int, stop: i
 
 
 @inlined
-def _closed_from(walk: Sequences, machine: int, tip: Tip, position: int) -> float:
+def _closed_from(walk: AnnealingState, machine: int, tip: Tip, position: int) -> float:
     _, end, cost = _with_own_block(walk, machine, tip, position, walk.lengths[machine])
     return cost + closing_cost(walk.machines[machine], end)
 
 
 @jitable
-def _copy_block(walk: Sequences, draft: int, position: int, machine: int, first: int, stop: int) -> int:
+def _copy_block(walk: AnnealingState, draft: int, position: int, machine: int, first: int, stop: int) -> int:
     for source in range(first, stop):
         walk.drafts[draft, position + source - first] = slot_at(walk, machine, source).node
     return position + stop - first
 
 
 @jitable
-def _draft_cost(walk: Sequences, machine: int, first: int, draft: int, drafted: int, rest: int) -> float:
+def _draft_cost(walk: AnnealingState, machine: int, first: int, draft: int, drafted: int, rest: int) -> float:
     """A machine's cost with a draft from position `first` up to `drafted`, then its present jobs from `rest` on."""
     tip = _tip_before(walk, machine, first)
     for position in range(first, drafted):
@@ -78,7 +78,7 @@ def _draft_cost(walk: Sequences, machine: int, first: int, draft: int, drafted: 
 
 @inlined
 def exchange_on_machine(
-    walk: Sequences, machine: int, left: int, left_stop: int, right: int, right_stop: int, allowance: float
+    walk: AnnealingState, machine: int, left: int, left_stop: int, right: int, right_stop: int, allowance: float
 ) -> float:
     """Make the move if it adds at most `allowance`. Return what it added, or infinity if it was not made."""
     tip = _with_own_block(walk, machine, _tip_before(walk, machine, left), right, right_stop)
@@ -100,7 +100,7 @@ def exchange_on_machine(
 
 @jitable
 def _bound_with_guests(
-    walk: Sequences, machine: int, first: int, stop: int, home: int, guest: int, guest_stop: int
+    walk: AnnealingState, machine: int, first: int, stop: int, home: int, guest: int, guest_stop: int
 ) -> float:
     """A lower bound on a machine's cost with one of its blocks replaced by a block of the machine `home`."""
     tip = _tip_before(walk, machine, first)
@@ -114,7 +114,14 @@ def _bound_with_guests(
 
 @jitable
 def exchange_between_machines(
-    walk: Sequences, one: int, first: int, stop: int, other: int, other_first: int, other_stop: int, allowance: float
+    walk: AnnealingState,
+    one: int,
+    first: int,
+    stop: int,
+    other: int,
+    other_first: int,
+    other_stop: int,
+    allowance: float,
 ) -> float:
     """As `exchange_on_machine`, for a block of machine `one` and a block of machine `other`."""
     old_cost = machine_cost(walk, one) + machine_cost(walk, other)

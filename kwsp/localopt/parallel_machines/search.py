@@ -7,7 +7,7 @@ from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.annealing import anneal
 from kwsp.localopt.parallel_machines.breeding import BreedingThread
 from kwsp.localopt.parallel_machines.costs import time_sequence
-from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
+from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop, total_cost
 from kwsp.localopt.parallel_machines.starts import by_apparent_cost, first_fit
 from kwsp.localopt.parallel_machines.windows import WindowThread
 from kwsp.model.bulk import collector_paused
@@ -51,7 +51,7 @@ def search(
     PARALLEL_MACHINES.load()
     meter = Meter(budget, monitor)
     with collector_paused():
-        stage = Stage(project)
+        stage = ParallelShop(project)
         lines = stage.lines_of(schedule)
         meter.keep_back(_WRITING_OVER_READING * meter.elapsed)
         if len(stage.jobs) > _MOST_JOBS_FROM_ANY_START and not meter.exhausted:
@@ -63,7 +63,7 @@ def search(
     return schedule.model_copy(update={"evaluations": meter.evaluations})
 
 
-def improve_lines(stage: Stage, lines: list[Line], meter: Meter, bound: float) -> list[Line]:
+def improve_lines(stage: ParallelShop, lines: list[JobSequence], meter: Meter, bound: float) -> list[JobSequence]:
     """The best sequences found. The start may overrun the machines' windows, and is returned if nothing fits."""
     jobs, machines = len(stage.jobs), len(stage.machines)
     whole = jobs <= _MOST_JOBS_WHOLE and machines * (jobs + machines) ** 2 <= _MOST_CHANGEOVERS_WHOLE
@@ -73,7 +73,7 @@ def improve_lines(stage: Stage, lines: list[Line], meter: Meter, bound: float) -
     return best.best_lines
 
 
-def _best_start(stage: Stage, lines: list[Line], meter: Meter) -> list[Line]:
+def _best_start(stage: ParallelShop, lines: list[JobSequence], meter: Meter) -> list[JobSequence]:
     """Annealing cannot carry every job of a large plant far, so it gains much from a good start."""
     effort = meter.elapsed * max(1, len(stage.machines) / 10)  # a guess, until one has been timed
     for look_ahead in _LOOK_AHEADS if stage.times.size <= _MOST_TIMES_TO_REBUILD else ():

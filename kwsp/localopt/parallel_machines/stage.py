@@ -8,7 +8,7 @@ import numpy as np
 
 from kwsp.jit import Ints, Table, table
 from kwsp.localopt.parallel_machines.changeovers import NO_FAMILY, Changeovers
-from kwsp.localopt.parallel_machines.costs import CANNOT, NEVER, Job, Machine, time_sequence
+from kwsp.localopt.parallel_machines.costs import CANNOT, NEVER, Job, MachineRates, time_sequence
 from kwsp.model.bulk import collector_paused
 from kwsp.model.fields import Transfer
 from kwsp.model.measures import measure
@@ -19,7 +19,7 @@ from kwsp.model.schedule import Run, Schedule
 
 
 @dataclass(frozen=True)
-class Line:
+class JobSequence:
     """The jobs of one machine in their order, each started as early as it can be."""
 
     jobs: Ints
@@ -29,7 +29,7 @@ class Line:
     overrun: int
 
 
-class Stage:
+class ParallelShop:
     """Jobs and machines are numbered as the project lists them, until `renumbered`."""
 
     def __init__(self, project: Project) -> None:
@@ -48,7 +48,7 @@ class Stage:
     def changeovers(self, machine: int, old_families: Ints, new_families: Ints) -> Ints:
         return self.tables[machine].between(old_families, new_families)
 
-    def line(self, machine: int, jobs: Ints, changeovers: Ints | None = None) -> Line:
+    def line(self, machine: int, jobs: Ints, changeovers: Ints | None = None) -> JobSequence:
         if changeovers is None:
             families = np.concatenate([self.initial_families[machine : machine + 1], self.families[jobs]])
             changeovers = self.changeovers(machine, families[:-1], families[1:])
@@ -56,12 +56,12 @@ class Stage:
         opens, closes = int(self.machines[machine]["opens"]), int(self.machines[machine]["closes"])  # type: ignore[index]
         cost = time_sequence(self.jobs, self.machines, machine, self.times[machine], jobs, changeovers, opens, ends)
         cost += self._weight("makespan") * opens
-        return Line(jobs, changeovers, ends, cost, max(0, int(ends[-1]) - closes) if len(jobs) else 0)
+        return JobSequence(jobs, changeovers, ends, cost, max(0, int(ends[-1]) - closes) if len(jobs) else 0)
 
-    def lines(self, sequences: list[list[int]] | list[Ints]) -> list[Line]:
+    def lines(self, sequences: list[list[int]] | list[Ints]) -> list[JobSequence]:
         return [self.line(machine, np.array(jobs, np.int64)) for machine, jobs in enumerate(sequences)]
 
-    def lines_of(self, schedule: Schedule) -> list[Line]:
+    def lines_of(self, schedule: Schedule) -> list[JobSequence]:
         """The sequences of a schedule that makes each order in one lot."""
         numbers = {order.name: number for number, order in enumerate(self.project.orders)}
         sequences: list[list[int]] = [[] for _ in self._plant]
@@ -70,7 +70,7 @@ class Stage:
                 sequences[self.machine_numbers[run.machine]].append(numbers[run.order])
         return self.lines(sequences)
 
-    def renumbered(self, lines: list[Line]) -> tuple["Stage", list[Line]]:
+    def renumbered(self, lines: list[JobSequence]) -> tuple["ParallelShop", list[JobSequence]]:
         """The same with the jobs numbered along the lines, so that timing a line reads memory in order."""
         order, other = np.concatenate([line.jobs for line in lines]), copy(self)
         other.jobs, other.families = self.jobs[:][order], self.families[order]
@@ -80,7 +80,7 @@ class Stage:
         return other, [replace(line, jobs=new_numbers[line.jobs]) for line in lines]
 
     @collector_paused()
-    def schedule(self, lines: list[Line], transfer: Transfer | None = None) -> Schedule:
+    def schedule(self, lines: list[JobSequence], transfer: Transfer | None = None) -> Schedule:
         runs: list[Run] = []
         for (name, machine), line in zip(self.machine_numbers.items(), lines, strict=True):
             starts = line.ends - self.times[machine, line.jobs]
@@ -128,8 +128,8 @@ class Stage:
         per_lot = np.array([operation.time_per_lot for operation in operations], np.int64)
         return np.where(per_item == CANNOT, CANNOT, per_item * quantities + per_lot)
 
-    def _machine_table(self) -> Table[Machine]:
-        machines = table(Machine, len(self._plant))
+    def _machine_table(self) -> Table[MachineRates]:
+        machines = table(MachineRates, len(self._plant))
         machines["opens"] = [machine.available_from for _, machine in self._plant]
         machines["closes"] = np.maximum([_until(each.available_until) for _, each in self._plant], machines["opens"])
         idle_costs = np.array([machine.idle_cost for _, machine in self._plant], float)
@@ -154,7 +154,7 @@ class Stage:
         self.tables = [tables[name] for name in names]
 
 
-def total_cost(lines: list[Line]) -> float:
+def total_cost(lines: list[JobSequence]) -> float:
     """Infinite where a machine works past its closing time."""
     return np.inf if any(line.overrun for line in lines) else sum(line.cost for line in lines)
 

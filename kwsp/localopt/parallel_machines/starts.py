@@ -6,10 +6,10 @@ import numpy as np
 
 from kwsp.jit import Ints
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.stage import Line, Stage
+from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop
 
 
-def first_fit(stage: Stage, order: Ints) -> list[Line]:
+def first_fit(stage: ParallelShop, order: Ints) -> list[JobSequence]:
     """Each job in turn on the machine where it would end first, were there no changeovers and no closing times."""
     if len(stage.machines) == 1:
         return stage.lines([order])
@@ -22,11 +22,11 @@ def first_fit(stage: Stage, order: Ints) -> list[Line]:
     return stage.lines(sequences)
 
 
-def by_due_date(stage: Stage) -> Ints:
+def by_due_date(stage: ParallelShop) -> Ints:
     return np.lexsort([stage.jobs["release"], stage.jobs["due"]])
 
 
-def by_apparent_cost(stage: Stage, look_ahead: float) -> Ints:
+def by_apparent_cost(stage: ParallelShop, look_ahead: float) -> Ints:
     """The apparent tardiness cost rule on all machines pooled, `look_ahead` being a share of the whole work."""
     jobs, machine_count = stage.jobs, len(stage.machines)
     lengths = np.mean(stage.times, axis=0, where=stage.times != CANNOT)

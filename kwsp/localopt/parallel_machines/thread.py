@@ -7,7 +7,7 @@ import numpy as np
 
 from kwsp.localopt.parallel_machines.annealer import Annealer
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.stage import Line, Stage, total_cost
+from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop, total_cost
 from kwsp.search.annealing import cooled, steered
 
 _COOLING = 0.03  # the share of uphill moves at a cycle's end, over that at its start
@@ -19,7 +19,7 @@ _LONGEST_STEP = 20_000
 class SequenceThread(ABC):
     """Its temperature needs no knowledge of the scale of costs: it follows a planned share of uphill moves."""
 
-    def __init__(self, stage: Stage, lines: list[Line], seed: int) -> None:
+    def __init__(self, stage: ParallelShop, lines: list[JobSequence], seed: int) -> None:
         self.stage, self.best_lines, self.best_cost = stage, lines, total_cost(lines)
         self.random = np.random.default_rng(seed)
         self._scale = _typical_move_cost(stage)
@@ -53,7 +53,7 @@ class SequenceThread(ABC):
             yield step
 
 
-def _typical_move_cost(stage: Stage) -> float:
+def _typical_move_cost(stage: ParallelShop) -> float:
     rate = sum(np.mean(stage.jobs[name]) for name in ("delay_rate", "flow_rate"))
     rate += sum(np.mean(stage.machines[name]) for name in ("end_rate", "changeover_rate"))
     time = np.mean(stage.times, where=stage.times != CANNOT)

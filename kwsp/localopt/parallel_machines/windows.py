@@ -10,8 +10,8 @@ import numpy as np
 
 from kwsp.jit import Ints, Table, table
 from kwsp.localopt.parallel_machines.annealer import Annealer, Stretch
-from kwsp.localopt.parallel_machines.costs import CANNOT, Machine, time_sequence
-from kwsp.localopt.parallel_machines.stage import Line, total_cost
+from kwsp.localopt.parallel_machines.costs import CANNOT, MachineRates, time_sequence
+from kwsp.localopt.parallel_machines.stage import JobSequence, total_cost
 from kwsp.localopt.parallel_machines.thread import SequenceThread
 
 _WINDOW_JOBS = 100
@@ -76,9 +76,9 @@ class WindowThread(SequenceThread):
         before = families[jobs[span.start - 1]] if span.start else self.stage.initial_families[machine]
         return Stretch(machine, jobs[span], before, families[jobs[span.stop]] if span.stop < len(jobs) else None)
 
-    def _machines(self, spans: dict[int, slice]) -> Table[Machine]:
+    def _machines(self, spans: dict[int, slice]) -> Table[MachineRates]:
         """The machines as the window sees them: open after the jobs before it, and charged for those after it."""
-        machines = table(Machine, len(spans))
+        machines = table(MachineRates, len(spans))
         machines[:][:] = self.stage.machines[list(spans)]  # type: ignore[call-overload]
         for row, (machine, span) in enumerate(spans.items()):
             line = self.best_lines[machine]
@@ -93,14 +93,14 @@ class WindowThread(SequenceThread):
                 machines["overrun_rate"][row] = max(late - 2 * now + early, 0) / step
         return machines
 
-    def _tail_cost(self, machine: int, line: Line, first: int, free: int) -> float:
+    def _tail_cost(self, machine: int, line: JobSequence, first: int, free: int) -> float:
         stage, jobs, changeovers = self.stage, line.jobs[first:], line.changeovers[first:]
         unused_ends = np.empty_like(jobs)
         return time_sequence(
             stage.jobs, stage.machines, machine, stage.times[machine], jobs, changeovers, free, unused_ends
         )
 
-    def _spliced(self, stretch: Stretch, span: slice, jobs: Ints) -> Line:
+    def _spliced(self, stretch: Stretch, span: slice, jobs: Ints) -> JobSequence:
         line = self.best_lines[stretch.machine]
         with_next = np.concatenate([jobs, line.jobs[span.stop : span.stop + 1]])
         families = np.concatenate([[stretch.family_before], self.stage.families[with_next]])

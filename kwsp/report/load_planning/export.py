@@ -5,11 +5,11 @@ from pathlib import Path
 
 from kwsp.db.atomic import write_atomically
 from kwsp.errors import InputError
-from kwsp.load_planning.horizons import Plan
+from kwsp.load_planning.horizons import LoadPlan
 from kwsp.report.load_planning.tables import TABLES, plan_document
 
 
-def plan_json(plan: Plan) -> str:
+def plan_json(plan: LoadPlan) -> str:
     """One row of a table to a line."""
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
     members = [
@@ -26,7 +26,7 @@ def check_destination(path: Path) -> None:
         raise InputError(f"{path}: end the name with .json or .xlsx, or name a folder for CSV files.")
 
 
-def save_plan(plan: Plan, path: Path) -> None:
+def save_plan(plan: LoadPlan, path: Path) -> None:
     check_destination(path)
     if path.suffix.lower() == ".json":
         write_atomically(path, plan_json(plan))

@@ -3,7 +3,7 @@
 import math
 
 from kwsp.load_planning.horizons import HorizonPlan
-from kwsp.load_planning.outcome import Outcome
+from kwsp.load_planning.outcome import Assessment
 from kwsp.load_planning.wording import amount
 from kwsp.report.load_planning.views import quantity, share
 
@@ -45,7 +45,7 @@ def miss_lines(plan: HorizonPlan) -> list[str]:
     return [f'Horizon "{plan.name}" cannot reach its closing stocks. At the nearest:', *lines] if lines else []
 
 
-def _figures(plan: HorizonPlan, outcome: Outcome) -> dict[str, str]:
+def _figures(plan: HorizonPlan, outcome: Assessment) -> dict[str, str]:
     measures, currency = outcome.measures, plan.programme.plant.currency
     figures = {f"Profit ({currency})" if currency else "Profit": quantity(outcome.profit)}
     if measures.joint is None:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kwsp.load_planning.horizons import HorizonPlan, Plan
-from kwsp.load_planning.programme import Kind, Variable
+from kwsp.load_planning.horizons import HorizonPlan, LoadPlan
+from kwsp.load_planning.programme import Role, Variable
 
 Record = dict[str, Any]
 FORMAT_VERSION = 1
@@ -28,7 +28,7 @@ class Table(NamedTuple):
         return [dict(zip(headings, [name, *map(_tidy, row)], strict=True)) for row in self.rows(horizon)]
 
 
-def plan_document(plan: Plan) -> dict[str, Any]:
+def plan_document(plan: LoadPlan) -> dict[str, Any]:
     plant = plan.plant
     return {
         "kwsp_plan_result": FORMAT_VERSION,
@@ -61,12 +61,12 @@ def _horizon(plan: HorizonPlan) -> Iterator[tuple]:
 def _periods(plan: HorizonPlan) -> Iterator[tuple]:
     programme = plan.programme
 
-    def earned(values: np.ndarray, *kinds: Kind) -> np.ndarray:
+    def earned(values: np.ndarray, *kinds: Role) -> np.ndarray:
         columns = programme.of_kind(*kinds)
         periods = np.array([programme.variables[column].period for column in columns], dtype=int)
         return np.bincount(periods, programme.profit[columns] * values[columns], len(programme.periods)).astype(float)
 
-    parts = [(Kind.SOLD,), (Kind.BOUGHT,), (Kind.THROUGHPUT, Kind.COMPONENT, Kind.STOCK)]
+    parts = [(Role.SOLD,), (Role.BOUGHT,), (Role.THROUGHPUT, Role.COMPONENT, Role.STOCK)]
     sales, purchases, running = (earned(plan.after.values, *kinds) for kinds in parts)
     profit, before = sales + purchases + running, np.sum([earned(plan.before.values, *kinds) for kinds in parts], 0)
     low, high = (profit + band[:-1] for band in plan.profit_band)
@@ -76,7 +76,7 @@ def _periods(plan: HorizonPlan) -> Iterator[tuple]:
         yield (*period, *row)
 
 
-def _flows(plan: HorizonPlan, *kinds: Kind) -> Iterator[tuple[int, Variable, float, float]]:
+def _flows(plan: HorizonPlan, *kinds: Role) -> Iterator[tuple[int, Variable, float, float]]:
     """The flows that run before or after switching, in order of time."""
     columns = np.sort(plan.programme.of_kind(*kinds))
     amounts = np.column_stack([plan.after.values[columns], plan.before.values[columns]])
@@ -88,13 +88,13 @@ def _flows(plan: HorizonPlan, *kinds: Kind) -> Iterator[tuple[int, Variable, flo
 
 def _loads(plan: HorizonPlan) -> Iterator[tuple]:
     rates = {(unit.name, each.name): each.rate for unit in plan.programme.plant.units for each in unit.regimes}
-    for _, flow, amount, before in _flows(plan, Kind.THROUGHPUT):
+    for _, flow, amount, before in _flows(plan, Role.THROUGHPUT):
         period, time = plan.programme.periods[flow.period], amount / rates[flow.owner, flow.part]
         yield period.name, flow.owner, flow.part, amount, time, time / period.length, before
 
 
 def _blends(plan: HorizonPlan) -> Iterator[tuple]:
-    flows = list(_flows(plan, Kind.COMPONENT))
+    flows = list(_flows(plan, Role.COMPONENT))
     blended = dict.fromkeys(((flow.period, flow.owner) for _, flow, _, _ in flows), 0.0)
     for _, flow, amount, _ in flows:
         blended[flow.period, flow.owner] += amount
@@ -105,8 +105,8 @@ def _blends(plan: HorizonPlan) -> Iterator[tuple]:
 
 def _trades(plan: HorizonPlan) -> Iterator[tuple]:
     programme = plan.programme
-    for column, flow, amount, before in _flows(plan, Kind.BOUGHT, Kind.SOLD):
-        side, sign = ("sale", 1) if flow.kind is Kind.SOLD else ("supply", -1)
+    for column, flow, amount, before in _flows(plan, Role.BOUGHT, Role.SOLD):
+        side, sign = ("sale", 1) if flow.kind is Role.SOLD else ("supply", -1)
         price = sign * float(programme.profit[column])
         yield programme.periods[flow.period].name, side, flow.owner, flow.part, amount, price, before
 

@@ -12,8 +12,8 @@ from kwsp.model.objective import Objective
 from kwsp.report.text import figure
 from kwsp.report.tuning.text import algorithm_table, line, number, or_null, plain_table
 from kwsp.tuning.evol import Story
-from kwsp.tuning.parameters import Offer
-from kwsp.tuning.tune import METHODS, Comparison, Tuned
+from kwsp.tuning.parameters import ParameterSet
+from kwsp.tuning.tune import METHODS, BookCosts, Tuned
 
 _MOST_STAGES = 24
 
@@ -58,11 +58,11 @@ def _comparisons(tuned: Tuned) -> Iterator[RenderableType]:
         )
 
 
-def _means(comparisons: Sequence[Comparison]) -> tuple[float, float]:
+def _means(comparisons: Sequence[BookCosts]) -> tuple[float, float]:
     return fmean(each.tuned for each in comparisons), fmean(each.preset_cost for each in comparisons)
 
 
-def gain(comparisons: Sequence[Comparison]) -> float | None:
+def gain(comparisons: Sequence[BookCosts]) -> float | None:
     """The share of the best presets' cost that the tuned algorithm saves; negative where it does worse."""
     found, preset = _means(comparisons)
     if found == preset and math.isfinite(found):
@@ -70,7 +70,7 @@ def gain(comparisons: Sequence[Comparison]) -> float | None:
     return or_null((preset - found) / abs(preset)) if preset else None
 
 
-def _gain_in_words(comparisons: Sequence[Comparison]) -> str:
+def _gain_in_words(comparisons: Sequence[BookCosts]) -> str:
     (found, preset), share = _means(comparisons), gain(comparisons)
     if found == preset:
         return "the same"
@@ -107,7 +107,7 @@ def _shortened(rows: Sequence[tuple[str, ...]]) -> Sequence[tuple[str, ...]]:
     return rows if len(rows) <= _MOST_STAGES + 1 else [*rows[:half], ("...",), *rows[-half:]]
 
 
-def parameter_table(offer: Offer) -> RenderableType:
+def parameter_table(offer: ParameterSet) -> RenderableType:
     usual = {each.path for each in offer.usual()}
     rows = [
         ("*" if path in usual else "", path, f"{each.range.low:g}:{each.range.high:g}", each.meaning)

@@ -15,7 +15,7 @@ from kwsp.model.time.clock import Clock
 from kwsp.report.charts.glyphs import WORKING_COLOUR, fitted, glyphs_for
 from kwsp.report.deadline import deadline_text
 from kwsp.report.tuning.text import line, number, or_null, plain_table
-from kwsp.tuning.robustness import Outcome, Robustness
+from kwsp.tuning.robustness import Robustness, ScenarioResults
 
 _MOST_ORDERS = 40
 
@@ -115,7 +115,7 @@ def robustness_document(result: Robustness) -> dict[str, Any]:
     }
 
 
-def _outcome_document(outcome: Outcome, first: Outcome) -> dict[str, Any]:
+def _outcome_document(outcome: ScenarioResults, first: ScenarioResults) -> dict[str, Any]:
     gap, error = outcome.difference_from(first)
     return {
         "name": outcome.name,

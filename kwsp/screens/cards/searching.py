@@ -19,7 +19,7 @@ from kwsp.screens.widgets.fields import Field, FieldError, TextField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.views import View, ViewBar
 from kwsp.search.progress import Monitor, Progress
-from kwsp.tuning.parameters import Offer
+from kwsp.tuning.parameters import ParameterSet
 
 T = TypeVar("T")
 SETUP, GRAPH = View("u", "setup", "Setup"), View("g", "graph", "Graph")
@@ -150,14 +150,14 @@ class SearchCard(Card):
         if trouble is not None:
             self.workbench.tell(trouble, "warning")
 
-    def find_parameters(self, then: Callable[[Offer | None], object]) -> None:
+    def find_parameters(self, then: Callable[[ParameterSet | None], object]) -> None:
         """A project that is still being put together offers none."""
         project, control = self.session.project, self.session.control
 
-        def work() -> Offer | None:
+        def work() -> ParameterSet | None:
             with suppress(InputError):
                 validate(project)
-                offer = Offer([project], control)
+                offer = ParameterSet([project], control)
                 return offer if project.orders and offer.parameters else None
             return None
 

@@ -166,11 +166,11 @@ class ControlTables:
         technologies["campaign_offset"][visitors] = places - technologies["first_operation"][visitors]
         return group
 
-    def _steps(self) -> Table[state.Step]:
+    def _steps(self) -> Table[state.OrderOperation]:
         """Corrections for orders that are not in this project are passed over, so that the algorithm can be reused."""
         work = self.work
         count = int(work.technologies["operation_count"][work.orders["technology"]].sum())
-        steps = table_of(state.Step, count, time_factor=1)
+        steps = table_of(state.OrderOperation, count, time_factor=1)
         for index, order in enumerate(self.plant.project.orders if self.control.corrections else ()):
             if bonuses := self.control.corrections.get(order.name):
                 operations = work.operations_of(work.orders["technology"][index])

@@ -58,7 +58,7 @@ class PartialTables:
             self._offsets[technology] = {each.name: at for at, each in enumerate(self.work.operations_of(technology))}
         return self._offsets[technology][operation]
 
-    def _lots(self) -> Table[state.PlannedLot]:
+    def _lots(self) -> Table[state.GivenLot]:
         given, work = self.partial.lots, self.work
         orders = work.plant.project.orders
         made: Counter[str] = Counter()
@@ -73,7 +73,7 @@ class PartialTables:
         own = work.technologies["transfer"][work.orders["technology"][order]]
         part_size = np.array([lot.part_size or 0 for lot in given], np.int64)
         return table_of(
-            state.PlannedLot,
+            state.GivenLot,
             len(given),
             order=order,
             items=items,

@@ -26,7 +26,7 @@ TIME_MINIMUM, TIME_DESIRED, TIME_MAXIMUM, W21 = 8, 9, 10, 11
 C1, BATCHES_AHEAD, FIRST_WEIGHT = 16, 24, 25
 
 
-class Settings:
+class SimSettings:
     guarded: bool  # the routes can deadlock
     has_windows: bool
     stop_asked: bool  # set from another thread
@@ -221,7 +221,7 @@ class Order:
     open_to_lines: bool
 
 
-class Step:
+class OrderOperation:
     """One operation of one order."""
 
     bonus: float
@@ -318,7 +318,7 @@ class LookAheadMove:
     former_machine: int
 
 
-class PlannedLot:
+class GivenLot:
     order: int
     items: int
     release: int
@@ -347,7 +347,7 @@ class TimeConstraints:
 
 
 class Sim(NamedTuple):
-    settings: Table[Settings]
+    settings: Table[SimSettings]
     groups: Table[Group]
     machines: Table[Machine]
     spans: Table[Span]
@@ -358,14 +358,14 @@ class Sim(NamedTuple):
     options: Table[Option]
     links: Ints
     orders: Table[Order]
-    steps: Table[Step]
+    steps: Table[OrderOperation]
     # The control algorithm and the objective
     numbers: Floats
     terms: Table[Term]
     program: Table[Instruction]
     objective: Floats
     # The plan, where the lots are given
-    planned_lots: Table[PlannedLot]
+    planned_lots: Table[GivenLot]
     task_constraints: Table[TaskConstraints]
     time_constraints: Table[TimeConstraints]
     given_shares: Table[Share]

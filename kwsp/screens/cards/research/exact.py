@@ -18,7 +18,7 @@ from kwsp.screens.widgets.views import View
 from kwsp.search.progress import Budget, Monitor, Progress
 
 if TYPE_CHECKING:
-    from kwsp.exact.solve import Outcome
+    from kwsp.exact.solve import ExactResult
 
 _VIEWS = [SETUP, GRAPH, View("t", "chart", "Gantt")]
 _COMMON: list[Field] = [
@@ -85,7 +85,7 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def start(self, values: dict[str, Any]) -> None:
         project = self.session.valid_project()
 
-        def work(monitor: Monitor) -> "Outcome":
+        def work(monitor: Monitor) -> "ExactResult":
             from kwsp.exact.paper import PaperSettings
             from kwsp.exact.solve import solve_exactly
 
@@ -95,7 +95,7 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
                 project, budget, monitor, paper=paper if values["paper"] else None, megabytes=megabytes
             )
 
-        def done(outcome: "Outcome") -> None:
+        def done(outcome: "ExactResult") -> None:
             self.session.record(outcome.schedule, None, "exact", project)
             if self.session.project is project:
                 self.chart.show(project, outcome.schedule)
@@ -110,7 +110,7 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def _show_fields(self, paper: bool) -> None:
         self.form.show_only([field.key for field in ([*_COMMON, *_OF_THE_PAPER] if paper else _COMMON)])
 
-    def _show_verdict(self, outcome: "Outcome | None") -> None:
+    def _show_verdict(self, outcome: "ExactResult | None") -> None:
         self._verdict.display = outcome is not None
         if outcome is not None:
             from kwsp.report.exact import states_in_words, verdict

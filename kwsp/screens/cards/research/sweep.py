@@ -34,7 +34,7 @@ from kwsp.screens.widgets.text import plain
 from kwsp.screens.widgets.views import View
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
-from kwsp.tuning.parameters import Offer
+from kwsp.tuning.parameters import ParameterSet
 from kwsp.tuning.ranges import parse_axis
 from kwsp.tuning.sweep import Sweep, sweep
 
@@ -43,7 +43,7 @@ _VALUES_HELP = "From:to, from:to:step, or a list such as 1,2,4."
 _MOST_CHOICES = 400
 
 
-def _fields(offer: Offer | None, down: str, across: str) -> list[Field]:
+def _fields(offer: ParameterSet | None, down: str, across: str) -> list[Field]:
     offered = offer.parameters if offer else {}
     paths = [path for path, each in offered.items() if each.useful or not path.startswith("groups.")][:_MOST_CHOICES]
     options = [("none", ""), *((path, path) for path in paths)]
@@ -76,7 +76,7 @@ five by itself.
         self.table, self.caption = FilterTable(by_cell=True, empty="No sweep yet. Press r."), Static(classes="note")
         self.map = Page("No sweep yet. Press r.")
         self.result: Sweep | None = None
-        self._offer: Offer | None = None
+        self._offer: ParameterSet | None = None
         table = Vertical(self.caption, self.table, buttons(take="Take this cell", export="Export"))
         form = Form(_fields(None, "", ""), {"down": "", "across": ""})
         super().__init__(form, LivePlot(against="evaluations"), table=table, map=self.map)
@@ -90,7 +90,7 @@ five by itself.
             self.plot.reset()
         self.find_parameters(self._offer_parameters)
 
-    def _offer_parameters(self, offer: Offer | None) -> None:
+    def _offer_parameters(self, offer: ParameterSet | None) -> None:
         values = self.settings
         offered = offer.parameters if offer else {}
         if self._offer is None or not {values["down"], values["across"]} <= {"", *offered}:
@@ -112,7 +112,7 @@ five by itself.
         for key in filter(values.get, ("down", "across")):
             vary.append("=".join(filter(None, (values[key], values[f"{key}_values"]))))
             with beside(f"{key}_values"):
-                parse_axis(vary[-1], self._offer or Offer([project], control))
+                parse_axis(vary[-1], self._offer or ParameterSet([project], control))
 
         def work(monitor: Monitor) -> tuple[Sweep, Schedule]:
             result = sweep(project, control, vary, Budget(workers=values["workers"]), monitor, values["cluster"])

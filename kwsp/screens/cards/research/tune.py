@@ -24,7 +24,7 @@ from kwsp.search.progress import Budget
 from kwsp.tuning.evol import Evol, parse_pairs
 from kwsp.tuning.evol_corrections import CORRECTIONS
 from kwsp.tuning.search import Evolution
-from kwsp.tuning.tune import METHODS, Book, Request, Tuned, tune
+from kwsp.tuning.tune import METHODS, Book, Tuned, TuningRequest, tune
 
 _VIEWS = [
     SETUP,
@@ -126,14 +126,14 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
         budget = Budget(values["seconds"], values["evaluations"], values["workers"], values["seed"])
         self.search("Tuning", lambda monitor: tune(request, budget, monitor), self._show)
 
-    def _request(self, project: Project, values: dict[str, Any]) -> Request:
+    def _request(self, project: Project, values: dict[str, Any]) -> TuningRequest:
         book, common = Book("This project", project), {"start": self.session.control, "cluster": values["cluster"]}
         if values["method"] == "evol":
             with beside("pairs"):
                 corrections = [values["corrections"]] if values["corrections"] else Evol().corrections
                 evol = Evol(corrections, values["pairs"] or Evol().pairs, values["rounds"], values["target"])
-            return Request([book], method="evol", evol=evol, **common)
-        return Request(
+            return TuningRequest([book], method="evol", evol=evol, **common)
+        return TuningRequest(
             [book, *self.books.books(held_out=False)],
             self.books.books(held_out=True),
             values["method"],

@@ -13,7 +13,7 @@ from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import TextField
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
-from kwsp.tuning.parameters import Offer, Parameter
+from kwsp.tuning.parameters import ParameterSet, Tunable
 from kwsp.tuning.ranges import parse_ranges
 from kwsp.tuning.tune import Book
 
@@ -23,7 +23,7 @@ class ParameterList(Vertical):
 
     def __init__(self) -> None:
         super().__init__()
-        self._offer: Offer | None = None
+        self._offer: ParameterSet | None = None
         self._chosen: dict[str, str | None] = {}  # a path, and its range unless the usual one will do
         columns = [
             Column("", lambda each: "[x]" if each.range.path in self._chosen else "[ ]"),
@@ -43,14 +43,14 @@ class ParameterList(Vertical):
     def vary(self) -> list[str]:
         return [path if given is None else f"{path}={given}" for path, given in self._chosen.items()]
 
-    def show(self, offer: Offer | None) -> None:
+    def show(self, offer: ParameterSet | None) -> None:
         self._offer, offered = offer, offer.parameters if offer else {}
         self._chosen = {path: given for path, given in self._chosen.items() if path in offered}
         self.table.set_rows(
             sorted(offered.values(), key=lambda each: (each.range.path.startswith("groups."), not each.useful))
         )
 
-    def _range_of(self, parameter: Parameter) -> str:
+    def _range_of(self, parameter: Tunable) -> str:
         return self._chosen.get(parameter.range.path) or f"{parameter.range.low:g}:{parameter.range.high:g}"
 
     def on_filter_table_highlighted(self, event: FilterTable.Highlighted) -> None:

@@ -15,9 +15,9 @@ from kwsp.db.workspace.records import Json
 from kwsp.errors import InputError
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.model.project import Order
-from kwsp.replan.changes import Move
+from kwsp.replan.changes import MovedRun
 from kwsp.replan.events import Event, RushOrder
-from kwsp.replan.promise import Offer, promise
+from kwsp.replan.promise import DateOffer, promise
 from kwsp.replan.replan import Method, Replanned, replan, still_holds
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.replanning import offer_lines, progress_line, summary
@@ -131,7 +131,7 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
         found = [
             at
             for at, run in enumerate(runs)
-            if (run == item.after if isinstance(item, Move) else run.order == item.order)
+            if (run == item.after if isinstance(item, MovedRun) else run.order == item.order)
         ]
         if found:
             self.action_view("plan")
@@ -233,7 +233,7 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
     def _promise(self, order: Order) -> None:
         project, plan, control = self.session.project, self.plan, self.session.control
 
-        def ask(offers: list[Offer]) -> None:
+        def ask(offers: list[DateOffer]) -> None:
             answers = {f"Accept {self.session.clock.format_instant(offer.ready)}": offer.result for offer in offers}
 
             def chosen(answer: str | None) -> None:

@@ -28,7 +28,7 @@ from kwsp.screens.widgets.views import View, ViewBar
 from kwsp.search.progress import Monitor
 
 if TYPE_CHECKING:
-    from kwsp.load_planning.horizons import Plan
+    from kwsp.load_planning.horizons import LoadPlan
 
 _PARTS: dict[str, type[Part]] = {
     "Nodes": storage.Nodes,
@@ -114,7 +114,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         self._side, self._horizon, self._scope = "plant", 0, "each"
         self._tab = {side: tabs[0] for side, tabs in _TABS.items()}
         self._asked: tuple[Plant, str] | None = None
-        self._answer: Plan | KwspError | None = None
+        self._answer: LoadPlan | KwspError | None = None
         self._drawn: Any = None
 
     def update_view(self, changes: Change) -> None:
@@ -133,7 +133,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         return self._asked is not None and self._asked[0] is self._slot.plant and self._asked[1] == self._scope
 
     @property
-    def _plan(self) -> "Plan | None":
+    def _plan(self) -> "LoadPlan | None":
         """The plan of the plant as it is now, if there is one."""
         return self._answer if self._is_asked and not isinstance(self._answer, KwspError) else None
 
@@ -161,7 +161,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
     def _draw_tabs(self) -> None:
         horizons = sorted(self._slot.plant.horizons, key=lambda horizon: -horizon.length)
         names = [line(horizon.name).plain for horizon in horizons]
-        first = f"Plan: {names[0]}" if names else "Plan"
+        first = f"Plan: {names[0]}" if names else "LoadPlan"
         sides = [
             View("", "plant", "Plant"),
             *(View("", f"plan-{at}", name) for at, name in enumerate([first, *names[1:]])),
@@ -181,7 +181,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
             return editor, line(f"To plan: {fault_in_words(plant, missing[0])}", "$text-warning")
         return editor, line("Ready: p shows the plan.", "$text-muted")
 
-    def _draw_plan(self, plan: "Plan | None") -> tuple[Widget, Content]:
+    def _draw_plan(self, plan: "LoadPlan | None") -> tuple[Widget, Content]:
         words, tab = self.query_one("#words", Static), self._tab["plan"]
         if plan is None:
             words.update(self._why_no_plan())
@@ -207,7 +207,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         asked = self._asked = (self._slot.plant, self._scope)
         self._answer = None
 
-        def work(monitor: Monitor) -> "Plan | KwspError":
+        def work(monitor: Monitor) -> "LoadPlan | KwspError":
             from kwsp.load_planning.horizons import plan
 
             try:
@@ -215,7 +215,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
             except KwspError as error:
                 return error
 
-        def answered(answer: "Plan | KwspError") -> None:
+        def answered(answer: "LoadPlan | KwspError") -> None:
             if self._asked is asked:
                 self._answer = answer
                 self.note_changes(Change.DOCUMENTS)

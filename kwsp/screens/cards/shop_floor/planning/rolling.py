@@ -9,12 +9,12 @@ from kwsp.screens.editing.kind import Values
 from kwsp.screens.widgets.dialogs import FormDialog
 
 if TYPE_CHECKING:
-    from kwsp.load_planning.horizons import Plan
+    pass
 
 _INTRO = "Plan again from a later time. Enter the stocks that are actually there; one left empty is as planned."
 
 
-def rolling_dialog(slot: PlantSlot, plan: "Plan | None") -> FormDialog:
+def rolling_dialog(slot: PlantSlot, plan: "LoadPlan | None") -> FormDialog:
     """Without a plan, as when the plant is infeasible, every stock must be given."""
     plant = slot.plant
     if not plant.horizons:
