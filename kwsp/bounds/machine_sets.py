@@ -1,4 +1,4 @@
-"""Sets of machines, each with the tasks that cannot leave it."""
+"""Sets of machines, each with the tasks that no machine outside it can do."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -9,7 +9,7 @@ from kwsp.model.routes import in_route_order
 
 
 class RelaxedTask(NamedTuple):
-    """No run of it starts before `head`, and its order ends at least `tail` after each run."""
+    """An order's work in one operation. It starts no sooner than `head`, and the order ends `tail` or more later."""
 
     head: int
     work: int
@@ -21,6 +21,8 @@ class RelaxedTask(NamedTuple):
 
 
 class OrderFloor(NamedTuple):
+    """The least times that an order needs when it is alone in the plant."""
+
     first_end: int  # of any one item
     last_end: int
     item_span: int  # from an item's first start to its last end
@@ -37,7 +39,7 @@ class _Step(NamedTuple):
 
 
 class RelaxedProject:
-    """`tasks` is keyed by the set of machines that can do them, one bit for each of `machines`."""
+    """A project as relaxed tasks, keyed by the set of machines that can do them: one bit for each of `machines`."""
 
     def __init__(self, project: Project, transfer: Transfer | None) -> None:
         self.project = project

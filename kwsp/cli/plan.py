@@ -16,7 +16,7 @@ from kwsp.errors import InputError, suggestion
 from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
-    pass
+    from kwsp.load_planning.horizons import LoadPlan
 
 _VIEWS_HELP = "loads, stocks, profit, switches, risks, ranges, trades, blends or all. May be repeated."
 _MOST_ROWS_UNASKED = 40

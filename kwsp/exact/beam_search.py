@@ -1,6 +1,6 @@
-"""One sweep through all stages that keeps a limited number of states in each.
+"""Beam search: one pass through all stages that keeps a limited number of states in each.
 
-If no stage overflows, the sweep is a proof. Otherwise it keeps the states with the least bounds, and the least bound
+If no stage overflows, the pass is a proof. Otherwise it keeps the states with the least bounds, and the least bound
 that it dropped still bounds every schedule that it did not see.
 """
 
@@ -12,10 +12,10 @@ import numpy as np
 from kwsp.exact import expansion
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import FILLED, JOBS_PER_WORD, MADE, NO_STATE, Expansion, StageState, expand
+from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.precedence import known_precedences
 from kwsp.exact.problem import ExactProblem
 from kwsp.exact.relaxation import Relaxation
-from kwsp.exact.standing import Incumbent
 from kwsp.jit import Ints, table
 from kwsp.search.meter import Meter
 
@@ -25,11 +25,12 @@ _TRAIL_BYTES = 6  # for each state of a past stage: its parent and its move
 
 
 class BeamSearch:
+    """One beam search of a given width. `memory` is in bytes, and narrows the beam where it has to."""
+
     def __init__(
-        self, problem: ExactProblem, relaxed: Relaxation, standing: Incumbent, counts: Counts, width: int, memory: int
+        self, problem: ExactProblem, relaxed: Relaxation, incumbent: Incumbent, counts: Counts, width: int, memory: int
     ) -> None:
-        """`memory` is in bytes, and narrows the sweep where it has to."""
-        self._problem, self._relaxed, self._standing, self._counts = problem, relaxed, standing, counts
+        self._problem, self._relaxed, self._incumbent, self._counts = problem, relaxed, incumbent, counts
         self._width, self._memory = width, memory
         self._least_dropped = math.inf
         self._trail: list[tuple[np.ndarray, np.ndarray]] = []
@@ -42,21 +43,21 @@ class BeamSearch:
         self.was_narrowed = False
 
     def run(self, meter: Meter) -> None:
-        count, standing = len(self._problem.jobs), self._standing
+        count, incumbent = len(self._problem.jobs), self._incumbent
         while len(self._trail) < count and len(self._states):
             if not self._next_stage(meter):
                 return
-            standing.raise_bound(min(self._least_dropped, self._states["bound"].min(initial=math.inf)))
-            if standing.is_settled:
+            incumbent.raise_bound(min(self._least_dropped, self._states["bound"].min(initial=math.inf)))
+            if incumbent.is_settled:
                 return
         if len(self._states):
-            standing.offer(standing.stage.lines(self._sequences(int(np.argmin(self._states["value"])))))
-        standing.raise_bound(self._least_dropped)
+            incumbent.offer(incumbent.shop.sequences(self._sequences(int(np.argmin(self._states["value"])))))
+        incumbent.raise_bound(self._least_dropped)
 
     def _next_stage(self, meter: Meter) -> bool:
         """Replace the states by their children. False if the budget ended first."""
         width = self._affordable_width()
-        step, cutoff, parent = self._new_step(width), self._standing.cutoff, 0
+        step, cutoff, parent = self._new_expansion(width), self._incumbent.cutoff, 0
         slice_size = 1 + _SLICE_PLACEMENTS // len(self._problem.jobs)
         while parent < len(self._states):
             if meter.exhausted:
@@ -78,7 +79,7 @@ class BeamSearch:
         left = self._memory - _TRAIL_BYTES * sum(len(parents) for parents, _ in self._trail)
         return max(1, min(self._width, int(left / each)))
 
-    def _new_step(self, width: int) -> Expansion:
+    def _new_expansion(self, width: int) -> Expansion:
         per_parent = 2 * self._problem.times.size
         room = min(int(width * _SPARE_ROOM), len(self._states) * per_parent) + 2 * per_parent + 1
         buckets = 1 << min(room, 8 * len(self._states) + 4096).bit_length()
@@ -121,15 +122,15 @@ class BeamSearch:
         counts.sounded += news[expansion.SOUNDED]
         counts.most_held = max(counts.most_held, len(self._states) + news[FILLED])
         meter.evaluations += news[MADE]
-        self._standing.report(meter, f"stage {len(self._trail) + 1} of {len(self._problem.jobs)}")
+        self._incumbent.report(meter, f"stage {len(self._trail) + 1} of {len(self._problem.jobs)}")
 
     def _sequences(self, state: int) -> list[list[int]]:
-        sequences: list[list[int]] = [[] for _ in range(len(self._problem.machines))]
+        job_lists: list[list[int]] = [[] for _ in range(len(self._problem.machines))]
         for parents, moves in reversed(self._trail):
             machine, job = divmod(int(moves[state]), len(self._problem.jobs))
-            sequences[machine].insert(0, job)
+            job_lists[machine].insert(0, job)
             state = int(parents[state])
-        return sequences
+        return job_lists
 
 
 def _as_words(sets: np.ndarray) -> Ints:

@@ -33,6 +33,8 @@ class StageState:
 
 
 class Expansion(NamedTuple):
+    """The arrays in which one stage's states become the next stage's."""
+
     parents: Table[StageState]
     parent_sets: Ints2D  # [state, word]
     children: Table[StageState]
@@ -107,14 +109,14 @@ def _add_child(
 def _least_rest(problem: ExactProblem, step: Expansion, state: StageState, left: int) -> float:
     """The value with each unplaced job at its cheapest, as if it were alone; infinite if one fits nowhere."""
     machine = state.node // (len(problem.jobs) + 1)
-    rules = problem.machines[machine]
-    total = state.value + closing_cost(rules, state.free)
+    rates = problem.machines[machine]
+    total = state.value + closing_cost(rates, state.free)
     for job in step.unplaced[:left]:
         least = problem.least_costs[machine + 1, job]
         changeover, time = problem.cheapest_changeovers[machine, job], problem.times[machine, job]
-        end = start_of(problem.jobs[job], rules, state.free, changeover) + time
-        if time != CANNOT and end <= rules.closes:
-            here = job_cost(problem.jobs[job], end) + (rules.idle_rate + rules.changeover_rate) * changeover
+        end = start_of(problem.jobs[job], rates, state.free, changeover) + time
+        if time != CANNOT and end <= rates.closes:
+            here = job_cost(problem.jobs[job], end) + (rates.idle_rate + rates.changeover_rate) * changeover
             least = min(least, here)
         total += least
     return total
@@ -125,32 +127,32 @@ def _branch(
     problem: ExactProblem, relaxed: Relaxation, step: Expansion, parent: int, machine: int, left: int, cutoff: float
 ) -> None:
     """Place each unplaced job on `machine`, which then either stays open or is closed."""
-    count, state, rules = len(problem.jobs), step.parents[parent], problem.machines[machine]
+    count, state, rates = len(problem.jobs), step.parents[parent], problem.machines[machine]
     last = state.node % (count + 1)
-    free = rules.opens if last == count else state.free
+    free = rates.opens if last == count else state.free
     rest = step.later_paths[machine + 1]
     for job in step.unplaced[:left]:
         rest += relaxed.prices[job]
     for job in step.unplaced[:left]:
         changeover, time = problem.changeovers[machine, last, job], problem.times[machine, job]
-        end = start_of(problem.jobs[job], rules, free, changeover) + time
-        if time == CANNOT or end > rules.closes or not _is_ready(step, parent, job):
+        end = start_of(problem.jobs[job], rates, free, changeover) + time
+        if time == CANNOT or end > rates.closes or not _is_ready(step, parent, job):
             continue
-        move, value = machine * count + job, state.value + run_cost(problem.jobs[job], rules, changeover, time, end)
-        closed = value + closing_cost(rules, end)
+        move, value = machine * count + job, state.value + run_cost(problem.jobs[job], rates, changeover, time, end)
+        closed = value + closing_cost(rates, end)
         if left == 1:
             _offer(step, parent, move, job, count, problem.machines[0].opens, closed, closed, cutoff)
             continue
         if machine + 1 < len(problem.machines):
             node, opens = (machine + 1) * (count + 1) + count, problem.machines[machine + 1].opens
             _offer(step, parent, move, job, node, opens, closed, closed + rest - relaxed.prices[job], cutoff)
-        onward = relaxed.onward[move * relaxed.stride + (end - rules.opens) // relaxed.cell]
+        onward = relaxed.onward[move * relaxed.stride + (end - rates.opens) // relaxed.cell]
         if onward.follower == STOP:
             # Closing was offered above, but jobs that paths leave out may yet follow.
             way_on = onward.cost if relaxed.has_short_jobs else onward.second_cost
         else:
             way_on = onward.second_cost if _has(step.parent_sets, parent, onward.follower) else onward.cost
-        bound = state.value + rules.changeover_rate * changeover + way_on + rest
+        bound = state.value + rates.changeover_rate * changeover + way_on + rest
         _offer(step, parent, move, job, machine * (count + 1) + step.alike[machine, job], end, value, bound, cutoff)
 
 

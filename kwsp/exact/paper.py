@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from kwsp.errors import InputError
 from kwsp.exact.counts import Counts
+from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.problem import ExactProblem
-from kwsp.exact.standing import Incumbent
 from kwsp.jit.tables import to_python
 from kwsp.localopt.parallel_machines.costs import CANNOT, job_cost, start_of
 from kwsp.search.meter import Meter
@@ -34,6 +34,8 @@ class PaperSettings:
 
 @dataclass(slots=True, eq=False)
 class _State:
+    """A state in the paper's sense: the jobs placed so far, and their losses."""
+
     moves: tuple[int, ...]  # its history; a move is machine * jobs + job
     placed: int  # a bit for each job
     loads: tuple[tuple[int, int], ...]  # for each machine used so far: its set of jobs, and its last job
@@ -53,8 +55,8 @@ class _State:
 
 
 class PaperSearch:
-    def __init__(self, problem: ExactProblem, standing: Incumbent, settings: PaperSettings) -> None:
-        self._standing, self._settings, self.counts = standing, settings, Counts()
+    def __init__(self, problem: ExactProblem, incumbent: Incumbent, settings: PaperSettings) -> None:
+        self._incumbent, self._settings, self.counts = incumbent, settings, Counts()
         self._jobs, self._machines = to_python(problem.jobs[:]), to_python(problem.machines[:])
         self._times, self._changeovers = problem.times.tolist(), problem.changeovers.tolist()
         self._cheapest = problem.cheapest_changeovers.tolist()
@@ -80,11 +82,11 @@ class PaperSearch:
                 if meter.exhausted or self.counts.out_of_memory:
                     break
                 if self._settings.selection == "least-bound" or sum(self._active) < _STATES_BETWEEN_CHECKS:
-                    self._standing.raise_bound(self._least_open_bound())
-                self._standing.report(meter, f"{sum(self._active):,} states active")
+                    self._incumbent.raise_bound(self._least_open_bound())
+                self._incumbent.report(meter, f"{sum(self._active):,} states active")
             self._branch(state)
         meter.evaluations = spent_before + self.counts.made
-        self._standing.raise_bound(self._least_open_bound())
+        self._incumbent.raise_bound(self._least_open_bound())
         return self.counts
 
     def _least_open_bound(self) -> float:
@@ -120,23 +122,23 @@ class PaperSearch:
 
     def _child(self, state: _State, move: int) -> _State | None:
         machine, job = divmod(move, self._count)
-        time, rules = self._times[machine][job], self._machines[machine]
+        time, rates = self._times[machine][job], self._machines[machine]
         if time == CANNOT:
             return None
         passed = machine + 1 - len(state.loads)
         loads, frees = state.loads + ((0, self._count),) * passed, state.free + (0,) * passed
-        (load, last), free = loads[machine], rules.opens if passed else frees[machine]
+        (load, last), free = loads[machine], rates.opens if passed else frees[machine]
         changeover = self._changeovers[machine][last][job]
-        start = start_of(self._jobs[job], rules, free, changeover)
-        if start + time > rules.closes:
+        start = start_of(self._jobs[job], rates, free, changeover)
+        if start + time > rates.closes:
             return None
         return _State(
             (*state.moves, move),
             state.placed | 1 << job,
             (*loads[:machine], (load | 1 << job, job)),
             (*frees[:machine], start + time),
-            state.idle_loss + rules.idle_rate * (start - free),
-            state.delay_loss + job_cost(self._jobs[job], start + time) + rules.changeover_rate * changeover,
+            state.idle_loss + rates.idle_rate * (start - free),
+            state.delay_loss + job_cost(self._jobs[job], start + time) + rates.changeover_rate * changeover,
             next_move=machine * self._count,
         )
 
@@ -157,18 +159,18 @@ class PaperSearch:
     def _finish(self, state: _State) -> None:
         if state.value < self._best:
             self._best = state.value
-            sequences: list[list[int]] = [[] for _ in self._machines]
+            job_lists: list[list[int]] = [[] for _ in self._machines]
             for move in state.moves:
-                sequences[move // self._count].append(move % self._count)
-            self._standing.offer(self._standing.stage.lines(sequences))
+                job_lists[move // self._count].append(move % self._count)
+            self._incumbent.offer(self._incumbent.shop.sequences(job_lists))
 
     def _is_exhausted(self, state: _State) -> bool:
         """Whether some job fits neither on the machine being filled nor on a later one."""
         machine = len(state.loads) - 1
-        rules, times, cheapest = self._machines[machine], self._times[machine], self._cheapest[machine]
+        rates, times, cheapest = self._machines[machine], self._times[machine], self._cheapest[machine]
         return any(
             times[job] == CANNOT
-            or start_of(self._jobs[job], rules, state.free[machine], cheapest[job]) + times[job] > rules.closes
+            or start_of(self._jobs[job], rates, state.free[machine], cheapest[job]) + times[job] > rates.closes
             for job in range(self._count)
             if self._last_able[job] <= machine and not state.placed >> job & 1
         )

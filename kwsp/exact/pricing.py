@@ -7,7 +7,7 @@ import numpy as np
 from kwsp.exact.relaxation import Relaxation, relaxed_bound
 from kwsp.jit import Floats
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop
+from kwsp.localopt.parallel_machines.shop import JobSequence, ParallelShop
 
 _NEWEST_SHARE = 0.12
 _FIRST_PACE, _LAST_PACE = 0.2, 0.002
@@ -16,8 +16,9 @@ _SPEEDING = 1.2
 
 
 class Pricing:
+    """The search for prices. It begins at the relaxation's own, or at `guess` if that gives a higher bound."""
+
     def __init__(self, relaxed: Relaxation, guess: Floats | None = None) -> None:
-        """Begin at the relaxation's own prices, or at `guess` if that gives a higher bound."""
         self._relaxed = relaxed
         self.bound, self._prices, self._direction = relaxed_bound(relaxed), relaxed.prices.copy(), self._shortfall()
         if guess is not None:
@@ -57,10 +58,10 @@ class Pricing:
         return (1.0 - self._relaxed.visits) * self._relaxed.priced
 
 
-def marginal_costs(stage: ParallelShop, lines: list[JobSequence]) -> Floats:
+def marginal_costs(shop: ParallelShop, sequences: list[JobSequence]) -> Floats:
     """What leaving each job out of a good schedule would save, which is often near its best price."""
-    savings = np.zeros(len(stage.jobs))
-    for machine, line in enumerate(lines):
-        for position, job in enumerate(line.jobs):
-            savings[job] = line.cost - stage.line(machine, np.delete(line.jobs, position)).cost
+    savings = np.zeros(len(shop.jobs))
+    for machine, sequence in enumerate(sequences):
+        for position, job in enumerate(sequence.jobs):
+            savings[job] = sequence.cost - shop.sequence(machine, np.delete(sequence.jobs, position)).cost
     return savings

@@ -6,7 +6,7 @@ import numpy as np
 
 from kwsp.jit import Floats, Floats2D, Ints, Ints2D, Ints3D, Table
 from kwsp.localopt.parallel_machines.costs import CANNOT, Job, MachineRates
-from kwsp.localopt.parallel_machines.stage import ParallelShop
+from kwsp.localopt.parallel_machines.shop import ParallelShop
 
 
 class ExactProblem(NamedTuple):
@@ -21,20 +21,20 @@ class ExactProblem(NamedTuple):
     least_costs: Floats2D  # [machine, job]: what the job adds at least, on this machine or a later one; one spare row
 
 
-def problem_of(stage: ParallelShop) -> ExactProblem:
-    jobs, machines, count = stage.jobs, stage.machines, len(stage.jobs)
+def problem_of(shop: ParallelShop) -> ExactProblem:
+    jobs, machines, count = shop.jobs, shop.machines, len(shop.jobs)
     changeovers = np.stack(
         [
-            stage.changeovers(machine, np.append(stage.families, initial)[:, None], stage.families)
-            for machine, initial in enumerate(stage.initial_families)
+            shop.changeovers(machine, np.append(shop.families, initial)[:, None], shop.families)
+            for machine, initial in enumerate(shop.initial_families)
         ]
     )
-    may_precede = np.pad(stage.times != CANNOT, ((0, 0), (0, 1)), constant_values=True)[:, :, None]
+    may_precede = np.pad(shop.times != CANNOT, ((0, 0), (0, 1)), constant_values=True)[:, :, None]
     may_precede = may_precede & ~np.eye(count + 1, count, dtype=bool)
     cheapest = changeovers.min(axis=1, where=may_precede, initial=changeovers.max(initial=0))
     opens, closes, needs_lot = (machines[name][:, None] for name in ("opens", "closes", "needs_lot"))
-    ends = np.maximum(jobs["release"] + needs_lot * cheapest, opens + cheapest) + stage.times
-    times = np.where(ends > closes, CANNOT, stage.times)
+    ends = np.maximum(jobs["release"] + needs_lot * cheapest, opens + cheapest) + shop.times
+    times = np.where(ends > closes, CANNOT, shop.times)
     costs = job_costs(jobs, ends) + (machines["idle_rate"] + machines["changeover_rate"])[:, None] * cheapest
     costs = np.pad(np.where(times == CANNOT, np.inf, costs), ((0, 1), (0, 0)), constant_values=np.inf)
     least_costs = np.minimum.accumulate(costs[::-1])[::-1].copy()

@@ -98,11 +98,8 @@ def _choose_followers(relaxed: Relaxation, machine: int, cell: int, useful_until
     for job in range(count):
         if useful_until[job] <= cell:
             continue
-        row, first, last = (
-            (machine * count + job) * relaxed.stride,
-            relaxed.first_cells[machine, job],
-            useful_until[job],
-        )
+        row = (machine * count + job) * relaxed.stride
+        first, last = relaxed.first_cells[machine, job], useful_until[job]
         steps, step_costs = relaxed.steps[machine, job], relaxed.step_costs[machine, job]
         for before in range(count + 1):
             end = max(cell + steps[before], first)
@@ -120,17 +117,17 @@ def _choose_followers(relaxed: Relaxation, machine: int, cell: int, useful_until
 @jitable
 def _fill_machine(relaxed: Relaxation, machine: int, useful_until: Ints, choices: Table[Onward], whole: bool) -> None:
     """Backwards in time. A job is of use only up to the last cell in which running it beats stopping."""
-    count, rules = len(relaxed.prices), relaxed.machines[machine]
+    count, rates = len(relaxed.prices), relaxed.machines[machine]
     for job in range(count):
         useful_until[job] = -1
     for cell in range(relaxed.last_cells[machine], -1, -1):
         _choose_followers(relaxed, machine, cell, useful_until, choices)
-        stop_cost = rules.end_rate * cell * relaxed.cell
+        stop_cost = rates.end_rate * cell * relaxed.cell
         for job in range(count):
             time = relaxed.times[machine, job]
             if time == CANNOT or cell < relaxed.first_cells[machine, job]:
                 continue
-            own = job_cost(relaxed.jobs[job], rules.opens + cell * relaxed.cell) - rules.idle_rate * time
+            own = job_cost(relaxed.jobs[job], rates.opens + cell * relaxed.cell) - rates.idle_rate * time
             own -= relaxed.prices[job]
             onward, choice = relaxed.onward[(machine * count + job) * relaxed.stride + cell], choices[job]
             onward.cost, onward.follower = own + choice.cost, choice.follower

@@ -1,4 +1,4 @@
-"""The way into the exact method, for `kwsp exact`, its card and `kwsp solve`."""
+"""The entry point of the exact method, for `kwsp exact`, its card and `kwsp solve`."""
 
 import math
 from dataclasses import dataclass
@@ -9,15 +9,15 @@ from kwsp.checker.check import verified
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import expand
+from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.paper import PaperSearch, PaperSettings
 from kwsp.exact.problem import ExactProblem, problem_of
 from kwsp.exact.proof import anneal, prove
 from kwsp.exact.relaxation import find_paths
 from kwsp.exact.scope import obstacle, splittable_order
-from kwsp.exact.standing import Incumbent
 from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES
-from kwsp.localopt.parallel_machines.stage import ParallelShop
+from kwsp.localopt.parallel_machines.shop import ParallelShop
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -34,7 +34,7 @@ _FALLBACK_MOVES = 200_000
 
 @dataclass(frozen=True)
 class ExactResult:
-    """`cost` and `bound` speak of schedules with one lot per order. Unless `splittable` names an order, that is all."""
+    """The exact method's result. The bound holds for one lot per order; `splittable` may do better in several."""
 
     schedule: Schedule
     cost: float
@@ -72,27 +72,27 @@ def solve_exactly(
         raise InputError(f"memory must be at least 1 MB and below 2^40, not {megabytes}.")
     (EXACT if paper is None else PARALLEL_MACHINES).load()
     meter = Meter(budget, monitor)
-    stage = ParallelShop(project)
-    problem, splittable = problem_of(stage), splittable_order(project)
-    standing = Incumbent(stage, problem)
+    shop = ParallelShop(project)
+    problem, splittable = problem_of(shop), splittable_order(project)
+    incumbent = Incumbent(shop, problem)
     if len(misfits := np.flatnonzero(problem.least_costs[0] == math.inf)):
         cause = f'order "{project.orders[misfits[0]].name}" fits in the window of no machine'
         raise _proven_infeasible(cause, splittable)
     if start is not None and PARALLEL_MACHINES.suits(project, start, budget):
-        standing.offer(stage.lines_of(start))
+        incumbent.offer(shop.sequences_of(start))
     if paper is None:
-        standing.raise_bound(max(known_bound, float(problem.least_costs[0].sum())))
-        counts = prove(problem, standing, meter, megabytes * 2**20)
+        incumbent.raise_bound(max(known_bound, float(problem.least_costs[0].sum())))
+        counts = prove(problem, incumbent, meter, megabytes * 2**20)
     else:
-        counts = _run_paper(problem, standing, paper, meter, megabytes * 2**20)
-    standing.report(meter, "done", always=True)
-    if standing.lines is None:
-        if standing.is_settled:
+        counts = _run_paper(problem, incumbent, paper, meter, megabytes * 2**20)
+    incumbent.report(meter, "done", always=True)
+    if incumbent.sequences is None:
+        if incumbent.is_settled:
             raise _proven_infeasible("the orders cannot all fit in the machines' windows", splittable)
         raise InfeasibleError("The search ended before it found a schedule, or a proof that there is none.")
-    schedule = verified(project, stage.schedule(standing.lines))
-    cost = stage.objective.cost(schedule.measures)
-    bound = cost if standing.is_settled else min(standing.bound, cost)
+    schedule = verified(project, shop.schedule(incumbent.sequences))
+    cost = shop.objective.cost(schedule.measures)
+    bound = cost if incumbent.is_settled else min(incumbent.bound, cost)
     holds = splittable is None or cost == 0
     claims = {"optimal": holds and bound >= cost, "lower_bound": _whole(bound) if holds else None}
     schedule = schedule.model_copy(update={**claims, "evaluations": meter.evaluations})
@@ -107,11 +107,7 @@ def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
 
 
 def search(
-    project: Project,
-    schedule: Schedule,
-    budget: Budget,
-    monitor: Monitor | None = None,
-    bound: float | None = None,
+    project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
 ) -> Schedule:
     """The default algorithm as one of the methods of `kwsp solve`: never worse than `schedule`."""
     try:
@@ -123,11 +119,11 @@ def search(
     return found.schedule
 
 
-def _run_paper(problem: ExactProblem, standing: Incumbent, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
-    counts = PaperSearch(problem, standing, paper).run(meter, memory)
-    if standing.lines is None and not standing.is_settled:
+def _run_paper(problem: ExactProblem, incumbent: Incumbent, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
+    counts = PaperSearch(problem, incumbent, paper).run(meter, memory)
+    if incumbent.sequences is None and not incumbent.is_settled:
         # FIFO and least bound reach a complete schedule last of all, and an early stop should still give one.
-        anneal(standing, Meter(Budget(evaluations=_FALLBACK_MOVES, seed=meter.budget.seed)), share=1.0)
+        anneal(incumbent, Meter(Budget(evaluations=_FALLBACK_MOVES, seed=meter.budget.seed)), share=1.0)
     return counts
 
 

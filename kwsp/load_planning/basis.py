@@ -30,6 +30,8 @@ class LimitEntry(NamedTuple):
 
 
 class Basis:
+    """An optimal basis, factorised, with the plan's values and prices."""
+
     def __init__(self, solver: Solver) -> None:
         self.programme = programme = solver.programme
         self.lower, self.upper = solver.lower.copy(), solver.upper.copy()

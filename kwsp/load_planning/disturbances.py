@@ -15,7 +15,7 @@ from kwsp.load_planning.programme import Programme, Role
 
 @dataclass(frozen=True)
 class UncertainEntries:
-    """b - mean(b) = weights @ sources. Sources are standard normal, or fuzzy numbers given by `corners`."""
+    """The uncertain entries of b: b - mean(b) = weights @ sources, which are standard normal or fuzzy `corners`."""
 
     entries: list[LimitEntry]
     weights: sparse.csr_array

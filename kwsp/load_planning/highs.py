@@ -25,7 +25,7 @@ class StoppedError(KwspError):
 
 
 class Solver:
-    """Each run starts from the basis of the one before. `lower` and `upper` are the bounds now in force."""
+    """A programme loaded into HiGHS, with the bounds now in force. Each run starts from the last basis."""
 
     def __init__(self, programme: Programme, monitor: Monitor) -> None:
         self.programme = programme

@@ -57,7 +57,7 @@ class HorizonPlan:
 
 @dataclass(frozen=True)
 class LoadPlan:
-    """`stopped` means that the work was cut short: horizons, moves or ranges may be missing."""
+    """The plans of all horizons. If `stopped`, the work was cut short: horizons, moves or ranges may be missing."""
 
     plant: Plant
     horizons: list[HorizonPlan]

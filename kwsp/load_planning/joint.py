@@ -24,7 +24,7 @@ _CELLS_AT_ONCE = 2_000_000
 
 
 class Estimate(NamedTuple):
-    """The true value lies within `error` of `value`, with a confidence of 99.7 %."""
+    """A sampled probability. The true one lies within `error` of `value`, with a confidence of 99.7 %."""
 
     value: float
     error: float
@@ -35,18 +35,18 @@ def joint_measure(spread: NormalSpread, margins: np.ndarray, seed: int, monitor:
     by_risk = np.argsort(risks)
     safe = int(np.searchsorted(np.cumsum(risks[by_risk]), _NEGLIGIBLE_RISK))
     risky, left_out = by_risk[safe:], float(risks[by_risk[:safe]].sum())
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     if len(risky) > _WEAKEST_FEW:
         # The weakest margins alone give an upper bound, and in a long horizon that is often next to nothing.
-        ceiling = sum(_measure_of(spread, margins, risky[-_WEAKEST_FEW:], random, monitor))
+        ceiling = sum(_measure_of(spread, margins, risky[-_WEAKEST_FEW:], rng, monitor))
         if ceiling <= TARGET_ERROR:
             return Estimate(0.0, ceiling)
-    estimate = _measure_of(spread, margins, risky, random, monitor)
+    estimate = _measure_of(spread, margins, risky, rng, monitor)
     return Estimate(estimate.value, estimate.error + left_out)
 
 
 def _measure_of(
-    spread: NormalSpread, margins: np.ndarray, risky: np.ndarray, random: np.random.Generator, monitor: Monitor
+    spread: NormalSpread, margins: np.ndarray, risky: np.ndarray, rng: np.random.Generator, monitor: Monitor
 ) -> Estimate:
     scores = margins[risky] / spread.sds[risky]
     loadings = sparse.csr_array(sparse.diags_array(1 / spread.sds[risky]) @ spread.loadings(risky))
@@ -56,7 +56,7 @@ def _measure_of(
         # A group's error is multiplied by all that came before, so once the product is small, little care is needed.
         spare = max(TARGET_ERROR - (ceiling - value), TARGET_ERROR / 4)
         wanted = spare / max(ceiling, 1e-300) / min(len(groups) - done, 2)
-        group = _group_measure(scores[rows], loadings[rows], wanted, random, monitor)
+        group = _group_measure(scores[rows], loadings[rows], wanted, rng, monitor)
         value, ceiling = value * group.value, ceiling * (group.value + group.error)
     return Estimate(value, ceiling - value)
 
@@ -73,7 +73,7 @@ def _independent_groups(loadings: sparse.csr_array) -> list[np.ndarray]:
 
 
 def _group_measure(
-    scores: np.ndarray, loadings: sparse.csr_array, wanted: float, random: np.random.Generator, monitor: Monitor
+    scores: np.ndarray, loadings: sparse.csr_array, wanted: float, rng: np.random.Generator, monitor: Monitor
 ) -> Estimate:
     """P(scores + loadings z ≥ 0), where each row of the loadings has length one."""
     singly = ndtr(scores)
@@ -86,7 +86,7 @@ def _group_measure(
         return Estimate(float(_along_lines(scores, sparse.csr_array(matrix).toarray(), 1)[0]), 0.0)
     if most - least <= 2 * wanted:
         return Estimate((least + most) / 2, (most - least) / 2)
-    estimate = _sample(scores, matrix, wanted, random, monitor)
+    estimate = _sample(scores, matrix, wanted, rng, monitor)
     return Estimate(min(max(estimate.value, least), most), min(estimate.error, most - least))
 
 
@@ -100,11 +100,7 @@ def _compact(loadings: sparse.csr_array) -> np.ndarray | sparse.csr_array:
 
 
 def _sample(
-    scores: np.ndarray,
-    matrix: np.ndarray | sparse.csr_array,
-    wanted: float,
-    random: np.random.Generator,
-    monitor: Monitor,
+    scores: np.ndarray, matrix: np.ndarray | sparse.csr_array, wanted: float, rng: np.random.Generator, monitor: Monitor
 ) -> Estimate:
     dimensions = matrix.shape[1]
     batch = max(1, min(_FEWEST_LINES, _CELLS_AT_ONCE // max(matrix.shape)))
@@ -112,7 +108,7 @@ def _sample(
     most_lines = min(_MOST_LINES, max(_FEWEST_LINES, _MOST_WORK / work))
     count, total, squares = 0, 0.0, 0.0
     while True:
-        directions = random.standard_normal((dimensions, batch))
+        directions = rng.standard_normal((dimensions, batch))
         directions /= np.sqrt(np.einsum("ij,ij->j", directions, directions))
         shares = _along_lines(scores, matrix @ directions, dimensions)
         count, total, squares = count + batch, total + float(shares.sum()), squares + float(shares @ shares)

@@ -18,7 +18,7 @@ _LEAST_RISK = 1e-9
 
 
 class Measures(NamedTuple):
-    """Normal uncertainty gives the first four, and fuzzy uncertainty the last."""
+    """A plan's feasibility measures. Normal uncertainty gives the first four, and fuzzy uncertainty the last."""
 
     joint: float | None = None
     joint_error: float | None = None
@@ -38,7 +38,7 @@ class Risk(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    """A plan with one placing of the tanks. The arrays of stocks are by period and node."""
+    """The profit, measures and risks of a plan with one placing of the tanks. Stocks are by period and node."""
 
     values: np.ndarray
     profit: float

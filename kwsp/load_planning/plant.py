@@ -126,7 +126,7 @@ class Correlation(Document):
 
 
 class Uncertainty(Document):
-    """Deviations hold for `span` time units and are then drawn afresh; without a span, in every period."""
+    """The plant's deviations. Each is drawn afresh after `span` time units, or without a span in every period."""
 
     kind: Literal["normal", "fuzzy"] = "normal"
     span: Size | None = None

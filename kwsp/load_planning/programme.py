@@ -47,7 +47,7 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True)
 class Programme:
-    """Maximise profit·x, with lower ≤ (x, matrix x) ≤ upper."""
+    """A linear programme: maximise profit·x, with lower ≤ (x, matrix x) ≤ upper."""
 
     plant: Plant
     horizon: Horizon

@@ -20,7 +20,7 @@ _LIMITS = (Role.SUPPLY_LIMIT, Role.SALE_LIMIT, Role.UNIT_TIME, Role.STOCK, Role.
 
 
 class Sensitivity(NamedTuple):
-    """Between `low` and `high`, each unit more of the entry adds `worth` to the profit."""
+    """The range of one entry of b. Between `low` and `high`, each unit more adds `worth` to the profit."""
 
     entry: str
     period: int

@@ -57,7 +57,7 @@ class NormalSpread:
 
 
 class FuzzySpread:
-    """A weighted sum of trapezoids is a trapezoid; a negative weight turns its corners round."""
+    """The spread under fuzzy uncertainty. A sum of trapezoids is one too; a negative weight turns it round."""
 
     def __init__(self, response: sparse.csc_array, weights: sparse.csr_array, corners: np.ndarray) -> None:
         summed = np.zeros((response.shape[0], 4))

@@ -44,6 +44,8 @@ class _Trial(NamedTuple):
 
 
 class Switcher:
+    """The search for tank loans within one basis."""
+
     def __init__(self, basis: Basis, spread: Spread) -> None:
         self._basis, self._spread = basis, spread
         self._programme = programme = basis.programme
@@ -195,9 +197,9 @@ class Switcher:
         weakest = int(trial.margins[self._measures[trial.margins].argmin()])
         before, period_before = float(self._measures[weakest]), self._period_measure()
         if trial.values is self.values:
-            for node, stage in product((donor, receiver), (True, False)):
-                self._offered.pop((node, stage), None)
-                self._refused -= {(other, stage) for other in (node, *self._receivers[node])}
+            for node, unfed_only in product((donor, receiver), (True, False)):
+                self._offered.pop((node, unfed_only), None)
+                self._refused -= {(other, unfed_only) for other in (node, *self._receivers[node])}
         else:
             self._forget()
         farm.lend(trial.tank, receiver, self._period, trial.last)

@@ -11,7 +11,7 @@ _MOST_SUMS = 4096
 
 
 class TankFarm:
-    """A tank belongs to one node, and in any period is either at home or lent to one other node."""
+    """All tanks and their loans. In any period a tank is at its own node or lent to one other."""
 
     def __init__(self, plant: Plant, periods: int) -> None:
         self.sizes = np.array([size for node in plant.nodes for size in node.tanks], dtype=float)

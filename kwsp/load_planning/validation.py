@@ -1,4 +1,4 @@
-"""What the file models alone cannot see.
+"""Validation of a plant beyond what the file models check.
 
 A fault makes a plant meaningless, and no edit may cause one. A gap is a state that a plant passes through while it is
 being described: it can be stored, but not planned.
@@ -29,7 +29,7 @@ def faults(plant: Plant) -> list[Fault]:
 
 
 def gaps(plant: Plant) -> list[Fault]:
-    """For a plant without faults."""
+    """What a plant without faults still lacks before it can be planned."""
     return list(islice(_gaps(plant), MOST_FAULTS_SHOWN + 1))
 
 

@@ -23,7 +23,7 @@ def move_later(project: Project, schedule: Schedule, run: Run) -> Schedule:
 
 
 def move_to_machine(project: Project, schedule: Schedule, run: Run, machine: str) -> Schedule:
-    """Give the run to another machine, at the place nearest to its present start that does not jam the plant."""
+    """Give the run to another machine, at the place nearest to its present start that causes no deadlock."""
     _refuse_if_fixed(schedule, run)
     if machine not in _able_machines(project, run):
         raise InputError(f"{machine} cannot do {run.operation} of order {run.order}.")
@@ -63,31 +63,31 @@ def _able_machines(project: Project, run: Run) -> list[str]:
 def _shifted(project: Project, schedule: Schedule, run: Run, step: int) -> Schedule:
     _refuse_if_fixed(schedule, run)
     sequences = sequences_of(schedule.runs)
-    line = sequences[run.machine]
-    place = line.index(task_key(run))
-    if not 0 <= place + step < len(line):
+    sequence = sequences[run.machine]
+    place = sequence.index(task_key(run))
+    if not 0 <= place + step < len(sequence):
         end = "first" if step < 0 else "last"
         raise InputError(f"{run.operation} of order {run.order} is the {end} on {run.machine} already.")
-    line[place], line[place + step] = line[place + step], line[place]
+    sequence[place], sequence[place + step] = sequence[place + step], sequence[place]
     return _followed(project, schedule, sequences)
 
 
 def _followed(project: Project, schedule: Schedule, sequences: dict[str, list[TaskKey]]) -> Schedule:
-    partial = replace(partial_schedule_of(project, schedule), sequences=sequences)
-    moved = _with_either_use_of_tanks(project, schedule, partial)
+    given = replace(partial_schedule_of(project, schedule), sequences=sequences)
+    moved = _with_either_use_of_tanks(project, schedule, given)
     if (run := first_displaced(schedule, moved)) is not None:
         raise InfeasibleError(f"That would move {run.operation} of order {run.order}, which has begun or is pinned.")
     return like(schedule, moved)
 
 
-def _with_either_use_of_tanks(project: Project, schedule: Schedule, partial: PartialSchedule) -> Schedule:
-    """Tanks are filled as soon as they have room; if that jams the plant, they are used as they were before."""
+def _with_either_use_of_tanks(project: Project, schedule: Schedule, given: PartialSchedule) -> Schedule:
+    """Tanks are filled as soon as they have room; if that causes a deadlock, they are used as they were before."""
     control = Control(transfer=schedule.transfer)
     try:
-        return follow(project, partial, control)
+        return follow(project, given, control)
     except InfeasibleError:
         if any(isinstance(group.store, list) for group in project.groups):
             tanks = {run_key(run): run.tanks or {} for run in schedule.runs}
             with suppress(InfeasibleError):
-                return follow(project, replace(partial, tanks=tanks), control)
+                return follow(project, replace(given, tanks=tanks), control)
         raise

@@ -9,7 +9,7 @@ from kwsp.lotsize import procedures
 
 @dataclass(frozen=True)
 class Procedure:
-    """`parameters` maps each field of LotSize or LotTiming that the procedure uses to its meaning."""
+    """A lot-size or lot-timing procedure. `parameters` gives the meaning of each field that it uses."""
 
     name: str
     code: int

@@ -12,7 +12,7 @@ from kwsp.priority.features import FEATURES
 
 @dataclass(frozen=True)
 class Rule:
-    """A preset's weights are fixed. A composite's are the defaults, used while the planner has given none."""
+    """A named priority function. A preset's weights are fixed; a composite's are defaults."""
 
     name: str
     kind: Literal["preset", "composite", "formula", "plug-in"]

@@ -29,7 +29,7 @@ _OF_MANY = {"min": program.LEAST, "max": program.GREATEST}
 
 
 class FormulaStep(NamedTuple):
-    """The operand is a simple function's name, a weight's name or a constant."""
+    """One step of a parsed formula. Its operand is a simple function's name, a weight's name or a constant."""
 
     code: int
     operand: str | float = 0

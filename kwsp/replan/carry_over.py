@@ -84,10 +84,7 @@ def _misfit(plant: PlantIndex, order: Order, lot: list[Run]) -> str | None:
     if len({(run.part, run.items) for run in lot}) > len(parts):
         return "a part of it changes size on the way"
     is_whole = len(set(map(run_key, lot))) == len(lot) == len(parts) * len(route)
-    if (
-        not is_whole
-        or parts != set(range(1, len(parts) + 1))
-        or len({(r.operation, r.machine) for r in lot}) > len(route)
-    ):
+    changes_machine = len({(run.operation, run.machine) for run in lot}) > len(route)
+    if not is_whole or parts != set(range(1, len(parts) + 1)) or changes_machine:
         return "its runs are not those of its technology"
     return "it exceeds max_lot" if technology.max_lot and _items(lot) > technology.max_lot else None

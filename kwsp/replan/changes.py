@@ -18,7 +18,7 @@ class MovedRun(NamedTuple):
 
 
 class CompletionChange(NamedTuple):
-    """`before` and `after` are its completions; a new order has no `before`, and a removed one no `after`."""
+    """An order's completion in the old plan and the new. A new order has no `before`, a removed one no `after`."""
 
     order: str
     due: int | None
@@ -44,7 +44,7 @@ class CompletionChange(NamedTuple):
 
 @dataclass(frozen=True)
 class PlanChanges:
-    """`orders` has those whose completion changed: first the new ones, then the newly late, then by delay."""
+    """The differences between two plans. `orders` lists the new ones, then the newly late, then the rest by delay."""
 
     moved: list[MovedRun]
     orders: list[CompletionChange]

@@ -1,4 +1,4 @@
-"""The ways to go on from "now", each as an partial for the simulator to complete."""
+"""The ways to go on from "now", each as a partial schedule for the simulator to complete."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -33,7 +33,7 @@ def pinned_runs(runs: Sequence[Run], pins: Collection[Pin], now: int) -> list[Ru
 
 
 class Continuations:
-    """`runs` is the old plan. `lots` may add lots that it lacks; those of the `rush` orders go first."""
+    """The partial schedules that continue the old plan's `runs`. `lots` may add lots; `rush` orders go first."""
 
     def __init__(
         self,
@@ -65,12 +65,12 @@ class Continuations:
             for operation in self.plant.routes[lot.order]
         }
         self.base = PartialSchedule(
-            lots, self._held(self.pins | self.supporting - self.hit), priorities=self.urgency, now=now
+            lots, self._runs_to_pin(self.pins | self.supporting - self.hit), priorities=self.urgency, now=now
         )
 
     def repairs(self) -> Iterator[tuple[str, PartialSchedule]]:
         """Nothing starts earlier than planned, so whatever moves has been pushed."""
-        whole_plan = replace(self.base, pinned=self._held(self.tasks))
+        whole_plan = replace(self.base, pinned=self._runs_to_pin(self.tasks))
         yield "sequence kept", whole_plan
         # In a gap, a new lot may take a tank that the plan needs later. After its end it can disturb nothing.
         if (lots := self._new_lots_from(self.end)) != self.base.lots:
@@ -81,14 +81,17 @@ class Continuations:
             yield "work moved off stopped machines", replace(in_turn, machines=self._machines(but=self.hit))
         yield "machines chosen again", in_turn
         if self.pins:
-            yield "only the pins kept", replace(in_turn, pinned=self._held(self.pins))
+            yield "only the pins kept", replace(in_turn, pinned=self._runs_to_pin(self.pins))
 
     def rearrangements(self) -> Iterator[tuple[str, PartialSchedule]]:
         """The old plan's order, as early as it will go."""
         if not self.pins:
             tanks = {run_key(run): run.tanks or {} for run in self.runs}
             sequences = sequences_of(self.coming)
-            yield "gaps closed", replace(self.base, pinned=self._held(self.set_up), sequences=sequences, tanks=tanks)
+            yield (
+                "gaps closed",
+                replace(self.base, pinned=self._runs_to_pin(self.set_up), sequences=sequences, tanks=tanks),
+            )
         yield "gaps filled, machines kept", replace(self._in_turn(), machines=self._machines(but=self.hit))
         yield "gaps filled", self._in_turn()
 
@@ -96,7 +99,7 @@ class Continuations:
         yield "by the control algorithm", self.base
 
     def standstills(self) -> Iterator[tuple[str, PartialSchedule]]:
-        """The last resort. A delay can change the order in which lots reach a tank, and so jam the plan's sequence.
+        """The last resort. A delay can change the order in which lots reach a tank, and so cause a deadlock.
 
         If all of the plant waits alike, the order stays. Ever longer waits are tried, until past all downtime.
         """
@@ -132,7 +135,7 @@ class Continuations:
     def _machines(self, but: Collection[TaskKey] = ()) -> dict[TaskKey, str]:
         return {task_key(run): run.machine for run in self.coming if task_key(run) not in but}
 
-    def _held(self, tasks: Collection[TaskKey]) -> list[Run]:
+    def _runs_to_pin(self, tasks: Collection[TaskKey]) -> list[Run]:
         return self.past + [self._in_working_time(run) for run in self.coming if task_key(run) in tasks]
 
     def _in_working_time(self, run: Run) -> Run:

@@ -50,11 +50,10 @@ def typed_instant(clock: Clock, text: str, now: int, since: int, *, end_of_day: 
     """A date, a number, `now`, or `+` and a duration after `since`."""
     if text.lower() == "now":
         return now
-    instant = (
-        since + clock.parse_duration(text[1:])
-        if text.startswith("+")
-        else clock.parse_instant(text, end_of_day=end_of_day)
-    )
+    if text.startswith("+"):
+        instant = since + clock.parse_duration(text[1:])
+    else:
+        instant = clock.parse_instant(text, end_of_day=end_of_day)
     if instant > MAX_TIME:
         raise InputError(f"{text} exceeds the limit of {MAX_TIME:,}.")
     return instant

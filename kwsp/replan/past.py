@@ -1,4 +1,4 @@
-"""The simulator plays the past again on its way to now. This makes sure that it came out as it was."""
+"""Checks that the past, which the simulator plays again on its way to now, came out as it was."""
 
 from collections.abc import Collection
 
@@ -15,7 +15,7 @@ class PastDoesNotFitError(InputError):
     """The project does not allow what the plan says has happened."""
 
 
-def verified(project: Project, schedule: Schedule, past: Collection[Run], now: int) -> Schedule:
+def with_past_restored(project: Project, schedule: Schedule, past: Collection[Run], now: int) -> Schedule:
     """The schedule with the past's own records in it, once the checker has accepted it."""
     runs = {run_key(run): run for run in schedule.runs}
     for run in past:

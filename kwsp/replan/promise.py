@@ -1,4 +1,4 @@
-"""When could a new order be ready, and whom would it delay?"""
+"""Order promising: when a new order could be ready, and which orders it would delay."""
 
 from itertools import chain, count
 from typing import NamedTuple

@@ -29,7 +29,7 @@ from kwsp.replan.events import (
     with_cancellation,
     with_order,
 )
-from kwsp.replan.past import PastDoesNotFitError, verified
+from kwsp.replan.past import PastDoesNotFitError, with_past_restored
 from kwsp.search.progress import Monitor, Progress
 from kwsp.sim.partial_schedule import PartialSchedule, run_key
 from kwsp.sim.simulate import follow
@@ -45,7 +45,7 @@ METHODS: dict[Method, str] = {
 
 @dataclass(frozen=True)
 class Replanned:
-    """`plan` is a schedule of `project`, which the events have changed. `way` says in words how it was found."""
+    """A new plan, with the project as the events changed it. `way` says in words how the plan was found."""
 
     project: Project
     plan: Plan
@@ -139,25 +139,25 @@ class Situation:
             project, self.runs, all_lots(project, self.runs, control, plan.now), since, pins, self.rush
         )
         in_turn = Control(transfer=plan.transfer)
-        afresh = [(way, partial, control) for way, partial in continuations.afresh()]
+        afresh = [(way, given, control) for way, given in continuations.afresh()]
         by_plan = [
             *continuations.repairs(),
             *self._rush_first(continuations),
             *(continuations.rearrangements() if method != "repair" else ()),
         ]
-        following = [(way, partial, in_turn) for way, partial in by_plan]
+        following = [(way, given, in_turn) for way, given in by_plan]
         wanted = {"best": following + afresh, "repair": following, "afresh": afresh + following}[method]
         last_resorts = chain(
             afresh if method == "repair" and since == plan.now else [],
             ((*each, in_turn) for each in continuations.standstills()),
         )
         failures: list[KwspError] = []
-        for number, (way, partial, rules) in enumerate(chain(wanted, last_resorts)):
+        for number, (way, given, rules) in enumerate(chain(wanted, last_resorts)):
             if number >= len(wanted) and len(failures) < number:
                 return
             self.monitor.report(Progress(way, evaluations=number, fraction=min(number / len(wanted), 1)))
             try:
-                schedule = verified(project, follow(project, partial, rules), continuations.past, since)
+                schedule = with_past_restored(project, follow(project, given, rules), continuations.past, since)
             except (InfeasibleError, PastDoesNotFitError) as error:
                 failures.append(error)
                 continue
@@ -177,10 +177,8 @@ class Situation:
         if self.rush:
             with suppress(InfeasibleError):
                 alone = follow(self.project, continuations.rush_alone(), Control(transfer=self.plan.transfer))
-                yield (
-                    "machines reserved for the rush",
-                    continuations.around([x for x in alone.runs if x.order in self.rush]),
-                )
+                reserved = [run for run in alone.runs if run.order in self.rush]
+                yield "machines reserved for the rush", continuations.around(reserved)
 
     def _rush_delay(self, option: Replanned) -> int:
         """A rush order with a due date need only meet it; one without is wanted at once."""

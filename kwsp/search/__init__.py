@@ -1,1 +1,1 @@
-"""What all searches share: budget, progress, pool, random numbers and the annealing schedule."""
+"""What all searches share: budget, progress, threads, random numbers and the annealing schedule."""

@@ -19,11 +19,11 @@ def _next_bits(state: Ints) -> int:
 
 @inlined
 def random_below(state: Ints, limit: int) -> int:
-    """For limits below 2**31."""
+    """A random whole number from 0 up to `limit`, which must be below 2**31."""
     return (_next_bits(state) * limit) >> 32
 
 
 @inlined
 def random_fraction(state: Ints) -> float:
-    """Between 0 and 1, and never either."""
+    """A random number strictly between 0 and 1."""
     return (_next_bits(state) + 0.5) / 2**32

@@ -1,4 +1,4 @@
-"""Whom a run beat in the queue, found by simulating again up to the instant at which it was chosen."""
+"""The lots that a run beat in the queue, found by simulating again up to the instant at which it was chosen."""
 
 from dataclasses import dataclass
 

@@ -23,7 +23,7 @@ _IN_ITS_OWN_WAY = (
 
 
 class Failure:
-    """Looks at the tables as a failed simulation left them."""
+    """The diagnosis of a failed simulation, read from the tables as it left them."""
 
     def __init__(self, sim: Sim, tables: ControlTables, lot_numbers: Sequence[int] | None) -> None:
         self._sim: Any = as_python(sim, tables)
@@ -170,10 +170,8 @@ class Failure:
             return None
         machine, name = sim.machines[row.machine], self._work.plant.machine_names[row.machine]
         if row.started == 0 and machine.next_in_sequence not in (NONE, task):
-            return (
-                f"{self._name(task)} comes after {self._name(machine.next_in_sequence)} on {name}",
-                machine.next_in_sequence,
-            )
+            ahead = machine.next_in_sequence
+            return f"{self._name(task)} comes after {self._name(ahead)} on {name}", ahead
         if machine.task == NONE:
             return None
         holder = sim.tasks[machine.task]
@@ -182,8 +180,6 @@ class Failure:
             if sim.tasks[machine.task + link].started < holder.started:
                 return f"{self._name(task)} needs {name}, which {self._name(machine.task)} blocks", machine.task + link
         if machine.task != task and holder.started < holder.parts:
-            return (
-                f"{self._name(task)} needs {name}, which {self._name(machine.task)} has not finished with",
-                machine.task,
-            )
+            cause = f"{self._name(task)} needs {name}, which {self._name(machine.task)} has not finished with"
+            return cause, machine.task
         return None

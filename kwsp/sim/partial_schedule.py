@@ -1,4 +1,4 @@
-"""An partial: lots that are given rather than decided, and whatever else of a schedule is to be kept."""
+"""A partial schedule: lots that are given rather than decided, and whatever else of a schedule is to be kept."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,7 +13,7 @@ RunKey = tuple[str, int, int, str]  # order, lot, part, operation
 
 
 class GivenLot(NamedTuple):
-    """`part_size` is None for the technology's own transfer. No lot is released before its order."""
+    """A lot fixed in advance, released no sooner than its order. No `part_size` means the technology's transfer."""
 
     order: str
     number: int
@@ -24,7 +24,7 @@ class GivenLot(NamedTuple):
 
 @dataclass(frozen=True)
 class PartialSchedule:
-    """The simulator fills in what an partial leaves open, by the control algorithm's priorities.
+    """The decisions that are already made. The simulator makes the rest by the control algorithm's priorities.
 
     - `lots` cover every order.
     - `pinned` runs keep their machine and, if the project still allows it, their times. A pinned part needs the
@@ -34,7 +34,7 @@ class PartialSchedule:
     - `earliest` delays a run, and `tanks` names its tanks (none: it waits on its machine).
     - Nothing but pinned runs begins before `now`, changeovers included.
 
-    Pinned and sequenced work is not guarded against deadlock: if it jams, the simulation fails and says where.
+    Pinned and sequenced work is not guarded against deadlock: if one occurs, the simulation fails and says where.
     """
 
     lots: Sequence[GivenLot]

@@ -17,8 +17,8 @@ def simulate(project: Project, control: Control | None = None) -> Schedule:
     return simulator.schedule()
 
 
-def follow(project: Project, partial: PartialSchedule, control: Control | None = None) -> Schedule:
-    """Complete an partial. The control gives the priorities and the transfer mode; its lot procedures are not used."""
-    simulator = Simulator(project, control, partial, engine="auto")
+def follow(project: Project, partial_schedule: PartialSchedule, control: Control | None = None) -> Schedule:
+    """Complete a partial schedule. The control gives the priorities and the transfer mode, and decides no lots."""
+    simulator = Simulator(project, control, partial_schedule, engine="auto")
     simulator.run()
     return simulator.schedule()

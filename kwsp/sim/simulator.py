@@ -41,7 +41,7 @@ _RUNS_WORTH_STOPPING = 2_000
 
 
 class Simulator:
-    """Not to be shared between threads. With plug-ins it is always interpreted.
+    """A reusable simulation of one project, for one thread. With plug-ins it is always interpreted.
 
     The "auto" engine interprets a small plant rather than wait for the kernel. Both engines give the same schedule.
     """
@@ -50,11 +50,11 @@ class Simulator:
         self,
         project: Project,
         control: Control | None = None,
-        partial: PartialSchedule | None = None,
+        given: PartialSchedule | None = None,
         engine: Engine = "compiled",
     ) -> None:
         self.project, self.control, self.engine = project, control or Control(), engine
-        if partial is not None:
+        if given is not None:
             self.control = self.control.model_copy(update={"campaigns": None})
         # Asked now and then during a large simulation.
         self.should_stop: Callable[[], bool] = lambda: False
@@ -65,14 +65,12 @@ class Simulator:
             self.work = WorkTables(self.plant)
             self.tables = ControlTables(self.work, self.control)
             machines = self._machines()
-            self.partial = None if partial is None else PartialTables(self.work, partial, machines)
+            self.given = None if given is None else PartialTables(self.work, given, machines)
         self.sim = self._assemble(machines)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
         self._room_made_for = math.inf, math.inf  # a minimum and a maximum size
         self._has_calendar = has_calendar(project)
-        self._write_calendar(
-            likely_end(project) + (partial.now if partial else 0) if self._has_calendar else END_OF_TIME
-        )
+        self._write_calendar(likely_end(project) + (given.now if given else 0) if self._has_calendar else END_OF_TIME)
 
     def load(self) -> None:
         """Load or compile the kernel now, so that it does not count as search time."""
@@ -94,7 +92,7 @@ class Simulator:
         rows = np.array(matrix, np.float64, order="C").reshape(len(matrix), len(slots))
         if not np.isfinite(rows).all():
             raise InputError("The values of parameters must be finite numbers.")
-        if self.partial is None and len(rows) and {SIZE_MINIMUM, SIZE_MAXIMUM} & set(slots.tolist()):
+        if self.given is None and len(rows) and {SIZE_MINIMUM, SIZE_MAXIMUM} & set(slots.tolist()):
             self._make_room(slots, rows)
         costs, own = np.empty(len(rows)), self.sim.numbers[slots]
         try:
@@ -107,7 +105,7 @@ class Simulator:
 
     def schedule(self) -> Schedule:
         """The schedule of the last simulation. If it gave none, this raises the error that says why."""
-        numbers = None if self.partial is None else [lot.number for lot in self.partial.partial.lots]
+        numbers = None if self.given is None else [lot.number for lot in self.given.source.lots]
         if self.sim.status["outcome"][0] != FINISHED:
             raise Failure(self.sim, self.tables, numbers).error()
         return Schedule.model_construct(
@@ -155,17 +153,14 @@ class Simulator:
         return True
 
     def _time_spent_waiting(self) -> int:
-        """The latest that a lot was released or held, which the work alone does not foretell."""
+        """The latest that a lot was released or delayed, which the work alone does not foretell."""
         latest_lot = self.sim.lots["released"][: self.sim.status["lot_count"][0]].max(initial=0)
         broken = [end for spans in self._breakdowns.values() for _, end in spans]
         return int(max(latest_lot, self.sim.time_constraints["earliest_start"].max(initial=0), *broken))
 
     def _execute(self, slots: Ints, rows: Floats, costs: Floats) -> None:
-        if (
-            self.tables.uses_plugins
-            or self.engine == "interpreted"
-            or (self.engine == "auto" and self._had_better_interpret(len(rows)))
-        ):
+        must_interpret = self.tables.uses_plugins or self.engine == "interpreted"
+        if must_interpret or (self.engine == "auto" and self._had_better_interpret(len(rows))):
             interpret(self.sim, self.tables, slots, rows, costs)
         elif len(self.sim.runs) < _RUNS_WORTH_STOPPING:
             simulate_each(self.sim, slots, rows, costs)
@@ -193,11 +188,9 @@ class Simulator:
         return machines
 
     def _assemble(self, machines: Any) -> Sim:
-        plant, work, tables, partial = self.plant, self.work, self.tables, self.partial
+        plant, work, tables, given = self.plant, self.work, self.tables, self.given
         lots = (
-            np.bincount(partial.lots["order"], minlength=len(work.orders))
-            if partial
-            else most_lots(tables, tables.numbers)
+            np.bincount(given.lots["order"], minlength=len(work.orders)) if given else most_lots(tables, tables.numbers)
         )
         return Sim(
             settings=self._settings(machines),
@@ -216,22 +209,22 @@ class Simulator:
             terms=tables.terms,
             program=tables.program,
             objective=np.array(self.objective.signed_weights(), np.float64),
-            planned_lots=partial.lots if partial else table(state.GivenLot, 0),
-            task_constraints=partial.task_constraints if partial else table(state.TaskConstraints, 0),
-            time_constraints=partial.time_constraints if partial else table(state.TimeConstraints, 0),
-            given_shares=partial.given_shares if partial else table(state.Share, 0),
-            **working_tables(work, lots, len(tables.program), len(partial.time_constraints) if partial else 0),
+            given_lots=given.lots if given else table(state.GivenLot, 0),
+            task_constraints=given.task_constraints if given else table(state.TaskConstraints, 0),
+            time_constraints=given.time_constraints if given else table(state.TimeConstraints, 0),
+            given_shares=given.given_shares if given else table(state.Share, 0),
+            **working_tables(work, lots, len(tables.program), len(given.time_constraints) if given else 0),
         )
 
     def _settings(self, machines: Any) -> Any:
-        partial, horizon = self.partial, self.project.horizon
-        all_in_sequence = partial is not None and bool(partial.task_constraints["in_sequence"].all())
+        given, horizon = self.given, self.project.horizon
+        all_in_sequence = given is not None and bool(given.task_constraints["in_sequence"].all())
         return table_of(
             state.SimSettings,
             1,
             guarded=self.work.can_deadlock and not all_in_sequence,
             has_windows=(machines["available_until"] != NEVER).any() and not all_in_sequence,
-            planned=partial is not None,
+            lots_are_given=given is not None,
             sizes_are_volumes=self.control.lot_size.unit == "volume",
             size_procedure=self.tables.size.code,
             timing_procedure=self.tables.timing.code,
@@ -240,7 +233,7 @@ class Simulator:
             tank_count=len(self.plant.tank_names),
             family_count=len(self.work.families),
             horizon=NEVER if horizon is None else horizon,
-            frozen_until=partial.partial.now if partial else 0,
+            frozen_until=given.source.now if given else 0,
             traced_task=NONE,
             hours_per_unit=Clock(self.project).unit_seconds / 3600,
         )

@@ -42,9 +42,10 @@ def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> S
 
 
 class _Solver:
-    """One run of `solve`. Its entrants are schedules with different lots.
+    """One run of `solve`. Methods keep the lots, so schedules with different lots, the entrants, race each other.
 
-    Methods keep the lots, so the entrants race each other."""
+    Methods keep the lots, so the entrants race each other.
+    """
 
     def __init__(self, project: Project, budget: Budget, monitor: Monitor) -> None:
         load_kernels([simulate_each], monitor)

@@ -1,4 +1,4 @@
-"""`auto` chooses the form of a control algorithm as well as its numbers.
+"""The tuning method `auto`, which chooses the form of a control algorithm as well as its numbers.
 
 Forms race each other, the worse half dropping out after each heat. The winner is refined, then gets weights of its
 own for each group, and at last loses every weight that it can do without.
@@ -38,6 +38,8 @@ _WATCHED_GROUPS = 3
 
 @dataclass(frozen=True)
 class Found:
+    """The best control algorithm of a search, with its cost."""
+
     control: Control
     cost: float
     evaluations: int
@@ -51,10 +53,10 @@ def search_controls(
     try_out(project, start)
     with open_workers(budget, monitor) as workers:
         trials = Trials(Runner(workers, Meter(budget, monitor)), Objective.parse(project.objective))
-        yardstick = measure_presets([project], start, trials.runner)
+        baselines = measure_presets([project], start, trials.runner)
         if not trials.runner.interrupted:
-            run_auto([project], yardstick, trials)
-    control, cost = yardstick.ranked(1)[0]
+            run_auto([project], baselines, trials)
+    control, cost = baselines.ranked(1)[0]
     if trials.best_cost < cost and (tuned := trials.best_control) is not None:
         control, cost = tidied(tuned, project).model_copy(update={"name": "Tuned (auto)"}), trials.best_cost
     if not math.isfinite(cost):
@@ -62,9 +64,9 @@ def search_controls(
     return Found(control, cost, trials.overall.size)
 
 
-def run_auto(books: Sequence[Project], yardstick: Baselines, trials: Trials) -> None:
+def run_auto(books: Sequence[Project], baselines: Baselines, trials: Trials) -> None:
     search = _Auto(books, trials)
-    winner = search.race(yardstick)
+    winner = search.race(baselines)
     winner = search.give_groups_own_rules(winner)
     search.simplify(winner)
 
@@ -79,11 +81,11 @@ def refine_chosen(space: Space, trials: Trials) -> None:
 class _Auto:
     def __init__(self, books: Sequence[Project], trials: Trials) -> None:
         self._books, self._trials, self._scales = books, trials, PlantScales(books)
-        self._chance = np.random.default_rng(trials.meter.budget.seed)
+        self._rng = np.random.default_rng(trials.meter.budget.seed)
 
-    def race(self, yardstick: Baselines) -> Refiner:
+    def race(self, baselines: Baselines) -> Refiner:
         trials = self._trials
-        ranked = [control for control, _ in yardstick.ranked(len(self._books))]
+        ranked = [control for control, _ in baselines.ranked(len(self._books))]
         seeds = [as_sums(each, self._scales) for each in [*filter(_is_weighted, ranked)] or [Control()]]
         forms = list(self._forms(seeds[0]))
         entrants = [self._population(forms[0], ["priority"])]
@@ -135,7 +137,7 @@ class _Auto:
         kept = [each for each, value in zip(space.ranges, values.tolist(), strict=True) if value or each.low >= 0]
         lean = Space(space.books, space.control_with(values), kept or space.ranges)
         trials.begin_stage("polishing")
-        Refiner(lean, present_values(lean), self._chance).breed(trials, math.inf)
+        Refiner(lean, present_values(lean), self._rng).breed(trials, math.inf)
 
     def _forms(self, seed: Control) -> Iterator[Control]:
         """The likeliest first, since a small budget tries only the first few."""
@@ -155,13 +157,13 @@ class _Auto:
                     yield seed.model_copy(update=changes | {"watched_group": group, "campaigns": None})
 
     def _population(self, control: Control, rules: list[str]) -> Refiner:
-        offer = ParameterSet(self._books, control, self._scales)
+        tunables = ParameterSet(self._books, control, self._scales)
         if rules == ["priority"]:
             rules = [*rules, *(f"groups.{name}.weights" for name in control.groups)]
         parts = [*rules, *(["campaigns"] if control.campaigns else ["lot_size", "lot_timing"])]
-        ranges: list[Range] = [each for part in parts for each in offer.family(part)]
-        space = space_over(offer, ranges or [offer.named("priority.weights.time").range])
-        return Refiner(space, present_values(space), self._chance)
+        ranges: list[Range] = [each for part in parts for each in tunables.family(part)]
+        space = space_over(tunables, ranges or [tunables.named("priority.weights.time").range])
+        return Refiner(space, present_values(space), self._rng)
 
 
 def _is_weighted(control: Control) -> bool:

@@ -1,7 +1,7 @@
 """Random processing times and breakdowns for the robustness test.
 
 What befalls an operation or a machine in a scenario depends on the seed and the scenario's number alone. So every
-algorithm meets the same troubles (common random numbers), and differences between algorithms are not luck.
+algorithm meets the same disturbances (common random numbers), and differences between algorithms are not luck.
 """
 
 import math
@@ -31,7 +31,7 @@ class Breakdowns(NamedTuple):
 
 @dataclass(frozen=True)
 class Disturbances:
-    """Keys are EVERYWHERE, a group's name or, for breakdowns, a machine's; the most exact one holds.
+    """Spreads and breakdowns by place: EVERYWHERE, a group or, for breakdowns, a machine. The most exact holds.
 
     A spread is the standard deviation of a processing time as a share of its mean.
     """
@@ -111,11 +111,11 @@ def breakdown_spans(mean: Breakdowns, until: int, seed: int, scenario: int, mach
             f"Breakdowns {mean.between}:{mean.repair} would stop one machine more than {_MOST_BREAKDOWNS:,} times "
             "in one schedule. Both times are in the project's time unit."
         )
-    chance = np.random.default_rng([seed, scenario, _BREAKDOWNS, machine])
+    rng = np.random.default_rng([seed, scenario, _BREAKDOWNS, machine])
     spans: list[tuple[int, int]] = []
     now = 0.0
     while now <= until:
-        instants = now + np.cumsum(chance.exponential(mean, (32, 2)))
+        instants = now + np.cumsum(rng.exponential(mean, (32, 2)))
         whole = np.rint(instants.clip(max=END_OF_TIME)).astype(np.int64).reshape(-1, 2).tolist()
         spans += [(begin, end) for begin, end in whole if begin < end and begin <= until]
         now = float(instants[-1])

@@ -28,7 +28,7 @@ DEFAULT_PAIRS: tuple[Pair, ...] = tuple((a1, a2) for a2 in (1.0, 0.3, 3.0) for a
 
 @dataclass(frozen=True)
 class Evol:
-    """In a pair, a1 is the load that counts as a surge, and a2 a rise in typical differences of priority.
+    """EVOL's settings. In a pair, a1 is the load that counts as a surge, and a2 a rise in typical priority gaps.
 
     The first round over the pairs corrects all that it finds, as the paper does; later ones take random parts of it.
     """
@@ -79,6 +79,8 @@ class Improvement:
 
 @dataclass
 class Story:
+    """The history of an EVOL search: its improvements, the loads before and after, and why it ended."""
+
     steps: list[Improvement] = field(default_factory=list)
     loads_before: dict[str, Load] = field(default_factory=dict)
     loads_after: dict[str, Load] = field(default_factory=dict)
@@ -87,7 +89,7 @@ class Story:
 
 @dataclass(frozen=True, eq=False)
 class _Bonuses(Candidates):
-    """A row holds a bonus for each operation of each order."""
+    """EVOL's candidates: a row holds a bonus for each operation of each order."""
 
     project: Project
     control: Control
@@ -140,22 +142,22 @@ class _Search:
         attempt: _Correction | None = None
         while True:
             schedule = simulate(self._project, self._job.control_with(self._bonuses))
-            course = Trace(self._project, schedule)
+            trace = Trace(self._project, schedule)
             how = (attempt.correction, attempt.pair, len(attempt.raised)) if attempt else ()
             story.steps.append(
                 Improvement(trials.stages[-1].size, trials.best_cost, schedule.measures["idle_time"], *how)
             )
-            story.loads_before, story.loads_after = story.loads_before or course.loads, course.loads
-            if self._on_target() or (attempt := self._run_stage(course, len(story.steps))) is None:
+            story.loads_before, story.loads_after = story.loads_before or trace.loads, trace.loads
+            if self._on_target() or (attempt := self._run_stage(trace, len(story.steps))) is None:
                 break
         story.ending = self._ending()
         return story
 
-    def _run_stage(self, course: Trace, number: int) -> _Correction | None:
+    def _run_stage(self, trace: Trace, number: int) -> _Correction | None:
         """Try corrections in order until one helps. Workers evaluate ahead; what follows a success is dropped."""
         trials, to_beat, tried = self._trials, self._trials.best_cost, 0
         trials.begin_stage(f"stage {number}")
-        attempts = self._attempts(course, np.random.default_rng([trials.meter.budget.seed, number]))
+        attempts = self._attempts(trace, np.random.default_rng([trials.meter.budget.seed, number]))
         while not trials.finished:
             count = min(trials.batch_size(len(self._bonuses)), max(tried, 4 * trials.runner.workers.count))
             if not (batch := list(islice(attempts, count))):
@@ -168,14 +170,14 @@ class _Search:
             tried += counted
         return None
 
-    def _attempts(self, course: Trace, chance: np.random.Generator) -> Iterator[_Correction]:
+    def _attempts(self, trace: Trace, rng: np.random.Generator) -> Iterator[_Correction]:
         settings, seen = self._settings, set()
         found: dict[tuple[str, int], Remedies] = {}
         for round_number in range(min(settings.rounds, 10_000)):
             for (a1, a2), name in product(settings.pairs, settings.corrections):
                 if (name, a1) not in found:
-                    found[name, a1] = CORRECTIONS[name](course, a1)
-                targets = found[name, a1].draw(chance) if round_number else found[name, a1].first()
+                    found[name, a1] = CORRECTIONS[name](trace, a1)
+                targets = found[name, a1].draw(rng) if round_number else found[name, a1].first()
                 raised = tuple(sorted({self._index[target] for target in targets}))
                 if raised and (mark := hash((raised, a2))) not in seen:
                     seen.add(mark)

@@ -73,52 +73,52 @@ def _all_predecessors(direct: dict[str, list[str]]) -> dict[str, list[str]]:
 
 
 class Remedies(NamedTuple):
-    """What a correction found: troubles, the worst first, each with its remedies, the likeliest first.
+    """The problems that a correction found, the worst first, each with its remedies, the likeliest first.
 
-    A remedy is a set of operations to raise together. `first` deals with the `worst` troubles, or with all.
+    A remedy is a set of operations to raise together. `first` deals with the `worst` problems, or with all.
     """
 
-    troubles: list[list[list[Target]]]
+    by_problem: list[list[list[Target]]]
     worst: int | None = None
 
     def first(self) -> list[Target]:
-        return [target for remedies in self.troubles[: self.worst] for target in remedies[0]]
+        return [target for remedies in self.by_problem[: self.worst] for target in remedies[0]]
 
-    def draw(self, chance: np.random.Generator) -> list[Target]:
-        """Any remedy for some of the troubles; a few more often than many."""
-        if not self.troubles:
+    def draw(self, rng: np.random.Generator) -> list[Target]:
+        """Any remedy for some of the problems; a few more often than many."""
+        if not self.by_problem:
             return []
-        count = int((len(self.troubles) + 1) ** chance.random() ** 2)
-        chosen = [self.troubles[index] for index in chance.choice(len(self.troubles), count, replace=False)]
-        return [target for remedies in chosen for target in remedies[chance.integers(len(remedies))]]
+        count = int((len(self.by_problem) + 1) ** rng.random() ** 2)
+        chosen = [self.by_problem[index] for index in rng.choice(len(self.by_problem), count, replace=False)]
+        return [target for remedies in chosen for target in remedies[rng.integers(len(remedies))]]
 
 
-def feed_starving_groups(course: Trace, a1: int) -> Remedies:
+def feed_starving_groups(trace: Trace, a1: int) -> Remedies:
     """Where a queue builds up after a group has starved, one of its lots should have come sooner."""
-    queues = [sorted(queue, key=course.wait_upstream, reverse=True) for queue in course.queues_at_surges(a1)]
-    return Remedies([[course.before(visit) for visit in queue] for queue in queues])
+    queues = [sorted(queue, key=trace.wait_upstream, reverse=True) for queue in trace.queues_at_surges(a1)]
+    return Remedies([[trace.before(visit) for visit in queue] for queue in queues])
 
 
-def raise_late_orders(course: Trace, a1: int) -> Remedies:
+def raise_late_orders(trace: Trace, a1: int) -> Remedies:
     ends: dict[str, int] = defaultdict(int)
-    for visit in course.all_visits():
+    for visit in trace.all_visits():
         ends[visit.order] = max(ends[visit.order], visit.leave)
     delays = {
         order.name: order.weight * (ends[order.name] - order.due)
-        for order in course.project.orders
+        for order in trace.project.orders
         if order.due is not None
     }
-    return Remedies([[course.operations(order)] for order in _worst_first(delays)])
+    return Remedies([[trace.operations(order)] for order in _worst_first(delays)])
 
 
-def raise_longest_waits(course: Trace, a1: int) -> Remedies:
+def raise_longest_waits(trace: Trace, a1: int) -> Remedies:
     """In each product, the operation whose lots wait longest on average."""
-    technology_of = {order.name: order.technology for order in course.project.orders}
+    technology_of = {order.name: order.technology for order in trace.project.orders}
     orders_of = defaultdict(list)
     for order, technology in technology_of.items():
         orders_of[technology].append(order)
     waits: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for (order, _, operation), wait in course.waits.items():
+    for (order, _, operation), wait in trace.waits.items():
         waits[technology_of[order]][operation].append(wait)
     longest = {}
     for technology, by_operation in waits.items():
@@ -127,13 +127,13 @@ def raise_longest_waits(course: Trace, a1: int) -> Remedies:
     return Remedies([[[(order, step) for order in orders_of[product]]] for product, step in _worst_first(longest)])
 
 
-def raise_longest_held(course: Trace, a1: int) -> Remedies:
+def raise_longest_held(trace: Trace, a1: int) -> Remedies:
     """Every operation of the order whose lot spent longest in queues."""
     held: dict[tuple[str, int], int] = defaultdict(int)
-    for (order, lot, _), wait in course.waits.items():
+    for (order, lot, _), wait in trace.waits.items():
         held[order, lot] += wait
     orders = dict.fromkeys(order for order, _ in _worst_first(held))
-    return Remedies([[course.operations(order)] for order in orders], worst=1)
+    return Remedies([[trace.operations(order)] for order in orders], worst=1)
 
 
 def _worst_first(amounts: Mapping[Key, float]) -> list[Key]:

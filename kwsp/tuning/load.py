@@ -1,7 +1,6 @@
 """A group's load over time, y(t): lots ready less machines free. Above 0 it is a bottleneck; below 0 it starves."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from kwsp.jit.tables import Floats, Ints
 from kwsp.model.plain import plain_project
 from kwsp.model.project import Machine, Project
 from kwsp.model.schedule import Schedule
+from kwsp.model.time.spans import merged
 
 
 class GroupVisit(NamedTuple):
@@ -76,7 +76,7 @@ def loads(project: Project, visits: dict[str, list[GroupVisit]]) -> dict[str, Lo
         for visit in visits[group.name]:
             held[visit.machine].append((visit.taken, visit.leave))
         for machine in group.machines:
-            spans += _union(held[machine.name] + _closed_spans(machine, end))
+            spans += merged(held[machine.name] + _closed_spans(machine, end))
         found[group.name] = _count_open(spans, end, less=len(group.machines))
     return found
 
@@ -84,14 +84,6 @@ def loads(project: Project, visits: dict[str, list[GroupVisit]]) -> dict[str, Lo
 def _closed_spans(machine: Machine, end: int) -> list[tuple[int, int]]:
     after_window = [] if machine.available_until is None else [(machine.available_until, end)]
     return [(0, machine.available_from), *machine.downtime, *after_window]
-
-
-def _union(spans: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-    covered = 0
-    for begin, end in sorted(spans):
-        if end > max(begin, covered):
-            yield max(begin, covered), end
-            covered = end
 
 
 def _count_open(spans: list[tuple[int, int]], end: int, less: int) -> Load:

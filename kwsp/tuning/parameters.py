@@ -26,7 +26,7 @@ Settings = TypeVar("Settings", LotSize, LotTiming)
 
 
 class Tunable(NamedTuple):
-    """`useful` ones can change this plant's schedule under the algorithm's present rules and procedures."""
+    """A parameter that can be varied. It is `useful` if it can change the schedule under the present algorithm."""
 
     range: Range
     meaning: str

@@ -1,4 +1,4 @@
-"""The yardstick of every search: how the textbook rules, and the algorithm that it starts from, do on each book."""
+"""The baselines of every search: how the textbook rules, and the algorithm that it starts from, do on each book."""
 
 import math
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ def try_out(book: Project, control: Control) -> None:
 
 @dataclass(frozen=True, eq=False)
 class _Contest(BatchEvaluation):
-    """A row is the number of a control algorithm; its results are that algorithm's costs on the books."""
+    """The evaluation of the baselines: a row is a control algorithm's number, and gives its cost on each book."""
 
     books: Sequence[Project]
     controls: Sequence[Control]
@@ -55,7 +55,7 @@ class _Contest(BatchEvaluation):
 
 @dataclass(frozen=True)
 class Baselines:
-    """`costs[control, book]`. The start comes first; presets that would take too long are missing."""
+    """The start and then the presets that are quick enough to try, with `costs[control, book]`."""
 
     controls: Sequence[Control]
     costs: Floats

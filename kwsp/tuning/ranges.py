@@ -21,18 +21,18 @@ class Axis(NamedTuple):
     values: list[float]
 
 
-def parse_ranges(texts: Sequence[str], offer: ParameterSet) -> list[Range]:
+def parse_ranges(texts: Sequence[str], tunables: ParameterSet) -> list[Range]:
     """Each text is `PATH=LOW:HIGH`, a path, or the beginning of several. A range given replaces a default one."""
     chosen: dict[str, Range] = {}
     given: dict[str, Range] = {}
     for text in texts:
-        path, numbers = _split(text, offer)
-        if numbers is None and _is_family(path, offer):
-            if not (family := offer.family(path)):
+        path, numbers = _split(text, tunables)
+        if numbers is None and _is_family(path, tunables):
+            if not (family := tunables.family(path)):
                 raise InputError(f"Nothing under {path} can change this project's schedule.")
             chosen |= {each.path: each for each in family}
             continue
-        parameter = offer.named(path)
+        parameter = tunables.named(path)
         if parameter.range.path in given:
             raise InputError(f"{parameter.range.path} is given twice.")
         low, high = _limits(parameter, numbers, "LOW:HIGH", most=2)[:2]
@@ -40,10 +40,10 @@ def parse_ranges(texts: Sequence[str], offer: ParameterSet) -> list[Range]:
     return list((chosen | given).values())
 
 
-def parse_axis(text: str, offer: ParameterSet) -> Axis:
+def parse_axis(text: str, tunables: ParameterSet) -> Axis:
     """`PATH=LOW:HIGH:STEP`, where the step or all three may be left out, or `PATH=A,B,C`."""
-    path, numbers = _split(text, offer)
-    parameter = offer.named(path)
+    path, numbers = _split(text, tunables)
+    parameter = tunables.named(path)
     path = parameter.range.path
     if numbers and ":" not in numbers:
         return Axis(path, list(dict.fromkeys(_number(parameter, each) for each in numbers.split(","))))
@@ -58,16 +58,16 @@ def parse_axis(text: str, offer: ParameterSet) -> Axis:
     return Axis(path, [float(first + index * stride) for index in range(int((last - first) / stride) + 1)])
 
 
-def _split(text: str, offer: ParameterSet) -> tuple[str, str | None]:
+def _split(text: str, tunables: ParameterSet) -> tuple[str, str | None]:
     """A group's name may itself hold a `=`."""
-    if "=" not in text or text.strip() in offer.parameters or _is_family(text.strip(), offer):
+    if "=" not in text or text.strip() in tunables.parameters or _is_family(text.strip(), tunables):
         return text.strip(), None
     path, _, numbers = text.rpartition("=")
     return path.strip(), numbers.strip()
 
 
-def _is_family(path: str, offer: ParameterSet) -> bool:
-    return path.split(".")[0] in _FAMILIES and any(each.startswith(f"{path}.") for each in offer.parameters)
+def _is_family(path: str, tunables: ParameterSet) -> bool:
+    return path.split(".")[0] in _FAMILIES and any(each.startswith(f"{path}.") for each in tunables.parameters)
 
 
 def _limits(parameter: Tunable, numbers: str | None, forms: str, most: int) -> list[float]:

@@ -18,9 +18,10 @@ _FEWEST_CHILDREN, _MOST_CHILDREN = 12, 1000
 
 
 class Refiner:
-    def __init__(self, space: Space, first: Floats, chance: np.random.Generator) -> None:
-        """`first` has the values of the first member, which is evaluated as it is."""
-        self.space, self._chance = space, chance
+    """A population of points in a space. `first` has the first member's values, which are evaluated as they are."""
+
+    def __init__(self, space: Space, first: Floats, rng: np.random.Generator) -> None:
+        self.space, self._rng = space, rng
         self.best_values, self.best_cost = first, np.inf
         self._points, self._costs = space.point_of(first)[None], np.array([np.inf])
         self._unborn = True
@@ -38,21 +39,21 @@ class Refiner:
     def _scatter(self, count: int) -> Floats:
         """Near the first member and, for the last of the children, anywhere."""
         pull = np.linspace(0, 1, count)[:, None]
-        return (1 - pull) * self._points[0] + pull * self._chance.random((count, self._points.shape[1]))
+        return (1 - pull) * self._points[0] + pull * self._rng.random((count, self._points.shape[1]))
 
     def _children(self, count: int) -> Floats:
-        chance, (members, width) = self._chance, self._points.shape
-        parents = (chance.random(count) ** 2 * members).astype(int)
+        rng, (members, width) = self._rng, self._points.shape
+        parents = (rng.random(count) ** 2 * members).astype(int)
         points = self._points[parents]
-        changed = chance.random((count, width), dtype=np.float32) < width ** -chance.random((count, 1))
-        changed[np.arange(count), chance.integers(width, size=count)] = True
+        changed = rng.random((count, width), dtype=np.float32) < width ** -rng.random((count, 1))
+        changed[np.arange(count), rng.integers(width, size=count)] = True
         rows, columns = np.nonzero(changed)
-        steps = _STEPS[0] * (_STEPS[1] / _STEPS[0]) ** chance.random(count) / changed.sum(axis=1) ** 0.25
-        points[rows, columns] += steps[rows] * chance.standard_normal(len(rows))
+        steps = _STEPS[0] * (_STEPS[1] / _STEPS[0]) ** rng.random(count) / changed.sum(axis=1) ** 0.25
+        points[rows, columns] += steps[rows] * rng.standard_normal(len(rows))
         # Differences between members point along the valley in which the population lies.
-        crossed = np.flatnonzero(chance.random(count) < _SHARE_CROSSED)
-        one, other = chance.integers(members, size=(2, len(crossed)))
-        points[crossed] += chance.random((len(crossed), 1)) * (self._points[one] - self._points[other])
+        crossed = np.flatnonzero(rng.random(count) < _SHARE_CROSSED)
+        one, other = rng.integers(members, size=(2, len(crossed)))
+        points[crossed] += rng.random((len(crossed), 1)) * (self._points[one] - self._points[other])
         return points.clip(0, 1, out=points)
 
     def _admit(self, points: Floats, values: Floats, costs: Floats) -> None:

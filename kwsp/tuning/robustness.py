@@ -128,7 +128,7 @@ def _simulate_all(job: "_Scenarios", runner: Runner, objective: Objective) -> tu
 
 @dataclass(frozen=True, eq=False)
 class _Scenarios(BatchEvaluation):
-    """A row is a scenario's number. Its result has, per algorithm, the cost and then a 1 for each order on time."""
+    """The evaluation of scenarios by number. Each gives, per algorithm, the cost and a 1 for each order on time."""
 
     project: Project
     controls: Sequence[Control]

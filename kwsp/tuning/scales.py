@@ -11,10 +11,10 @@ import numpy as np
 from kwsp.model.control import Priority
 from kwsp.model.plain import with_cleaning_written_out
 from kwsp.model.project import Group, Operation, Order, Project, Technology
+from kwsp.model.time.clock import Clock
 from kwsp.priority.catalogue import rule_of, weights_of
 from kwsp.priority.features import CHANGING, FEATURES, MACHINE_SPECIFIC
 
-_HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
 # By default, orders are not split so finely that a schedule has more runs than this, or 4 times those of whole orders.
 _AFFORDABLE_RUNS = 5_000
 _AFFORDABLE_RANKINGS = 10_000_000
@@ -45,7 +45,7 @@ class PlantScales:
             / (len(group.machines) * len(books))
             for name, group in self.groups.items()
         }
-        self.hours_per_unit = _HOURS[self._plant.time_unit]
+        self.hours_per_unit = Clock(self._plant).unit_seconds / 3600
         self.largest_order = max((order.quantity for order in self._orders), default=1)
         self.largest_lot = max((work.items for work in self._work), default=1)
         self.smallest_lot = self._smallest_affordable_lot()

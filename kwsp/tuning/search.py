@@ -16,7 +16,7 @@ from kwsp.tuning.trials import Trials
 
 @dataclass(frozen=True)
 class Evolution:
-    """The paper's N0, l and g; `edge` is g as a share of each parameter's range."""
+    """The settings of evolutionary search: the paper's N0, l and g, with g as a share of each range."""
 
     first: int = 20
     keep: int = 5

@@ -1,4 +1,4 @@
-"""The space that a search walks: a control algorithm, some of its parameters, and a range for each."""
+"""The search space: a control algorithm, some of its parameters, and a range for each."""
 
 import math
 from collections.abc import Sequence
@@ -42,7 +42,7 @@ class Range:
 
 @dataclass(frozen=True, eq=False)
 class Space(Candidates):
-    """Searches see the unit cube. A row of values costs the mean of its costs on the order books.
+    """Parameter ranges, which searches see as the unit cube. A row of values costs its mean over the order books.
 
     Unless `bounded`, the ranges only say where a search begins.
     """

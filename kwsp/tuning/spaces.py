@@ -15,8 +15,8 @@ from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.space import Range, Space
 
 
-def space_over(offer: ParameterSet, ranges: Sequence[Range]) -> Space:
-    return Space(offer.books, adapted(offer.books[0], offer.control, [each.path for each in ranges]), ranges)
+def space_over(tunables: ParameterSet, ranges: Sequence[Range]) -> Space:
+    return Space(tunables.books, adapted(tunables.books[0], tunables.control, [each.path for each in ranges]), ranges)
 
 
 def present_values(space: Space) -> Floats:

@@ -26,7 +26,7 @@ MOST_CELLS = 1_000_000
 
 @dataclass(frozen=True)
 class Sweep:
-    """`costs[row, column]` is infinite where there is no schedule, and NaN where the sweep was stopped first."""
+    """A sweep's result. `costs[row, column]` is infinite without a schedule, and NaN if it was stopped first."""
 
     project: Project
     axes: Sequence[Axis]
@@ -65,8 +65,8 @@ def sweep(
     """`vary` has one or two texts such as `lot_size.maximum=1:12`, `lot_timing.w21=0:100:20` or `campaigns.c3=0,5`."""
     if len(vary) not in (1, 2):
         raise InputError(f"A sweep takes one or two parameters, not {len(vary)}.")
-    offer = ParameterSet([project], start)
-    axes = [parse_axis(text, offer) for text in vary]
+    tunables = ParameterSet([project], start)
+    axes = [parse_axis(text, tunables) for text in vary]
     if len(axes) == 2 and axes[0].path == axes[1].path:
         raise InputError(f"{axes[0].path} is given twice.")
     if (cells := math.prod(len(axis.values) for axis in axes)) > MOST_CELLS:

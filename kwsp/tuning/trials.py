@@ -21,7 +21,7 @@ class Candidates(BatchEvaluation):
 
 @dataclass
 class SearchStage:
-    """Trials that gave no schedule count in `size` and stay out of the mean."""
+    """The totals of one stage of a search. Trials with no schedule count in `size` and stay out of the mean."""
 
     name: str
     size: int = 0
@@ -43,7 +43,7 @@ class SearchStage:
 
 
 class Trials:
-    """Counts trials against the budget. Its size grows with the improvements, never with the trials."""
+    """The record of a search, which counts trials against the budget. Only improvements make it grow."""
 
     def __init__(self, runner: Runner, objective: Objective) -> None:
         self.runner = runner

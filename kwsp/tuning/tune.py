@@ -39,7 +39,7 @@ class Book(NamedTuple):
 
 @dataclass(frozen=True)
 class TuningRequest:
-    """The first book's objective holds for all. `vary` has texts for `parse_ranges`; without any, KWSP chooses."""
+    """What to tune, and how. The first book's objective holds for all; `vary` has texts for `parse_ranges`."""
 
     books: Sequence[Book]
     held_out: Sequence[Book] = ()
@@ -64,7 +64,7 @@ class BookCosts(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuned:
-    """`project` and `schedule` are the first book's. `kept` names the preset or start that no trial beat, if any."""
+    """The result of tuning, with the first book's schedule. `kept` names a preset or start that no trial beat."""
 
     method: str
     project: Project
@@ -91,14 +91,14 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
     space = _space(request, books)
     with open_workers(budget, monitor, request.cluster) as workers:
         trials = Trials(Runner(workers, Meter(budget, monitor)), objective)
-        yardstick = measure_presets(everything, start, trials.runner)
-        story = _search(request, books, space, yardstick, trials)
+        baselines = measure_presets(everything, start, trials.runner)
+        story = _search(request, books, space, baselines, trials)
         seconds = trials.meter.elapsed
-    control, kept = _winner(request, space, yardstick, trials)
+    control, kept = _winner(request, space, baselines, trials)
     schedule = verified(books[0], simulate(books[0], control)).model_copy(update={"evaluations": trials.overall.size})
     costs = [objective.cost(schedule.measures), *(cost_of(book, control) for book in everything[1:])]
     comparisons = [
-        BookCosts(book.name, index >= len(books), float(yardstick.costs[0, index]), *yardstick.best_preset(index), cost)
+        BookCosts(book.name, index >= len(books), float(baselines.costs[0, index]), *baselines.best_preset(index), cost)
         for index, (book, cost) in enumerate(zip([*request.books, *request.held_out], costs, strict=True))
     ]
     return Tuned(
@@ -112,7 +112,7 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
         stages=trials.stages,
         improvements=trials.improvements,
         comparisons=comparisons,
-        all_presets_tried=yardstick.complete,
+        all_presets_tried=baselines.complete,
         seconds=seconds,
         kept=kept,
         story=story,
@@ -155,22 +155,22 @@ def _checked_books(request: TuningRequest) -> list[Project]:
 def _space(request: TuningRequest, books: Sequence[Project]) -> Space | None:
     if request.method == "evol" or (request.method == "auto" and not request.vary):
         return None
-    offer = ParameterSet(books, request.start)
-    ranges = parse_ranges(request.vary, offer) if request.vary else offer.usual()
+    tunables = ParameterSet(books, request.start)
+    ranges = parse_ranges(request.vary, tunables) if request.vary else tunables.usual()
     if not ranges:
         raise InputError(
             "No parameter of this algorithm can change the schedule. Start from another, or use the method auto."
         )
-    return space_over(offer, ranges)
+    return space_over(tunables, ranges)
 
 
 def _search(
-    request: TuningRequest, books: Sequence[Project], space: Space | None, yardstick: Baselines, trials: Trials
+    request: TuningRequest, books: Sequence[Project], space: Space | None, baselines: Baselines, trials: Trials
 ) -> Story | None:
     if request.method == "evol":
         return run_evol(books[0], request.start, trials, request.evol)
     if space is None:
-        run_auto(books, yardstick, trials)
+        run_auto(books, baselines, trials)
     elif request.method == "auto":
         refine_chosen(space, trials)
     elif request.method == "evolution":
@@ -181,10 +181,10 @@ def _search(
 
 
 def _winner(
-    request: TuningRequest, space: Space | None, yardstick: Baselines, trials: Trials
+    request: TuningRequest, space: Space | None, baselines: Baselines, trials: Trials
 ) -> tuple[Control, str | None]:
     """Where the planner chose what to vary, the result stays within that choice even if a preset does better."""
-    rival, rival_cost = yardstick.ranked(len(request.books))[0]
+    rival, rival_cost = baselines.ranked(len(request.books))[0]
     if not request.vary and request.method != "evol" and math.isfinite(rival_cost) and rival_cost <= trials.best_cost:
         return rival, "the algorithm that it started from" if rival is request.start else f"the preset {rival.name}"
     if (control := trials.best_control) is None:

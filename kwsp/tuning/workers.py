@@ -64,7 +64,7 @@ class Workers(Protocol):
 
 
 class Threads:
-    """The kernel releases the GIL, so threads use all cores."""
+    """Workers on this computer. The kernel releases the GIL, so threads use all cores."""
 
     slice_seconds = 0.1
     trouble: str | None = None

@@ -8,8 +8,8 @@ from kwsp.localopt.method import choose_method
 from kwsp.localopt.methods import methods_for
 from kwsp.localopt.parallel_machines.annealer import Annealer, Stretch
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES, improve_lines, search
-from kwsp.localopt.parallel_machines.stage import ParallelShop, total_cost
+from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES, improve_sequences, search
+from kwsp.localopt.parallel_machines.shop import ParallelShop, total_cost
 from kwsp.localopt.parallel_machines.starts import by_apparent_cost, by_due_date, first_fit
 from kwsp.localopt.parallel_machines.windows import WindowThread
 from kwsp.model.project import Project
@@ -22,43 +22,45 @@ def applies(project, start):
     return choose_method(methods_for(), project, start, Budget()) is PARALLEL_MACHINES
 
 
-def naive_lines(stage):
-    homes = np.argmax(stage.times != CANNOT, axis=0)
-    return stage.lines([np.flatnonzero(homes == machine) for machine in range(len(stage.machines))])
+def naive_lines(shop):
+    homes = np.argmax(shop.times != CANNOT, axis=0)
+    return shop.sequences([np.flatnonzero(homes == machine) for machine in range(len(shop.machines))])
 
 
 def naive_start(document):
     project = Project.model_validate(document)
-    stage = ParallelShop(project)
-    return project, stage.schedule(naive_lines(stage))
+    shop = ParallelShop(project)
+    return project, shop.schedule(naive_lines(shop))
 
 
 def test_it_finds_the_optimum_of_tiny_plants_even_from_an_infeasible_start():
     for project, optimum in (solved_case(seed, 6) for seed in range(30)):
         if optimum < math.inf:
-            stage, meter = ParallelShop(project), Meter(Budget(evaluations=200_000, workers=1))
-            assert total_cost(improve_lines(stage, naive_lines(stage), meter, optimum + 1e-6)) == pytest.approx(optimum)
+            shop, meter = ParallelShop(project), Meter(Budget(evaluations=200_000, workers=1))
+            assert total_cost(improve_sequences(shop, naive_lines(shop), meter, optimum + 1e-6)) == pytest.approx(
+                optimum
+            )
 
 
 def test_the_kernels_running_sums_equal_the_measures():
     for seed in range(40):
         project = Project.model_validate(random_document(seed, jobs=15, windows=False))
-        stage = ParallelShop(project)
-        stretches = [Stretch(m, line.jobs, stage.initial_families[m]) for m, line in enumerate(naive_lines(stage))]
-        annealer = Annealer(stage, stretches, stage.machines, seed)
+        shop = ParallelShop(project)
+        stretches = [Stretch(m, line.jobs, shop.initial_families[m]) for m, line in enumerate(naive_lines(shop))]
+        annealer = Annealer(shop, stretches, shop.machines, seed)
         annealer.run(3000, temperature=20)
-        verdict = check(project, stage.schedule(stage.lines(annealer.best())))
-        assert verdict.faults == [] and stage.objective.cost(verdict.measures) == pytest.approx(annealer.record)
+        verdict = check(project, shop.schedule(shop.sequences(annealer.best())))
+        assert verdict.faults == [] and shop.objective.cost(verdict.measures) == pytest.approx(annealer.record)
 
 
 @pytest.mark.parametrize("machines", [1, 3, 8])
 def test_windows_improve_a_large_plant_and_keep_its_cost_true(machines):
     project = Project.model_validate(random_document(machines, 300, machines, windows=False) | {"objective": "losses"})
-    stage = ParallelShop(project)
-    stage, start = stage.renumbered(first_fit(stage, by_due_date(stage)))
-    thread = WindowThread(stage, start, seed=1)
+    shop = ParallelShop(project)
+    shop, start = shop.renumbered(first_fit(shop, by_due_date(shop)))
+    thread = WindowThread(shop, start, seed=1)
     thread.advance(200_000, 0.0)
-    verdict = check(project, stage.schedule(thread.best_lines))
+    verdict = check(project, shop.schedule(thread.best_sequences))
     assert verdict.faults == [] and verdict.measures["losses"] == pytest.approx(thread.best_cost)
     assert thread.best_cost < 0.9 * total_cost(start)
 
@@ -74,8 +76,8 @@ def test_a_large_plant_gets_a_start_by_apparent_cost():
 
 def test_the_rule_takes_every_job_once_whatever_the_releases_and_due_dates():
     for seed in range(40):
-        stage = ParallelShop(Project.model_validate(random_document(seed, jobs=12, windows=False)))
-        assert sorted(by_apparent_cost(stage, 0.1)) == list(range(12))
+        shop = ParallelShop(Project.model_validate(random_document(seed, jobs=12, windows=False)))
+        assert sorted(by_apparent_cost(shop, 0.1)) == list(range(12))
 
 
 def test_a_seed_gives_the_same_result_on_any_number_of_workers():

@@ -99,8 +99,8 @@ def test_cancelled_work_that_blocks_a_machine_is_run_out():
 
 def test_the_last_resort_makes_the_whole_plant_wait_alike():
     shop, plan = saw_shop(store=[1]), saw_shop_plan(15)
-    _, partial = list(Continuations(shop, plan.runs, lots_of(shop, plan.runs), plan.now).standstills())[2]
-    starts = {run_key(run): run.start for run in follow(shop, partial).runs}
+    _, partial_schedule = list(Continuations(shop, plan.runs, lots_of(shop, plan.runs), plan.now).standstills())[2]
+    starts = {run_key(run): run.start for run in follow(shop, partial_schedule).runs}
     assert [starts[run_key(run)] - run.start for run in plan.runs] == [0, 0, 0, 4, 4, 4]
 
 

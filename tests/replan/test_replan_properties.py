@@ -24,29 +24,29 @@ seeds = st.integers(0, 10**6)
 
 
 def under_way(seed):
-    chance = random.Random(seed)
-    plant = project(random_plant(chance))
+    rng = random.Random(seed)
+    plant = project(random_plant(rng))
     schedule = simulate(plant)
-    return chance, plant, Plan.adopt(schedule, chance.randint(0, schedule.measures["makespan"]))
+    return rng, plant, Plan.adopt(schedule, rng.randint(0, schedule.measures["makespan"]))
 
 
-def new_order(chance, plant):
-    technology = chance.choice(plant.orders).technology
-    return Order(name=f"rush{chance.random()}", technology=technology, quantity=chance.randint(1, 3))
+def new_order(rng, plant):
+    technology = rng.choice(plant.orders).technology
+    return Order(name=f"rush{rng.random()}", technology=technology, quantity=rng.randint(1, 3))
 
 
-def random_events(chance, plant, plan, back=0):
+def random_events(rng, plant, plan, back=0):
     """They take effect from `back` before now on."""
-    index, begin = PlantIndex(plant, []), max(0, plan.now + chance.choice([-back, 0, 0, 5]))
-    events = [Breakdown(chance.choice(machine_names(plant)), begin, begin + chance.randint(1, 30))]
-    events.append(RushOrder(new_order(chance, plant)))
+    index, begin = PlantIndex(plant, []), max(0, plan.now + rng.choice([-back, 0, 0, 5]))
+    events = [Breakdown(rng.choice(machine_names(plant)), begin, begin + rng.randint(1, 30))]
+    events.append(RushOrder(new_order(rng, plant)))
     if unfinished := [name for name, end in completions(plan.runs).items() if end > plan.now]:
-        events += [Cancellation(chance.choice(unfinished))] * (len(plant.orders) > 1)
+        events += [Cancellation(rng.choice(unfinished))] * (len(plant.orders) > 1)
     if running := [
         run for run in plan.runs if run.start < plan.now <= run.end + back and index.step(run).duration(run)
     ]:
-        events += [LateFinish(chance.choice(running), extra=chance.randint(1, 9))] * (not back)
-    return chance.sample(events, chance.randint(1, len(events)))
+        events += [LateFinish(rng.choice(running), extra=rng.randint(1, 9))] * (not back)
+    return rng.sample(events, rng.randint(1, len(events)))
 
 
 def assert_sound(plan, events, result):
@@ -79,14 +79,14 @@ def assert_sound(plan, events, result):
 
 
 def replan_twice(seed, judge=None):
-    chance, plant, plan = under_way(seed)
+    rng, plant, plan = under_way(seed)
     for _ in range(2):
-        events = random_events(chance, plant, plan)
-        result = replan(plant, plan, events, method=chance.choice(list(METHODS)))
+        events = random_events(rng, plant, plan)
+        result = replan(plant, plan, events, method=rng.choice(list(METHODS)))
         assert_sound(plan, events, result)
         if judge:
             assert judge(project_document(result.project), json.loads(schedule_json(result.plan)))[0] == []
-        plant, plan = result.project, advanced(plant, result.plan, plan.now + chance.randint(0, 15))
+        plant, plan = result.project, advanced(plant, result.plan, plan.now + rng.randint(0, 15))
 
 
 @settings(max_examples=25)
@@ -103,9 +103,9 @@ def test_the_referee_agrees(referee):
 @settings(max_examples=15)
 @given(seeds)
 def test_a_breakdown_reported_late_changes_nothing_before_it(seed):
-    chance, plant, plan = under_way(seed)
-    begin = chance.randint(0, plan.now)
-    events = [Breakdown(chance.choice(machine_names(plant)), begin, begin + chance.randint(1, 20))]
+    rng, plant, plan = under_way(seed)
+    begin = rng.randint(0, plan.now)
+    events = [Breakdown(rng.choice(machine_names(plant)), begin, begin + rng.randint(1, 20))]
     assert_sound(Plan.adopt(plan, begin), events, replan(plant, plan, events))
 
 
@@ -113,11 +113,11 @@ def test_a_breakdown_reported_late_changes_nothing_before_it(seed):
 @given(seeds)
 @example(961)  # In a gap of this plan, the rush order would take a tank that a pinned run needs.
 def test_a_rush_order_moves_no_pinned_run(seed):
-    chance, plant, plan = under_way(seed)
-    chosen = chance.choice(plan.runs)
-    pin = Pin(order=chosen.order, operation=chance.choice([None, chosen.operation]))
-    events = [RushOrder(new_order(chance, plant))]
-    result = replan(plant, plan.with_pin(pin), events, method=chance.choice(list(METHODS)))
+    rng, plant, plan = under_way(seed)
+    chosen = rng.choice(plan.runs)
+    pin = Pin(order=chosen.order, operation=rng.choice([None, chosen.operation]))
+    events = [RushOrder(new_order(rng, plant))]
+    result = replan(plant, plan.with_pin(pin), events, method=rng.choice(list(METHODS)))
     assert_sound(plan, events, result)
 
     def places(runs):
@@ -130,8 +130,8 @@ def test_a_rush_order_moves_no_pinned_run(seed):
 @settings(max_examples=15)
 @given(seeds)
 def test_a_promise_is_backed_by_a_plan_and_has_an_offer_that_delays_nobody(seed):
-    chance, plant, plan = under_way(seed)
-    order = new_order(chance, plant)
+    rng, plant, plan = under_way(seed)
+    order = new_order(rng, plant)
     offers = promise(plant, plan, order)
     for ready, result in offers:
         assert_sound(plan, [], result)

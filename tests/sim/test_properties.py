@@ -17,8 +17,8 @@ from tests.sim.plants import blocking_shop, plant, random_control, random_plant
 seeds = st.integers(0, 2**32)
 
 
-def schedule_of(project, control=None, partial=None, engine="compiled"):
-    simulator = Simulator(project, control, partial, engine)
+def schedule_of(project, control=None, partial_schedule=None, engine="compiled"):
+    simulator = Simulator(project, control, partial_schedule, engine)
     simulator.run()
     return simulator.schedule()
 
@@ -97,7 +97,7 @@ def test_a_shop_with_no_stores_does_not_work_one_job_at_a_time(seed, rule):
     assert schedule.measures["makespan"] < 0.6 * sum(run.end - run.start for run in schedule.runs)
 
 
-def test_detours_are_the_same_compiled_and_interpreted():
+def test_look_ahead_moves_are_the_same_compiled_and_interpreted():
     project = blocking_shop(Random(7), 8, 6)
     assert schedule_of(project) == schedule_of(project, engine="interpreted")
 
@@ -123,13 +123,13 @@ def test_a_long_simulation_can_be_stopped():
 @settings(max_examples=60)
 @given(seeds)
 @example(4933)  # as 2533, with the tanks given
-def test_given_sequences_and_tanks_give_a_feasible_schedule_or_a_jam(seed):
+def test_given_sequences_and_tanks_give_a_feasible_schedule_or_a_deadlock(seed):
     project, control = drawn(seed, seed % 2 == 0)
     plan = outcome(project, control)
     assume(not isinstance(plan, str))
     tanks = {run_key(run): run.tanks or {} for run in plan.runs}
-    partial = PartialSchedule(lots_of(project, plan.runs), sequences=sequences_of(plan.runs), tanks=tanks)
-    result = outcome(project, Control(transfer=plan.transfer), partial)
+    partial_schedule = PartialSchedule(lots_of(project, plan.runs), sequences=sequences_of(plan.runs), tanks=tanks)
+    result = outcome(project, Control(transfer=plan.transfer), partial_schedule)
     if isinstance(result, str):
         assert "wait for each other" in result
     else:

@@ -25,14 +25,14 @@ def one_machine(times, dues=None, **more):
 
 def batch_plant(seed=1, orders=8, unit=1):
     """Reactors with no store, a mixer with tanks and packing with changeovers. Every time is a multiple of `unit`."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     technologies = [
         {
             "name": f"T{n}",
             "operations": [
-                {"name": "react", "group": "reactors", "time": chance.randint(10, 40) * unit},
-                {"name": "mix", "group": "mixer", "time": chance.randint(5, 20) * unit, "volume": chance.randint(1, 3)},
-                {"name": "pack", "group": "packing", "time": chance.randint(5, 25) * unit, "family": "AB"[n % 2]},
+                {"name": "react", "group": "reactors", "time": rng.randint(10, 40) * unit},
+                {"name": "mix", "group": "mixer", "time": rng.randint(5, 20) * unit, "volume": rng.randint(1, 3)},
+                {"name": "pack", "group": "packing", "time": rng.randint(5, 25) * unit, "family": "AB"[n % 2]},
             ],
         }
         for n in range(orders)
@@ -51,9 +51,9 @@ def batch_plant(seed=1, orders=8, unit=1):
                 {
                     "name": f"O{n}",
                     "technology": f"T{n}",
-                    "quantity": chance.randint(1, 4),
-                    "due": chance.randint(60, 40 * orders) * unit,
-                    "weight": chance.randint(1, 5),
+                    "quantity": rng.randint(1, 4),
+                    "due": rng.randint(60, 40 * orders) * unit,
+                    "weight": rng.randint(1, 5),
                 }
                 for n in range(orders)
             ],

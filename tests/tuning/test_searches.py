@@ -37,13 +37,13 @@ class Bowl(Space):
 
 def evolution_by_the_paper(space, seed, total, first, keep, edge):
     """One trial at a time. Gives the size of each stage and the best cost."""
-    chance, cost_at = np.random.default_rng(seed), lambda point: space.prepare()(space.values_at(point[None]))[0]
-    kept = [(cost_at(point), point) for point in chance.random((first, 3))[:, 1:]]
+    rng, cost_at = np.random.default_rng(seed), lambda point: space.prepare()(space.values_at(point[None]))[0]
+    kept = [(cost_at(point), point) for point in rng.random((first, 3))[:, 1:]]
     sizes = [first]
     while sum(sizes) < total:
         kept, drawn = sorted(kept, key=lambda each: each[0])[:keep], []
         while sum(sizes) + len(drawn) < total and not (drawn and drawn[-1][0] < kept[0][0]):
-            choice, *offset = chance.random(3)
+            choice, *offset = rng.random(3)
             point = (kept[int(choice * keep)][1] + edge * (np.array(offset) - 0.5)).clip(0, 1)
             drawn.append((cost_at(point), point))
         sizes.append(len(drawn))

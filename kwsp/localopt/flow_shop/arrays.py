@@ -14,6 +14,8 @@ LAST_END, MOST_LATE, MACHINES = range(3)
 
 
 class Flow:
+    """The scalars of one permutation search."""
+
     groups_at: int  # per group: its latest machine, and when output last entered its tanks
     slots_at: int  # per slot: until when it is taken, and by what volume
     slots_per_tank: int

@@ -21,7 +21,7 @@ def flows_one_way(start: Start) -> bool:
     sim, lots = simulator.sim, len(start.release)
     if lots < 3 or not simulator.objective.weights.keys() <= _MEASURES or sim.settings["has_windows"][0]:
         return False
-    if (sim.planned_lots["transfer"] < sim.planned_lots["items"]).any() or simulator.work.can_deadlock:
+    if (sim.given_lots["transfer"] < sim.given_lots["items"]).any() or simulator.work.can_deadlock:
         return False
     if sim.tanks["one_family"].any() or (sim.tanks["feeds"] != NONE).any():
         return False
@@ -45,7 +45,7 @@ def _slots_per_tank(start: Start) -> int:
     sim = start.simulator.sim
     operations = sim.operations[:][start.operation]
     tanks = (sim.groups["stop_tank"] - sim.groups["first_tank"])[operations["group"]]
-    volumes = (operations["volume"] * sim.planned_lots["items"][start.lot].astype(float))[
+    volumes = (operations["volume"] * sim.given_lots["items"][start.lot].astype(float))[
         operations["blocks"] & (tanks > 0)
     ]
     most = sim.tanks["capacity"].max(initial=0) // max(volumes.min(initial=math.inf), 1)
@@ -59,7 +59,7 @@ def _state_length(start: Start) -> int:
 
 
 class PermutationSearch:
-    """It only reads the simulator's tables, so threads can share them."""
+    """One thread's annealing over the order of lots. It only reads the simulator's tables, so threads share them."""
 
     def __init__(self, start: Start, seed: int) -> None:
         self._start, self._sim = start, start.simulator.sim
@@ -118,7 +118,7 @@ def _listing(start: Start, seed: int) -> Permutation:
 
 def _items(start: Start) -> Table[ListedLot]:
     sim = start.simulator.sim
-    orders, items = sim.orders[:][start.lot_order], sim.planned_lots["items"]
+    orders, items = sim.orders[:][start.lot_order], sim.given_lots["items"]
     first_operation = sim.technologies["first_operation"][orders["technology"]]
     return table_of(
         ListedLot,

@@ -44,7 +44,7 @@ class Strategy:
 
 
 class Search(NamedTuple):
-    walk: Table[Strategy]
+    strategy: Table[Strategy]
     candidates: Table[Candidate]
     ranked: Ints2D  # [row, rank] is a task
     machine: Ints2D  # [row, task]

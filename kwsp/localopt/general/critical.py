@@ -11,15 +11,15 @@ _MARKED = -2
 @jitable
 def find_critical_tasks(sim: Sim, search: Search) -> None:
     """`scratch` holds each task's predecessor on its machine, until the task is marked."""
-    walk = search.walk[0]
+    strategy = search.strategy[0]
     _link_machine_predecessors(sim, search)
-    walk.critical_count = 0
+    strategy.critical_count = 0
     for task in range(len(search.rank)):
         order = sim.orders[sim.tasks[task].order]
         if _last_run(sim, task).end == order.end and _sets_objective(sim, order):
             _mark(search, task)
     followed = 0
-    while followed < walk.critical_count:
+    while followed < strategy.critical_count:
         _mark_causes(sim, search, search.critical[followed], search.by_sequence[followed])
         followed += 1
 
@@ -54,11 +54,14 @@ def _last_run(sim: Sim, task: int) -> Run:
 
 @jitable
 def _mark(search: Search, task: int) -> None:
-    walk = search.walk[0]
+    strategy = search.strategy[0]
     if search.scratch[task] != _MARKED:
-        search.critical[walk.critical_count], search.by_sequence[walk.critical_count] = task, search.scratch[task]
+        search.critical[strategy.critical_count], search.by_sequence[strategy.critical_count] = (
+            task,
+            search.scratch[task],
+        )
         search.scratch[task] = _MARKED
-        walk.critical_count += 1
+        strategy.critical_count += 1
 
 
 @inlined

@@ -24,12 +24,12 @@ from kwsp.sim.core.state import NONE, Sim
 @jitable
 def decode(sim: Sim, search: Search, row: int) -> float:
     """Simulate a candidate and note its cost."""
-    walk, candidate = search.walk[0], search.candidates[row]
-    walk.spent += 1
+    strategy, candidate = search.strategy[0], search.candidates[row]
+    strategy.spent += 1
     in_sequence = candidate.decoding_mode == IN_SEQUENCE
-    sim.settings[0].guarded = walk.can_deadlock and not in_sequence
-    sim.settings[0].has_windows = walk.has_windows and not in_sequence
-    sim.numbers[walk.changeover_slot] = -candidate.changeover_weight
+    sim.settings[0].guarded = strategy.can_deadlock and not in_sequence
+    sim.settings[0].has_windows = strategy.has_windows and not in_sequence
+    sim.numbers[strategy.changeover_slot] = -candidate.changeover_weight
     for machine in range(len(sim.machines)):
         sim.machines[machine].first_in_sequence = NONE
     for rank in range(len(search.rank) - 1, -1, -1):
@@ -41,8 +41,8 @@ def decode(sim: Sim, search: Search, row: int) -> float:
         if choice.in_sequence:
             choice.next_in_sequence = sim.machines[choice.machine].first_in_sequence
             sim.machines[choice.machine].first_in_sequence = task
-    for lot in range(len(sim.planned_lots)):
-        sim.planned_lots[lot].release = search.release[row, lot]
+    for lot in range(len(sim.given_lots)):
+        sim.given_lots[lot].release = search.release[row, lot]
     candidate.cost = simulate_once(sim)
     for run in range(len(sim.time_constraints)):
         if sim.time_constraints[run].pinned and sim.runs[run].start != sim.time_constraints[run].earliest_start:
@@ -52,12 +52,12 @@ def decode(sim: Sim, search: Search, row: int) -> float:
 
 @jitable
 def evaluate_trial(sim: Sim, search: Search) -> float:
-    """Sequences that jam are repaired; failing that, read as priorities, under which the simulator avoids deadlock."""
-    trial, lot = search.candidates[TRIAL], search.walk[0].promoted_lot
+    """The trial's cost. Sequences that deadlock are repaired or, failing that, decoded as priorities."""
+    trial, lot = search.candidates[TRIAL], search.strategy[0].promoted_lot
     repairs = 0
     while decode(sim, search, TRIAL) == math.inf and trial.decoding_mode == IN_SEQUENCE:
         repairs += 1
-        if repairs > search.walk[0].most_repairs or not promote_stuck_task(sim, search, lot):
+        if repairs > search.strategy[0].most_repairs or not promote_stuck_task(sim, search, lot):
             trial.decoding_mode = BY_PRIORITY
     if trial.cost < search.candidates[BEST].cost:
         copy_candidate(search, TRIAL, BEST)
@@ -67,16 +67,16 @@ def evaluate_trial(sim: Sim, search: Search) -> float:
 @jitable
 def accept_trial(sim: Sim, search: Search) -> None:
     """Make the trial current. Its schedule must still be in the simulator's tables."""
-    walk = search.walk[0]
+    strategy = search.strategy[0]
     copy_candidate(search, TRIAL, CURRENT)
-    if walk.neighbourhood != LOT_ORDER:
+    if strategy.neighbourhood != LOT_ORDER:
         _read_sequences(sim, search)
     for rank in range(len(search.rank)):
         search.rank[search.ranked[CURRENT, rank]] = rank
-    for lot in range(len(search.earliness) if walk.rewards_delay else 0):
+    for lot in range(len(search.earliness) if strategy.rewards_delay else 0):
         order = sim.orders[search.lot_order[lot]]
         search.earliness[lot] = order.due - order.end if order.has_due else 0
-    if walk.neighbourhood == CRITICAL or walk.neighbourhood == MIXED:
+    if strategy.neighbourhood == CRITICAL or strategy.neighbourhood == MIXED:
         find_critical_tasks(sim, search)
 
 

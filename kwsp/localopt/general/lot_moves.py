@@ -65,7 +65,7 @@ def change_release(search: Search) -> bool:
     """Holding a lot back can pay where earliness or work in progress counts."""
     rng, lot = search.rng, random_below(search.rng, len(search.earliness))
     earliest, present = search.earliest[lot], search.release[CURRENT, lot]
-    scale = search.walk[0].time_scale * 4 * random_fraction(rng) ** 3
+    scale = search.strategy[0].time_scale * 4 * random_fraction(rng) ** 3
     change = (1 + int(scale)) * (2 * random_below(rng, 2) - 1)
     if search.earliness[lot] != 0 and random_below(rng, 2) == 0:
         change = search.earliness[lot]

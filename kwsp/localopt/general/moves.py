@@ -1,17 +1,7 @@
 """The neighbourhoods. A move is a number, so that a walk can draw moves at random or go through them all."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.localopt.general.arrays import (
-    CRITICAL,
-    CURRENT,
-    INSERTION,
-    LOT,
-    MACHINE,
-    SWAP,
-    TRIAL,
-    Search,
-    copy_candidate,
-)
+from kwsp.localopt.general.arrays import CRITICAL, CURRENT, INSERTION, LOT, MACHINE, SWAP, TRIAL, Search, copy_candidate
 from kwsp.search.rng import random_below
 from kwsp.sim.core.lookup import item_time
 from kwsp.sim.core.state import NONE, Sim
@@ -35,7 +25,7 @@ def variant_count(neighbourhood: int) -> int:
 def subject_count(search: Search, neighbourhood: int) -> int:
     if neighbourhood == LOT:
         return len(search.earliness)
-    return search.walk[0].critical_count if neighbourhood == CRITICAL else len(search.rank)
+    return search.strategy[0].critical_count if neighbourhood == CRITICAL else len(search.rank)
 
 
 @inlined
@@ -93,8 +83,8 @@ def shift(search: Search, source: int, target: int) -> None:
     mover = search.lot[task]
     passed = mover if source == target else search.lot[search.ranked[TRIAL, target - direction]]
     ahead, behind = (passed, mover) if direction > 0 else (mover, passed)
-    search.walk[0].promoted_lot = ahead
-    if search.walk[0].rewards_delay:
+    search.strategy[0].promoted_lot = ahead
+    if search.strategy[0].rewards_delay:
         _release_sooner(search, ahead, behind)
 
 
@@ -153,7 +143,7 @@ def exchange_machines(sim: Sim, search: Search, task: int) -> bool:
     if partner == NONE:
         return False
     copy_candidate(search, CURRENT, TRIAL)
-    search.walk[0].promoted_lot = search.lot[search.ranked[CURRENT, max(rank, partner)]]
+    search.strategy[0].promoted_lot = search.lot[search.ranked[CURRENT, max(rank, partner)]]
     if random_below(search.rng, 3) == 0:
         return _trade(sim, search, rank, len(search.rank), own, other)
     search.ranked[TRIAL, rank], search.ranked[TRIAL, partner] = search.ranked[CURRENT, partner], task

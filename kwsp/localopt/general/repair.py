@@ -1,4 +1,4 @@
-"""Undoing a jam: the lot that a move has put ahead in one place is put ahead wherever else it must be."""
+"""Repairs a deadlock: the lot that a move has put ahead in one place is put ahead wherever else it must be."""
 
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import Search
@@ -8,7 +8,7 @@ from kwsp.sim.core.state import NONE, Sim
 
 @jitable
 def promote_stuck_task(sim: Sim, search: Search, lot: int) -> bool:
-    """With the jam in the simulator's tables, put the lot's next task before what keeps it off its machine."""
+    """With the deadlock in the simulator's tables, put the lot's next task before what keeps it off its machine."""
     for task in range(search.first_task[lot], search.first_task[lot + 1]):
         if sim.tasks[task].started == 0:
             obstacle = _obstacle(sim, task)

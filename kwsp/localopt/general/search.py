@@ -53,14 +53,11 @@ def _search(
     result = schedule.model_copy(update={"objective": project.objective, "measures": measures})
     if schedule.runs:
         start = Start(project, schedule)
-        # Building the result takes about half as long as decoding_mode the start.
+        # Building the result takes about half as long as reading the start.
         meter.keep_back(meter.elapsed / 2)
         threads = [make_thread(start, seed) for seed in thread_seeds(meter.budget)]
-        slice_size = (
-            _RUNS_PER_SLICE
-            // len(schedule.runs)
-            // (len(start.simulator.sim.machines) if start.simulator.work.can_deadlock else 1)
-        )
+        guard_cost = len(start.simulator.sim.machines) if start.simulator.work.can_deadlock else 1
+        slice_size = _RUNS_PER_SLICE // len(schedule.runs) // guard_cost
         best = drive(threads, meter, stage="local search", objective=objective, slice_size=slice_size, bound=bound)
         if best.best_cost < objective.cost(measures):
             result = like(schedule, best.best_schedule())

@@ -44,19 +44,19 @@ _COOLING_RATE = 0.05
 def run_walk(simulator: Sim, arrays: Search, job: int, evaluations: int, uphill_share: float) -> None:
     """Spend evaluations on the walk, or start it from TRIAL, or leave the best schedule in the simulator's tables."""
     sim, search = by_reference(simulator), by_reference(arrays)
-    walk = search.walk[0]
-    walk.spent = 0
+    strategy = search.strategy[0]
+    strategy.spent = 0
     if job == SHOW_BEST:
         if decode(sim, search, BEST) < math.inf:
             measure_parts(sim)
     elif job == ADOPT_TRIAL:
-        walk.done = evaluate_trial(sim, search) == math.inf
-        if not walk.done:
+        strategy.done = evaluate_trial(sim, search) == math.inf
+        if not strategy.done:
             accept_trial(sim, search)
-    while job == WALK and walk.spent < evaluations and not walk.done:
-        if walk.rule == ANNEALING:
+    while job == WALK and strategy.spent < evaluations and not strategy.done:
+        if strategy.rule == ANNEALING:
             _anneal(sim, search, uphill_share)
-        elif walk.rule == TABU:
+        elif strategy.rule == TABU:
             _search_with_tabu(sim, search)
         else:
             _descend(sim, search)
@@ -65,55 +65,55 @@ def run_walk(simulator: Sim, arrays: Search, job: int, evaluations: int, uphill_
 @jitable
 def _descend(sim: Sim, search: Search) -> None:
     """First or best improvement: ends when a whole round of the neighbourhood brings nothing."""
-    walk = search.walk[0]
-    size = subject_count(search, walk.neighbourhood) * variant_count(walk.neighbourhood)
-    if walk.scanned >= size:
-        walk.done = walk.pick == NONE
+    strategy = search.strategy[0]
+    size = subject_count(search, strategy.neighbourhood) * variant_count(strategy.neighbourhood)
+    if strategy.scanned >= size:
+        strategy.done = strategy.pick == NONE
         _take_pick(sim, search)
         return
-    walk.scanned, walk.scan_position = walk.scanned + 1, (walk.scan_position + _STRIDE) % size
-    if not make_move(sim, search, walk.neighbourhood, walk.scan_position):
+    strategy.scanned, strategy.scan_position = strategy.scanned + 1, (strategy.scan_position + _STRIDE) % size
+    if not make_move(sim, search, strategy.neighbourhood, strategy.scan_position):
         return
     cost = evaluate_trial(sim, search)
     if cost >= search.candidates[CURRENT].cost:
         return
-    if walk.rule == FIRST_IMPROVEMENT:
+    if strategy.rule == FIRST_IMPROVEMENT:
         accept_trial(sim, search)
-        walk.scanned = 0
-    elif walk.pick == NONE or cost < walk.pick_cost:
-        walk.pick, walk.pick_cost = walk.scan_position, cost
+        strategy.scanned = 0
+    elif strategy.pick == NONE or cost < strategy.pick_cost:
+        strategy.pick, strategy.pick_cost = strategy.scan_position, cost
 
 
 @jitable
 def _take_pick(sim: Sim, search: Search) -> None:
-    walk = search.walk[0]
-    if walk.pick != NONE:
-        make_move(sim, search, walk.neighbourhood, walk.pick)
+    strategy = search.strategy[0]
+    if strategy.pick != NONE:
+        make_move(sim, search, strategy.neighbourhood, strategy.pick)
         evaluate_trial(sim, search)
         accept_trial(sim, search)
-    walk.scanned, walk.pick = 0, NONE
+    strategy.scanned, strategy.pick = 0, NONE
 
 
 @jitable
 def _search_with_tabu(sim: Sim, search: Search) -> None:
     """Take the best of a sample of neighbours. What was moved lately may move again only to beat the record."""
-    walk = search.walk[0]
-    if walk.scanned == _TABU_SAMPLE:
-        walk.step += 1
-        if walk.pick != NONE:
-            moved = subject_of(search, walk.neighbourhood, walk.pick)
-            search.tabu_until[moved] = walk.step + _TENURE + random_below(search.rng, _TENURE)
+    strategy = search.strategy[0]
+    if strategy.scanned == _TABU_SAMPLE:
+        strategy.step += 1
+        if strategy.pick != NONE:
+            moved = subject_of(search, strategy.neighbourhood, strategy.pick)
+            search.tabu_until[moved] = strategy.step + _TENURE + random_below(search.rng, _TENURE)
         _take_pick(sim, search)
         return
-    walk.scanned += 1
-    move, record = _draw_move(sim, search, walk.neighbourhood), search.candidates[BEST].cost
+    strategy.scanned += 1
+    move, record = _draw_move(sim, search, strategy.neighbourhood), search.candidates[BEST].cost
     if move == NONE:
-        walk.done = True
+        strategy.done = True
         return
     cost = evaluate_trial(sim, search)
-    allowed = cost < record or search.tabu_until[subject_of(search, walk.neighbourhood, move)] <= walk.step
-    if allowed and cost < (math.inf if walk.pick == NONE else walk.pick_cost):
-        walk.pick, walk.pick_cost = move, cost
+    allowed = cost < record or search.tabu_until[subject_of(search, strategy.neighbourhood, move)] <= strategy.step
+    if allowed and cost < (math.inf if strategy.pick == NONE else strategy.pick_cost):
+        strategy.pick, strategy.pick_cost = move, cost
 
 
 @jitable
@@ -128,30 +128,30 @@ def _draw_move(sim: Sim, search: Search, neighbourhood: int) -> int:
 @jitable
 def _anneal(sim: Sim, search: Search, uphill_share: float) -> None:
     """The temperature steers itself so that this share of the worse neighbours is taken, whatever the cost's scale."""
-    walk = search.walk[0]
+    strategy = search.strategy[0]
     if not _propose(sim, search):
-        walk.done = True
+        strategy.done = True
         return
     rise = evaluate_trial(sim, search) - search.candidates[CURRENT].cost
     accepted = rise <= 0
     if 0 < rise < math.inf:
-        walk.temperature = walk.temperature if walk.temperature > 0 else rise / 20
-        accepted = rise < allowed_rise(walk.temperature, search.rng)
-        walk.temperature = steered_by_move(walk.temperature, uphill_share, accepted, _COOLING_RATE)
+        strategy.temperature = strategy.temperature if strategy.temperature > 0 else rise / 20
+        accepted = rise < allowed_rise(strategy.temperature, search.rng)
+        strategy.temperature = steered_by_move(strategy.temperature, uphill_share, accepted, _COOLING_RATE)
     if accepted:
         accept_trial(sim, search)
 
 
 @inlined
 def _propose(sim: Sim, search: Search) -> bool:
-    walk = search.walk[0]
-    if walk.neighbourhood != MIXED and walk.neighbourhood != LOT_ORDER:
-        return _draw_move(sim, search, walk.neighbourhood) != NONE
+    strategy = search.strategy[0]
+    if strategy.neighbourhood != MIXED and strategy.neighbourhood != LOT_ORDER:
+        return _draw_move(sim, search, strategy.neighbourhood) != NONE
     for _ in range(_DRAWS_BEFORE_GIVING_UP):
         draw = random_below(search.rng, 100)
-        if walk.rewards_delay and random_below(search.rng, 3) == 0:
+        if strategy.rewards_delay and random_below(search.rng, 3) == 0:
             made = change_release(search)
-        elif walk.neighbourhood == LOT_ORDER:
+        elif strategy.neighbourhood == LOT_ORDER:
             made = reweigh_changeovers(search) if draw < 2 else reorder_lots(search)
         else:
             made = _try_mixed_move(sim, search, draw)

@@ -7,16 +7,7 @@ import numpy as np
 
 from kwsp.jit import Ints, table, table_of
 from kwsp.localopt.fixed import partial_schedule_of
-from kwsp.localopt.general.arrays import (
-    BEST,
-    BY_PRIORITY,
-    IN_SEQUENCE,
-    LOT_ORDER,
-    TRIAL,
-    Candidate,
-    Search,
-    Strategy,
-)
+from kwsp.localopt.general.arrays import BEST, BY_PRIORITY, IN_SEQUENCE, LOT_ORDER, TRIAL, Candidate, Search, Strategy
 from kwsp.localopt.general.strategies import ADOPT_TRIAL, SHOW_BEST, WALK, run_walk
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
@@ -30,7 +21,7 @@ _HELPED_BY_DELAY = {"earliness_tardiness", "work_in_progress"}
 _MOST_LOTS_WEIGHED = 2000
 _MOST_REPAIRS, _RUNS_SPENT_ON_REPAIRS = 30, 100_000
 # The share of worse neighbours that annealing takes, at its start and at its end.
-_WARM, _COLD = 0.1, 0.001
+_FIRST_RATE, _LAST_RATE = 0.1, 0.001
 
 
 class Start:
@@ -41,17 +32,17 @@ class Start:
         lots = given.lots
         self.simulator = simulator = Simulator(project, _control(project, schedule, len(lots)), given)
         simulator.extend_calendar_past(2 * max((run.end for run in schedule.runs), default=0))
-        partial, work = simulator.partial, simulator.work
-        assert partial is not None
-        self.lot_order: Ints = partial.lots["order"].copy()
-        self.pinned: Ints = partial.task_constraints["in_sequence"].astype(np.int64)
-        self.is_fixed_in_part = len(partial.time_constraints) > 0
-        self.first_task = np.array(partial.first_task, np.int64)
+        tables, work = simulator.given, simulator.work
+        assert tables is not None
+        self.lot_order: Ints = tables.lots["order"].copy()
+        self.pinned: Ints = tables.task_constraints["in_sequence"].astype(np.int64)
+        self.is_fixed_in_part = len(tables.time_constraints) > 0
+        self.first_task = np.array(tables.first_task, np.int64)
         self.lot = np.repeat(np.arange(len(lots)), np.diff(self.first_task))
         first_operation = work.technologies["first_operation"][work.orders["technology"][self.lot_order]]
         self.operation = np.arange(len(self.lot)) + (first_operation - self.first_task[:-1])[self.lot]
         firsts = [run for run in schedule.runs if run.part == 1]
-        tasks = np.array([partial.task_index((run.order, run.lot, run.operation)) for run in firsts], np.int64)
+        tasks = np.array([tables.task_index((run.order, run.lot, run.operation)) for run in firsts], np.int64)
         times = np.array([(run.changeover_start, run.leave, run.end, run.start) for run in firsts], np.int64).reshape(
             -1, 4
         )
@@ -61,7 +52,7 @@ class Start:
         self.start[tasks] = times[:, 3]
         self.rewards_delay = not _HELPED_BY_DELAY.isdisjoint(simulator.objective.weights)
         self.time_scale = int(np.mean(times[:, 2] - times[:, 3])) if firsts else 0
-        self.earliest = self.release = partial.lots["release"].copy()
+        self.earliest = self.release = tables.lots["release"].copy()
         if self.rewards_delay and lots:
             self.release = np.minimum.reduceat(self.start, self.first_task[:-1])
 
@@ -88,7 +79,7 @@ def _control(project: Project, schedule: Schedule, lots: int) -> Control:
 
 
 class SimulationThread:
-    """It has its own copy of the simulator's tables."""
+    """One thread of the simulation-based search, with its own copy of the simulator's tables."""
 
     def __init__(self, start: Start, seed: int) -> None:
         self.start = start
@@ -96,7 +87,7 @@ class SimulationThread:
         self.sim = Sim(*(array.copy() for array in arrays))
         self.search = _arrays(start, seed)
         self._span = (0.0, 1.0)
-        self._acceptance_rate = _WARM
+        self._acceptance_rate = _FIRST_RATE
 
     @property
     def best_cost(self) -> float:
@@ -109,19 +100,14 @@ class SimulationThread:
         *,
         from_best: bool = False,
         span: tuple[float, float] = (0, 1),
-        acceptance_rate: float = _WARM,
+        acceptance_rate: float = _FIRST_RATE,
     ) -> None:
         """Start from the schedule, or from this thread's best. Annealing cools over `span`, a part of the budget."""
         start, search = self.start, self.search
         self._span, self._acceptance_rate = span, acceptance_rate
-        walk = search.walk
-        walk["neighbourhood"], walk["rule"], walk["pick"], walk["scanned"], walk["temperature"] = (
-            neighbourhood,
-            rule,
-            NONE,
-            0,
-            0,
-        )
+        strategy = search.strategy
+        strategy["neighbourhood"], strategy["rule"] = neighbourhood, rule
+        strategy["pick"], strategy["scanned"], strategy["temperature"] = NONE, 0, 0
         if from_best:
             for rows in (search.ranked, search.machine, search.release, search.candidates[:]):
                 rows[TRIAL] = rows[BEST]
@@ -148,8 +134,8 @@ class SimulationThread:
 
     def advance(self, evaluations: int, fraction: float) -> int:
         progress = (fraction - self._span[0]) / (self._span[1] - self._span[0])
-        run_walk(self.sim, self.search, WALK, evaluations, cooled(self._acceptance_rate, _COLD, progress))
-        return int(self.search.walk["spent"][0])
+        run_walk(self.sim, self.search, WALK, evaluations, cooled(self._acceptance_rate, _LAST_RATE, progress))
+        return int(self.search.strategy["spent"][0])
 
     def best_schedule(self) -> Schedule:
         run_walk(self.sim, self.search, SHOW_BEST, 0, 0.0)
@@ -159,13 +145,15 @@ class SimulationThread:
 
 def _arrays(start: Start, seed: int) -> Search:
     simulator, tasks, lots = start.simulator, len(start.lot), len(start.release)
-    walk = table(Strategy, 1)
-    walk["can_deadlock"], walk["has_windows"] = simulator.work.can_deadlock, simulator.sim.settings["has_windows"]
-    walk["rewards_delay"], walk["time_scale"], walk["scan_position"] = start.rewards_delay, start.time_scale, seed
-    walk["changeover_slot"] = simulator.tables.slots["priority.weights.changeover"]
-    walk["most_repairs"] = min(_RUNS_SPENT_ON_REPAIRS // max(len(simulator.sim.runs), 1), _MOST_REPAIRS)
+    strategy = table(Strategy, 1)
+    strategy["can_deadlock"] = simulator.work.can_deadlock
+    strategy["has_windows"] = simulator.sim.settings["has_windows"]
+    strategy["rewards_delay"], strategy["time_scale"] = start.rewards_delay, start.time_scale
+    strategy["scan_position"] = seed
+    strategy["changeover_slot"] = simulator.tables.slots["priority.weights.changeover"]
+    strategy["most_repairs"] = min(_RUNS_SPENT_ON_REPAIRS // max(len(simulator.sim.runs), 1), _MOST_REPAIRS)
     return Search(
-        walk=walk,
+        strategy=strategy,
         candidates=table_of(Candidate, 3, cost=math.inf),
         ranked=np.zeros((3, tasks), np.int64),
         machine=np.zeros((3, tasks), np.int64),

@@ -1,6 +1,6 @@
 """The disjunctive graph as the kernels see it.
 
-Every node has two arcs in and two out, one along its job and one along its machine, so the sweeps need no inner
+Every node has two arcs in and two out, one along its job and one along its machine, so the passes need no inner
 loop. Nodes are numbered in this order:
 
 - operations: one lot in one operation of its technology;
@@ -24,7 +24,7 @@ TABU_SLOTS = 2**14
 
 
 class Graph(NamedTuple):
-    """What no move changes. Threads share it."""
+    """The part of the disjunctive graph that no move changes. Threads share it."""
 
     operations: int
     first_anchor: int
@@ -65,8 +65,8 @@ class TabuStatus:
 class TabuArrays(NamedTuple):
     """One thread's schedule. `order` is always a topological order, and `rank` its inverse."""
 
-    walk: Table[TabuStatus]
-    random: Ints
+    status: Table[TabuStatus]
+    rng: Ints
     order: Nodes
     rank: Nodes
     machine: Nodes
@@ -92,8 +92,8 @@ def new_state(graph: Graph, seed: int) -> TabuArrays:
         return np.zeros(length, np.uint32)
 
     return TabuArrays(
-        walk=table(TabuStatus, 1),
-        random=np.array([seed], np.int64),
+        status=table(TabuStatus, 1),
+        rng=np.array([seed], np.int64),
         order=nodes(ordered),
         rank=nodes(size),
         machine=nodes(size),

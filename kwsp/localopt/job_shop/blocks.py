@@ -38,7 +38,7 @@ def offer_block_moves(graph: Graph, state: TabuArrays, first: int, last: int, op
 @inlined
 def _push_later(graph: Graph, state: TabuArrays, origin: int, limit: int) -> None:
     """The operation at `origin` goes behind each later one in turn."""
-    walk, path = state.walk[0], state.path
+    status, path = state.status[0], state.path
     node, tabu = path[origin], False
     jumped = (0, 0, 0, 0)
     for place in range(origin + 1, limit + 1):
@@ -48,14 +48,14 @@ def _push_later(graph: Graph, state: TabuArrays, origin: int, limit: int) -> Non
         jumped = _alone(graph, state, other) if place == origin + 1 else _then(graph, state, jumped, other)
         tabu |= is_tabu(state, other, node)
         estimate = _estimate_later(graph, state, node, jumped, other)
-        if estimate <= walk.estimate:
+        if estimate <= status.estimate:
             offer(state, node, other, estimate, tabu)
 
 
 @inlined
 def _push_earlier(graph: Graph, state: TabuArrays, origin: int, limit: int) -> None:
     """The operation at `origin` goes before each earlier one in turn."""
-    walk, path = state.walk[0], state.path
+    status, path = state.status[0], state.path
     node, tabu = path[origin], False
     jumped = (0, 0, 0, 0)
     for place in range(origin - 1, limit - 1, -1):
@@ -65,21 +65,21 @@ def _push_earlier(graph: Graph, state: TabuArrays, origin: int, limit: int) -> N
         jumped = _alone(graph, state, other) if place == origin - 1 else _after(graph, state, other, jumped)
         tabu |= is_tabu(state, node, other)
         estimate = _estimate_earlier(graph, state, node, jumped, other)
-        if estimate <= walk.estimate:
+        if estimate <= status.estimate:
             offer(state, node, state.machine_before[other], estimate, tabu)
 
 
 @inlined
 def _pull_to_front(graph: Graph, state: TabuArrays, first: int, limit: int) -> None:
     """Each operation from the third to `limit` goes before the first."""
-    walk, path = state.walk[0], state.path
+    status, path = state.status[0], state.path
     front = path[first]
     jumped = _alone(graph, state, front)
     for place in range(first + 2, limit + 1):
         node = path[place]
         jumped = _then(graph, state, jumped, path[place - 1])
         estimate = _estimate_earlier(graph, state, node, jumped, front)
-        if estimate <= walk.estimate and may_precede(graph, state, node, front):
+        if estimate <= status.estimate and may_precede(graph, state, node, front):
             tabu = False
             for other in path[max(first, place - _TABU_REACH) : place]:
                 tabu |= is_tabu(state, node, other)
@@ -89,14 +89,14 @@ def _pull_to_front(graph: Graph, state: TabuArrays, first: int, limit: int) -> N
 @inlined
 def _pull_to_back(graph: Graph, state: TabuArrays, limit: int, last: int) -> None:
     """Each operation from the last but two back to `limit` goes behind the last."""
-    walk, path = state.walk[0], state.path
+    status, path = state.status[0], state.path
     back = path[last]
     jumped = _alone(graph, state, back)
     for place in range(last - 2, limit - 1, -1):
         node = path[place]
         jumped = _after(graph, state, path[place + 1], jumped)
         estimate = _estimate_later(graph, state, node, jumped, back)
-        if estimate <= walk.estimate and may_follow(graph, state, node, back):
+        if estimate <= status.estimate and may_follow(graph, state, node, back):
             tabu = False
             for other in path[place + 1 : min(last, place + _TABU_REACH) + 1]:
                 tabu |= is_tabu(state, other, node)

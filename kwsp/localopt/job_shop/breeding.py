@@ -15,27 +15,27 @@ Solution = tuple[Nodes, Nodes]  # the order of the nodes, and each operation's m
 _SHARES = 0.3, 0.7
 
 
-def newcomer(layout: Layout, random: np.random.Generator) -> Solution:
+def newcomer(layout: Layout, rng: np.random.Generator) -> Solution:
     """The lots begin at random moments, and each operation takes the quicker of two random machines."""
     graph, steps = layout.graph, np.bincount(layout.lot)
-    keys = random.random(len(steps))[layout.lot] + layout.step / steps[layout.lot]
-    one, other = random.integers(graph.options_from, graph.options_to, (2, graph.operations))
+    keys = rng.random(len(steps))[layout.lot] + layout.step / steps[layout.lot]
+    one, other = rng.integers(graph.options_from, graph.options_to, (2, graph.operations))
     quicker = np.where(graph.option_duration[one] <= graph.option_duration[other], one, other)
     return _sorted_by(keys), graph.option_machine[quicker]
 
 
-def child(layout: Layout, mother: Elite, father: Elite, random: np.random.Generator) -> Solution:
+def child(layout: Layout, mother: Elite, father: Elite, rng: np.random.Generator) -> Solution:
     """A blend of the parents' ranks, the mother's beginning with the father's ending, or whole lots of each."""
-    hers, his, share = _ranks(mother.order), _ranks(father.order), random.uniform(*_SHARES)
-    match random.integers(4):
+    hers, his, share = _ranks(mother.order), _ranks(father.order), rng.uniform(*_SHARES)
+    match rng.integers(4):
         case 0:
-            from_father = random.random(len(hers)) < share
+            from_father = rng.random(len(hers)) < share
             keys = hers + share * (his - hers)
         case 1 | 2:
             from_father = hers >= share * len(hers)
             keys = np.where(from_father, his + len(hers), hers)
         case _:
-            from_father = (random.random(layout.lot.max() + 1) < share)[layout.lot]
+            from_father = (rng.random(layout.lot.max() + 1) < share)[layout.lot]
             keys = np.where(from_father, his, hers)
     return _sorted_by(keys), np.where(from_father[: len(mother.machine)], father.machine, mother.machine)
 

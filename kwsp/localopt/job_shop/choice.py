@@ -1,4 +1,4 @@
-"""Which moves are possible, which are tabu, and which is the best so far."""
+"""The choice of a move: which are possible, which are tabu, and which is the best so far."""
 
 from kwsp.jit import inlined
 from kwsp.localopt.job_shop.arrays import NEVER, TABU_SLOTS, Graph, TabuArrays
@@ -38,23 +38,23 @@ def _slot(first: int, second: int) -> int:
 @inlined
 def is_tabu(state: TabuArrays, first: int, second: int) -> bool:
     """Whether `first` may not yet go before `second` again. An anchor as `first` stands for its machine."""
-    return state.tabu_until[_slot(first, second)] > state.walk[0].step
+    return state.tabu_until[_slot(first, second)] > state.status[0].step
 
 
 @inlined
 def forbid(state: TabuArrays, first: int, second: int, steps: int) -> None:
-    state.tabu_until[_slot(first, second)] = state.walk[0].step + steps
+    state.tabu_until[_slot(first, second)] = state.status[0].step + steps
 
 
 @inlined
 def offer(state: TabuArrays, node: int, behind: int, estimate: int, tabu: bool) -> None:
     """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one."""
-    walk = state.walk[0]
-    if tabu and estimate >= walk.best:
-        walk.forbidden_moves += 1
-        if walk.estimate == NEVER and random_below(state.random, walk.forbidden_moves) == 0:
-            walk.node, walk.behind = node, behind
+    status = state.status[0]
+    if tabu and estimate >= status.best:
+        status.forbidden_moves += 1
+        if status.estimate == NEVER and random_below(state.rng, status.forbidden_moves) == 0:
+            status.node, status.behind = node, behind
         return
-    walk.ties = walk.ties + 1 if estimate == walk.estimate else 1
-    if random_below(state.random, walk.ties) == 0:
-        walk.node, walk.behind, walk.estimate = node, behind, estimate
+    status.ties = status.ties + 1 if estimate == status.estimate else 1
+    if random_below(state.rng, status.ties) == 0:
+        status.node, status.behind, status.estimate = node, behind, estimate

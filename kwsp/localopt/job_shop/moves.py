@@ -33,7 +33,7 @@ def save_best(state: TabuArrays) -> None:
 
 @inlined
 def move(graph: Graph, state: TabuArrays, node: int, behind: int) -> None:
-    """Put `node` right after `behind`, which must close no cycle. Only the ranks that it can affect are swept."""
+    """Put `node` right after `behind`, which must close no cycle. Only the ranks that it can affect are timed."""
     _unlink(graph, state, node)
     _link(graph, state, node, behind)
     following = state.machine_after[node]

@@ -22,7 +22,7 @@ def update_ends(graph: Graph, state: TabuArrays, first_rank: int) -> None:
     for last in machine_before[graph.first_anchor : graph.first_anchor + graph.machines]:
         if last < graph.operations:
             makespan = max(makespan, end[last])
-    state.walk[0].makespan = makespan
+    state.status[0].makespan = makespan
 
 
 @inlined
@@ -44,12 +44,12 @@ def update_tails(graph: Graph, state: TabuArrays, last_rank: int) -> None:
 @inlined
 def trace_critical_path(graph: Graph, state: TabuArrays) -> int:
     """Write the operations of a random critical path at the end of `state.path`, and return where they begin."""
-    walk, end, path = state.walk[0], state.end, state.path
+    status, end, path = state.status[0], state.end, state.path
     node, ties = np.uint32(0), 0
     for last in state.machine_before[graph.first_anchor : graph.first_anchor + graph.machines]:
-        if last < graph.operations and end[last] == walk.makespan:
+        if last < graph.operations and end[last] == status.makespan:
             ties += 1
-            if random_below(state.random, ties) == 0:
+            if random_below(state.rng, ties) == 0:
                 node = last
     first = len(path)
     while node < graph.first_anchor:
@@ -59,6 +59,6 @@ def trace_critical_path(graph: Graph, state: TabuArrays) -> int:
         in_job, on_machine = graph.job_before[node], state.machine_before[node]
         lead = end[in_job] - end[on_machine] - state.changeover[node]
         if lead == 0:
-            lead = random_below(state.random, 2)
+            lead = random_below(state.rng, 2)
         node = in_job if lead > 0 else on_machine
     return first

@@ -34,7 +34,7 @@ class Elite:
 
 @dataclass(frozen=True)
 class Pool:
-    """Immutable, so that each thread can add to its own copy between two meetings."""
+    """Elites and their distances. It is immutable, so each thread can add to its own copy during a round."""
 
     elites: tuple[Elite, ...] = ()
     distances: NDArray[np.int64] = field(default_factory=lambda: np.zeros((0, 0), np.int64))

@@ -1,4 +1,4 @@
-"""Threads that breed elites and improve each child by tabu search, and the pool at which they synchronise."""
+"""Threads that breed elites and improve each child by tabu search, and the population that they share."""
 
 import math
 
@@ -17,7 +17,7 @@ _SPACING = 0.5  # of the mean distance in the first full pool
 _SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
 _PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.3, 0.6, 300
 _STEPS_PER_NODE_AND_ELITE = 30
-# Whether saving work shortens the schedule depends on the plant, so the elites' own fortunes choose among these.
+# Whether saving work shortens the schedule depends on the plant, so selection among the elites picks one of these.
 _WORK_WEIGHTS = 4, 0, 16, 48
 _MUTATION = 0.25
 
@@ -69,9 +69,9 @@ class TabuThread:
         self.pool = Pool()
         self.finds: list[Elite] = []
         self._population, self._graph = population, population.layout.graph
-        self._random = np.random.default_rng(seed)
+        self._rng = np.random.default_rng(seed)
         self._state = new_state(self._graph, seed)
-        self._walk = self._state.walk
+        self._status = self._state.status
         self._begin(start, _WORK_WEIGHTS[0])
         self._record, self._record_holder = self._makespan, start
 
@@ -94,7 +94,7 @@ class TabuThread:
             spent += tabu_search(
                 self._graph, self._state, False, evaluations - spent, population.patience, population.shortest
             )
-            if self._walk["steps_since_best"][0] >= population.patience:
+            if self._status["steps_since_best"][0] >= population.patience:
                 self._keep(self._elite(), fraction)
                 self._begin(*self._next_start(fraction))
         return spent
@@ -102,7 +102,7 @@ class TabuThread:
     @property
     def _makespan(self) -> int:
         """The best of the present tabu search."""
-        return int(self._walk["best"][0])
+        return int(self._status["best"][0])
 
     def _elite(self) -> Elite:
         """Its nodes are put in order of time, midway between earliest and latest, which is what breeding mixes."""
@@ -110,7 +110,7 @@ class TabuThread:
         self._reload()
         middle = (state.end - state.duration - state.tail)[state.order]
         order = state.order[np.argsort(middle, kind="stable")]
-        return Elite(self._makespan, order, state.best_machine.copy(), int(self._walk["work_weight"][0]))
+        return Elite(self._makespan, order, state.best_machine.copy(), int(self._status["work_weight"][0]))
 
     def _keep(self, elite: Elite, fraction: float) -> None:
         self.finds.append(elite)
@@ -119,19 +119,19 @@ class TabuThread:
             self._record, self._record_holder = elite.makespan, (elite.order, elite.machine)
 
     def _next_start(self, fraction: float) -> tuple[Solution, int]:
-        random, elites, layout = self._random, self.pool.elites, self._population.layout
-        new_weight = _WORK_WEIGHTS[random.integers(len(_WORK_WEIGHTS))]
+        rng, elites, layout = self._rng, self.pool.elites, self._population.layout
+        new_weight = _WORK_WEIGHTS[rng.integers(len(_WORK_WEIGHTS))]
         if self._population.is_filling(self.pool, fraction):
-            return newcomer(layout, random), new_weight
+            return newcomer(layout, rng), new_weight
         if len(elites) == 1:
             return (elites[0].order, elites[0].machine), new_weight
-        mother, father = (elites[index] for index in random.permutation(len(elites))[:2])
-        weight = new_weight if random.random() < _MUTATION else mother.work_weight
-        return child(layout, mother, father, random), weight
+        mother, father = (elites[index] for index in rng.permutation(len(elites))[:2])
+        weight = new_weight if rng.random() < _MUTATION else mother.work_weight
+        return child(layout, mother, father, rng), weight
 
     def _begin(self, solution: Solution, work_weight: int) -> None:
         self._state.best_order[:], self._state.best_machine[:] = solution
-        self._walk["work_weight"] = work_weight
+        self._status["work_weight"] = work_weight
         self._reload()
 
     def _reload(self) -> None:

@@ -16,7 +16,7 @@ def offer_other_machines(graph: Graph, state: TabuArrays, origin: int) -> None:
     begins anywhere on the path and ends after a number of looks that ordinary shops do not reach.
     """
     length, looks = len(state.path) - origin, _LOOKS_PER_NODE * graph.operations + _EXTRA_LOOKS
-    place = origin + random_below(state.random, length)
+    place = origin + random_below(state.rng, length)
     for _ in range(length):
         looks -= _offer_places(graph, state, state.path[place])
         if looks < 0:
@@ -31,12 +31,12 @@ def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
     They lie between the last operation that ends before `node` is ready and the first whose tail is no longer than
     the rest of `node`'s job.
     """
-    walk, end, tail, looks = state.walk[0], state.end, state.tail, 0
+    status, end, tail, looks = state.status[0], state.end, state.tail, 0
     ready, rest = end[graph.job_before[node]], tail[graph.job_after[node]]
     for option in range(graph.options_from[node], graph.options_to[node]):
         machine, duration = graph.option_machine[option], graph.option_duration[option]
-        extra = (duration - state.duration[node]) * walk.work_weight >> 4
-        if machine == state.machine[node] or ready + duration + rest + extra > walk.estimate:
+        extra = (duration - state.duration[node]) * status.work_weight >> 4
+        if machine == state.machine[node] or ready + duration + rest + extra > status.estimate:
             continue
         looks += _seek(graph, state, machine, ready)
         before = state.cursor[machine]
@@ -46,7 +46,7 @@ def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
             start = max(ready, end[before] + changeover_between(graph, machine, before, node))
             onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
             estimate = start + duration + onward + extra
-            if estimate <= walk.estimate and _fits_between(graph, state, node, before, after):
+            if estimate <= status.estimate and _fits_between(graph, state, node, before, after):
                 offer(state, node, before, estimate, is_tabu(state, graph.first_anchor + machine, node))
             if tail[after] <= rest:
                 break

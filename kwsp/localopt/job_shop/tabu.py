@@ -20,31 +20,31 @@ def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patie
     With `restart` it begins anew from the solution in `best_order` and `best_machine`.
     """
     graph, state = by_reference(shared), by_reference(own)
-    walk = state.walk[0]
+    status = state.status[0]
     if restart:
         load_best(graph, state)
-        walk.best, walk.steps_since_best = walk.makespan, 0
-        walk.step += _MACHINE_TENURES * (_LEAST_TENURE + _TENURE_SPREAD)  # outlives every ban
+        status.best, status.steps_since_best = status.makespan, 0
+        status.step += _MACHINE_TENURES * (_LEAST_TENURE + _TENURE_SPREAD)  # outlives every ban
     taken = 0
-    while taken < steps and walk.steps_since_best < patience and walk.best > bound:
+    while taken < steps and status.steps_since_best < patience and status.best > bound:
         taken += 1
-        walk.step += 1
-        walk.steps_since_best += 1
+        status.step += 1
+        status.steps_since_best += 1
         _choose_move(graph, state)
-        if walk.node < 0:
+        if status.node < 0:
             continue
-        _forbid_return(graph, state, walk.node, walk.behind)
-        move(graph, state, walk.node, walk.behind)
-        if walk.makespan < walk.best:
-            walk.best, walk.steps_since_best = walk.makespan, 0
+        _forbid_return(graph, state, status.node, status.behind)
+        move(graph, state, status.node, status.behind)
+        if status.makespan < status.best:
+            status.best, status.steps_since_best = status.makespan, 0
             save_best(state)
     return taken
 
 
 @inlined
 def _choose_move(graph: Graph, state: TabuArrays) -> None:
-    walk, path = state.walk[0], state.path
-    walk.node, walk.estimate, walk.forbidden_moves = -1, NEVER, 0
+    status, path = state.status[0], state.path
+    status.node, status.estimate, status.forbidden_moves = -1, NEVER, 0
     first = origin = trace_critical_path(graph, state)
     # A first block that waits for a release may gain from another first operation.
     starts_at_once = state.end[path[origin]] - state.duration[path[origin]] == 0
@@ -61,7 +61,7 @@ def _choose_move(graph: Graph, state: TabuArrays) -> None:
 @inlined
 def _forbid_return(graph: Graph, state: TabuArrays, node: int, behind: int) -> None:
     """Forbid the old machine, or the old order of the node and the neighbour that it passes first."""
-    steps = _LEAST_TENURE + random_below(state.random, _TENURE_SPREAD)
+    steps = _LEAST_TENURE + random_below(state.rng, _TENURE_SPREAD)
     if state.machine[behind] != state.machine[node]:
         forbid(state, graph.first_anchor + state.machine[node], node, steps * _MACHINE_TENURES)
     elif behind < graph.operations and state.rank[behind] > state.rank[node]:

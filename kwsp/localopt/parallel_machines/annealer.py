@@ -1,4 +1,4 @@
-"""Sets up a walk over some stretches of a stage's sequences, and reads it back."""
+"""Sets up annealing over some stretches of a shop's sequences, and reads its result."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from kwsp.jit import Ints, Table, table
 from kwsp.localopt.parallel_machines.annealing import anneal
 from kwsp.localopt.parallel_machines.arrays import AnnealingState, Place, Slot
 from kwsp.localopt.parallel_machines.costs import CANNOT, NEVER, Job, MachineRates
-from kwsp.localopt.parallel_machines.stage import ParallelShop
+from kwsp.localopt.parallel_machines.shop import ParallelShop
 
 _FOLLOWERS = 16
 
@@ -24,18 +24,19 @@ class Stretch(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, stage: ParallelShop, stretches: list[Stretch], machines: Table[MachineRates], seed: int) -> None:
-        """`machines` has a row for each stretch."""
+    """The annealing kernel's arrays for some stretches. `machines` has a row for each stretch."""
+
+    def __init__(self, shop: ParallelShop, stretches: list[Stretch], machines: Table[MachineRates], seed: int) -> None:
         self.members = np.sort(np.concatenate([stretch.jobs for stretch in stretches]))
         self.record = math.inf
         count, nodes = len(self.members), len(self.members) + len(stretches)
         jobs = table(Job, nodes)
         jobs["due"] = NEVER
-        jobs[:count][:] = stage.jobs[self.members]  # type: ignore[call-overload]
+        jobs[:count][:] = shop.jobs[self.members]  # type: ignore[call-overload]
         times = np.zeros((len(stretches), nodes), np.int64)
-        times[:, :count] = [stage.times[stretch.machine, self.members] for stretch in stretches]
-        changeovers = np.stack([self._changeovers(stage, stretch, nodes) for stretch in stretches])
-        self.walk = AnnealingState(
+        times[:, :count] = [shop.times[stretch.machine, self.members] for stretch in stretches]
+        changeovers = np.stack([self._changeovers(shop, stretch, nodes) for stretch in stretches])
+        self.state = AnnealingState(
             jobs,
             machines,
             times,
@@ -46,35 +47,35 @@ class Annealer:
             places=table(Place, nodes),
             drafts=np.zeros((2, count + 2), np.int64),
             best=np.zeros((len(stretches), count + 2), np.int64),
-            random=np.array([seed + 1], np.int64),
+            rng=np.array([seed + 1], np.int64),
         )
-        self.walk.slots["end"][:: count + 2] = machines["opens"]
+        self.state.slots["end"][:: count + 2] = machines["opens"]
         self.go_to([stretch.jobs for stretch in stretches])
 
-    def go_to(self, sequences: list[Ints]) -> None:
+    def go_to(self, job_lists: list[Ints]) -> None:
         count = len(self.members)
-        nodes = self.walk.slots["node"].reshape(len(sequences), count + 2)
-        for machine, jobs in enumerate(sequences):
+        nodes = self.state.slots["node"].reshape(len(job_lists), count + 2)
+        for machine, jobs in enumerate(job_lists):
             nodes[machine] = count + machine
             nodes[machine, 1 : len(jobs) + 1] = np.searchsorted(self.members, jobs)
-            self.walk.lengths[machine] = len(jobs) + 2
+            self.state.lengths[machine] = len(jobs) + 2
 
     def run(self, moves: int, temperature: float) -> int:
         """Return the number of moves made that raised the cost."""
-        self.record, rises = anneal(self.walk, int(moves), float(temperature), self.record)
+        self.record, rises = anneal(self.state, int(moves), float(temperature), self.record)
         return rises
 
     def best(self) -> list[Ints]:
-        """The sequences of the record, in the stage's numbers."""
-        return [self.members[row[1 : 1 + np.argmax(row[1:] >= len(self.members))]] for row in self.walk.best]
+        """The jobs of each machine in the best solution, in the shop's numbering."""
+        return [self.members[row[1 : 1 + np.argmax(row[1:] >= len(self.members))]] for row in self.state.best]
 
-    def _changeovers(self, stage: ParallelShop, stretch: Stretch, nodes: int) -> Ints:
+    def _changeovers(self, shop: ParallelShop, stretch: Stretch, nodes: int) -> Ints:
         count = len(self.members)
-        if not stage.tables[stretch.machine].longest:
+        if not shop.tables[stretch.machine].longest:
             return np.zeros((nodes, nodes), np.int64)
         old, new = np.full(nodes, stretch.family_before), np.full(nodes, stretch.family_after or 0)
-        old[:count] = new[:count] = stage.families[self.members]
-        times = stage.changeovers(stretch.machine, old[:, None], new)
+        old[:count] = new[:count] = shop.families[self.members]
+        times = shop.changeovers(stretch.machine, old[:, None], new)
         if stretch.family_after is None:
             times[:, count:] = 0
         return times

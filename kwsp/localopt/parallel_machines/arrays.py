@@ -9,12 +9,12 @@ from typing import NamedTuple
 from kwsp.jit import Ints, Ints2D, Ints3D, Table, inlined, jitable
 from kwsp.localopt.parallel_machines.costs import Job, MachineRates, closing_cost, run_cost, start_of
 
-# A walk's record is its cost, or this times its overrun while a machine works past its closing time.
+# The record is the best cost, or this times its overrun while a machine works past its closing time.
 OVERRUN_MARK = 1e200
 
 
 class Slot:
-    """A position in a sequence. The last four are sums up to and including it."""
+    """A position in a sequence. The last four fields are sums up to and including it."""
 
     node: int
     end: int
@@ -40,56 +40,56 @@ class AnnealingState(NamedTuple):
     places: Table[Place]
     drafts: Ints2D  # [2, position]: the new tails of the sequences that a move changes
     best: Ints2D  # [machine, position]
-    random: Ints
+    rng: Ints
 
 
 @inlined
-def slot_at(walk: AnnealingState, machine: int, position: int) -> Slot:
-    return walk.slots[machine * walk.drafts.shape[1] + position]
+def slot_at(state: AnnealingState, machine: int, position: int) -> Slot:
+    return state.slots[machine * state.drafts.shape[1] + position]
 
 
 @inlined
-def machine_cost(walk: AnnealingState, machine: int) -> float:
-    last = slot_at(walk, machine, walk.lengths[machine] - 1)
-    return last.cost + closing_cost(walk.machines[machine], last.end)
+def machine_cost(state: AnnealingState, machine: int) -> float:
+    last = slot_at(state, machine, state.lengths[machine] - 1)
+    return last.cost + closing_cost(state.machines[machine], last.end)
 
 
 @jitable
-def rewrite(walk: AnnealingState, machine: int, first: int, draft: int, drafted: int) -> None:
+def rewrite(state: AnnealingState, machine: int, first: int, draft: int, drafted: int) -> None:
     """Take the positions from `first` up to `drafted` from a draft, and bring the sums up to date."""
-    rules, before = walk.machines[machine], slot_at(walk, machine, first - 1)
+    rates, before = state.machines[machine], slot_at(state, machine, first - 1)
     last, end, wait = before.node, before.end, before.wait
     cost, slope, late_cost = before.cost, before.slope, before.late_cost
-    for position in range(first, walk.lengths[machine]):
-        slot = slot_at(walk, machine, position)
-        node = walk.drafts[draft, position] if position < drafted else slot.node
-        job, time, changeover = walk.jobs[node], walk.times[machine, node], walk.changeovers[machine, last, node]
-        start = start_of(job, rules, end, changeover)
+    for position in range(first, state.lengths[machine]):
+        slot = slot_at(state, machine, position)
+        node = state.drafts[draft, position] if position < drafted else slot.node
+        job, time, changeover = state.jobs[node], state.times[machine, node], state.changeovers[machine, last, node]
+        start = start_of(job, rates, end, changeover)
         wait += start - end - changeover
         last, end = node, start + time
-        cost += run_cost(job, rules, changeover, time, end)
+        cost += run_cost(job, rates, changeover, time, end)
         slope += job.flow_rate + job.delay_rate * (end > job.due)
         late_cost += job.late_cost * (end > job.due)
         if position < drafted:
-            slot.node, walk.places[node].machine, walk.places[node].position = node, machine, position
+            slot.node, state.places[node].machine, state.places[node].position = node, machine, position
         elif (end, wait, cost, slope, late_cost) == (slot.end, slot.wait, slot.cost, slot.slope, slot.late_cost):
             return
         slot.end, slot.wait, slot.cost, slot.slope, slot.late_cost = end, wait, cost, slope, late_cost
 
 
 @jitable
-def keep_if_best(walk: AnnealingState, record: float) -> float:
+def keep_if_best(state: AnnealingState, record: float) -> float:
     """Copy the sequences to `best` if they beat the record. Return the record."""
     cost, overrun = 0.0, 0
-    for machine in range(len(walk.machines)):
-        cost += machine_cost(walk, machine)
-        if not walk.machines[machine].may_overrun:
-            overrun += max(0, slot_at(walk, machine, walk.lengths[machine] - 1).end - walk.machines[machine].closes)
+    for machine in range(len(state.machines)):
+        cost += machine_cost(state, machine)
+        if not state.machines[machine].may_overrun:
+            overrun += max(0, slot_at(state, machine, state.lengths[machine] - 1).end - state.machines[machine].closes)
     if overrun:
         cost = OVERRUN_MARK * overrun
     if cost >= record:
         return record
-    for machine in range(len(walk.machines)):
-        for position in range(walk.lengths[machine]):
-            walk.best[machine, position] = slot_at(walk, machine, position).node
+    for machine in range(len(state.machines)):
+        for position in range(state.lengths[machine]):
+            state.best[machine, position] = slot_at(state, machine, position).node
     return cost

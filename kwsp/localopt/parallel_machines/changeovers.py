@@ -9,8 +9,9 @@ NO_FAMILY = 0
 
 
 class Changeovers:
+    """A sparse changeover table. `numbers` counts the families from 1."""
+
     def __init__(self, table: ChangeoverTable, numbers: dict[str, int]) -> None:
-        """`numbers` counts the families from 1."""
         self._default, self._stride = table.default, len(numbers) + 1
         rows = [(numbers[old], row) for old, row in table.times.items() if old in numbers]
         pairs, times = [self._stride**2], [0]  # beyond every real pair, so that each search finds a place

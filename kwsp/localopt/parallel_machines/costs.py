@@ -15,7 +15,7 @@ class Job:
 
 
 class MachineRates:
-    """A used machine costs `end_rate` for each unit of time until its last end, less `idle_rate` while it processes."""
+    """A machine's window and costs: `end_rate` per unit of time until its last end, less `idle_rate` while busy."""
 
     opens: int
     closes: int

@@ -7,7 +7,7 @@ from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.annealing import anneal
 from kwsp.localopt.parallel_machines.breeding import BreedingThread
 from kwsp.localopt.parallel_machines.costs import time_sequence
-from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop, total_cost
+from kwsp.localopt.parallel_machines.shop import JobSequence, ParallelShop, total_cost
 from kwsp.localopt.parallel_machines.starts import by_apparent_cost, first_fit
 from kwsp.localopt.parallel_machines.windows import WindowThread
 from kwsp.model.bulk import collector_paused
@@ -51,38 +51,40 @@ def search(
     PARALLEL_MACHINES.load()
     meter = Meter(budget, monitor)
     with collector_paused():
-        stage = ParallelShop(project)
-        lines = stage.lines_of(schedule)
+        shop = ParallelShop(project)
+        sequences = shop.sequences_of(schedule)
         meter.keep_back(_WRITING_OVER_READING * meter.elapsed)
-        if len(stage.jobs) > _MOST_JOBS_FROM_ANY_START and not meter.exhausted:
-            stage, lines = stage.renumbered(_best_start(stage, lines, meter))
-    lines = improve_lines(stage, lines, meter, max(bound or 0.0, 0.0))
-    cost = stage.objective.cost(schedule.measures) if schedule.measures else math.inf
-    if total_cost(lines) < cost and not reaches(cost, total_cost(lines)):
-        schedule = stage.schedule(lines, schedule.transfer)
+        if len(shop.jobs) > _MOST_JOBS_FROM_ANY_START and not meter.exhausted:
+            shop, sequences = shop.renumbered(_best_start(shop, sequences, meter))
+    sequences = improve_sequences(shop, sequences, meter, max(bound or 0.0, 0.0))
+    cost = shop.objective.cost(schedule.measures) if schedule.measures else math.inf
+    if total_cost(sequences) < cost and not reaches(cost, total_cost(sequences)):
+        schedule = shop.schedule(sequences, schedule.transfer)
     return schedule.model_copy(update={"evaluations": meter.evaluations})
 
 
-def improve_lines(stage: ParallelShop, lines: list[JobSequence], meter: Meter, bound: float) -> list[JobSequence]:
+def improve_sequences(
+    shop: ParallelShop, sequences: list[JobSequence], meter: Meter, bound: float
+) -> list[JobSequence]:
     """The best sequences found. The start may overrun the machines' windows, and is returned if nothing fits."""
-    jobs, machines = len(stage.jobs), len(stage.machines)
+    jobs, machines = len(shop.jobs), len(shop.machines)
     whole = jobs <= _MOST_JOBS_WHOLE and machines * (jobs + machines) ** 2 <= _MOST_CHANGEOVERS_WHOLE
     kind = BreedingThread if whole else WindowThread
-    threads = [kind(stage, lines, seed) for seed in thread_seeds(meter.budget)]
-    best = drive(threads, meter, stage="sequencing", objective=stage.objective, slice_size=_SLICE_MOVES, bound=bound)
-    return best.best_lines
+    threads = [kind(shop, sequences, seed) for seed in thread_seeds(meter.budget)]
+    best = drive(threads, meter, stage="sequencing", objective=shop.objective, slice_size=_SLICE_MOVES, bound=bound)
+    return best.best_sequences
 
 
-def _best_start(stage: ParallelShop, lines: list[JobSequence], meter: Meter) -> list[JobSequence]:
+def _best_start(shop: ParallelShop, sequences: list[JobSequence], meter: Meter) -> list[JobSequence]:
     """Annealing cannot carry every job of a large plant far, so it gains much from a good start."""
-    effort = meter.elapsed * max(1, len(stage.machines) / 10)  # a guess, until one has been timed
-    for look_ahead in _LOOK_AHEADS if stage.times.size <= _MOST_TIMES_TO_REBUILD else ():
+    effort = meter.elapsed * max(1, len(shop.machines) / 10)  # a guess, until one has been timed
+    for look_ahead in _LOOK_AHEADS if shop.times.size <= _MOST_TIMES_TO_REBUILD else ():
         if meter.exhausted or meter.seconds_left < 2 * effort:
             break
         began = meter.elapsed
-        lines = min(lines, first_fit(stage, by_apparent_cost(stage, look_ahead)), key=total_cost)
+        sequences = min(sequences, first_fit(shop, by_apparent_cost(shop, look_ahead)), key=total_cost)
         effort = meter.elapsed - began
-    return lines
+    return sequences
 
 
 PARALLEL_MACHINES = Method(

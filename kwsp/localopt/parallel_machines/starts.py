@@ -6,35 +6,35 @@ import numpy as np
 
 from kwsp.jit import Ints
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop
+from kwsp.localopt.parallel_machines.shop import JobSequence, ParallelShop
 
 
-def first_fit(stage: ParallelShop, order: Ints) -> list[JobSequence]:
+def first_fit(shop: ParallelShop, order: Ints) -> list[JobSequence]:
     """Each job in turn on the machine where it would end first, were there no changeovers and no closing times."""
-    if len(stage.machines) == 1:
-        return stage.lines([order])
-    sequences: list[list[int]] = [[] for _ in stage.times]
-    free, releases = stage.machines["opens"].tolist(), stage.jobs["release"][order].tolist()
-    for job, release, times in zip(order.tolist(), releases, stage.times.T[order].tolist(), strict=True):
+    if len(shop.machines) == 1:
+        return shop.sequences([order])
+    job_lists: list[list[int]] = [[] for _ in shop.times]
+    free, releases = shop.machines["opens"].tolist(), shop.jobs["release"][order].tolist()
+    for job, release, times in zip(order.tolist(), releases, shop.times.T[order].tolist(), strict=True):
         end, machine = min((max(free[m], release) + time, m) for m, time in enumerate(times) if time != CANNOT)
-        sequences[machine].append(job)
+        job_lists[machine].append(job)
         free[machine] = end
-    return stage.lines(sequences)
+    return shop.sequences(job_lists)
 
 
-def by_due_date(stage: ParallelShop) -> Ints:
-    return np.lexsort([stage.jobs["release"], stage.jobs["due"]])
+def by_due_date(shop: ParallelShop) -> Ints:
+    return np.lexsort([shop.jobs["release"], shop.jobs["due"]])
 
 
-def by_apparent_cost(stage: ParallelShop, look_ahead: float) -> Ints:
+def by_apparent_cost(shop: ParallelShop, look_ahead: float) -> Ints:
     """The apparent tardiness cost rule on all machines pooled, `look_ahead` being a share of the whole work."""
-    jobs, machine_count = stage.jobs, len(stage.machines)
-    lengths = np.mean(stage.times, axis=0, where=stage.times != CANNOT)
+    jobs, machine_count = shop.jobs, len(shop.machines)
+    lengths = np.mean(shop.times, axis=0, where=shop.times != CANNOT)
     urgencies = np.log(jobs["delay_rate"] + jobs["flow_rate"] + 1e-30) - np.log(lengths + 1e-9)
     latest_starts = np.where(jobs["flow_rate"] > 0, 0, jobs["due"] - lengths)
     queue = _Queue(urgencies.tolist(), latest_starts.tolist(), look_ahead * lengths.sum() / machine_count + 1e-9)
     unreleased, releases = np.argsort(-jobs["release"], kind="stable").tolist(), jobs["release"].tolist()
-    now, steps = float(stage.machines["opens"].mean()), (lengths / machine_count).tolist()
+    now, steps = float(shop.machines["opens"].mean()), (lengths / machine_count).tolist()
     for taken in range(len(steps)):
         if taken + len(unreleased) == len(steps):
             now = max(now, releases[unreleased[-1]])
@@ -45,7 +45,7 @@ def by_apparent_cost(stage: ParallelShop, look_ahead: float) -> Ints:
 
 
 class _Queue:
-    """Jobs with slack keep their order among themselves as time passes, and so do jobs without: a heap for each."""
+    """The released jobs, in two heaps: those with slack keep their order as time passes, and so do those without."""
 
     def __init__(self, urgencies: list[float], latest_starts: list[float], reach: float) -> None:
         self._urgencies, self._latest_starts, self._reach = urgencies, latest_starts, reach

@@ -1,4 +1,4 @@
-"""What the two threads share: a search written as a generator, which the driver advances in slices."""
+"""The base of both kinds of search thread: a search written as a generator, which is advanced in slices."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ import numpy as np
 
 from kwsp.localopt.parallel_machines.annealer import Annealer
 from kwsp.localopt.parallel_machines.costs import CANNOT
-from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop, total_cost
+from kwsp.localopt.parallel_machines.shop import JobSequence, ParallelShop, total_cost
 from kwsp.search.annealing import cooled, steered
 
 _COOLING = 0.03  # the share of uphill moves at a cycle's end, over that at its start
@@ -17,12 +17,12 @@ _LONGEST_STEP = 20_000
 
 
 class SequenceThread(ABC):
-    """Its temperature needs no knowledge of the scale of costs: it follows a planned share of uphill moves."""
+    """A search thread that anneals in cycles. Its temperature follows a planned share of uphill moves."""
 
-    def __init__(self, stage: ParallelShop, lines: list[JobSequence], seed: int) -> None:
-        self.stage, self.best_lines, self.best_cost = stage, lines, total_cost(lines)
-        self.random = np.random.default_rng(seed)
-        self._scale = _typical_move_cost(stage)
+    def __init__(self, shop: ParallelShop, sequences: list[JobSequence], seed: int) -> None:
+        self.shop, self.best_sequences, self.best_cost = shop, sequences, total_cost(sequences)
+        self.rng = np.random.default_rng(seed)
+        self._scale = _typical_move_cost(shop)
         self._hot_temperature = self._scale / 8
         self._quota, self._fraction = 0, 0.0
         self._steps = self.steps()
@@ -53,8 +53,8 @@ class SequenceThread(ABC):
             yield step
 
 
-def _typical_move_cost(stage: ParallelShop) -> float:
-    rate = sum(np.mean(stage.jobs[name]) for name in ("delay_rate", "flow_rate"))
-    rate += sum(np.mean(stage.machines[name]) for name in ("end_rate", "changeover_rate"))
-    time = np.mean(stage.times, where=stage.times != CANNOT)
-    return float(rate * (1 + time) + np.mean(stage.jobs["late_cost"])) or 1.0
+def _typical_move_cost(shop: ParallelShop) -> float:
+    rate = sum(np.mean(shop.jobs[name]) for name in ("delay_rate", "flow_rate"))
+    rate += sum(np.mean(shop.machines[name]) for name in ("end_rate", "changeover_rate"))
+    time = np.mean(shop.times, where=shop.times != CANNOT)
+    return float(rate * (1 + time) + np.mean(shop.jobs["late_cost"])) or 1.0

@@ -16,7 +16,7 @@ from kwsp.sim.core import state
 from kwsp.sim.core.state import NONE, SIZE_MAXIMUM, SIZE_MINIMUM
 
 _MOST_LOTS_KEPT_READY = 100_000
-_MOST_DETOURS = 64
+_MOST_LOOK_AHEAD_MOVES = 64
 
 
 def most_lots(tables: ControlTables, numbers: Floats) -> Ints:
@@ -80,8 +80,8 @@ def working_tables(work: WorkTables, lots: Ints, program_length: int, time_const
         "residents": np.zeros(per_operation(parts)[tanks > 0].sum(), np.int64),
         "cleared": np.zeros(lots.sum() if work.can_deadlock else 0, np.int64),
         "trail": table(state.TrialMove, 2 * searched.max(initial=0) + 1),
-        "look_ahead": table(state.LookAheadMove, _MOST_DETOURS if work.can_deadlock else 0),
-        "safe_sequence": table(state.LookAheadMove, _MOST_DETOURS if work.can_deadlock else 0),
+        "look_ahead": table(state.LookAheadMove, _MOST_LOOK_AHEAD_MOVES if work.can_deadlock else 0),
+        "safe_sequence": table(state.LookAheadMove, _MOST_LOOK_AHEAD_MOVES if work.can_deadlock else 0),
         "features": np.zeros(len(FEATURES)),
         "stack": np.zeros(program_length + 1),
         "measures": np.zeros(len(MEASURES)),

@@ -21,7 +21,7 @@ from kwsp.sim.parameters import NUMBERED_FIELDS, check_limits
 
 
 class ControlTables:
-    """Every number that a search may vary lies in `numbers`; `slots` finds it by its path in the control file."""
+    """The tables of a control algorithm. `slots` maps each parameter's path to its place in `numbers`."""
 
     def __init__(self, work: WorkTables, control: Control) -> None:
         self.work, self.plant, self.control = work, work.plant, control
@@ -41,9 +41,7 @@ class ControlTables:
             self.terms["feature"], [FEATURE_INDEX[name] for name in MACHINE_SPECIFIC]
         )
         self.program = table_of(Instruction, len(self._program), **_columns(self._program, "code", "operand"))
-        self.uses_plugins = PLUG_IN in (self.size.code, self.timing.code) or bool(
-            self.plant.groups["asks_plugin"].any()
-        )
+        self.uses_plugins = PLUG_IN in (self.size.code, self.timing.code) or any(self.plant.groups["asks_plugin"])
         if control.transfer is not None:
             work.technologies["transfer"] = 0 if control.transfer == "lot" else control.transfer
         self.watched_group = self._watch()
@@ -91,13 +89,8 @@ class ControlTables:
             for name, weight in weights.items()
         }
         is_sum = rule.kind in ("preset", "composite")
-        used = (
-            {str(step.operand) for step in steps if step.code == PUSH_FEATURE}
-            if steps
-            else weights
-            if is_sum
-            else FEATURES
-        )
+        in_formula = {str(step.operand) for step in steps if step.code == PUSH_FEATURE}
+        used = in_formula if steps else weights if is_sum else FEATURES
         self._terms += [(FEATURE_INDEX[name], slots[name] if is_sum else 0) for name in FEATURES if name in used]
         self._program += [(code, self._operand(code, operand, slots)) for code, operand in steps]
         groups = self.plant.groups
@@ -137,11 +130,8 @@ class ControlTables:
         items = np.bincount(work.orders["technology"], work.orders["quantity"], len(work.technologies))
         load = np.repeat(items, work.technologies["operation_count"]) * work.operations["mean_time"]
         per_group = np.bincount(work.operations["group"], load, len(groups))
-        return (
-            int(np.argmax(per_group / np.maximum(groups["stop_machine"] - groups["first_machine"], 1)))
-            if len(groups)
-            else 0
-        )
+        per_machine = per_group / np.maximum(groups["stop_machine"] - groups["first_machine"], 1)
+        return int(np.argmax(per_machine)) if len(groups) else 0
 
     def _longest_changeovers(self, group: int) -> np.ndarray:
         """Per family: the longest changeover to it, from anything that the group's machines can have run."""

@@ -1,4 +1,4 @@
-"""An partial, as the simulator's tables."""
+"""A partial schedule, written into the simulator's tables."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -15,10 +15,10 @@ from kwsp.sim.partial_schedule import PartialSchedule, RunKey, TaskKey, in_happe
 
 
 class PartialTables:
-    """Lots, tasks and runs are numbered as the partial lists its lots."""
+    """The tables of a partial schedule. Lots, tasks and runs are numbered in the order of its lots."""
 
-    def __init__(self, work: WorkTables, partial: PartialSchedule, machines: Table[state.Machine]) -> None:
-        self.work, self.partial = work, partial
+    def __init__(self, work: WorkTables, given: PartialSchedule, machines: Table[state.Machine]) -> None:
+        self.work, self.source = work, given
         self.lots = self._lots()
         technology = work.orders["technology"][self.lots["order"]]
         self._technologies = technology.tolist()
@@ -26,7 +26,7 @@ class PartialTables:
         parts = -(-self.lots["items"] // self.lots["transfer"])
         self._parts = parts.tolist()
         self.first_task, self._first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
-        self._lot_index = {(lot.order, lot.number): index for index, lot in enumerate(partial.lots)}
+        self._lot_index = {(lot.order, lot.number): index for index, lot in enumerate(given.lots)}
         self._offsets: dict[int, dict[str, int]] = {}
         self._allow_for_parts()
         self._shares: list[tuple[int, int]] = []
@@ -59,39 +59,39 @@ class PartialTables:
         return self._offsets[technology][operation]
 
     def _lots(self) -> Table[state.GivenLot]:
-        given, work = self.partial.lots, self.work
+        lots, work = self.source.lots, self.work
         orders = work.plant.project.orders
         made: Counter[str] = Counter()
-        for lot in given:
+        for lot in lots:
             made[lot.order] += lot.items
         for each in orders:
             if made[each.name] != each.quantity:
                 raise InputError(f"The lots of order {each.name} hold {made[each.name]} items, not {each.quantity}.")
         place = {each.name: index for index, each in enumerate(orders)}
-        order = np.array([place[lot.order] for lot in given], np.int64)
-        items = np.array([lot.items for lot in given], np.int64)
+        order = np.array([place[lot.order] for lot in lots], np.int64)
+        items = np.array([lot.items for lot in lots], np.int64)
         own = work.technologies["transfer"][work.orders["technology"][order]]
-        part_size = np.array([lot.part_size or 0 for lot in given], np.int64)
+        part_size = np.array([lot.part_size or 0 for lot in lots], np.int64)
         return table_of(
             state.GivenLot,
-            len(given),
+            len(lots),
             order=order,
             items=items,
-            release=np.maximum(np.array([lot.release for lot in given], np.int64), work.orders["release"][order]),
+            release=np.maximum(np.array([lot.release for lot in lots], np.int64), work.orders["release"][order]),
             transfer=np.where(part_size > 0, part_size, np.where(own > 0, own, items)),
         )
 
     def _task_constraints(self, machines: Table[state.Machine]) -> Table[state.TaskConstraints]:
-        partial, machine_index = self.partial, self.work.plant.machine_index
+        given, machine_index = self.source, self.work.plant.machine_index
         task_constraints = table_of(state.TaskConstraints, self.first_task[-1], machine=NONE, next_in_sequence=NONE)
-        task_constraints["priority"][[self.task_index(key) for key in partial.priorities]] = list(
-            partial.priorities.values()
+        task_constraints["priority"][[self.task_index(key) for key in given.priorities]] = list(
+            given.priorities.values()
         )
-        tied = [self.task_index(key) for key in partial.machines]
-        task_constraints["machine"][tied] = [machine_index[name] for name in partial.machines.values()]
-        pinned = sequences_of(partial.pinned)
-        for name in pinned.keys() | partial.sequences.keys():
-            listed = dict.fromkeys(partial.sequences.get(name, ()))
+        tied = [self.task_index(key) for key in given.machines]
+        task_constraints["machine"][tied] = [machine_index[name] for name in given.machines.values()]
+        pinned = sequences_of(given.pinned)
+        for name in pinned.keys() | given.sequences.keys():
+            listed = dict.fromkeys(given.sequences.get(name, ()))
             keys = [*(key for key in pinned.get(name, ()) if key not in listed), *listed]
             if tasks := [self.task_index(key) for key in keys]:
                 task_constraints["machine"][tasks], task_constraints["in_sequence"][tasks] = machine_index[name], True
@@ -100,17 +100,17 @@ class PartialTables:
         return task_constraints
 
     def _time_constraints(self) -> Table[state.TimeConstraints]:
-        partial = self.partial
-        if not (partial.pinned or partial.earliest or partial.tanks or partial.now):
+        given = self.source
+        if not (given.pinned or given.earliest or given.tanks or given.now):
             return table(state.TimeConstraints, 0)
         time_constraints = table_of(
-            state.TimeConstraints, self._first_run[-1], earliest_start=partial.now, earliest_leave=partial.now
+            state.TimeConstraints, self._first_run[-1], earliest_start=given.now, earliest_leave=given.now
         )
-        delayed = [self.run_index(key) for key in partial.earliest]
-        time_constraints["earliest_start"][delayed] = [max(time, partial.now) for time in partial.earliest.values()]
-        for key, tanks in partial.tanks.items():
+        delayed = [self.run_index(key) for key in given.earliest]
+        time_constraints["earliest_start"][delayed] = [max(time, given.now) for time in given.earliest.values()]
+        for key, tanks in given.tanks.items():
             self._keep_tanks(time_constraints, self.run_index(key), tanks)
-        runs = in_happening_order(partial.pinned)
+        runs = in_happening_order(given.pinned)
         places = [self.run_index(run_key(run)) for run in runs]
         time_constraints["pinned"][places] = True
         time_constraints["earliest_start"][places] = [run.start for run in runs]
@@ -118,7 +118,7 @@ class PartialTables:
         last_on_machine = {run.machine: place for run, place in zip(runs, places, strict=True)}
         for run, place in zip(runs, places, strict=True):
             # Output that has left its machine stays where it went, and so does output that a pinned run needs gone.
-            if run.leave < partial.now or last_on_machine[run.machine] != place:
+            if run.leave < given.now or last_on_machine[run.machine] != place:
                 time_constraints["earliest_leave"][place] = run.leave
                 self._keep_tanks(time_constraints, place, run.tanks or {})
         return time_constraints

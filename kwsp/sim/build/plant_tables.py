@@ -28,7 +28,7 @@ def starts(lengths: Iterable[int]) -> list[int]:
 
 
 class PlantTables:
-    """Machines, tanks and groups are numbered in file order."""
+    """The tables of a plant. Machines, tanks and groups are numbered in file order."""
 
     def __init__(self, project: Project) -> None:
         self.project = project
@@ -47,10 +47,8 @@ class PlantTables:
 
     def _groups(self) -> Table[state.Group]:
         groups = self.project.groups
-        machines, tanks = (
-            starts(len(each.machines) for each in groups),
-            starts(len(each.named_tanks()) for each in groups),
-        )
+        machines = starts(len(each.machines) for each in groups)
+        tanks = starts(len(each.named_tanks()) for each in groups)
         return table_of(
             state.Group,
             len(groups),
@@ -101,7 +99,7 @@ def _mean_changeover(changeovers: ChangeoverTable) -> float:
 
 def span_table(machines: Table[state.Machine], downtime: Sequence[Iterable[tuple[int, int]]]) -> Table[state.Span]:
     """Each machine's downtime, with its place in the table written into `machines`."""
-    spans = [[span for span in merged(each) if span[1] > span[0]] for each in downtime]
+    spans = [merged(each) for each in downtime]
     edges = starts(map(len, spans))
     machines["first_span"], machines["stop_span"] = edges[:-1], edges[1:]
     begin, end = np.array([span for each in spans for span in each], np.int64).reshape(-1, 2).T

@@ -10,7 +10,7 @@ from kwsp.model.project import Technology
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Operations are numbered in an order that respects precedence. `listed` gives their places in the file."""
+    """A precedence graph, with its operations in topological order. `listed` gives their places in the file."""
 
     listed: list[int]
     predecessors: list[list[int]]
@@ -18,7 +18,7 @@ class Shape:
 
 
 class Shapes:
-    """Routes over different groups often share a shape, as in a job shop, so each shape is worked out once."""
+    """A cache of shapes, since routes over different groups often share one, as in a job shop."""
 
     def __init__(self) -> None:
         self._known: dict[tuple[object, ...], Shape] = {}

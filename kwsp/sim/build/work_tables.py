@@ -16,7 +16,7 @@ from kwsp.sim.core.state import NEVER, NONE
 
 
 class WorkTables:
-    """Only the technologies that are ordered. Each one's operations come in an order that respects precedence."""
+    """The tables of the orders and their technologies. Each technology's operations are in topological order."""
 
     def __init__(self, plant: PlantTables) -> None:
         self.plant = plant

@@ -1,4 +1,4 @@
-"""Each free machine takes the waiting lot of highest priority that it can run."""
+"""Dispatching: each free machine takes the waiting lot of highest priority that it can run."""
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.guard import is_safe_start, is_worth_testing, note_withheld
@@ -35,7 +35,7 @@ def _may_hand_over(sim: Sim, machine: Machine) -> bool:
 
 @inlined
 def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
-    """The rest of the lot that it has begun; else its in_sequence task; else the best in the queue."""
+    """The rest of the lot that the machine has begun; else its next task fixed in sequence; else the best queued."""
     machine_row = sim.machines[machine]
     if machine_row.task != NONE and sim.tasks[machine_row.task].started < sim.tasks[machine_row.task].parts:
         return machine_row.task if not machine_row.blocked and _can_go_on(sim, machine_row.task, machine, now) else NONE
@@ -69,7 +69,7 @@ def _is_up(sim: Sim, machine: int, now: int) -> bool:
 
 @jitable
 def _can_go_on(sim: Sim, task: int, machine: int, now: int) -> bool:
-    """For work that has its machine already. A lot's next part takes no new room, so it is always safe."""
+    """Whether a task that has its machine can start its next part. That takes no new room, so it is always safe."""
     run, machine_row = sim.tasks[task].first_run + sim.tasks[task].started, sim.machines[machine]
     if sim.runs[run].missing > 0 or (machine_row.blocked and not hands_over_in_place(sim, machine_row.task, task)):
         return False
@@ -87,7 +87,7 @@ def _best_position(sim: Sim, group: Group, machine: int, now: int) -> int:
 
 @jitable
 def _best_of_the_rest(sim: Sim, group: Group, machine: int, refused: int, now: int) -> int:
-    """In a heap, nothing below a lot that is admitted, or that loses to one, needs a look."""
+    """The best admitted lot but the refused one. A heap is not searched below an admitted or a beaten lot."""
     first, best, position = group.first_in_queue, NONE, 0
     while 0 <= position < group.queue_length:
         task = sim.queue[first + position]

@@ -25,7 +25,7 @@ def _push(heap: Table[Event], length: int, time: int, code: int) -> None:
 
 @inlined
 def _pop(heap: Table[Event], length: int) -> int:
-    """Sinks the hole to a leaf first: that takes half the comparisons, and none that the processor must guess."""
+    """Remove the earliest event. The hole sinks to a leaf first, which halves the comparisons and avoids branches."""
     code, last = heap[0].code, length - 1
     position, child = 0, 1
     while child < last:

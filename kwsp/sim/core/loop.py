@@ -19,7 +19,7 @@ from kwsp.sim.core.events import (
     take_event,
     take_from_agenda,
 )
-from kwsp.sim.core.lots import make_planned_lots
+from kwsp.sim.core.lots import make_given_lots
 from kwsp.sim.core.measuring import measure_cost, measure_parts
 from kwsp.sim.core.pulling import pull_campaigns
 from kwsp.sim.core.queues import ranks_never_change
@@ -150,10 +150,10 @@ def _reset(sim: Sim) -> None:
     for index in range(len(sim.orders)):
         order = sim.orders[index]
         order.left, order.lot_count, order.end, order.open_to_lines = order.quantity, 0, 0, False
-        if not sim.settings[0].planned:
+        if not sim.settings[0].lots_are_given:
             add_decision(sim, order.release, index)
-    if sim.settings[0].planned:
-        make_planned_lots(sim)
+    if sim.settings[0].lots_are_given:
+        make_given_lots(sim)
 
 
 @inlined
@@ -169,11 +169,8 @@ def _reset_plant(sim: Sim) -> None:
         machine = sim.machines[index]
         machine.blocked, machine.next_in_sequence = False, machine.first_in_sequence
         machine.run = machine.task = machine.wake_at = machine.campaign_order = NONE
-        machine.family, machine.colour, machine.grade = (
-            machine.initial_family,
-            machine.initial_colour,
-            machine.initial_grade,
-        )
+        machine.family = machine.initial_family
+        machine.colour, machine.grade = machine.initial_colour, machine.initial_grade
         machine.empty_since, machine.queued_for_it = machine.available_from, 0
         machine.last_end = machine.processed = machine.batches_unreleased = machine.batches_waiting = 0
         if machine.available_from > 0:

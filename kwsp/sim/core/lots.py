@@ -97,16 +97,16 @@ def _passes(sim: Sim, order: int, items: int) -> bool:
 
 
 @jitable
-def make_planned_lots(sim: Sim) -> None:
-    """Lots, tasks and runs get the numbers that they have in the plan. Decision codes past the lots are held runs."""
-    for index in range(len(sim.planned_lots)):
-        planned = sim.planned_lots[index]
-        _make_lot_of_parts(sim, planned.order, planned.items, planned.release, planned.transfer)
-        sim.orders[planned.order].left -= planned.items
-        add_decision(sim, planned.release, index)
+def make_given_lots(sim: Sim) -> None:
+    """Make the partial schedule's lots, in its order. A decision code past the lots stands for a delayed run."""
+    for index in range(len(sim.given_lots)):
+        given = sim.given_lots[index]
+        _make_lot_of_parts(sim, given.order, given.items, given.release, given.transfer)
+        sim.orders[given.order].left -= given.items
+        add_decision(sim, given.release, index)
     for task in range(len(sim.task_constraints)):
         sim.tasks[task].machine = sim.task_constraints[task].machine
     for run in range(len(sim.time_constraints)):
         if sim.time_constraints[run].earliest_start > sim.runs[run].ready:
             sim.runs[run].missing += 1
-            add_decision(sim, sim.time_constraints[run].earliest_start, len(sim.planned_lots) + run)
+            add_decision(sim, sim.time_constraints[run].earliest_start, len(sim.given_lots) + run)

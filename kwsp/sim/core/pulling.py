@@ -9,7 +9,7 @@ from kwsp.sim.core.state import BATCHES_AHEAD, C1, NEVER, NONE, Machine, Operati
 
 @jitable
 def pull_campaigns(sim: Sim, now: int) -> None:
-    """Batches are released only a few ahead of their line, so that one line's campaign cannot starve the others."""
+    """Release each line's next batches. Only a few go ahead, so that one campaign cannot starve the other lines."""
     sim.status[0].lines_may_pull = False
     group = sim.groups[sim.settings[0].campaign_group]
     for machine in range(group.first_machine, group.stop_machine):

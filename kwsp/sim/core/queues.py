@@ -30,13 +30,13 @@ def goes_before(sim: Sim, task: int, other: int) -> bool:
 
 @jitable
 def note_ready(sim: Sim, run: int, now: int) -> None:
-    """A lot's first part joins the queue. Later parts and in_sequence tasks have their machine already."""
+    """Queue a lot whose first part is ready. Later parts and tasks fixed in sequence have their machine already."""
     task = sim.runs[run].task
     row = sim.tasks[task]
     group_index = sim.operations[row.operation].group
     group = sim.groups[group_index]
     put_on_agenda(sim, group_index)
-    if run != row.first_run or (sim.settings[0].planned and sim.task_constraints[task].in_sequence):
+    if run != row.first_run or (sim.settings[0].lots_are_given and sim.task_constraints[task].in_sequence):
         return
     row.joined = now
     sim.queue[group.first_in_queue + group.queue_length] = task

@@ -36,11 +36,11 @@ from kwsp.sim.core.tanks import free_room
 
 @jitable
 def decide(sim: Sim, code: int, now: int) -> None:
-    if sim.settings[0].planned:
-        if code < len(sim.planned_lots):
+    if sim.settings[0].lots_are_given:
+        if code < len(sim.given_lots):
             release_lot(sim, sim.lots[code], now)
         else:
-            supply(sim, code - len(sim.planned_lots), now)
+            supply(sim, code - len(sim.given_lots), now)
     elif sim.technologies[sim.orders[code].technology].campaign_offset != NONE:
         sim.orders[code].open_to_lines = sim.status[0].lines_may_pull = True
     else:
@@ -115,5 +115,5 @@ def _watched_indicator(sim: Sim, technology: Technology, first_weight: int) -> f
 
 @python_only
 def _ask_plugin(sim: Any, order: int, released_size: int) -> float:
-    """For the size if no lot was just released, and otherwise for the interval."""
+    """A plug-in's lot size if no lot was just released, and otherwise its interval."""
     return sim.plugins.lot_decision(sim, order, released_size)

@@ -1,4 +1,4 @@
-"""The plant without its clock: where everything will be once the starts decided so far have happened.
+"""Reservations: where everything will be once the starts decided so far have happened.
 
 The simulator makes these moves for real. The guard makes them on trial and takes them back.
 """

@@ -31,12 +31,8 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     run.waited_for, run.sequence = _reason_for_wait(sim, run, machine_row, now), status.started_count
     row.withheld = False
     reserve_start(sim, task, machine)
-    machine_row.run, machine_row.blocked, machine_row.family, machine_row.last_end = (
-        index,
-        False,
-        operation.family,
-        run.end,
-    )
+    machine_row.run, machine_row.blocked = index, False
+    machine_row.family, machine_row.last_end = operation.family, run.end
     machine_row.processed += run.duration
     status.started_count += 1
     status.changeover_total += run.changeover
@@ -76,7 +72,7 @@ def _reason_for_wait(sim: Sim, run: Run, machine: Machine, now: int) -> int:
         return FOR_MACHINE if machine.task != NONE else FOR_WORKING_TIME
     if now == run.ready and run.changeover > 0:
         return FOR_CHANGEOVER
-    return FOR_PLAN if sim.settings[0].planned and machine.wake_at < run.ready else FOR_WORKING_TIME
+    return FOR_PLAN if sim.settings[0].lots_are_given and machine.wake_at < run.ready else FOR_WORKING_TIME
 
 
 @inlined

@@ -41,7 +41,7 @@ _URGENT = 1e60
 def score(sim: Sim, group: Group, task: int, machine: int, now: int) -> float:
     row = sim.tasks[task]
     total = sim.steps[row.step].bonus
-    if sim.settings[0].planned:
+    if sim.settings[0].lots_are_given:
         total += sim.task_constraints[task].priority
     if not group.is_sum:
         total += _computed_priority(sim, group, task, machine, now)

@@ -27,10 +27,12 @@ C1, BATCHES_AHEAD, FIRST_WEIGHT = 16, 24, 25
 
 
 class SimSettings:
+    """The switches and sizes that hold for a whole simulation. The table has one row."""
+
     guarded: bool  # the routes can deadlock
     has_windows: bool
     stop_asked: bool  # set from another thread
-    planned: bool  # the lots are given, not decided
+    lots_are_given: bool  # by a partial schedule
     sizes_are_volumes: bool
     size_procedure: int
     timing_procedure: int
@@ -47,6 +49,8 @@ class SimSettings:
 
 
 class Status:
+    """The clock, the counters and the outcome of a simulation. The table has one row."""
+
     outcome: int
     culprit: int  # the task that an outcome is about; an order for LOT_IMPOSSIBLE and TOO_MANY_RUNS
     culprit_machine: int
@@ -77,6 +81,8 @@ class Status:
 
 
 class Group:
+    """A group of machines, with its tanks, its priority function and its queue."""
+
     first_machine: int
     stop_machine: int
     first_tank: int
@@ -100,6 +106,8 @@ class Group:
 
 
 class Machine:
+    """A machine: its calendar and changeovers, and what it is doing."""
+
     group: int
     available_from: int
     available_until: int
@@ -133,7 +141,7 @@ class Machine:
 
 
 class Span:
-    """Downtime. A machine's spans are sorted and do not touch."""
+    """A span of downtime. A machine's spans are sorted and do not touch."""
 
     begin: int
     end: int
@@ -148,6 +156,8 @@ class ChangeoverSlot:
 
 
 class Tank:
+    """A tank and its contents, in one of the three layers."""
+
     capacity: int
     feeds: int
     one_family: bool
@@ -158,6 +168,8 @@ class Tank:
 
 
 class Technology:
+    """A product's route and its limits on lots."""
+
     first_operation: int
     operation_count: int
     min_lot: int
@@ -179,6 +191,8 @@ class Technology:
 
 
 class Operation:
+    """One operation of a technology."""
+
     group: int
     family: int
     time: int  # NONE where it depends on the machine
@@ -200,11 +214,15 @@ class Operation:
 
 
 class Option:
+    """A machine that can do an operation, with its time per item."""
+
     machine: int
     time: int
 
 
 class Order:
+    """An order, and how much of it is yet to be released."""
+
     technology: int
     quantity: int
     release: int
@@ -229,6 +247,8 @@ class OrderOperation:
 
 
 class Lot:
+    """Items of one order that are released together."""
+
     order: int
     technology: int
     number: int
@@ -241,6 +261,8 @@ class Lot:
 
 
 class Task:
+    """One lot in one operation."""
+
     priority: float
     joined: int
     order: int
@@ -259,6 +281,8 @@ class Task:
 
 
 class Run:
+    """One part of a task, with its times."""
+
     task: int
     items: int
     missing: int  # inputs and releases that it still waits for
@@ -287,11 +311,15 @@ class Share:
 
 
 class Event:
+    """An entry in a heap of machine events or of lot decisions."""
+
     time: int
     code: int
 
 
 class Term:
+    """A simple function that a group's priority uses, with the place of its weight."""
+
     feature: int
     weight_slot: int
     changes: bool  # it can rank two waiting lots one way now and the other way later
@@ -319,6 +347,8 @@ class LookAheadMove:
 
 
 class GivenLot:
+    """A lot of a partial schedule."""
+
     order: int
     items: int
     release: int
@@ -326,7 +356,7 @@ class GivenLot:
 
 
 class TaskConstraints:
-    """What a plan says about one task. A in_sequence task waits for its turn on its machine, not in the queue."""
+    """What a partial schedule says about a task. One fixed in sequence waits at its machine, not in the queue."""
 
     priority: float
     machine: int
@@ -335,7 +365,7 @@ class TaskConstraints:
 
 
 class TimeConstraints:
-    """What a plan says about one run."""
+    """What a partial schedule says about the times and tanks of one run."""
 
     earliest_start: int
     earliest_leave: int
@@ -347,6 +377,8 @@ class TimeConstraints:
 
 
 class Sim(NamedTuple):
+    """All the tables of one simulator."""
+
     settings: Table[SimSettings]
     groups: Table[Group]
     machines: Table[Machine]
@@ -364,8 +396,8 @@ class Sim(NamedTuple):
     terms: Table[Term]
     program: Table[Instruction]
     objective: Floats
-    # The plan, where the lots are given
-    planned_lots: Table[GivenLot]
+    # The partial schedule, if there is one
+    given_lots: Table[GivenLot]
     task_constraints: Table[TaskConstraints]
     time_constraints: Table[TimeConstraints]
     given_shares: Table[Share]

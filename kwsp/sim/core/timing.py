@@ -83,13 +83,13 @@ def wake_after_downtime(sim: Sim, machine: int, now: int) -> None:
 
 @jitable
 def fits_before_fixed_work(sim: Sim, task: int, machine: int) -> bool:
-    """A machine with in_sequence work ahead takes only a lot that is sure to be gone, and cleaned after, in time."""
+    """Whether the lot is sure to be gone, and the machine changed over, before the machine's next pinned run."""
     row, machine_row = sim.tasks[task], sim.machines[machine]
-    operation, in_sequence = sim.operations[row.operation], sim.tasks[machine_row.next_in_sequence]
-    if row.parts > 1 or operation.blocks or not is_pinned(sim, in_sequence.first_run):
+    operation, fixed = sim.operations[row.operation], sim.tasks[machine_row.next_in_sequence]
+    if row.parts > 1 or operation.blocks or not is_pinned(sim, fixed.first_run):
         return False
-    given = sim.time_constraints[in_sequence.first_run]
-    changeover = changeover_time(sim, machine_row, operation.family, sim.operations[in_sequence.operation].family)
+    given = sim.time_constraints[fixed.first_run]
+    changeover = changeover_time(sim, machine_row, operation.family, sim.operations[fixed.operation].family)
     free_at = max(sim.runs[row.first_run].end, given.changeover_start if machine_row.needs_lot else 0)
     under_way = given.changeover_start < sim.settings[0].frozen_until
     return not under_way and after_working(sim, machine_row, free_at, changeover) <= given.earliest_start

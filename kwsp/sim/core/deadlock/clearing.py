@@ -1,4 +1,4 @@
-"""Lifting out of the plant, on trial, the lots that can leave it."""
+"""The banker's test: lots that can leave the plant are lifted out of it on trial, and later put back."""
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.escape import can_leave

@@ -1,4 +1,4 @@
-"""Can one lot leave the plant while every other lot stands still?
+"""The test of whether one lot can leave the plant while every other lot stands still.
 
 Most routes are settled by looking at which machines are free. A route that visits a group twice needs a search over
 its moves, depth first, downstream first. A yes is always right; a no may only mean that the search gave up.
@@ -78,7 +78,7 @@ def _has_machine(sim: Sim, task: int) -> bool:
 
 @jitable
 def _search(sim: Sim, lot: Lot, retreats: int) -> bool:
-    """Once each task has a machine, the remaining parts can pass from hand to hand, so the search may stop there."""
+    """Search for moves that give each task a machine. The remaining parts can then always follow."""
     depth, found = 0, False
     sim.trail[0].slot, sim.trail[0].option = 0, 0
     while retreats >= 0:

@@ -1,4 +1,4 @@
-"""When no lot can leave on its own, one may step forward along its route to let another pass."""
+"""Look-ahead moves: when no lot can leave on its own, one steps forward along its route to let another pass."""
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.clearing import clear_some, is_all_clear, try_to_clear
@@ -13,7 +13,7 @@ _EFFORT = 800
 
 @jitable
 def empties_by_look_ahead(sim: Sim) -> bool:
-    """Greedy: keep the first detour after which some lot can leave, and go on from there."""
+    """Whether greedy look-ahead empties the plant. It keeps the first move after which some lot can leave."""
     sim.status[0].effort_left = _EFFORT
     while not is_all_clear(sim):
         if not _find_move(sim):
@@ -24,7 +24,7 @@ def empties_by_look_ahead(sim: Sim) -> bool:
 
 @jitable
 def empties_by_safe_sequence(sim: Sim) -> bool:
-    """Follow the detours of the last proof that needed any. Moves accepted since then have left them valid."""
+    """Whether the last safe sequence still empties the plant. Moves accepted since then have left it valid."""
     for position in range(sim.status[0].safe_sequence_length):
         task, machine = sim.safe_sequence[position].task, sim.safe_sequence[position].machine
         lot = sim.tasks[task].lot
@@ -44,7 +44,7 @@ def keep_as_safe_sequence(sim: Sim) -> None:
 
 
 @jitable
-def retrace(sim: Sim, keep: int) -> None:
+def undo_look_ahead(sim: Sim, keep: int) -> None:
     """Undo all but the first `keep` steps."""
     status = sim.status[0]
     while status.look_ahead_count > keep:
@@ -69,13 +69,13 @@ def _find_move(sim: Sim) -> bool:
         while status.effort_left > 0 and _step_forward(sim, sim.tasks[holder].lot):
             if try_to_clear(sim, sim.tasks[holder].lot) or clear_some(sim):
                 return True
-        retrace(sim, before)
+        undo_look_ahead(sim, before)
     return False
 
 
 @inlined
 def _step_forward(sim: Sim, lot: int) -> bool:
-    """The lot cannot leave, so it has a task that is not started; and the first such task has all its inputs."""
+    """Move a lot that cannot leave onto a machine for its first unstarted task, whose inputs are all there."""
     task = first_unstarted(sim, sim.lots[lot])
     group = sim.groups[sim.operations[sim.tasks[task].operation].group]
     for machine in range(group.first_machine, group.stop_machine):

@@ -9,7 +9,7 @@ from kwsp.screens.editing.kind import Values
 from kwsp.screens.widgets.dialogs import FormDialog
 
 if TYPE_CHECKING:
-    pass
+    from kwsp.load_planning.horizons import LoadPlan
 
 _INTRO = "Plan again from a later time. Enter the stocks that are actually there; one left empty is as planned."
 

@@ -30,7 +30,7 @@ class JobSequence:
 
 
 class ParallelShop:
-    """Jobs and machines are numbered as the project lists them, until `renumbered`."""
+    """A one-stage project as arrays. Jobs and machines are numbered in file order, until `renumbered`."""
 
     def __init__(self, project: Project) -> None:
         self.project = project
@@ -48,7 +48,7 @@ class ParallelShop:
     def changeovers(self, machine: int, old_families: Ints, new_families: Ints) -> Ints:
         return self.tables[machine].between(old_families, new_families)
 
-    def line(self, machine: int, jobs: Ints, changeovers: Ints | None = None) -> JobSequence:
+    def sequence(self, machine: int, jobs: Ints, changeovers: Ints | None = None) -> JobSequence:
         if changeovers is None:
             families = np.concatenate([self.initial_families[machine : machine + 1], self.families[jobs]])
             changeovers = self.changeovers(machine, families[:-1], families[1:])
@@ -58,33 +58,33 @@ class ParallelShop:
         cost += self._weight("makespan") * opens
         return JobSequence(jobs, changeovers, ends, cost, max(0, int(ends[-1]) - closes) if len(jobs) else 0)
 
-    def lines(self, sequences: list[list[int]] | list[Ints]) -> list[JobSequence]:
-        return [self.line(machine, np.array(jobs, np.int64)) for machine, jobs in enumerate(sequences)]
+    def sequences(self, job_lists: list[list[int]] | list[Ints]) -> list[JobSequence]:
+        return [self.sequence(machine, np.array(jobs, np.int64)) for machine, jobs in enumerate(job_lists)]
 
-    def lines_of(self, schedule: Schedule) -> list[JobSequence]:
+    def sequences_of(self, schedule: Schedule) -> list[JobSequence]:
         """The sequences of a schedule that makes each order in one lot."""
         numbers = {order.name: number for number, order in enumerate(self.project.orders)}
-        sequences: list[list[int]] = [[] for _ in self._plant]
+        job_lists: list[list[int]] = [[] for _ in self._plant]
         for run in sorted(schedule.runs, key=attrgetter("start", "end")):
             if run.part == 1:
-                sequences[self.machine_numbers[run.machine]].append(numbers[run.order])
-        return self.lines(sequences)
+                job_lists[self.machine_numbers[run.machine]].append(numbers[run.order])
+        return self.sequences(job_lists)
 
-    def renumbered(self, lines: list[JobSequence]) -> tuple["ParallelShop", list[JobSequence]]:
-        """The same with the jobs numbered along the lines, so that timing a line reads memory in order."""
-        order, other = np.concatenate([line.jobs for line in lines]), copy(self)
+    def renumbered(self, sequences: list[JobSequence]) -> tuple["ParallelShop", list[JobSequence]]:
+        """A copy with the jobs numbered along the sequences, so that timing one reads memory in order."""
+        order, other = np.concatenate([sequence.jobs for sequence in sequences]), copy(self)
         other.jobs, other.families = self.jobs[:][order], self.families[order]
         other.times = self.times.take(order, axis=1)
         other.order_numbers = self.order_numbers[order]
         new_numbers = np.argsort(order)
-        return other, [replace(line, jobs=new_numbers[line.jobs]) for line in lines]
+        return other, [replace(sequence, jobs=new_numbers[sequence.jobs]) for sequence in sequences]
 
     @collector_paused()
-    def schedule(self, lines: list[JobSequence], transfer: Transfer | None = None) -> Schedule:
+    def schedule(self, sequences: list[JobSequence], transfer: Transfer | None = None) -> Schedule:
         runs: list[Run] = []
-        for (name, machine), line in zip(self.machine_numbers.items(), lines, strict=True):
-            starts = line.ends - self.times[machine, line.jobs]
-            columns = (self.order_numbers[line.jobs], starts - line.changeovers, starts, line.ends)
+        for (name, machine), sequence in zip(self.machine_numbers.items(), sequences, strict=True):
+            starts = sequence.ends - self.times[machine, sequence.jobs]
+            columns = (self.order_numbers[sequence.jobs], starts - sequence.changeovers, starts, sequence.ends)
             for number, begin, start, end in zip(*(column.tolist() for column in columns), strict=True):
                 order, technology = self.project.orders[number], self.technologies[number]
                 operation = technology.operations[0]
@@ -154,9 +154,9 @@ class ParallelShop:
         self.tables = [tables[name] for name in names]
 
 
-def total_cost(lines: list[JobSequence]) -> float:
+def total_cost(sequences: list[JobSequence]) -> float:
     """Infinite where a machine works past its closing time."""
-    return np.inf if any(line.overrun for line in lines) else sum(line.cost for line in lines)
+    return np.inf if any(sequence.overrun for sequence in sequences) else sum(sequence.cost for sequence in sequences)
 
 
 def _until(closes: int | None) -> int:

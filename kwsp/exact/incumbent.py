@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from kwsp.exact.problem import ExactProblem, horizons, job_costs
-from kwsp.localopt.parallel_machines.stage import JobSequence, ParallelShop, total_cost
+from kwsp.localopt.parallel_machines.shop import JobSequence, ParallelShop, total_cost
 from kwsp.search.meter import Meter
 
 _ROUNDING = 1e-13  # the error allowed for in sums of floats, relative to the largest cost that can occur
@@ -15,11 +15,11 @@ _SECONDS_BETWEEN_REPORTS = 0.05
 
 
 class Incumbent:
-    """The search is over when cost and bound meet."""
+    """The best schedule found and the best bound proven. The search is over when they meet."""
 
-    def __init__(self, stage: ParallelShop, problem: ExactProblem) -> None:
-        self.stage = stage
-        self.lines: list[JobSequence] | None = None
+    def __init__(self, shop: ParallelShop, problem: ExactProblem) -> None:
+        self.shop = shop
+        self.sequences: list[JobSequence] | None = None
         self.cost = math.inf
         self.bound = 0.0
         self._reported_at = -math.inf
@@ -33,7 +33,7 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         """A state with a bound above this cannot lead to a better schedule."""
-        if self.lines is None:
+        if self.sequences is None:
             return self._above_every_cost
         return self.cost - self._step + self._margin
 
@@ -42,9 +42,9 @@ class Incumbent:
         """The best schedule is optimal, or there is none."""
         return self.bound >= self.cost
 
-    def offer(self, lines: list[JobSequence]) -> None:
-        if total_cost(lines) < self.cost:
-            self.lines, self.cost = lines, total_cost(lines)
+    def offer(self, sequences: list[JobSequence]) -> None:
+        if total_cost(sequences) < self.cost:
+            self.sequences, self.cost = sequences, total_cost(sequences)
 
     def raise_bound(self, bound: float) -> None:
         """Note that no schedule better than the best costs less than `bound`."""
