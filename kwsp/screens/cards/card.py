@@ -1,15 +1,14 @@
 """The base class of the cards."""
 
-from typing import TYPE_CHECKING, ClassVar, cast
+from dataclasses import dataclass
+from typing import ClassVar
 
 from textual.containers import Vertical
 from textual.message import Message
 from textual.widget import Widget
 
 from kwsp.screens.state.session import Change, Session
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
+from kwsp.screens.state.session_app import SessionApp, app_of
 
 
 class Card(Vertical):
@@ -21,9 +20,21 @@ class Card(Vertical):
 
     _unseen = Change.ALL
 
+    @dataclass
+    class Show(Message):
+        """A request to the shell to go to the card with this name."""
+
+        name: str
+
+    @dataclass
+    class OpenFile(Message):
+        """A request to the shell to open this file or example."""
+
+        name: str
+
     @property
-    def workbench(self) -> "Workbench":
-        return cast("Workbench", self.app)
+    def workbench(self) -> SessionApp:
+        return app_of(self)
 
     @property
     def session(self) -> Session:

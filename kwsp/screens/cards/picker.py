@@ -61,7 +61,7 @@ class PickerCard(Card):
     def action_restore(self) -> None:
         if self.table.current is not None:
             restore(self.session, self.solution_of(self.table.current))
-            self.workbench.show_card("simulate")
+            self.post_message(self.Show("simulate"))
 
     def action_mark(self) -> None:
         if self.table.current is not None:

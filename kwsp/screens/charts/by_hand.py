@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple
 
 from textual.binding import Binding
 from textual.content import Content
@@ -18,12 +18,10 @@ from kwsp.report.text import figure
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.state.results import standing
 from kwsp.screens.state.session import Session
+from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import ChoiceField
 from kwsp.screens.widgets.text import line
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 
 class Move(NamedTuple):
@@ -67,7 +65,7 @@ class MovableGantt(GanttChart):
 
     @property
     def _session(self) -> Session:
-        return cast("Workbench", self.app).session
+        return app_of(self).session
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         # With no move to take back, Ctrl+Z goes on to the workbench's own undo.

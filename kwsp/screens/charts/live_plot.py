@@ -11,6 +11,7 @@ from textual.widgets import Static
 from textual_plotext import PlotextPlot
 
 from kwsp.report.text import figure, printable
+from kwsp.screens.state.session_app import app_of
 from kwsp.search.progress import Progress
 
 Points = list[tuple[float, float]]
@@ -78,7 +79,7 @@ class LivePlot(Vertical):
         plot.clear_data()
         if not self._canvas.visible:
             return
-        ascii_only = getattr(self.app, "ascii_only", False)
+        ascii_only = app_of(self).ascii_only
         for points, marker in ((self.bound, "-"), (self.best, "*" if ascii_only else "braille")):
             if points:
                 plot.plot(*zip(*_staircase(points), strict=True), marker=marker)

@@ -26,6 +26,7 @@ from kwsp.report.charts.timeline import Timeline
 from kwsp.report.deadline import deadline_text
 from kwsp.report.summary import change
 from kwsp.report.text import figure
+from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
@@ -92,7 +93,7 @@ class _Analysis(Vertical):
 
     def show(self, timeline: Timeline) -> None:
         self._timeline = timeline
-        self._fill(timeline, glyphs_for(getattr(self.app, "ascii_only", False)))
+        self._fill(timeline, glyphs_for(app_of(self).ascii_only))
 
     def on_resize(self) -> None:
         if self._timeline is not None:

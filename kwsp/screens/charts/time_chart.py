@@ -17,6 +17,7 @@ from kwsp.report.charts.gantt import margin_width
 from kwsp.report.charts.glyphs import QUIET_COLOUR, Glyphs, glyphs_for
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
+from kwsp.screens.state.session_app import app_of
 
 Line = list[Segment]
 _SCALE_LINES = 2
@@ -73,7 +74,7 @@ class TimeChart(Widget, can_focus=True):
 
     @property
     def glyphs(self) -> Glyphs:
-        return glyphs_for(getattr(self.app, "ascii_only", False))
+        return glyphs_for(app_of(self).ascii_only)
 
     def set_rows(self, timeline: Timeline | None, names: list[str]) -> None:
         self.timeline, self._names = timeline, names

@@ -1,18 +1,15 @@
 """The table of one kind of item, with the keys that add, edit, copy, move and delete."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
 
 from textual.binding import Binding
 
 from kwsp.model.faults import Place
 from kwsp.model.project import Project
 from kwsp.screens.editing.kind import ItemKind, ItemRow, Values
+from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import FilterTable
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 
 def item_dialog(
@@ -84,7 +81,7 @@ class Listing(FilterTable):
             self.kind.delete(row)
             self.reload()
             what = f'{self.kind.NOUN} "{self.kind.name_of(row)}"'
-            cast("Workbench", self.app).tell(f"Deleted {what}. Ctrl+Z brings it back.")
+            app_of(self).tell(f"Deleted {what}. Ctrl+Z brings it back.")
 
     def action_move(self, step: int) -> None:
         if row := self.current:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from kwsp.db.examples import resolve
 from kwsp.db.sheets.choices import is_spreadsheet
@@ -13,12 +12,10 @@ from kwsp.db.workspace.opening import as_in_file, open_store
 from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
+from kwsp.screens.shell.navigation import CardApp
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.dialogs import ConfirmDialog, MessageDialog, ask, choose
 from kwsp.search.progress import Monitor
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 _OVERWRITING = (
     "It is written anew with the data alone: your own formatting, comments and extra sheets are lost. "
@@ -26,7 +23,7 @@ _OVERWRITING = (
 )
 
 
-def leave(app: "Workbench", then: Callable[[], object]) -> None:
+def leave(app: CardApp, then: Callable[[], object]) -> None:
     """Leaving loses nothing, and needs no question, unless a job is running or the disk has refused a change."""
     session = app.session
     if session.storage_failure:
@@ -41,12 +38,12 @@ def leave(app: "Workbench", then: Callable[[], object]) -> None:
         then()
 
 
-def _abandon(app: "Workbench", then: Callable[[], object]) -> None:
+def _abandon(app: CardApp, then: Callable[[], object]) -> None:
     app.session.abandon_job()
     then()
 
 
-def open_file(app: "Workbench", name: str | Path) -> None:
+def open_file(app: CardApp, name: str | Path) -> None:
     store = app.session.store
     if resolve(name).resolve() == (store.path or store.place).resolve():
         if store.origin is not None and not store.differs_from_file:
@@ -74,7 +71,7 @@ def open_file(app: "Workbench", name: str | Path) -> None:
     app.session.run_job(f"Opening {Path(name).name}", work, done, failed=failed)
 
 
-def welcome(app: "Workbench") -> None:
+def welcome(app: CardApp) -> None:
     store = app.session.store
     store.list_as_recent()
     _go_to_work(app)
@@ -84,7 +81,7 @@ def welcome(app: "Workbench") -> None:
         app.tell('Your unsaved edits are back. "Revert to the file" in the palette (Ctrl+P) drops them.')
 
 
-def _go_to_work(app: "Workbench") -> None:
+def _go_to_work(app: CardApp) -> None:
     session = app.session
     project = session.project
     if session.store.holds_only_a_plant:
@@ -97,7 +94,7 @@ def _go_to_work(app: "Workbench") -> None:
             session.simulate()
 
 
-def save(app: "Workbench") -> None:
+def save(app: CardApp) -> None:
     session = app.session
     origin = session.store.origin
     if session.storage_failure:
@@ -122,8 +119,8 @@ def _changed_on_disk(store: Store) -> bool:
         return store.origin.path.exists()
 
 
-def save_as(app: "Workbench") -> None:
-    from kwsp.screens.widgets.files import ask_save
+def save_as(app: CardApp) -> None:
+    from kwsp.screens.cards.file_dialogs import ask_save
 
     session = app.session
     from_name = "".join(each if each.isalnum() else " " for each in session.project.name.lower()).split()
@@ -131,13 +128,13 @@ def save_as(app: "Workbench") -> None:
     ask_save(app, f"Save as ({SUFFIX}, .json or .xlsx)", stem + SUFFIX, partial(_save_to, app))
 
 
-def _save_to(app: "Workbench", path: Path) -> None:
+def _save_to(app: CardApp, path: Path) -> None:
     app.session.store.save_as(path)
     app.session.commit(Change.NONE)
     app.tell(f"Saved {path}")
 
 
-def revert(app: "Workbench", quietly: bool = False) -> None:
+def revert(app: CardApp, quietly: bool = False) -> None:
     session = app.session
     origin = session.store.origin
     if origin is not None:

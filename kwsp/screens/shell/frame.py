@@ -1,7 +1,6 @@
 """What surrounds the cards: the title bar, the menu and the bar of the running job."""
 
 import time
-from typing import TYPE_CHECKING, cast
 
 from textual import events
 from textual.app import ComposeResult
@@ -16,10 +15,8 @@ from kwsp.report.text import figure
 from kwsp.screens.shell.menu import CARDS, SECTIONS, Entry
 from kwsp.screens.state.jobs import BackgroundJob
 from kwsp.screens.state.session import Session
+from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.text import line
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 _BAR_WIDTH = 10
 _SECONDS_UNNOTICED = 0.7
@@ -112,7 +109,7 @@ class JobBar(Horizontal):
         self.set_interval(0.2, self.show)
 
     def show(self) -> None:
-        session = cast("Workbench", self.app).session
+        session = app_of(self).session
         job = session.activity
         if job is None or (session.job is None and time.monotonic() - job.started < _SECONDS_UNNOTICED):
             self.display = False

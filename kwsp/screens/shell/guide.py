@@ -1,7 +1,6 @@
 """The guided new project: it asks for the plant, a technology and the orders, then simulates."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
 
 from kwsp.db.workspace.store import Store
 from kwsp.model.project import Project
@@ -13,11 +12,9 @@ from kwsp.screens.editing.listing import item_dialog
 from kwsp.screens.editing.programme import Orders
 from kwsp.screens.editing.recipes import Operations, Technologies
 from kwsp.screens.editing.settings import project_fields, project_values, with_settings
+from kwsp.screens.shell.navigation import CardApp
 from kwsp.screens.widgets.dialogs import FormDialog, ask, choose
 from kwsp.screens.widgets.fields import FieldError
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 Step = Callable[[], object]
 
@@ -25,7 +22,7 @@ Step = Callable[[], object]
 class Guide:
     """Each step is the dialog of the card that it belongs to. Esc leaves the guide and keeps what was entered."""
 
-    def __init__(self, app: "Workbench") -> None:
+    def __init__(self, app: CardApp) -> None:
         self.app, self.session = app, app.session
 
     def begin(self) -> None:

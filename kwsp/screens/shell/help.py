@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from textual.app import SystemCommand
 from textual.binding import Binding
@@ -11,11 +10,9 @@ from textual.dom import DOMNode
 
 from kwsp.screens.cards.card import Card
 from kwsp.screens.shell.menu import CARDS
+from kwsp.screens.shell.navigation import CardApp
 from kwsp.screens.widgets.dialogs import MessageDialog
 from kwsp.screens.widgets.text import line, plain
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 _KEY_COLUMN = 14
 
@@ -45,11 +42,11 @@ def _card_bindings(card: Card) -> Iterator[tuple[DOMNode, Binding]]:
                     yield node, binding
 
 
-def _global_bindings(app: "Workbench") -> list[Binding]:
+def _global_bindings(app: CardApp) -> list[Binding]:
     return [binding for binding in _own_bindings(app) if not binding.action.startswith("visit")]
 
 
-def help_dialog(app: "Workbench") -> MessageDialog:
+def help_dialog(app: CardApp) -> MessageDialog:
     def keys(heading: str, rows: list[tuple[str, str]]) -> list[Content]:
         listed = [Content.assemble(line(key.ljust(_KEY_COLUMN), "bold $text-accent"), text) for key, text in rows]
         return [line(heading, "bold underline"), *listed, Content()] if rows else []
@@ -65,7 +62,7 @@ def help_dialog(app: "Workbench") -> MessageDialog:
     return MessageDialog(f"Help: {entry.title}", Content("\n").join(lines[:-1]))
 
 
-def commands(app: "Workbench") -> Iterator[SystemCommand]:
+def commands(app: CardApp) -> Iterator[SystemCommand]:
     for node, binding in _card_bindings(app.card):
         run = partial(app.run_action, binding.action, node)
         yield SystemCommand(binding.tooltip or binding.description, f"On this card: {_spelled(app, binding)}", run)
@@ -81,6 +78,6 @@ def commands(app: "Workbench") -> Iterator[SystemCommand]:
     yield SystemCommand("Theme", "Choose the colours", app.action_change_theme)
 
 
-def _spelled(app: "Workbench", binding: Binding) -> str:
+def _spelled(app: CardApp, binding: Binding) -> str:
     shown = app.get_key_display(binding)
     return f"ctrl+{shown[1:]}" if shown.startswith("^") and len(shown) > 1 else shown

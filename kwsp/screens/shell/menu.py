@@ -1,10 +1,9 @@
 """The menu. A card's module is imported only when it is first visited."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.card import Card
 
 
 class Entry(NamedTuple):
@@ -14,7 +13,7 @@ class Entry(NamedTuple):
     title: str
     summary: str
 
-    def create(self) -> "Card":
+    def create(self) -> Card:
         """The card `best_five` is the class `BestFiveCard` of the module `cards.plan.best_five`."""
         module = import_module(f"kwsp.screens.cards.{self.section}.{self.name}")
         return getattr(module, f"{self.name.title().replace('_', '')}Card")()

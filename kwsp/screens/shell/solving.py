@@ -1,22 +1,20 @@
 """The one key that searches for the best schedule."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.model.schedule import Schedule
 from kwsp.report.text import figure
+from kwsp.screens.shell.navigation import CardApp
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import NumberField
 from kwsp.search.progress import Budget, Monitor
-
-if TYPE_CHECKING:
-    from kwsp.screens.shell.app import Workbench
 
 SECONDS = 10.0
 _IGNORES_THE_PLAN = "It ignores the adopted plan's past and pins. Re-plan (N) and Improve (8) keep them."
 
 
-def solve(app: "Workbench", seconds: float = SECONDS) -> None:
+def solve(app: CardApp, seconds: float = SECONDS) -> None:
     session = app.session
     project = session.valid_project()
 
@@ -42,7 +40,7 @@ def solve(app: "Workbench", seconds: float = SECONDS) -> None:
     session.run_job("Solving", work, done)
 
 
-def ask_and_solve(app: "Workbench") -> None:
+def ask_and_solve(app: CardApp) -> None:
     def start(values: dict[str, Any]) -> None:
         solve(app, values["seconds"])
 

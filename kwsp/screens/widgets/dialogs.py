@@ -1,6 +1,7 @@
 """Dialogs: a message, a question, a form."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from textual import events
@@ -8,6 +9,7 @@ from textual.app import App, ComposeResult
 from textual.binding import Binding
 from textual.containers import HorizontalGroup, Vertical, VerticalScroll
 from textual.content import Content
+from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Static
@@ -162,6 +164,12 @@ class FormDialog(Box[bool]):
     HINT = "Enter or Ctrl+S accepts · Esc cancels"
     CHOICE_HINT = "←/→ change · Enter lists · Ctrl+S accepts · Esc cancels"
 
+    @dataclass
+    class Failed(Message):
+        """A report that `submit` raised an error which is not about the user's input."""
+
+        error: Exception
+
     def __init__(
         self,
         title: str,
@@ -230,7 +238,7 @@ class FormDialog(Box[bool]):
             self._complain(error)
             return
         except Exception as error:
-            self.app.show_error(error)  # type: ignore[attr-defined]
+            self.app.post_message(self.Failed(error))
             return
         self._accepted = True
         # If `submit` opened another dialog, this one closes when it comes back to the top.

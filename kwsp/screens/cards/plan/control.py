@@ -16,6 +16,7 @@ from kwsp.model.best_five import Solution
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.plan.control_fields import Scales, edited, explanation, parameters_of, with_starting_indicator
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.result_tables import MeasuresTable
@@ -23,7 +24,6 @@ from kwsp.screens.state.results import needs_simulating, standing, with_timeline
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.dialogs import ConfirmDialog, FormDialog
 from kwsp.screens.widgets.fields import ChoiceField, TextField
-from kwsp.screens.widgets.files import ask_open, ask_save
 from kwsp.screens.widgets.parameter_list import Parameter, ParameterList
 from kwsp.screens.widgets.text import plain
 
@@ -218,7 +218,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
                 name = f"{stem} ({copies})"
             self._save(control, name)
 
-        ask_open(self.app, "Import an algorithm", read)
+        ask_open(self.workbench, "Import an algorithm", read)
 
     def action_export_file(self) -> None:
         def write(path: Path) -> None:
@@ -226,4 +226,4 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
             self.workbench.tell(f"Written to {path}. Commands take it with --control.")
 
         name = re.sub(r"\W+", "-", self.session.control.name).strip("-") or "algorithm"
-        ask_save(self.app, "Export the algorithm", f"{name}.control.json", write)
+        ask_save(self.workbench, "Export the algorithm", f"{name}.control.json", write)

@@ -82,7 +82,7 @@ class StartCard(Card):
         self.query_one("#detail", Static).update(line(event.item.detail))
 
     def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        self.workbench.open_file(event.item.target)
+        self.post_message(self.OpenFile(event.item.target))
 
     def action_forget(self) -> None:
         item = self.query_one(FilterTable).current

@@ -23,11 +23,11 @@ from kwsp.report.tuning.sweep import (
     label,
 )
 from kwsp.report.tuning.text import line
+from kwsp.screens.cards.file_dialogs import ask_save
 from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, buttons, view_keys, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, Field, TextField
-from kwsp.screens.widgets.files import ask_save
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import plain
@@ -141,7 +141,7 @@ five by itself.
         if self.table.current is not None:
             control = result.control_at(self.table.current, self.table.rows.column - 1)
             self.session.set_control(control, "Take a cell of the sweep")
-            self.session.simulate(lambda _: self.workbench.show_card("simulate"))
+            self.session.simulate(lambda _: self.post_message(self.Show("simulate")))
 
     def action_export(self) -> None:
         result = self._finished()
@@ -153,7 +153,7 @@ five by itself.
                 lane="sweep export",
             )
 
-        ask_save(self.app, "Export the sweep (.csv, .xlsx or .json)", "sweep.csv", write)
+        ask_save(self.workbench, "Export the sweep (.csv, .xlsx or .json)", "sweep.csv", write)
 
     def _finished(self) -> Sweep:
         if self.result is None:

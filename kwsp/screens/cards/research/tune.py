@@ -11,12 +11,12 @@ from kwsp.model.time.clock import Clock
 from kwsp.report.algorithm import brief
 from kwsp.report.tuning.plots import Convergence, Loads
 from kwsp.report.tuning.result import stages, verdict
+from kwsp.screens.cards.file_dialogs import ask_open
 from kwsp.screens.cards.research.tune_choices import BookList, ParameterList, read_book
 from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, view_keys, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, WholeField
-from kwsp.screens.widgets.files import ask_open
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import counted, plain
 from kwsp.screens.widgets.views import View
@@ -111,7 +111,7 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
             self.session.run_latest(lambda: read_book(path, held_out), self.books.add, lane=f"book {path}")
             self.show_view("books")
 
-        ask_open(self.app, "Order book to hold out" if held_out else "Order book to tune on", read)
+        ask_open(self.workbench, "Order book to hold out" if held_out else "Order book to tune on", read)
 
     def action_hold_out(self) -> None:
         self.action_add_book(held_out=True)

@@ -15,9 +15,9 @@ from kwsp.model.plan import WORKSPACE_KEY, Plan
 from kwsp.report.exports.export import FORMATS, Format, export, refuse_overwriting
 from kwsp.report.summary import headline
 from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.file_dialogs import ask_save
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.actions import ActionList
-from kwsp.screens.widgets.files import ask_save
 from kwsp.screens.widgets.text import plain
 
 _KEYS = {".html": "r", ".xlsx": "w", ".csv": "c", ".txt": "t", ".json": "j"}
@@ -69,7 +69,7 @@ A schedule that was made before the last change to the project is exported with 
         if solution is None:
             raise InputError(_NOTHING)
         name = f"{path.stem}-schedule{suffix}" if path else f"schedule{suffix}"
-        ask_save(self.app, "Export the schedule", name, partial(self._write, solution))
+        ask_save(self.workbench, "Export the schedule", name, partial(self._write, solution))
 
     def _write(self, solution: Solution, path: Path) -> None:
         own_path, ascii_only = self.session.path, self.workbench.ascii_only

@@ -17,6 +17,7 @@ from kwsp.db.sheets.project_writer import write_project
 from kwsp.db.sheets.template import write_template
 from kwsp.report import order_import
 from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.shop_floor.spreadsheets_reading import (
     Reading,
     Request,
@@ -32,7 +33,6 @@ from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.actions import ActionList
 from kwsp.screens.widgets.dialogs import ConfirmDialog, FormDialog
 from kwsp.screens.widgets.fields import TextField
-from kwsp.screens.widgets.files import ask_open, ask_save
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import counted, plain
 from kwsp.search.progress import Monitor
@@ -114,10 +114,10 @@ the sheet and the header row. After mending the file in another program, press r
         await self.run_action(event.button.id or "")
 
     def action_import_orders(self) -> None:
-        ask_open(self.app, "Import orders from", lambda path: self._read(Request(path)))
+        ask_open(self.workbench, "Import orders from", lambda path: self._read(Request(path)))
 
     def action_load_project(self) -> None:
-        ask_open(self.app, "Read a project from", lambda path: self._read(Request(path, True)), folders=True)
+        ask_open(self.workbench, "Read a project from", lambda path: self._read(Request(path, True)), folders=True)
 
     def action_read_again(self) -> None:
         if self._reading:
@@ -154,10 +154,10 @@ the sheet and the header row. After mending the file in another program, press r
 
     def action_save_workbook(self) -> None:
         write = partial(self._write, partial(write_project, self.session.project))
-        ask_save(self.app, "Write the project as a workbook", f"{self._stem()}.xlsx", write)
+        ask_save(self.workbench, "Write the project as a workbook", f"{self._stem()}.xlsx", write)
 
     def action_template(self) -> None:
-        ask_save(self.app, "Write a template", "template.xlsx", partial(self._write, write_template))
+        ask_save(self.workbench, "Write a template", "template.xlsx", partial(self._write, write_template))
 
     def action_save_folder(self) -> None:
         def chosen(values: dict[str, str]) -> None:

@@ -15,13 +15,13 @@ from kwsp.errors import InputError, KwspError
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import gaps
 from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.shop_floor.planning import market, production, results, storage, uncertainty
 from kwsp.screens.cards.shop_floor.planning.parts import Part, PlantSlot, fault_in_words
 from kwsp.screens.cards.shop_floor.planning.rolling import rolling_dialog
 from kwsp.screens.cards.shop_floor.planning.settings import PlantSettings
 from kwsp.screens.editing.listing import Listing
 from kwsp.screens.state.session import Change
-from kwsp.screens.widgets.files import ask_open, ask_save
 from kwsp.screens.widgets.table import FilterTable
 from kwsp.screens.widgets.text import line, plain
 from kwsp.screens.widgets.views import View, ViewBar
@@ -269,19 +269,21 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
             self._slot.keep(load_plant(path), f"Import the plant {path.name}")
             self.workbench.tell(f"Imported {path.name}. Ctrl+Z brings back the plant that was here.")
 
-        ask_open(self.app, "Import a plant file", chosen)
+        ask_open(self.workbench, "Import a plant file", chosen)
 
     def action_export(self) -> None:
         plant, plan = self._slot.plant, self._plan
         if self._side == "plant":
-            ask_save(self.app, "Write the plant file", "plant.json", lambda path: self._write(save_plant, plant, path))
+            ask_save(
+                self.workbench, "Write the plant file", "plant.json", lambda path: self._write(save_plant, plant, path)
+            )
         elif plan is None:
             raise InputError("There is no plan to export yet.")
         else:
             from kwsp.report.load_planning.export import save_plan
 
             title = "Write the plan: .xlsx, .json, or .csv for one file a table"
-            ask_save(self.app, title, "plan.xlsx", lambda path: self._write(save_plan, plan, path))
+            ask_save(self.workbench, title, "plan.xlsx", lambda path: self._write(save_plan, plan, path))
 
     def _write(self, save: Any, what: Any, path: Path) -> None:
         def written(_: object) -> None:

@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Button, Input
 from textual_fspicker import FileOpen, FileSave
 from textual_fspicker.file_dialog import BaseFileDialog
 from textual_fspicker.parts import CurrentDirectory, DirectoryNavigation
 
+from kwsp.screens.state.session_app import SessionApp
 from kwsp.screens.widgets.dialogs import ConfirmDialog, ask
 from kwsp.screens.widgets.text import line
 
@@ -59,12 +60,12 @@ class _Save(_Picker, FileSave):
     pass
 
 
-def ask_open(app: App, title: str, then: Callable[[Path], object], *, folders: bool = False) -> None:
+def ask_open(app: SessionApp, title: str, then: Callable[[Path], object], *, folders: bool = False) -> None:
     picker = _OpenFileOrFolder if folders else _Open
     ask(app, picker(_first_folder(app), line(title).markup), then)
 
 
-def ask_save(app: App, title: str, default_name: str, then: Callable[[Path], object]) -> None:
+def ask_save(app: SessionApp, title: str, default_name: str, then: Callable[[Path], object]) -> None:
     """A name typed without an ending gets that of `default_name`. An existing file is replaced only if confirmed."""
 
     def chosen(path: Path) -> None:
@@ -78,8 +79,8 @@ def ask_save(app: App, title: str, default_name: str, then: Callable[[Path], obj
     ask(app, _Save(_first_folder(app), line(title).markup, default_file=default_name), chosen)
 
 
-def _first_folder(app: App) -> Path:
+def _first_folder(app: SessionApp) -> Path:
     """Beside the open project, unless that is one of the examples."""
-    store = app.session.store  # type: ignore[attr-defined]
-    own_file = store.path and not (store.origin and store.origin.example) and store.path.parent.is_dir()
-    return store.path.parent if own_file else Path.cwd()
+    store = app.session.store
+    is_example = store.origin and store.origin.example
+    return store.path.parent if store.path and not is_example and store.path.parent.is_dir() else Path.cwd()
