@@ -10,14 +10,11 @@ from kwsp.replan.changes import CompletionChange, MovedRun, PlanChanges
 from kwsp.replan.promise import DateOffer
 from kwsp.replan.replan import Replanned
 from kwsp.report.deadline import deadline_text
+from kwsp.report.text import counted
 
 ORDER_HEADINGS = ("Order", "Ready", "Change", "Standing", "Due")
 MOVE_HEADINGS = ("Order", "Operation", "Change", "Start", "Machine")
 _MOST_NAMED = 8
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def progress_line(plan: Plan, clock: Clock) -> str:

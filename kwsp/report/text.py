@@ -14,3 +14,7 @@ def printable(text: str) -> str:
 def figure(value: float) -> str:
     """A measure or an objective value: whole where it is whole, otherwise to two decimals."""
     return str(int(value)) if math.isfinite(value) and value == int(value) else f"{value:.2f}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -6,18 +6,19 @@ from kwsp.load_planning.horizons import HorizonPlan
 from kwsp.load_planning.outcome import Assessment
 from kwsp.load_planning.wording import amount
 from kwsp.report.load_planning.views import quantity, share
+from kwsp.report.text import counted
 
 
 def heading(plan: HorizonPlan) -> str:
     periods, plant = plan.programme.periods, plan.programme.plant
-    count = f"{len(periods)} period{'s' * (len(periods) != 1)}"
+    count = counted(len(periods), "period")
     return f"{plan.name}: {plant.time_unit} {amount(periods[0].start)} to {amount(periods[-1].end)}, {count}"
 
 
 def measure_rows(plan: HorizonPlan) -> tuple[list[str], list[list[str]]]:
     """Headings and rows: the figures before and after switching, side by side."""
     outcomes = [plan.before, plan.after] if plan.moves else [plan.after]
-    moves = f"After {len(plan.moves):,} switch{'es' * (len(plan.moves) != 1)}"
+    moves = f"After {counted(len(plan.moves), 'switch', 'switches')}"
     figures = [_figures(plan, outcome) for outcome in outcomes]
     rows = [[name, *(column[name] for column in figures)] for name in figures[0]]
     return ["", "Before", moves] if plan.moves else ["", "No switches"], rows

@@ -1,14 +1,18 @@
 """The base class of the cards."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
+from textual.binding import Binding
 from textual.containers import Vertical
 from textual.message import Message
 from textual.widget import Widget
 
 from kwsp.screens.state.session import Change, Session
 from kwsp.screens.state.session_app import SessionApp, app_of
+from kwsp.screens.widgets.views import View, ViewBar
 
 
 class Card(Vertical):
@@ -63,7 +67,30 @@ class Card(Vertical):
         self.can_focus = not first
         self.screen.set_focus(first[0] if first else self)
 
+    def write_file(self, write: Callable[[Path], object], path: Path) -> None:
+        """Call `write` as a background job, and say when it is done."""
+        self.session.run_job(
+            f"Writing {path.name}", lambda _: write(path), lambda _: self.workbench.tell(f"Wrote {path}")
+        )
+
     async def _on_message(self, message: Message) -> None:
         # Textual ends the program when a handler raises, and has no public hook that comes before that.
         with self.workbench.showing_errors():
             await super()._on_message(message)
+
+
+class TabbedCard(Card):
+    """A card with several views, of which one is shown at a time under a line of tabs."""
+
+    BINDINGS = [Binding("v", "next_view", "Next view", show=False)]
+
+    def __init__(self, views: Sequence[View]) -> None:
+        super().__init__()
+        self._bar = ViewBar(views)
+
+    def action_view(self, name: str) -> None:
+        raise NotImplementedError
+
+    def action_next_view(self) -> None:
+        names = [view.name for view in self._bar.views]
+        self.action_view(names[(names.index(self._bar.current) + 1) % len(names)])

@@ -12,7 +12,7 @@ from textual_fspicker.file_dialog import BaseFileDialog
 from textual_fspicker.parts import CurrentDirectory, DirectoryNavigation
 
 from kwsp.screens.state.session_app import SessionApp
-from kwsp.screens.widgets.dialogs import ConfirmDialog, ask
+from kwsp.screens.widgets.dialogs import ask, confirm
 from kwsp.screens.widgets.text import line
 
 
@@ -71,8 +71,7 @@ def ask_save(app: SessionApp, title: str, default_name: str, then: Callable[[Pat
     def chosen(path: Path) -> None:
         target = path if path.suffix else path.with_suffix(Path(default_name).suffix)
         if os.path.exists(target):
-            question = ConfirmDialog("Overwrite?", f"{target} exists already.", yes="Overwrite")
-            ask(app, question, lambda _: then(target))
+            confirm(app, "Overwrite?", f"{target} exists already.", "Overwrite", lambda: then(target))
         else:
             then(target)
 

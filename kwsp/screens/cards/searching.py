@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 from rich.console import RenderableType
 from textual.app import ComposeResult
@@ -13,11 +13,11 @@ from textual.widgets import Button, Static
 
 from kwsp.errors import InputError
 from kwsp.model.validation import validate
-from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.widgets.fields import Field, FieldError, TextField, WholeField
 from kwsp.screens.widgets.form import Form
-from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.screens.widgets.views import View
 from kwsp.search.progress import Monitor, Progress
 from kwsp.tuning.parameters import ParameterSet
 
@@ -59,14 +59,9 @@ def buttons(**labels: str) -> HorizontalGroup:
     return HorizontalGroup(*made, classes="actions")
 
 
-def view_keys(views: Sequence[View]) -> list[Binding]:
-    return [Binding(view.key, f"view('{view.name}')", f"View: {view.title}", show=False) for view in views]
-
-
-class SearchCard(Card):
+class SearchCard(TabbedCard):
     """A subclass gives its views, the first two of which are the form and the live plot, and `start`."""
 
-    VIEWS: ClassVar[Sequence[View]] = ()
     DEFAULT_CSS = """
     SearchCard {
         .view { height: 1fr; padding: 0 1; }
@@ -81,11 +76,10 @@ class SearchCard(Card):
         Binding("v,ctrl+pagedown", "next_view", "Next view"),
     ]
 
-    def __init__(self, form: Form, plot: LivePlot, **others: Widget) -> None:
-        super().__init__()
+    def __init__(self, views: Sequence[View], form: Form, plot: LivePlot, **others: Widget) -> None:
+        super().__init__(views)
         self.form, self.plot = form, plot
         self.setup_note = Static(classes="note")
-        self._bar = ViewBar(self.VIEWS)
         setup = VerticalScroll(form, buttons(run="Run"), self.setup_note, can_focus=False)
         self._views = {"setup": setup, "graph": plot, **others}
 
@@ -119,9 +113,6 @@ class SearchCard(Card):
 
     async def on_button_pressed(self, event: Button.Pressed) -> None:
         await self.run_action(event.button.name or "")
-
-    def action_next_view(self) -> None:
-        self.action_view(self._bar.following())
 
     def action_view(self, name: str) -> None:
         self.show_view(name)

@@ -9,13 +9,13 @@ from textual.binding import Binding
 from textual.content import Content
 from textual.message import Message
 
-from kwsp.errors import KwspError
 from kwsp.model.best_five import Solution
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.report.runs import other_machines
 from kwsp.report.text import figure
 from kwsp.screens.charts.gantt import GanttChart
+from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import standing
 from kwsp.screens.state.session import Session
 from kwsp.screens.state.session_app import app_of
@@ -114,9 +114,7 @@ class MovableGantt(GanttChart):
                 made[:] = [*made, Move(start, session.record(schedule, start.control, "by hand", project))]
 
         def failed(error: Exception) -> None:
-            if not isinstance(error, KwspError):
-                raise error
-            self.post_message(self.Refused(error.message))
+            self.post_message(self.Refused(message_of(error)))
 
         # A key pressed before the last move is on the chart would move a run of the wrong schedule.
         if self.timeline.schedule is start.schedule:

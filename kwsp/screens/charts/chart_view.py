@@ -3,39 +3,21 @@
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
-from textual.widgets import Static
 
 from kwsp.model.best_five import Solution
 from kwsp.report.charts.timeline import Timeline
 from kwsp.screens.charts.by_hand import MovableGantt
 from kwsp.screens.charts.run_panel import RunPanel
 from kwsp.screens.state.session import Session
+from kwsp.screens.widgets.actions import CommandRow
 
 _PANEL_LINES = 7
 _MOVES = [
-    ("<", "earlier", "earlier"),
-    (">", "later", "later"),
-    ("x", "other_machine", "other machine"),
-    ("u", "take_back", "undo"),
+    Binding("<", "earlier", "earlier"),
+    Binding(">", "later", "later"),
+    Binding("x", "other_machine", "other machine"),
+    Binding("u", "take_back", "undo"),
 ]
-
-
-class MoveBar(Static):
-    """The keys that move a run, as links for the mouse."""
-
-    DEFAULT_CSS = """
-    MoveBar { height: 1; padding: 0 1; background: $panel; link-style: none; text-wrap: nowrap; }
-    """
-    ALLOW_SELECT = False
-
-    def __init__(self, chart: MovableGantt) -> None:
-        links = (f"[b $text-accent]{key}[/][@click=move('{action}')] {words}[/]" for key, action, words in _MOVES)
-        super().__init__("  ".join(["Move it:", *links]))
-        self._chart = chart
-
-    async def action_move(self, action: str) -> None:
-        self._chart.focus()
-        await self.app.run_action(action, self._chart)
 
 
 class ChartView(Vertical):
@@ -48,7 +30,7 @@ class ChartView(Vertical):
 
     def compose(self) -> ComposeResult:
         yield self.chart
-        yield MoveBar(self.chart)
+        yield CommandRow(self.chart, _MOVES, "Move it:  ")
         yield self.panel
 
     def show(self, session: Session, solution: Solution, timeline: Timeline) -> None:

@@ -29,8 +29,8 @@ class ChartPair(Vertical):
     ChartPair > Static { height: 1; padding: 0 1; background: $surface; text-wrap: nowrap; text-overflow: ellipsis; }
     """
 
-    def __init__(self, *, id: str | None = None) -> None:
-        super().__init__(id=id)
+    def __init__(self) -> None:
+        super().__init__()
         self.charts = [GanttChart(caption=False, empty="") for _ in range(2)]
         self.charts[0].share_time_axis(self.charts[1])
         self._titles = [Static(), Static()]
@@ -83,8 +83,8 @@ class Comparison(Vertical):
     }
     """
 
-    def __init__(self, *, every_parameter: bool = False, id: str | None = None) -> None:
-        super().__init__(id=id)
+    def __init__(self, *, every_parameter: bool = False) -> None:
+        super().__init__()
         self._every_parameter = every_parameter
         self.pair, self.measures = ChartPair(), MeasuresTable()
         self.parameters = FilterTable(empty="The two were made in the same way.", id="parameters")

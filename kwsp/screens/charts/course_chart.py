@@ -31,8 +31,8 @@ class CourseChart(TimeChart):
     class CursorMoved(Message):
         """The time or the group in view has changed."""
 
-    def __init__(self, *, id: str | None = None) -> None:
-        super().__init__(empty="No schedule yet.", id=id)
+    def __init__(self) -> None:
+        super().__init__("No schedule yet.")
         self.course: Course | None = None
         self.levels: list[Level] = []
         self.group: str | None = None

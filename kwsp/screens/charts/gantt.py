@@ -43,26 +43,15 @@ class GanttChart(TimeChart):
         Binding("n", "next_match", "Next match", show=False),
     ]
 
-    @dataclass
     class CursorMoved(Message):
         """The cursor is on another run, or on none."""
-
-        chart: "GanttChart"
 
     @dataclass
     class Highlighted(Message):
         order: str | None
 
-    def __init__(
-        self,
-        *,
-        caption: bool = True,
-        steady_cursor: bool = False,
-        empty: str = "No schedule yet.",
-        id: str | None = None,
-        classes: str | None = None,
-    ) -> None:
-        super().__init__(empty=empty, id=id, classes=classes)
+    def __init__(self, *, caption: bool = True, steady_cursor: bool = False, empty: str = "No schedule yet.") -> None:
+        super().__init__(empty)
         self.by_order = False
         self.cursor: int | None = None
         self.highlighted: str | None = None
@@ -91,11 +80,11 @@ class GanttChart(TimeChart):
             self.move_to(same, reveal=self.has_focus)
         elif run is not None or self.has_focus:
             self.start_cursor()
-            self.post_message(self.CursorMoved(self))
+            self.post_message(self.CursorMoved())
 
-    def clear(self, empty: str | None = None) -> None:
+    def clear(self) -> None:
         self.cursor, self._rows = None, []
-        super().clear(empty)
+        super().clear()
 
     def move_to(self, run: int, reveal: bool = True) -> None:
         """Put the cursor on a run, given by its position in the schedule."""
@@ -114,7 +103,7 @@ class GanttChart(TimeChart):
             self.reveal_row(row)
             self.set_window(self.window.revealing(times[START], times[LEAVE]))
         self.redraw()
-        self.post_message(self.CursorMoved(self))
+        self.post_message(self.CursorMoved())
 
     def start_cursor(self) -> None:
         rows = [number for number, row in enumerate(self._rows) if len(row.runs)]

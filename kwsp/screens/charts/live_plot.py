@@ -34,10 +34,8 @@ class LivePlot(Vertical):
         against: Literal["time", "evaluations"] = "time",
         label: str = "best",
         empty: str = "The objective is plotted here while the search runs.",
-        id: str | None = None,
-        classes: str | None = None,
     ) -> None:
-        super().__init__(id=id, classes=classes)
+        super().__init__()
         self.best: Points = []
         self.bound: Points = []
         self._against, self._label, self._empty = against, label, empty

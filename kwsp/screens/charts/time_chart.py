@@ -38,8 +38,8 @@ class TimeChart(Widget, can_focus=True):
     ALLOW_SELECT = False
     TALLEST_ROW = 4
 
-    def __init__(self, *, empty: str, id: str | None = None, classes: str | None = None) -> None:
-        super().__init__(id=id, classes=classes)
+    def __init__(self, empty: str) -> None:
+        super().__init__()
         self.timeline: Timeline | None = None
         self.window = Window.whole(1, 1)
         self.top = 0
@@ -81,8 +81,7 @@ class TimeChart(Widget, can_focus=True):
         self._longest_name = max(set(names), key=lambda name: cell_len(printable(name)), default="")
         self.on_resize()
 
-    def clear(self, empty: str | None = None) -> None:
-        self._empty = self._empty if empty is None else empty
+    def clear(self) -> None:
         self.set_rows(None, [])
 
     def share_time_axis(self, other: "TimeChart") -> None:

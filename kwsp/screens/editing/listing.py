@@ -30,6 +30,7 @@ def item_dialog(
 
 
 class Listing(FilterTable):
+    ENTER_ACTION = "edit"
     BINDINGS = [
         Binding("a,insert", "add", "Add"),
         Binding("e", "edit", "Edit", tooltip="Edit (also Enter, or a double click)"),
@@ -57,10 +58,6 @@ class Listing(FilterTable):
     def _land_on(self, path: Place) -> None:
         self.reload()
         self.move_to(next(row for row in self.items if row.path == path))
-
-    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        event.stop()
-        await self.app.run_action("edit", self)
 
     def action_add(self) -> None:
         values = self.kind.blank(self.current)

@@ -14,7 +14,7 @@ from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.screens.shell.navigation import CardApp
 from kwsp.screens.state.session import Change
-from kwsp.screens.widgets.dialogs import ConfirmDialog, MessageDialog, ask, choose
+from kwsp.screens.widgets.dialogs import MessageDialog, choose, confirm
 from kwsp.search.progress import Monitor
 
 _OVERWRITING = (
@@ -33,7 +33,7 @@ def leave(app: CardApp, then: Callable[[], object]) -> None:
         choose(app, "Not saved", text, {"Save as": partial(save_as, app), "Discard them": then})
     elif session.job is not None:
         text = f'"{session.job.title}" is still running. Ctrl+C would stop it and keep its best result.'
-        ask(app, ConfirmDialog("Leave?", text, yes="Abandon it"), lambda _: _abandon(app, then))
+        confirm(app, "Leave?", text, "Abandon it", partial(_abandon, app, then))
     else:
         then()
 

@@ -29,6 +29,13 @@ class BackgroundJob:
     started: float = field(default_factory=time.monotonic)
 
 
+def message_of(error: Exception) -> str:
+    """The words of an error that is meant for the user. Any other error is raised again."""
+    if not isinstance(error, KwspError):
+        raise error
+    return error.message
+
+
 def in_background(work: Callable[[], T], done: Callable[[T], object], failed: Failed, post: Post) -> None:
     def run() -> None:
         outcome: Any

@@ -6,7 +6,7 @@ from dataclasses import replace
 from enum import Flag, auto
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from kwsp.db.workspace.database import StoreError
 from kwsp.db.workspace.records import Experiment, Json, WorkspaceState, problem_of
@@ -17,11 +17,10 @@ from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.model.time.clock import Clock
+from kwsp.model.validation import validate
 from kwsp.screens.state.background import Background
 from kwsp.screens.state.jobs import Failed, Post
-
-if TYPE_CHECKING:
-    from kwsp.model.time.clock import Clock
 
 T = TypeVar("T")
 _UNDO_STEPS = 500
@@ -44,7 +43,6 @@ class Session(Background):
     def __init__(self, post: Post, report: Failed, store: Store | None = None) -> None:
         super().__init__(post, report, partial(self.announce, Change.JOB))
         self.store = store or Store.untitled()
-        self.previous_solution: Solution | None = None
         self.storage_failure: StoreError | None = None
         self._listeners: list[Callable[[Change], None]] = []
         self._undo: deque[tuple[str, WorkspaceState]] = deque(maxlen=_UNDO_STEPS)
@@ -67,7 +65,7 @@ class Session(Background):
         """Go on with another project. Results of work on the old one that arrive later are dropped."""
         self._drop_pending_work()
         self.store.close()
-        self.store, self.previous_solution, self.storage_failure = store, None, None
+        self.store, self.storage_failure = store, None
         self._undo.clear()
         self._redo.clear()
         self.announce(Change.ALL)
@@ -99,9 +97,7 @@ class Session(Background):
         return Objective.parse(self.project.objective)
 
     @property
-    def clock(self) -> "Clock":
-        from kwsp.model.time.clock import Clock
-
+    def clock(self) -> Clock:
         return self.derived("clock", Clock)
 
     @property
@@ -117,8 +113,6 @@ class Session(Background):
 
     def valid_project(self) -> Project:
         """The project, if it is complete enough to schedule."""
-        from kwsp.model.validation import validate
-
         if not self.project.orders:
             raise InputError("There are no orders to schedule yet. Open an example (0) or add orders (3).")
         self.derived("valid", validate)
@@ -257,5 +251,5 @@ class Session(Background):
         self.commit(Change.LOG)
 
     def _make_current(self, solution: Solution, changes: Change) -> None:
-        self.previous_solution, self.store.current = self.solution, solution
+        self.store.current = solution
         self.commit(changes | Change.SOLUTION)

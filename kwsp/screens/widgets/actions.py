@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+from textual.binding import Binding
 from textual.content import Content
-from textual.widgets import OptionList
+from textual.style import Style
+from textual.widget import Widget
+from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
 
@@ -23,3 +26,24 @@ class ActionList(OptionList):
         event.stop()
         if self.parent is not None:
             self.parent.call_later(self.app.run_action, event.option.id or "", self.parent)
+
+
+class CommandRow(Static):
+    """A row of commands that the key bar has no room for. A click runs one on `target`, as its key does."""
+
+    DEFAULT_CSS = "CommandRow { height: auto; padding: 0 1; background: $panel; link-style: none; }"
+    ALLOW_SELECT = False
+
+    def __init__(self, target: Widget, commands: Sequence[Binding], intro: str = "") -> None:
+        links = [
+            Content.assemble((each.key, "bold underline"), f" {each.description}".replace(" ", "\xa0")).stylize(
+                Style.from_meta({"@click": f"command('{each.action}')"})
+            )
+            for each in commands
+        ]
+        super().__init__(Content(intro) + Content("  ").join(links))
+        self._target = target
+
+    async def action_command(self, action: str) -> None:
+        self._target.focus()
+        await self.app.run_action(action, self._target)

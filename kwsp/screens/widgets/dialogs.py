@@ -39,6 +39,10 @@ def choose(
     ask(app, ChoiceDialog(title, text, list(answers), cancel), lambda answer: answers[answer]())
 
 
+def confirm(app: App, title: str, text: str, yes: str, then: Callable[[], object]) -> None:
+    ask(app, ConfirmDialog(title, text, [yes]), lambda _: then())
+
+
 class Box(ModalScreen[T]):
     """A titled box with a body that scrolls and a row of buttons."""
 
@@ -107,50 +111,30 @@ class Box(ModalScreen[T]):
         self.query_one(".body").scroll_relative(y=lines, animate=False)
 
 
-class MessageDialog(Box[None]):
-    BINDINGS = [Binding("q,question_mark", "cancel", show=False)]
+class ChoiceDialog(Box[str | None]):
+    """A question with a button for each answer. Its result is the chosen answer, or None."""
 
-    def __init__(self, title: str, text: str | Content, *, error: bool = False) -> None:
-        super().__init__(title, ["Close"])
+    def __init__(self, title: str, text: str | Content, answers: Sequence[str], cancel: str = "Cancel") -> None:
+        super().__init__(title, [*answers, cancel])
         self.text = text
-        self.set_class(error, "-error")
 
     def body(self) -> Sequence[Widget]:
         return [Static(plain(self.text) if isinstance(self.text, str) else self.text)]
 
     def pressed(self, label: str) -> None:
-        self.dismiss()
-
-
-class ChoiceDialog(Box[str | None]):
-    """Gives the answer that was chosen, or None."""
-
-    def __init__(self, title: str, text: str, answers: Sequence[str], cancel: str = "Cancel") -> None:
-        super().__init__(title, [*answers, cancel])
-        self.text = text
-
-    def body(self) -> Sequence[Widget]:
-        return [Static(plain(self.text))]
-
-    def pressed(self, label: str) -> None:
         self.dismiss(None if label == self.buttons[-1] else label)
 
 
-class ConfirmDialog(Box[bool]):
-    BINDINGS = [Binding("y", "dismiss(True)", "Yes"), Binding("n", "cancel", "No")]
+class MessageDialog(ChoiceDialog):
+    BINDINGS = [Binding("q,question_mark", "cancel", show=False)]
 
-    def __init__(self, title: str, text: str, yes: str = "Yes") -> None:
-        super().__init__(title, [yes, "Cancel"])
-        self.text = text
+    def __init__(self, title: str, text: str | Content, *, error: bool = False) -> None:
+        super().__init__(title, text, [], "Close")
+        self.set_class(error, "-error")
 
-    def body(self) -> Sequence[Widget]:
-        return [Static(plain(self.text))]
 
-    def pressed(self, label: str) -> None:
-        self.dismiss(label != "Cancel")
-
-    def action_cancel(self) -> None:
-        self.dismiss(False)
+class ConfirmDialog(ChoiceDialog):
+    BINDINGS = [Binding("y", "dismiss('yes')", "Yes"), Binding("n", "cancel", "No")]
 
 
 class FormDialog(Box[bool]):
@@ -196,9 +180,6 @@ class FormDialog(Box[bool]):
             self.action_cancel()
         else:
             self.action_submit()
-
-    def action_cancel(self) -> None:
-        self.dismiss(False)
 
     def on_mount(self) -> None:
         self.form.focus_field(self._first_field)

@@ -74,36 +74,18 @@ class Form(VerticalGroup):
     class Changed(Message):
         """The user changed a field, and every field is valid."""
 
-        form: "Form"
         key: str
         values: dict[str, Any]
-
-        @property
-        def control(self) -> "Form":
-            return self.form
 
     class Edited(Message):
         """The user gave one field a valid value, whatever the state of the others."""
 
-    @dataclass
     class Submitted(Message):
-        form: "Form"
-        values: dict[str, Any]
+        """The user pressed Enter in a field, and every field is valid."""
 
-        @property
-        def control(self) -> "Form":
-            return self.form
-
-    def __init__(
-        self,
-        fields: Sequence[Field] = (),
-        values: Mapping[str, Any] | None = None,
-        *,
-        id: str | None = None,
-        classes: str | None = None,
-    ) -> None:
-        super().__init__(id=id, classes=classes)
-        self.rows = _rows(fields, values or {})
+    def __init__(self, fields: Sequence[Field], values: Mapping[str, Any]) -> None:
+        super().__init__()
+        self.rows = _rows(fields, values)
         self._help = Static(classes="form-help")
         self._help.display = False
         self._mounting: list[AwaitMount] = []
@@ -126,11 +108,8 @@ class Form(VerticalGroup):
                 row.accepted = row.editor.get() if isinstance(row.editor, ChoiceEditor | SwitchEditor) else value
                 row.show_error("")
 
-    def set_fields(
-        self, fields: Sequence[Field], values: Mapping[str, Any] | None = None, keep_typing: bool = False
-    ) -> None:
+    def set_fields(self, fields: Sequence[Field], values: Mapping[str, Any], keep_typing: bool = False) -> None:
         """Show other fields. A field that has not changed keeps its widget, and the focus stays on its key."""
-        values = values or {}
         old, new = self.rows, _rows(fields, values)
         focused = next((key for key, row in old.items() if row.has_focus_within), None)
         kept = {key: row for key, row in old.items() if key in new and row.field == new[key].field}
@@ -201,7 +180,7 @@ class Form(VerticalGroup):
             row.show_error("")
             self.post_message(self.Edited())
             if (values := self._quiet_values()) is not None:
-                self.post_message(self.Changed(self, row.field.key, values))
+                self.post_message(self.Changed(row.field.key, values))
 
     def _quiet_values(self) -> dict[str, Any] | None:
         """Like `values`, without complaining about fields that the user has not reached yet."""
@@ -212,10 +191,10 @@ class Form(VerticalGroup):
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
-        if (values := self.values()) is None:
+        if self.values() is None:
             self.focus_field()
         else:
-            self.post_message(self.Submitted(self, values))
+            self.post_message(self.Submitted())
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         row = next((row for row in self.rows.values() if row in event.widget.ancestors), None)

@@ -39,6 +39,7 @@ class FilterTable(Vertical):
         Binding("escape", "clear_filter", "Clear filter"),
         Binding("down", "to_rows", show=False),
     ]
+    ENTER_ACTION = ""  # an action of the table that Enter runs, instead of sending `Chosen`
 
     @dataclass
     class _AboutItem(Message):
@@ -63,9 +64,8 @@ class FilterTable(Vertical):
         key: Callable[[Any], Any] | None = None,
         by_cell: bool = False,
         id: str | None = None,
-        classes: str | None = None,
     ) -> None:
-        super().__init__(id=id, classes=classes)
+        super().__init__(id=id)
         self.empty = empty
         self.rows = Rows(columns, empty, by_cell)
         self._key = key
@@ -110,7 +110,7 @@ class FilterTable(Vertical):
     def move_to(self, item: Any) -> None:
         """Put the cursor on an item, lifting a filter that hides it."""
         if self._row_of(item) is None and self._input.value and item in self._all:
-            self._lift_filter()
+            self.action_clear_filter()
         if (row := self._row_of(item)) is not None:
             self.rows.place(row, self.rows.column)
             self._announce()
@@ -162,7 +162,7 @@ class FilterTable(Vertical):
             if self.current is not None:
                 self.post_message(self.Highlighted(self, self.current))
 
-    def _lift_filter(self) -> None:
+    def action_clear_filter(self) -> None:
         current = self.current
         with self._input.prevent(Input.Changed):
             self._input.value = ""
@@ -179,9 +179,6 @@ class FilterTable(Vertical):
     def action_filter(self) -> None:
         self.add_class("-filtering")
         self.screen.set_focus(self._input)
-
-    def action_clear_filter(self) -> None:
-        self._lift_filter()
 
     def action_to_rows(self) -> None:
         self.screen.set_focus(self.rows)
@@ -206,9 +203,12 @@ class FilterTable(Vertical):
         event.stop()
         self._announce()
 
-    def on_rows_picked(self, event: Rows.Picked) -> None:
+    async def on_rows_picked(self, event: Rows.Picked) -> None:
         event.stop()
-        self.post_message(self.Chosen(self, self.current))
+        if self.ENTER_ACTION:
+            await self.app.run_action(self.ENTER_ACTION, self)
+        else:
+            self.post_message(self.Chosen(self, self.current))
 
     def on_rows_header_clicked(self, event: Rows.HeaderClicked) -> None:
         event.stop()

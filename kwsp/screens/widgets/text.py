@@ -14,7 +14,3 @@ def plain(text: str, style: str = "") -> Content:
 def line(text: str, style: str = "") -> Content:
     """Like `plain`, for a place that has one line."""
     return plain(printable(text), style)
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

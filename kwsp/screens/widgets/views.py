@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from textual import events
+from textual.binding import Binding
 from textual.content import Content
 from textual.geometry import Size
 from textual.widget import Widget
@@ -13,6 +14,10 @@ class View(NamedTuple):
     key: str
     name: str
     title: str
+
+
+def view_keys(views: Sequence[View], verb: str = "View") -> list[Binding]:
+    return [Binding(view.key, f"view('{view.name}')", f"{verb}: {view.title}", show=False) for view in views]
 
 
 class ViewBar(Widget):
@@ -28,10 +33,6 @@ class ViewBar(Widget):
     def mark(self, name: str) -> None:
         self.current = name
         self.refresh()
-
-    def following(self) -> str:
-        names = [view.name for view in self.views]
-        return names[(names.index(self.current) + 1) % len(names)]
 
     def _tab(self, view: View) -> Content:
         if view.name == self.current:

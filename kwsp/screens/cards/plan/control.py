@@ -11,7 +11,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from kwsp.db.files import load_control, save_control
-from kwsp.errors import InputError, KwspError
+from kwsp.errors import InputError
 from kwsp.model.best_five import Solution
 from kwsp.model.control import Control
 from kwsp.model.project import Project
@@ -20,9 +20,10 @@ from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.plan.control_fields import Scales, edited, explanation, parameters_of, with_starting_indicator
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.result_tables import MeasuresTable
+from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import needs_simulating, standing, with_timeline
 from kwsp.screens.state.session import Change
-from kwsp.screens.widgets.dialogs import ConfirmDialog, FormDialog
+from kwsp.screens.widgets.dialogs import FormDialog, confirm
 from kwsp.screens.widgets.fields import ChoiceField, TextField
 from kwsp.screens.widgets.parameter_list import Parameter, ParameterList
 from kwsp.screens.widgets.text import plain
@@ -172,9 +173,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         with_timeline(self.session, solution, self.chart.show_timeline, "control chart")
 
     def _fail(self, error: Exception) -> None:
-        if not isinstance(error, KwspError):
-            raise error
-        self._say(plain(f"! {error.message}", "$text-error"))
+        self._say(plain(f"! {message_of(error)}", "$text-error"))
         self.query_one(MeasuresTable).set_rows([])
         self.chart.clear()
 
@@ -187,8 +186,8 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         def save(values: dict[str, Any]) -> None:
             name, control = values["name"], self.session.control
             if name in self.session.algorithms and name not in (control.name, self._last_name):
-                question = ConfirmDialog("Replace?", f'An algorithm named "{name}" is saved already.', yes="Replace")
-                self.app.push_screen(question, lambda yes: self._save(control, name) if yes else None)
+                text = f'An algorithm named "{name}" is saved already.'
+                confirm(self.app, "Replace?", text, "Replace", lambda: self._save(control, name))
             else:
                 self._save(control, name)
 

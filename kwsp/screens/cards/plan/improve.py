@@ -9,22 +9,23 @@ from textual.containers import Container, Vertical
 from textual.content import Content
 from textual.widgets import Button, Static
 
-from kwsp.errors import InputError, KwspError
+from kwsp.errors import InputError
 from kwsp.localopt.improve import NEIGHBOURHOODS, WALKS, improve
 from kwsp.model.best_five import Solution, same_runs
 from kwsp.model.schedule import Schedule
 from kwsp.report.text import figure
-from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.by_hand import effect
 from kwsp.screens.charts.chart_view import ChartView
 from kwsp.screens.charts.comparison import ChartPair
 from kwsp.screens.charts.live_plot import LivePlot
+from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import origin, standing, with_timeline
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, NumberField, WholeField
 from kwsp.screens.widgets.parameter_list import Parameter, ParameterList
 from kwsp.screens.widgets.text import line, plain
-from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget, Progress
 
 _VIEWS = [View("s", "search", "Search"), View("c", "charts", "Before and after"), View("b", "hand", "By hand")]
@@ -35,7 +36,7 @@ _WORDS = {
 }
 
 
-class ImproveCard(Card):
+class ImproveCard(TabbedCard):
     HELP = """
 Stage two. Pick a solution, a neighbourhood and a way of walking it, and press r. The result joins the best five.
 
@@ -44,8 +45,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
     WATCHES = Change.PROJECT | Change.SOLUTION | Change.LOG
     BINDINGS = [
         Binding("r", "run", "Run", tooltip="Start improving the chosen solution"),
-        Binding("v", "next_view", "Next view", show=False),
-        *(Binding(view.key, f"view('{view.name}')", f"View: {view.title}", show=False) for view in _VIEWS),
+        *view_keys(_VIEWS),
     ]
     DEFAULT_CSS = """
     ImproveCard {
@@ -64,10 +64,9 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(_VIEWS)
         self.parameters = ParameterList(self._change)
         self.plot, self.pair, self.hand = LivePlot(), ChartPair(), ChartView()
-        self._bar = ViewBar(_VIEWS)
         self._settings: dict[str, Any] = {
             "start": None,
             "neighbourhood": "auto",
@@ -125,9 +124,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         self.on_parameter_list_moved()
 
     def _cannot_start(self, error: Exception) -> None:
-        if not isinstance(error, KwspError):
-            raise error
-        self.query_one("#words", Static).update(plain(f"! {error.message}", "$text-error"))
+        self.query_one("#words", Static).update(plain(f"! {message_of(error)}", "$text-error"))
 
     def on_resize(self) -> None:
         self._arrange()
@@ -204,6 +201,3 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         self._arrange()
         first = {"search": self.parameters, "charts": self.pair.charts[1], "hand": self.hand.chart}
         self.screen.set_focus(first[name])
-
-    def action_next_view(self) -> None:
-        self.action_view(self._bar.following())

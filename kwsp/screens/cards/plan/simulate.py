@@ -6,20 +6,20 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
-from kwsp.errors import KwspError
 from kwsp.model.best_five import Solution
 from kwsp.report.charts.course import Course
 from kwsp.report.charts.timeline import Timeline
-from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.by_hand import effect
 from kwsp.screens.charts.chart_view import ChartView
 from kwsp.screens.charts.course_view import CourseView
 from kwsp.screens.charts.result_tables import LatenessView, MachinesView, MeasuresTable
+from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import needs_simulating, origin, with_timeline
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.table import FilterTable
 from kwsp.screens.widgets.text import line, plain
-from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.screens.widgets.views import View, view_keys
 
 _VIEWS = [
     View("g", "gantt", "Gantt"),
@@ -30,7 +30,7 @@ _VIEWS = [
 ]
 
 
-class SimulateCard(Card):
+class SimulateCard(TabbedCard):
     HELP = """
 The current schedule, whichever method made it. After an edit to the project it is simulated again.
 
@@ -41,8 +41,7 @@ A run can be moved by hand here, as on the Improve card.
     WATCHES = Change.PROJECT | Change.CONTROL | Change.SOLUTION
     BINDINGS = [
         Binding("r", "run", "Run", tooltip="Simulate the project under the current algorithm"),
-        Binding("v", "next_view", "Next view", show=False),
-        *(Binding(view.key, f"view('{view.name}')", f"View: {view.title}", show=False) for view in _VIEWS),
+        *view_keys(_VIEWS),
     ]
     DEFAULT_CSS = """
     SimulateCard {
@@ -52,12 +51,11 @@ A run can be moved by hand here, as on the Improve card.
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(_VIEWS)
         self.gantt = ChartView()
         self.chart = self.gantt.chart
         self.course, self.machines = CourseView("course"), MachinesView("machines")
         self.lateness, self.measures = LatenessView("lateness"), MeasuresTable()
-        self._bar = ViewBar(_VIEWS)
         self._views: dict[str, tuple[Widget, Widget]] = {
             "gantt": (self.gantt, self.chart),
             "course": (self.course, self.course.chart),
@@ -91,10 +89,8 @@ A run can be moved by hand here, as on the Improve card.
         self.session.simulate(self._take, self._fail)
 
     def _fail(self, error: Exception) -> None:
-        if not isinstance(error, KwspError):
-            raise error
         earlier = "" if self.session.solution is None else "\nBelow is the last schedule that could be made."
-        self._say(Content.assemble(plain(f"! {error.message}", "$text-error"), earlier), brief=False)
+        self._say(Content.assemble(plain(f"! {message_of(error)}", "$text-error"), earlier), brief=False)
         self._index(self.session.solution)
 
     def _take(self, solution: Solution | None) -> None:
@@ -164,6 +160,3 @@ A run can be moved by hand here, as on the Improve card.
         self._draw()
         if self._shown is not None:
             self.screen.set_focus(self._views[name][1])
-
-    def action_next_view(self) -> None:
-        self.action_view(self._bar.following())

@@ -3,11 +3,12 @@
 from textual.app import ComposeResult
 from textual.widgets import Static
 
+from kwsp.report.text import counted
 from kwsp.screens.cards.card import Card
 from kwsp.screens.editing.listing import Listing
 from kwsp.screens.editing.programme import Orders
 from kwsp.screens.state.session import Change
-from kwsp.screens.widgets.text import counted, line
+from kwsp.screens.widgets.text import line
 
 
 class OrdersCard(Card):

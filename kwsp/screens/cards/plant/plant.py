@@ -24,6 +24,7 @@ _TABS = [*_LISTS, "changeovers", "project"]
 
 
 class Settings(FilterTable):
+    ENTER_ACTION = "edit"
     BINDINGS = [Binding("e", "edit", "Edit", tooltip="Edit the project's name, time unit and calendar")]
 
     def __init__(self, session: Session) -> None:
@@ -35,10 +36,6 @@ class Settings(FilterTable):
         values = {**project_values(project), "time_unit": UNIT_NAMES[project.time_unit]}
         fields = project_fields(project, project_values(project))
         self.set_rows((each.key, each.label, each.write(values[each.key]) or each.placeholder) for each in fields)
-
-    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        event.stop()
-        await self.app.run_action("edit", self)
 
     def action_edit(self) -> None:
         session, project = self.session, self.session.project

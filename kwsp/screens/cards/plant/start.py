@@ -12,9 +12,10 @@ from textual.widgets import Button, Static
 
 from kwsp.db.examples import EXAMPLES
 from kwsp.db.workspace import home
+from kwsp.db.workspace.store import Store
 from kwsp.screens.cards.card import Card
 from kwsp.screens.state.session import Change
-from kwsp.screens.widgets.dialogs import ConfirmDialog, ask
+from kwsp.screens.widgets.dialogs import confirm
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
@@ -89,15 +90,13 @@ class StartCard(Card):
         if item is None or item.target in EXAMPLES:
             self.workbench.tell("The examples stay on the list.")
         elif home.is_draft(Path(item.target)):
-            question = ConfirmDialog("Delete the draft?", f'"{item.name}" has never been saved to a file.', "Delete")
-            ask(self.app, question, lambda _: self._delete_draft(Path(item.target)))
+            text = f'"{item.name}" has never been saved to a file.'
+            confirm(self.app, "Delete the draft?", text, "Delete", lambda: self._delete_draft(Path(item.target)))
         else:
             home.forget_recent(item.target)
             self.update_view(Change.NONE)
 
     def _delete_draft(self, path: Path) -> None:
-        from kwsp.db.workspace.store import Store
-
         if path == self.session.store.place:
             self.session.adopt(Store.untitled())
         home.delete_draft(path)

@@ -1,24 +1,24 @@
 """The card of multistage programming."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from textual.app import ComposeResult
 from textual.content import Content
 from textual.widgets import Static
 
+from kwsp.exact.paper import PaperSettings
 from kwsp.exact.scope import obstacle
-from kwsp.screens.cards.searching import GRAPH, SETUP, SearchCard, view_keys
+from kwsp.exact.solve import Outcome, solve_exactly
+from kwsp.report.exact import states_in_words, verdict
+from kwsp.screens.cards.searching import GRAPH, SETUP, SearchCard
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, SwitchField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import plain
-from kwsp.screens.widgets.views import View
+from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget, Monitor, Progress
-
-if TYPE_CHECKING:
-    from kwsp.exact.solve import ExactResult
 
 _VIEWS = [SETUP, GRAPH, View("t", "chart", "Gantt")]
 _COMMON: list[Field] = [
@@ -52,14 +52,13 @@ Enter in a field, or r, starts it. The plot shows the best schedule and the lowe
 stops it sooner and keeps the best so far. The result goes to the log and the best five.
 """
     WATCHES = Change.PROJECT
-    VIEWS = _VIEWS
     BINDINGS = [*view_keys(_VIEWS)]
     DEFAULT_CSS = "ExactCard #verdict { height: auto; padding: 0 1; }"
 
     def __init__(self) -> None:
         self.chart, self._verdict = GanttChart(empty="No result yet. Press r."), Static(id="verdict")
         plot = LivePlot(empty="The best schedule and the bound are plotted here while the search runs.")
-        super().__init__(Form([*_COMMON, *_OF_THE_PAPER], _DEFAULTS), plot, chart=self.chart)
+        super().__init__(_VIEWS, Form([*_COMMON, *_OF_THE_PAPER], _DEFAULTS), plot, chart=self.chart)
         self._show_fields(paper=False)
         self._show_verdict(None)
 
@@ -85,17 +84,14 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def start(self, values: dict[str, Any]) -> None:
         project = self.session.valid_project()
 
-        def work(monitor: Monitor) -> "ExactResult":
-            from kwsp.exact.paper import PaperSettings
-            from kwsp.exact.solve import solve_exactly
-
+        def work(monitor: Monitor) -> Outcome:
             paper = PaperSettings(**{field.key: values[field.key] for field in _OF_THE_PAPER})
             budget, megabytes = Budget(seconds=values["seconds"]), values["megabytes"]
             return solve_exactly(
                 project, budget, monitor, paper=paper if values["paper"] else None, megabytes=megabytes
             )
 
-        def done(outcome: "ExactResult") -> None:
+        def done(outcome: Outcome) -> None:
             self.session.record(outcome.schedule, None, "exact", project)
             if self.session.project is project:
                 self.chart.show(project, outcome.schedule)
@@ -110,9 +106,7 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def _show_fields(self, paper: bool) -> None:
         self.form.show_only([field.key for field in ([*_COMMON, *_OF_THE_PAPER] if paper else _COMMON)])
 
-    def _show_verdict(self, outcome: "ExactResult | None") -> None:
+    def _show_verdict(self, outcome: Outcome | None) -> None:
         self._verdict.display = outcome is not None
         if outcome is not None:
-            from kwsp.report.exact import states_in_words, verdict
-
             self._verdict.update(Content("\n").join([plain(verdict(outcome), "bold"), plain(states_in_words(outcome))]))

@@ -6,13 +6,13 @@ from typing import Any
 from kwsp.model.control import Control
 from kwsp.priority.catalogue import PRESETS
 from kwsp.report.tuning.robustness import chance, orders_at_risk, summary
-from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, view_keys, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
-from kwsp.screens.widgets.views import View
+from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget, Progress
 from kwsp.tuning.disturbances import DEFAULT_SPREAD, Disturbances, parse_disturbances
 from kwsp.tuning.presets import with_preset
@@ -42,7 +42,6 @@ Simulates the current algorithm many times, with processing times and breakdowns
 the objective's mean and its 90th percentile; "On time" gives each order's chance of meeting its due date.
 """
     WATCHES = Change.ALGORITHMS
-    VIEWS = _VIEWS
     BINDINGS = [*view_keys(_VIEWS)]
 
     def __init__(self) -> None:
@@ -50,7 +49,7 @@ the objective's mean and its 90th percentile; "On time" gives each order's chanc
         self.orders = FilterTable(empty="Orders that have a due date are listed here after a test.")
         self.result: Robustness | None = None
         plot = LivePlot(against="evaluations", label="mean", empty="The mean is plotted here while the test runs.")
-        super().__init__(Form(_fields([]), _DEFAULTS), plot, outcome=self.outcome, orders=self.orders)
+        super().__init__(_VIEWS, Form(_fields([]), _DEFAULTS), plot, outcome=self.outcome, orders=self.orders)
 
     def update_view(self, changes: Change) -> None:
         if Change.OPENED in changes:

@@ -24,14 +24,14 @@ from kwsp.report.tuning.sweep import (
 )
 from kwsp.report.tuning.text import line
 from kwsp.screens.cards.file_dialogs import ask_save
-from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, buttons, view_keys, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, buttons, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, Field, TextField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import plain
-from kwsp.screens.widgets.views import View
+from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.parameters import ParameterSet
@@ -69,7 +69,6 @@ In the table, Enter makes the cell under the cursor the current algorithm and sc
 five by itself.
 """
     WATCHES = Change.PROJECT | Change.CONTROL
-    VIEWS = _VIEWS
     BINDINGS = [*view_keys(_VIEWS), Binding("x", "export", "Export", tooltip="Write the table as .csv, .xlsx or .json")]
 
     def __init__(self) -> None:
@@ -79,7 +78,7 @@ five by itself.
         self._offer: ParameterSet | None = None
         table = Vertical(self.caption, self.table, buttons(take="Take this cell", export="Export"))
         form = Form(_fields(None, "", ""), {"down": "", "across": ""})
-        super().__init__(form, LivePlot(against="evaluations"), table=table, map=self.map)
+        super().__init__(_VIEWS, form, LivePlot(against="evaluations"), table=table, map=self.map)
 
     def update_view(self, changes: Change) -> None:
         if Change.OPENED in changes:

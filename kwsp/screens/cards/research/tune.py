@@ -9,17 +9,18 @@ from textual.binding import Binding
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.report.algorithm import brief
+from kwsp.report.text import counted
 from kwsp.report.tuning.plots import Convergence, Loads
 from kwsp.report.tuning.result import stages, verdict
 from kwsp.screens.cards.file_dialogs import ask_open
 from kwsp.screens.cards.research.tune_choices import BookList, ParameterList, read_book
-from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, view_keys, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, WholeField
 from kwsp.screens.widgets.form import Form
-from kwsp.screens.widgets.text import counted, plain
-from kwsp.screens.widgets.views import View
+from kwsp.screens.widgets.text import plain
+from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget
 from kwsp.tuning.evol import Evol, parse_pairs
 from kwsp.tuning.evol_corrections import CORRECTIONS
@@ -67,7 +68,6 @@ parameters that you tick. EVOL raises the priorities of single operations, so it
 The result joins the best five and becomes the current algorithm; Ctrl+Z brings the old one back.
 """
     WATCHES = Change.PROJECT | Change.CONTROL
-    VIEWS = _VIEWS
     BINDINGS = [
         *view_keys(_VIEWS),
         Binding("a", "add_book", "Add an order book to tune on", show=False),
@@ -80,7 +80,7 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
         self.outcome = Page("Nothing has been tuned yet. Press r.")
         self.tuned: Tuned | None = None
         form = Form(_fields(), _DEFAULTS)
-        super().__init__(form, LivePlot(), parameters=self.parameters, books=self.books, outcome=self.outcome)
+        super().__init__(_VIEWS, form, LivePlot(), parameters=self.parameters, books=self.books, outcome=self.outcome)
 
     def update_view(self, changes: Change) -> None:
         if Change.OPENED in changes:

@@ -8,6 +8,7 @@ from textual.binding import Binding
 from textual.containers import Vertical
 from textual.widgets import Static
 
+from kwsp.db.files import load
 from kwsp.screens.cards.searching import beside, buttons
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import TextField
@@ -121,6 +122,4 @@ class BookList(Vertical):
 
 
 def read_book(path: Path, held_out: bool) -> ListedBook:
-    from kwsp.db.files import load
-
     return ListedBook(Book(path.name, load(path)), held_out)

@@ -69,17 +69,14 @@ A schedule that was made before the last change to the project is exported with 
         if solution is None:
             raise InputError(_NOTHING)
         name = f"{path.stem}-schedule{suffix}" if path else f"schedule{suffix}"
-        ask_save(self.workbench, "Export the schedule", name, partial(self._write, solution))
+        ask_save(
+            self.workbench, "Export the schedule", name, partial(self.write_file, partial(self._write, solution, path))
+        )
 
-    def _write(self, solution: Solution, path: Path) -> None:
-        own_path, ascii_only = self.session.path, self.workbench.ascii_only
-
-        def work(_: object) -> None:
-            if own_path is not None:
-                refuse_overwriting(path, own_path)
-            if path.suffix.lower() == ".json":
-                save_schedule(solution.schedule, path)
-            else:
-                export(solution.project, solution.schedule, path, ascii_only=ascii_only)
-
-        self.session.run_job(f"Writing {path.name}", work, lambda _: self.workbench.tell(f"Wrote {path}"))
+    def _write(self, solution: Solution, own_path: Path | None, path: Path) -> None:
+        if own_path is not None:
+            refuse_overwriting(path, own_path)
+        if path.suffix.lower() == ".json":
+            save_schedule(solution.schedule, path)
+        else:
+            export(solution.project, solution.schedule, path, ascii_only=self.workbench.ascii_only)

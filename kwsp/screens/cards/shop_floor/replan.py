@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from textual.app import ComposeResult
@@ -21,14 +22,15 @@ from kwsp.replan.promise import DateOffer, promise
 from kwsp.replan.replan import Method, Replanned, replan, still_holds
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.replanning import offer_lines, progress_line, summary
-from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.cards.shop_floor.replan_forms import Forms
-from kwsp.screens.cards.shop_floor.replan_views import CommandRow, PlanChart, move_columns, order_columns
+from kwsp.screens.cards.shop_floor.replan_views import PlanChart, move_columns, order_columns
 from kwsp.screens.state.session import Change
-from kwsp.screens.widgets.dialogs import ChoiceDialog, ConfirmDialog
+from kwsp.screens.widgets.actions import CommandRow
+from kwsp.screens.widgets.dialogs import choose, confirm
 from kwsp.screens.widgets.table import FilterTable
 from kwsp.screens.widgets.text import line
-from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Monitor
 
 T = TypeVar("T")
@@ -48,7 +50,7 @@ _COMMANDS = [
 _NO_PLAN = "There is no plan yet. Press a to adopt the current schedule."
 
 
-class ReplanCard(Card):
+class ReplanCard(TabbedCard):
     HELP = """
 The plan is the schedule that the plant is working to. Adopt one, move now as time passes, and record what happens.
 Runs that are done, started or pinned stay where they are; the rest is planned again at once.
@@ -56,27 +58,23 @@ Runs that are done, started or pinned stay where they are; the rest is planned a
 Each event changes the project too: a breakdown or a late finish becomes downtime. Ctrl+Z takes back both.
 """
     WATCHES = Change.PROJECT | Change.DOCUMENTS
-    BINDINGS = [
-        *_COMMANDS,
-        Binding("v", "next_view", "Next view", show=False),
-        *(Binding(view.key, f"view('{view.name}')", f"View: {view.title}", show=False) for view in _VIEWS),
-    ]
+    BINDINGS = [*_COMMANDS, *view_keys(_VIEWS)]
     DEFAULT_CSS = "ReplanCard #status { height: auto; max-height: 6; padding: 0 1; }"
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(_VIEWS)
         self.chart = PlanChart(empty="")
         self.orders = FilterTable(empty="No order has a new completion.")
         self.moves = FilterTable(empty="Nothing has moved.")
         self.method: Method = "best"
-        self._bar, self._status = ViewBar(_VIEWS), Static(id="status")
+        self._status = Static(id="status")
         self._views: dict[str, Widget] = {"plan": self.chart, "orders": self.orders, "moves": self.moves}
         self._parsed: tuple[Json, Plan] | None = None
         self._last: Replanned | None = None
 
     def compose(self) -> ComposeResult:
         self.orders.display = self.moves.display = False
-        yield from (self._bar, self._status, *self._views.values(), CommandRow(_COMMANDS))
+        yield from (self._bar, self._status, *self._views.values(), CommandRow(self, _COMMANDS))
 
     # What is shown
 
@@ -122,9 +120,6 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
             view.display = other == name
         self.screen.set_focus({"orders": self.orders.rows, "moves": self.moves.rows}.get(name, self.chart))
 
-    def action_next_view(self) -> None:
-        self.action_view(self._bar.following())
-
     def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
         """Enter on a row leads to it on the chart."""
         runs, item = self.chart.timeline.runs if self.chart.timeline else [], event.item
@@ -163,16 +158,15 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
         if old is not None and old.has_the_past_of(schedule):
             plan = Plan.adopt(schedule, old.now, old.pins)
 
-        def adopt(agreed: bool | None = True) -> None:
-            if agreed:
-                self._parsed = (schedule_document(plan), plan)
-                self.session.set_document(WORKSPACE_KEY, self._parsed[0], "Adopt a plan")
+        def adopt() -> None:
+            self._parsed = (schedule_document(plan), plan)
+            self.session.set_document(WORKSPACE_KEY, self._parsed[0], "Adopt a plan")
 
         if old is None or plan.now == old.now:
             adopt()
         else:
             text = "The current schedule differs in what has already happened. Adopt it, and set now back to the start?"
-            self.app.push_screen(ConfirmDialog("Adopt", text, yes="Adopt"), adopt)
+            confirm(self.app, "Adopt", text, "Adopt", adopt)
 
     def action_now(self) -> None:
         self.app.push_screen(self._forms().now(lambda plan: self._amend(plan, "Move now")))
@@ -233,15 +227,14 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
     def _promise(self, order: Order) -> None:
         project, plan, control = self.session.project, self.plan, self.session.control
 
-        def ask(offers: list[DateOffer]) -> None:
-            answers = {f"Accept {self.session.clock.format_instant(offer.ready)}": offer.result for offer in offers}
+        def accept(result: Replanned) -> None:
+            self._accept("New order", result, schedule_document(result.plan))
 
-            def chosen(answer: str | None) -> None:
-                if answer is not None:
-                    self._accept("New order", answers[answer], schedule_document(answers[answer].plan))
-
+        def ask(offers: list[Offer]) -> None:
+            when = self.session.clock.format_instant
+            answers = {f"Accept {when(offer.ready)}": partial(accept, offer.result) for offer in offers}
             text = "\n\n".join("\n".join(offer_lines(offer, order)) for offer in offers)
-            self.app.push_screen(ChoiceDialog(f"{order.quantity} of {order.technology}", text, list(answers)), chosen)
+            choose(self.app, f"{order.quantity} of {order.technology}", text, answers)
 
         self._run("Finding a date", lambda monitor: promise(project, plan, order, control, monitor), ask)
 

@@ -7,11 +7,7 @@ from typing import Any
 
 from rich.segment import Segment
 from rich.style import Style
-from textual.binding import Binding
-from textual.content import Content
 from textual.strip import Strip
-from textual.style import Style as TextStyle
-from textual.widgets import Static
 
 from kwsp.model.plan import Plan
 from kwsp.model.schedule import Run
@@ -48,25 +44,6 @@ class PlanChart(GanttChart):
         if run.start < plan.now:
             state = "Done. " if run.end <= plan.now else "Running. "
         return [[Segment(state, self.base_style + Style(bold=True)), *notes[0]], *notes[1:]]
-
-
-class CommandRow(Static):
-    """The card has more commands than the footer has room for. A click runs one, as its key does."""
-
-    DEFAULT_CSS = "CommandRow { height: auto; padding: 0 1; background: $surface; link-style: none; }"
-    ALLOW_SELECT = False
-
-    def __init__(self, bindings: Sequence[Binding]) -> None:
-        commands = [
-            Content.assemble((each.key, "bold underline"), "\xa0", each.description.replace(" ", "\xa0")).stylize(
-                TextStyle.from_meta({"@click": f"command('{each.action}')"})
-            )
-            for each in bindings
-        ]
-        super().__init__(Content("  ").join(commands))
-
-    async def action_command(self, action: str) -> None:
-        await self.app.run_action(action, self.parent)
 
 
 def order_columns(clock: Clock) -> list[Column]:

@@ -1,6 +1,5 @@
 """The Spreadsheets card."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +15,7 @@ from kwsp.db.sheets.orders import OrderImport
 from kwsp.db.sheets.project_writer import write_project
 from kwsp.db.sheets.template import write_template
 from kwsp.report import order_import
+from kwsp.report.text import counted
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.shop_floor.spreadsheets_reading import (
@@ -31,10 +31,10 @@ from kwsp.screens.cards.shop_floor.spreadsheets_reading import (
 from kwsp.screens.state.jobs import BackgroundJob
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.actions import ActionList
-from kwsp.screens.widgets.dialogs import ConfirmDialog, FormDialog
+from kwsp.screens.widgets.dialogs import FormDialog, confirm
 from kwsp.screens.widgets.fields import TextField
 from kwsp.screens.widgets.table import Column, FilterTable
-from kwsp.screens.widgets.text import counted, plain
+from kwsp.screens.widgets.text import plain
 from kwsp.search.progress import Monitor
 
 _ACTIONS = [
@@ -153,19 +153,18 @@ the sheet and the header row. After mending the file in another program, press r
             self.workbench.tell(f"{_outcome(reading)} Ctrl+Z takes it back.")
 
     def action_save_workbook(self) -> None:
-        write = partial(self._write, partial(write_project, self.session.project))
+        write = partial(self.write_file, partial(write_project, self.session.project))
         ask_save(self.workbench, "Write the project as a workbook", f"{self._stem()}.xlsx", write)
 
     def action_template(self) -> None:
-        ask_save(self.workbench, "Write a template", "template.xlsx", partial(self._write, write_template))
+        ask_save(self.workbench, "Write a template", "template.xlsx", partial(self.write_file, write_template))
 
     def action_save_folder(self) -> None:
         def chosen(values: dict[str, str]) -> None:
             folder = expanded(values["folder"])
-            write = partial(self._write, partial(write_project, self.session.project), folder)
+            write = partial(self.write_file, partial(write_project, self.session.project), folder)
             if folder.exists():
-                question = ConfirmDialog("Overwrite?", f"{folder} exists. Its tables will be replaced.", "Overwrite")
-                self.app.push_screen(question, lambda yes: yes and write())
+                confirm(self.app, "Overwrite?", f"{folder} exists. Its tables will be replaced.", "Overwrite", write)
             else:
                 write()
 
@@ -174,11 +173,6 @@ the sheet and the header row. After mending the file in another program, press r
 
     def _stem(self) -> str:
         return self.session.path.stem if self.session.path else "project"
-
-    def _write(self, write: Callable[[Path], None], path: Path) -> None:
-        self.session.run_job(
-            f"Writing {path.name}", lambda _: write(path), lambda _: self.workbench.tell(f"Wrote {path}")
-        )
 
     def _read(self, request: Request) -> None:
         base = self.session.project

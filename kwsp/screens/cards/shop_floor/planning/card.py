@@ -16,7 +16,7 @@ from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import gaps
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
-from kwsp.screens.cards.shop_floor.planning import market, production, results, storage, uncertainty
+from kwsp.screens.cards.shop_floor.planning import market, production, storage, uncertainty
 from kwsp.screens.cards.shop_floor.planning.parts import Part, PlantSlot, fault_in_words
 from kwsp.screens.cards.shop_floor.planning.rolling import rolling_dialog
 from kwsp.screens.cards.shop_floor.planning.settings import PlantSettings
@@ -186,6 +186,8 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         if plan is None:
             words.update(self._why_no_plan())
             return self._page, Content()
+        from kwsp.screens.cards.shop_floor.planning import results  # needs the solver, which planning has loaded
+
         horizon = plan.horizons[self._horizon]
         stopped = line(" Stopped early: r plans again.", "bold $text-warning") if plan.stopped else Content()
         if tab == "Summary":

@@ -1,30 +1,25 @@
-"""One horizon's plan on the screen. NumPy and the solver are loaded by the job that plans, not by this module."""
+"""One horizon's plan on the screen."""
 
 from operator import itemgetter
-from typing import TYPE_CHECKING
 
 from textual.content import Content
 
+from kwsp.load_planning.horizons import HorizonPlan
+from kwsp.report.load_planning.summary import miss_lines
+from kwsp.report.load_planning.text import summary_lines
+from kwsp.report.load_planning.views import view_of
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
-if TYPE_CHECKING:
-    from kwsp.load_planning.horizons import HorizonPlan
 
-
-def summary(plan: "HorizonPlan") -> Content:
-    from kwsp.report.load_planning.summary import miss_lines
-    from kwsp.report.load_planning.text import summary_lines
-
+def summary(plan: HorizonPlan) -> Content:
     styles = ["bold", *["bold $text-error"] * len(miss_lines(plan)), "bold $text-muted"]
     lines = [text.plain for text in summary_lines(plan)]
     return Content("\n").join(line(text, styles[at] if at < len(styles) else "") for at, text in enumerate(lines))
 
 
-def show_view(table: FilterTable, plan: "HorizonPlan", name: str, ascii_only: bool, width: int) -> Content:
+def show_view(table: FilterTable, plan: HorizonPlan, name: str, ascii_only: bool, width: int) -> Content:
     """Fill the table, and give its caption."""
-    from kwsp.report.load_planning.views import view_of
-
     # A table that is wider than the card cuts its columns down to 16 cells, which a short bar survives.
     view = view_of(plan, name, ascii_only, bar_cells=30 if width >= 150 else 13)
     table.empty = view.empty

@@ -31,6 +31,7 @@ _FIELDS = [
 
 
 class PlantSettings(FilterTable):
+    ENTER_ACTION = "edit"
     BINDINGS = [Binding("e", "edit", "Edit", tooltip="Edit the plant's name, units and kind of uncertainty")]
 
     def __init__(self, slot: PlantSlot) -> None:
@@ -40,10 +41,6 @@ class PlantSettings(FilterTable):
     def reload(self) -> None:
         values = self._values()
         self.set_rows((field, field.write(values[field.key]) or field.placeholder) for field in _FIELDS)
-
-    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        event.stop()
-        await self.app.run_action("edit", self)
 
     def action_edit(self) -> None:
         focus = self.current and self.current[0].key

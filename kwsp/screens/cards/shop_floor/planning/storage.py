@@ -94,6 +94,7 @@ class Streams(Part):
 class SwitchMatrix(FilterTable):
     """Whether the node of the row may lend a tank to the node of the column."""
 
+    ENTER_ACTION = "flip"
     BINDINGS = [Binding("space,e", "flip", "Allow/forbid", tooltip="Allow or forbid this switch")]
 
     def __init__(self, slot: PlantSlot) -> None:
@@ -104,10 +105,6 @@ class SwitchMatrix(FilterTable):
         nodes = self._slot.plant.nodes
         columns = [Column(node.name, partial(_allowed, receiver=node.name)) for node in nodes]
         self.set_columns([Column("from \\ to", lambda node: node.name), *columns], nodes if len(nodes) > 1 else [])
-
-    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        event.stop()
-        await self.app.run_action("flip", self)
 
     def action_flip(self) -> None:
         plant, donor = self._slot.plant, self.current
