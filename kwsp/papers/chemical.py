@@ -6,10 +6,10 @@ from typing import Any
 
 from kwsp.model.control import Control, LotSize, LotTiming, Priority
 from kwsp.model.fields import Transfer
-from kwsp.model.project import Project
-from kwsp.model.schedule import Schedule
+from kwsp.papers.table import ReplayRow, ReplayTable, example, simulated
+from kwsp.search.progress import Monitor
 
-WHY_FIGURES_DIFFER = (
+_NOTE = (
     "The figures are makespans. The paper gives orders 1-9 and the changeovers only as ranges; ours were drawn once "
     "from those ranges (seed 1990) and not fitted, so compare the patterns and not the digits."
 )
@@ -37,11 +37,17 @@ _TABLE_3 = [
 
 @dataclass(frozen=True)
 class PaperTable:
+    """A published table: the example that it was made on, the names of its settings, and its rows."""
+
     number: int
     example: str
     title: str
     settings: tuple[str, ...]
     rows: Sequence[tuple[Any, ...]]
+
+    @property
+    def heading(self) -> str:
+        return f"Chemical plant, 1990. {self.title}"
 
 
 TABLES = (
@@ -55,26 +61,6 @@ TABLES = (
         _TABLE_3,
     ),
 )
-
-
-@dataclass(frozen=True)
-class Cell:
-    """`published` is None where the paper leaves the cell empty."""
-
-    control: Control
-    schedule: Schedule
-    published: int | None
-
-    @property
-    def ours(self) -> int:
-        return int(self.schedule.measures["makespan"])
-
-
-@dataclass(frozen=True)
-class ReplayedRow:
-    settings: dict[str, int]
-    whole_lot: Cell
-    item_by_item: Cell
 
 
 def paper_control(
@@ -97,16 +83,21 @@ def paper_control(
     )
 
 
-def replay_table(table: PaperTable, project: Project) -> list[ReplayedRow]:
-    """`project` is the table's example."""
-    from kwsp.sim.simulate import simulate
-
-    def cell(settings: dict[str, int], transfer: Transfer, published: int | None) -> Cell:
-        control = paper_control(**settings, transfer=transfer)
-        return Cell(control, simulate(project, control), published)
-
-    rows = []
+def replay(table: PaperTable, monitor: Monitor) -> ReplayTable:
+    """Simulate each row twice: with lots that move whole, and item by item. It is too quick to need the monitor."""
+    project, rows, records = example(table.example), [], []
     for *values, whole_lot, item_by_item in table.rows:
         settings = dict(zip(table.settings, values, strict=True))
-        rows.append(ReplayedRow(settings, cell(settings, "lot", whole_lot), cell(settings, 1, item_by_item)))
-    return rows
+        controls = {"Whole": paper_control(**settings), "Items": paper_control(**settings, transfer=1)}
+        solutions = simulated(project, controls)
+        whole, items = (int(each.schedule.measures["makespan"]) for each in solutions.values())
+        cells = ["-" if each is None else str(each) for each in (*values, whole, whole_lot, items, item_by_item)]
+        rows.append(ReplayRow(cells, solutions.copy))
+        records.append(
+            settings
+            | {"whole_lot": {"ours": whole, "published": whole_lot}}
+            | {"item_by_item": {"ours": items, "published": item_by_item}}
+        )
+    headings = [*(name.removesuffix("_size") for name in table.settings), "Whole", "paper", "Items", "paper"]
+    notes = ["Whole: lots move whole. Items: item by item.", _NOTE]
+    return ReplayTable(table.heading, headings, rows, notes, {f"table{table.number}": records, "note": _NOTE})

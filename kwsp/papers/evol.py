@@ -1,45 +1,33 @@
 """EVOL against idle time on several shops. The paper prints no instances, so these are drawn from fixed seeds."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from statistics import fmean
+from typing import Any
 
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.papers.evol_shops import random_shop
+from kwsp.papers.table import ReplayRow, ReplayTable, simulated
+from kwsp.report.tuning.text import number
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
-from kwsp.tuning.evol import Evol, Story, run_evol
+from kwsp.tuning.evol import Evol, run_evol
 from kwsp.tuning.presets import try_out
 from kwsp.tuning.trials import Trials
 from kwsp.tuning.workers import Runner, open_workers
 
+TITLE = "EVOL: the machines' idle time after each stage"
 PUBLISHED_CUT, PUBLISHED_STAGES = (0.15, 0.35), 5
 VARIANTS = {"paper": Evol(corrections=["load"], rounds=1), "all four": Evol()}
 _MOST_TRIALS = 2000
-
-
-@dataclass(frozen=True)
-class Row:
-    project: Project
-    variant: str
-    trials: int
-    story: Story
-    control: Control
-
-    @property
-    def operations(self) -> int:
-        steps = {technology.name: len(technology.operations) for technology in self.project.technologies}
-        return sum(steps[order.technology] for order in self.project.orders)
-
-    @property
-    def idle_times(self) -> list[float]:
-        """At the start, and after each stage."""
-        return [step.idle_time for step in self.story.steps]
-
-    def cut(self, stages: int | None = None) -> float:
-        """The share of idle time that so many stages removed, or all of them."""
-        times = self.idle_times[: None if stages is None else stages + 1]
-        return 1 - times[-1] / times[0] if times[0] else 0.0
+_HEADINGS = ("Shop", "Variant", "Ops", "Cut", "Stages", "In all", f"Idle time, stages 0 to {PUBLISHED_STAGES}")
+_NOTE = (
+    'The paper prints no instances; these shops are drawn at random from fixed seeds, and start from fifo. "paper" '
+    'uses its correction by load alone; "all four" adds the three that it only names, and tries parts of each.'
+)
 
 
 def shops() -> list[Project]:
@@ -53,18 +41,45 @@ def shops() -> list[Project]:
     ]
 
 
-def replay_evol(monitor: Monitor | None = None, projects: list[Project] | None = None) -> list[Row]:
-    """Each shop from `fifo`: with the paper's correction alone, and with everything that KWSP adds."""
-    monitor, start = monitor or Monitor(), Control()
-    rows: list[Row] = []
+def replay(monitor: Monitor) -> ReplayTable:
+    """Run EVOL on each shop from `fifo`: with the paper's correction alone, and with everything that KWSP adds."""
+    start, records = Control(), []
+    rows: list[ReplayRow] = []
     with open_workers(Budget()) as workers:
-        for project in projects or shops():
+        for project, (variant, settings) in product(shops(), VARIANTS.items()):
+            if rows and monitor.stopped:
+                break
             try_out(project, start)
-            for variant, settings in VARIANTS.items():
-                if rows and monitor.stopped:
-                    return rows
-                meter = Meter(Budget(evaluations=_MOST_TRIALS), monitor)
-                trials = Trials(Runner(workers, meter), Objective.parse(project.objective))
-                story = run_evol(project, start, trials, settings)
-                rows.append(Row(project, variant, trials.overall.size, story, trials.best_control or start))
-    return rows
+            meter = Meter(Budget(evaluations=_MOST_TRIALS), monitor)
+            trials = Trials(Runner(workers, meter), Objective.parse(project.objective))
+            idle_times = [step.idle_time for step in run_evol(project, start, trials, settings).steps]
+            early, operations = idle_times[: PUBLISHED_STAGES + 1], _operation_count(project)
+            cuts = [f"{_cut(early):.0%}", str(len(idle_times) - 1), f"{_cut(idle_times):.0%}"]
+            cells = [project.name, variant, str(operations), *cuts, " ".join(map(number, early))]
+            controls = {"fifo": start, "EVOL": trials.best_control or start}
+            rows.append(ReplayRow(cells, partial(simulated, project, controls)))
+            records.append(
+                {"shop": project.name, "operations": operations, "variant": variant, "trials": trials.overall.size}
+                | {"idle_time": idle_times, "cut_in_5_stages": _cut(early), "cut": _cut(idle_times)}
+            )
+    published = {"cut": PUBLISHED_CUT, "stages": [PUBLISHED_STAGES - 1, PUBLISHED_STAGES]}
+    document = {"replay": "evol", "note": _NOTE, "published": published, "rows": records}
+    return ReplayTable(TITLE, _HEADINGS, rows, [*_cuts_in_words(records), _NOTE], document)
+
+
+def _operation_count(project: Project) -> int:
+    lengths = {technology.name: len(technology.operations) for technology in project.technologies}
+    return sum(lengths[order.technology] for order in project.orders)
+
+
+def _cut(idle_times: list[float]) -> float:
+    """The share of the first idle time that is gone by the last."""
+    return 1 - idle_times[-1] / idle_times[0] if idle_times[0] else 0.0
+
+
+def _cuts_in_words(records: list[dict[str, Any]]) -> Iterator[str]:
+    for variant in VARIANTS:
+        if cuts := [record["cut_in_5_stages"] for record in records if record["variant"] == variant]:
+            spread = f"{min(cuts):.0%} to {max(cuts):.0%}, {fmean(cuts):.0%} on average"
+            yield f'Cut in {PUBLISHED_STAGES} stages by "{variant}": {spread}.'
+    yield f"Published, for 4-5 stages: {PUBLISHED_CUT[0] * 100:.0f}-{PUBLISHED_CUT[1]:.0%}."

@@ -1,14 +1,26 @@
-"""The paper's settings, compared on one project by states, memory and time."""
+"""The settings of Marecki's multistage programming (1984), compared on our shears by states, memory and time."""
 
 import time
 import tracemalloc
-from dataclasses import dataclass
+from dataclasses import asdict
+from functools import partial
 
 from kwsp.exact.paper import PaperSettings
-from kwsp.exact.solve import DEFAULT_SECONDS, EXACT, ExactResult, solve_exactly
+from kwsp.exact.solve import DEFAULT_SECONDS, EXACT, solve_exactly
+from kwsp.model.best_five import Solution
+from kwsp.model.control import Control
 from kwsp.model.project import Project
+from kwsp.papers.table import ReplayRow, ReplayTable, example, simulated
+from kwsp.report.exact import verdict
+from kwsp.report.text import figure
 from kwsp.search.progress import Budget, Monitor, Progress
 
+TITLE = "Multistage programming on guillotine shears (Marecki, 1984)"
+_HEADINGS = ("Setting", "Losses", "States", "Exhaust.", "Domin.", "Sounded", "Held", "kB", "ms")
+_LEGEND = (
+    "L limits the states per stage. A row uses least-bound selection and all three rules unless it says "
+    "otherwise. Held and kB are peaks, and ms is processor time."
+)
 _NO_RULE = {"exhaustion": False, "dominance": False, "sounding": False}
 _EARLY_STOP_STATES = 600
 ORDERS = 7  # with rules switched off, each further order multiplies the states about sevenfold
@@ -28,20 +40,11 @@ SETTINGS: list[tuple[str, PaperSettings | None, int | None]] = [
 ]
 
 
-@dataclass(frozen=True)
-class Row:
-    title: str
-    project: Project
-    settings: PaperSettings | None
-    outcome: ExactResult
-    cpu_seconds: float
-    peak_bytes: int
-
-
-def replay_shears(project: Project, monitor: Monitor | None = None) -> list[Row]:
-    """On the project's first orders. A stopped replay returns the rows that it has finished."""
+def replay(monitor: Monitor) -> ReplayTable:
+    """Solve the example's first orders under each setting. A stopped replay has the rows that it finished."""
+    project, rows, records = example("shears"), [], []
     project = project.model_copy(update={"orders": project.orders[:ORDERS]})
-    monitor, rows = monitor or Monitor(), []
+    notes = [f"The paper prints no data or results. These are the first {ORDERS} orders of our example.", _LEGEND]
     EXACT.load()
     for number, (title, settings, most_states) in enumerate(SETTINGS):
         if monitor.stopped:
@@ -51,8 +54,22 @@ def replay_shears(project: Project, monitor: Monitor | None = None) -> list[Row]
         began = time.process_time()
         outcome = solve_exactly(project, budget, paper=settings)
         cpu_seconds = time.process_time() - began
-        rows.append(Row(title, project, settings, outcome, cpu_seconds, _peak_bytes(project, budget, settings)))
-    return rows
+        peak_bytes, counts = _peak_bytes(project, budget, settings), outcome.counts
+        states = (counts.made, counts.exhausted, counts.dominated, counts.sounded, counts.most_held)
+        figures = (outcome.cost, *states, round(peak_bytes / 1000), round(cpu_seconds * 1000))
+        found = Solution(project, outcome.schedule, f"exact ({title})")
+        rows.append(ReplayRow([title, *map(figure, figures)], partial(_beside_fifo, found)))
+        records.append(
+            {"title": title, "settings": settings and asdict(settings), "losses": outcome.cost}
+            | {"lower_bound": outcome.bound, "optimal": outcome.schedule.optimal, "error_bound": outcome.error_bound}
+            | {"states": asdict(counts), "peak_bytes": peak_bytes, "cpu_seconds": cpu_seconds}
+        )
+        notes += [] if outcome.is_settled else [verdict(outcome)]
+    return ReplayTable(TITLE, _HEADINGS, rows, notes, {"replay": "shears", "orders": ORDERS, "rows": records})
+
+
+def _beside_fifo(found: Solution) -> dict[str, Solution]:
+    return simulated(found.project, {"fifo": Control()}) | {"Found": found}
 
 
 def _peak_bytes(project: Project, budget: Budget, settings: PaperSettings | None) -> int:

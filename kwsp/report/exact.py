@@ -1,11 +1,7 @@
-"""What the exact method found, in words and tables."""
+"""What the exact method found, in words."""
 
-from rich.console import Group, RenderableType
-
-from kwsp.exact.solve import ExactResult
-from kwsp.papers.shears import ORDERS, Row
+from kwsp.exact.solve import Outcome
 from kwsp.report.text import figure
-from kwsp.report.tuning.text import line, plain_table
 
 
 def verdict(outcome: ExactResult) -> str:
@@ -30,26 +26,4 @@ def states_in_words(outcome: ExactResult) -> str:
     return (
         f"{counts.made:,} states in {outcome.seconds:.2f} s, at most {counts.most_held:,} at once. Removed by "
         f"exhaustion {counts.exhausted:,}, dominance {counts.dominated:,}, sounding {counts.sounded:,}."
-    )
-
-
-def replay_report(rows: list[Row]) -> RenderableType:
-    headings = ["Setting", "Losses", "States", "Exhaust.", "Domin.", "Sounded", "Held", "kB", "ms"]
-    cells = []
-    for row in rows:
-        counts = row.outcome.counts
-        figures = (counts.made, counts.exhausted, counts.dominated, counts.sounded, counts.most_held)
-        figures_measured = (round(row.peak_bytes / 1000), round(row.cpu_seconds * 1000))
-        cells.append([row.title, figure(row.outcome.cost), *(str(each) for each in (*figures, *figures_measured))])
-    return Group(
-        line("Multistage programming on guillotine shears (Marecki, 1984)", "bold"),
-        line(f"The paper prints no data or results. These are the first {ORDERS} orders of our example."),
-        "",
-        plain_table(headings, cells),
-        "",
-        line(
-            "L limits the states per stage. A row uses least-bound selection and all three rules unless it says "
-            "otherwise. Held and kB are peaks, and ms is processor time."
-        ),
-        *(line(verdict(row.outcome)) for row in rows if not row.outcome.is_settled),
     )

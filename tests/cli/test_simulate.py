@@ -1,4 +1,4 @@
-"""`kwsp simulate`, `kwsp replay` and the public functions."""
+"""`kwsp simulate` and the public functions."""
 
 import json
 import subprocess
@@ -46,15 +46,6 @@ def test_bad_usage_exits_with_2_and_says_why(kwsp_command, arguments, message):
     status, output, errors = kwsp_command(*arguments)
     assert (status, output) == (2, "")
     assert message in errors
-
-
-def test_the_replay_keeps_the_papers_findings(kwsp_command):
-    status, output, _ = kwsp_command("replay", "--json")
-    tables = [json.loads(output)[f"table{number}"] for number in (1, 2, 3)]
-    assert (status, sum(map(len, tables))) == (0, 47)
-    for unsplit, *rows in tables[:2]:
-        assert min(row["whole_lot"]["ours"] for row in rows) < 0.97 * unsplit["whole_lot"]["ours"]
-        assert {row["whole_lot"]["ours"] - row["item_by_item"]["ours"] for row in rows if row["max_size"] == 1} == {0}
 
 
 def test_every_command_has_help(kwsp_command):

@@ -1,16 +1,12 @@
 import csv
 import json
-import runpy
-from functools import partial
 
 import pytest
 from python_calamine import CalamineWorkbook
 
-from kwsp.cli import replay_evol, replay_polystyrene
 from kwsp.db.examples import examples_folder
 from kwsp.db.files import load, project_document, save
 from kwsp.model.control import Control, LotSize, LotTiming
-from kwsp.papers.evol_shops import random_shop
 from kwsp.sim.simulate import simulate
 from tests.tuning.plants import batch_plant
 
@@ -135,28 +131,3 @@ def test_robustness_compares_rules(kwsp_command, week):
     assert lpt["against_first"]["difference"] == pytest.approx(lpt["mean"] - edd["mean"])
     assert list(edd["on_time"]) == [order.name for order in batch_plant().orders]
     assert all(words in printed for words in ("90th percentile", "lpt against edd", "Chance of being on time"))
-
-
-def test_the_polystyrene_example_is_what_its_script_draws():
-    drawn = runpy.run_path(str(examples_folder() / "draw_polystyrene.py"))["draw"]()
-    assert drawn == json.loads((examples_folder() / "polystyrene.json").read_text(encoding="utf-8"))
-    assert sum(order["quantity"] for order in drawn["orders"]) > 3 * drawn["horizon"] / 220
-
-
-def test_the_polystyrene_replay_sets_our_figures_beside_the_published(kwsp_command, monkeypatch):
-    rows = replay_polystyrene.replay_polystyrene(load("polystyrene"), many=200)
-    monkeypatch.setattr(replay_polystyrene, "replay_polystyrene", lambda *_: rows)
-    *short, monte_carlo, evolution = json.loads(kwsp_command("replay", "polystyrene", "--json")[1])["rows"]
-    assert [sum(stage["trials"] for stage in row["ours"]["stages"]) for row in short] == [150] * 16
-    assert monte_carlo["ours"]["best"] >= short[0]["ours"]["best"]
-    assert evolution["ours"]["stages"][0] == short[5]["ours"]["stages"][0]
-    assert rows[6].ours.best == simulate(load("polystyrene"), rows[6].control).measures["throughput"]
-    assert f"{rows[6].ours.best:.0f} (498)" in kwsp_command("replay", "polystyrene")[1]
-
-
-def test_the_evol_replay_shows_the_published_cut(kwsp_command, monkeypatch):
-    shops = [random_shop(1, groups=4, products=3, pieces=2)]
-    monkeypatch.setattr(replay_evol, "replay_evol", partial(replay_evol.replay_evol, projects=shops))
-    document = json.loads(kwsp_command("replay", "evol", "--json")[1])
-    assert [row["idle_time"][0] for row in document["rows"]] == [simulate(shops[0]).measures["idle_time"]] * 2
-    assert "15-35%" in kwsp_command("replay", "evol")[1]

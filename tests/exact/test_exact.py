@@ -13,11 +13,9 @@ from kwsp.exact.solve import EXACT, search, solve_exactly
 from kwsp.model.measures import measure
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.papers import shears as replay
 from kwsp.report.exact import verdict
 from kwsp.search.progress import Budget, Monitor
 from tests.exact.tiny import one_machine
-from tests.screens.pilot import drive, screen_text, settle
 
 AMPLE = Budget(evaluations=10**9, workers=1)
 DRAWING = runpy.run_path(str(examples_folder() / "draw_shears.py"))
@@ -135,25 +133,3 @@ def test_the_command(kwsp_command, tmp_path):
     (tmp_path / "tight.json").write_text(json.dumps(document))
     status, _, error = kwsp_command("exact", tmp_path / "tight.json")
     assert status == 1 and "Proven infeasible" in error
-
-
-def test_all_settings_of_the_replay_agree(monkeypatch, capsys):
-    from kwsp.cli.replay_shears import replay as print_replay
-
-    monkeypatch.setattr(replay, "ORDERS", 4)
-    print_replay(as_json=True)
-    rows = {row["title"]: row for row in json.loads(capsys.readouterr().out)["rows"]}
-    assert len({row["losses"] for row in rows.values()}) == 1
-    assert rows["no rule"]["states"]["made"] > rows["least bound"]["states"]["made"]
-    assert rows["L = 1"]["states"]["most_held"] <= 4
-
-
-def test_the_card_puts_a_proven_schedule_in_the_best_five():
-    async def steps(pilot):
-        await pilot.press("down", "enter")
-        await settle(pilot)
-        assert "Proven optimal" in screen_text(pilot.app)
-        best = pilot.app.session.memory.best(pilot.app.session.project)
-        assert (best.method, best.schedule.optimal) == ("exact", True)
-
-    drive(steps, project=load("shears"), card="exact")

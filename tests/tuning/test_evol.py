@@ -2,8 +2,6 @@ import pytest
 
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
-from kwsp.papers.evol import replay_evol
-from kwsp.papers.evol_shops import random_shop
 from kwsp.search.progress import Budget
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.evol import Evol
@@ -89,12 +87,3 @@ def test_rises_suit_the_scale_of_a_formula(project, formula):
     result = evol(project, start, corrections=["waiting"], pairs=[(1, 0.01)])
     assert len(result.story.steps) == 1
     assert evol(project, start, corrections=["waiting"], pairs=[(1, 3)]).overall.best == 14
-
-
-def test_the_replay_reports_the_idle_time_of_its_own_schedules():
-    shop = random_shop(1, groups=4, products=4, pieces=2, assembly=True)
-    paper, ours = replay_evol(projects=[shop])
-    assert {step.correction for step in paper.story.steps[1:]} <= {"load"}
-    assert ours.idle_times[0] == simulate(shop).measures["idle_time"]
-    assert ours.idle_times[-1] == simulate(shop, ours.control).measures["idle_time"]
-    assert ours.cut() == 1 - ours.idle_times[-1] / ours.idle_times[0] > 0

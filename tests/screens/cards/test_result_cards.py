@@ -1,8 +1,5 @@
-from kwsp.checker.check import check
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
-from kwsp.screens.cards.plan.replays import REPLAYS
-from kwsp.search.progress import Monitor
 from kwsp.sim.simulate import simulate
 from tests.report.plants import AWKWARD, glazes
 from tests.screens.keys import click_text, press, shown, wheel
@@ -137,13 +134,6 @@ def test_an_edit_marks_results_out_of_date_and_the_log_restores_them():
         assert "Out of date: r simulates again" in shown(pilot)
 
     drive(steps, project=glazes())
-
-
-def test_a_replayed_search_is_shown_on_the_project_that_it_solved():
-    shears = next(replay for replay in REPLAYS if replay.tab == "Shears")
-    monitor = Monitor(lambda progress: monitor.stop())
-    solutions = shears.run(monitor).rows[0].solutions().values()
-    assert [check(each.project, each.schedule).feasible for each in solutions] == [True, True]
 
 
 def test_a_replayed_row_opens_its_charts_and_lends_its_algorithm():

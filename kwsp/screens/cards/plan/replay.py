@@ -1,6 +1,8 @@
 """The Replay card: the papers' tables beside ours."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -10,21 +12,43 @@ from textual.widgets import Static
 
 from kwsp.errors import InputError
 from kwsp.model.best_five import Solution
+from kwsp.papers import chemical, evol, polystyrene, shears
+from kwsp.papers.table import ReplayRow, ReplayTable
 from kwsp.report.charts.glyphs import QUIET_COLOUR
-from kwsp.screens.cards.card import Card
-from kwsp.screens.cards.plan.replays import REPLAYS, Replay, Replayed, ReplayRow
+from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.comparison import Comparison
 from kwsp.screens.state.session import Change
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
-from kwsp.screens.widgets.views import View, ViewBar
+from kwsp.screens.widgets.views import View
 from kwsp.search.progress import Monitor
 
 _WIDE = 140
+
+
+class Replay(NamedTuple):
+    """A tab of the card. A `long` replay searches, so it starts only on request, as a job that can be stopped."""
+
+    key: str
+    tab: str
+    title: str
+    run: Callable[[Monitor], ReplayTable]
+    long: bool = True
+
+
+REPLAYS = [
+    *(
+        Replay(key, f"Table {table.number}", table.heading, partial(chemical.replay, table), long=False)
+        for key, table in zip("abc", chemical.TABLES, strict=True)
+    ),
+    Replay("y", "Polystyrene", polystyrene.TITLE, partial(polystyrene.replay, many=0)),
+    Replay("e", "EVOL", evol.TITLE, evol.replay),
+    Replay("x", "Shears", shears.TITLE, shears.replay),
+]
 _REPLAYS = {replay.tab: replay for replay in REPLAYS}
 
 
-class ReplayCard(Card):
+class ReplayCard(TabbedCard):
     HELP = """
 The papers' experiments, run again here, with the published figure beside each of ours.
 
@@ -35,7 +59,6 @@ to take the algorithm over: the one of the chart that has the cursor.
     BINDINGS = [
         Binding("enter", "open", "Open", tooltip="Open this row's charts and algorithm, or run the experiment"),
         Binding("r", "run", "Run", tooltip="Run this experiment"),
-        Binding("v", "next_view", "Next table", show=False),
         *(Binding(replay.key, f"view('{replay.tab}')", f"Replay: {replay.title}", show=False) for replay in REPLAYS),
         Binding("u", "use", "Use", tooltip="Use this algorithm on the open project"),
         Binding("escape,backspace", "back", "Back"),
@@ -44,17 +67,15 @@ to take the algorithm over: the one of the chart that has the cursor.
     ReplayCard {
         #list > FilterTable { padding-left: 1; }
         #title { height: 1; padding: 0 1; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
-        #note { height: auto; max-height: 5; padding: 0 1; background: $surface; color: $text-muted; }
+        #note { height: auto; max-height: 40%; padding: 0 1; background: $surface; color: $text-muted; }
         &.-wide #list { width: 58; margin-right: 1; }
-        &.-wide #note { max-height: 6; }
     }
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__([View(replay.key, replay.tab, replay.tab) for replay in REPLAYS])
         self.table, self.comparison = FilterTable(), Comparison(every_parameter=True)
-        self._bar = ViewBar([View(replay.key, replay.tab, replay.tab) for replay in REPLAYS])
-        self._replayed: dict[str, Replayed] = {}
+        self._replayed: dict[str, ReplayTable] = {}
         self._opened: list[Solution] = []
 
     def compose(self) -> ComposeResult:
@@ -98,9 +119,6 @@ to take the algorithm over: the one of the chart that has the cursor.
         if tab not in self._replayed and not _REPLAYS[tab].long:
             self.action_run()
 
-    def action_next_view(self) -> None:
-        self.action_view(self._bar.following())
-
     def action_run(self) -> None:
         replay = _REPLAYS[self._bar.current]
         if replay.long:
@@ -108,18 +126,18 @@ to take the algorithm over: the one of the chart that has the cursor.
         else:
             self.session.run_latest(lambda: replay.run(Monitor()), partial(self._keep, replay), lane=replay.tab)
 
-    def _keep(self, replay: Replay, replayed: Replayed) -> None:
+    def _keep(self, replay: Replay, replayed: ReplayTable) -> None:
         self._replayed[replay.tab] = replayed
         if replay.tab == self._bar.current:
             self._draw()
 
     def _draw(self) -> None:
         replay = _REPLAYS[self._bar.current]
-        headings, rows, note = self._replayed.get(replay.tab, Replayed([], [], ""))
-        self.query_one("#title", Static).update(line(replay.title))
-        self.query_one("#note", Static).update(line(note))
+        replayed = self._replayed.get(replay.tab, ReplayTable(replay.title))
+        self.query_one("#title", Static).update(line(replayed.title))
+        self.query_one("#note", Static).update(line(" ".join(replayed.notes)))
         self.table.empty = "Press r to run this experiment. It takes some seconds." if replay.long else "Simulating…"
-        self.table.set_columns([_column(heading, at, rows) for at, heading in enumerate(headings)], rows)
+        self.table.set_columns([_column(replayed, at) for at in range(len(replayed.headings))], replayed.rows)
         self._arrange()
 
     def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
@@ -161,8 +179,8 @@ to take the algorithm over: the one of the chart that has the cursor.
         self.post_message(self.Show("control"))
 
 
-def _column(heading: str, at: int, rows: list[ReplayRow]) -> Column:
+def _column(table: ReplayTable, at: int) -> Column:
     def cell(row: ReplayRow) -> Text:
-        return Text(row.cells[at], QUIET_COLOUR if heading == "paper" else "")
+        return Text(row.cells[at].replace("\n", " "), QUIET_COLOUR if table.headings[at] == "paper" else "")
 
-    return Column(heading, cell, right=not any(row.cells[at][:1].isalpha() for row in rows))
+    return Column(table.headings[at], cell, right=not table.has_words(at))

@@ -1,0 +1,62 @@
+import json
+import runpy
+
+from kwsp.checker.check import check
+from kwsp.db.examples import examples_folder
+from kwsp.papers import evol, polystyrene, shears
+from kwsp.papers.evol_shops import random_shop
+from kwsp.search.progress import Monitor
+
+
+def test_the_polystyrene_example_is_what_its_script_draws():
+    drawn = runpy.run_path(str(examples_folder() / "draw_polystyrene.py"))["draw"]()
+    assert drawn == json.loads((examples_folder() / "polystyrene.json").read_text(encoding="utf-8"))
+    assert sum(order["quantity"] for order in drawn["orders"]) > 3 * drawn["horizon"] / 220
+
+
+def test_the_replay_keeps_the_papers_findings(kwsp_command):
+    status, output, _ = kwsp_command("replay", "--json")
+    tables = [json.loads(output)[f"table{number}"] for number in (1, 2, 3)]
+    assert (status, sum(map(len, tables))) == (0, 47)
+    for unsplit, *rows in tables[:2]:
+        assert min(row["whole_lot"]["ours"] for row in rows) < 0.97 * unsplit["whole_lot"]["ours"]
+        assert {row["whole_lot"]["ours"] - row["item_by_item"]["ours"] for row in rows if row["max_size"] == 1} == {0}
+
+
+def test_the_polystyrene_replay_sets_our_figures_beside_the_published(kwsp_command, monkeypatch):
+    table = polystyrene.replay(Monitor(), many=200)
+    monkeypatch.setattr(polystyrene, "replay", lambda _: table)
+    *short, monte_carlo, evolution = json.loads(kwsp_command("replay", "polystyrene", "--json")[1])["rows"]
+    assert [sum(stage["trials"] for stage in row["ours"]["stages"]) for row in short] == [150] * 16
+    assert monte_carlo["ours"]["best"] >= short[0]["ours"]["best"]
+    assert evolution["ours"]["stages"][0] == short[5]["ours"]["stages"][0]
+    best = table.rows[6].solutions()["Found"].schedule.measures["throughput"]
+    assert short[6]["ours"]["best"] == best
+    printed = kwsp_command("replay", "polystyrene")[1]
+    assert f"{best:.0f} (498)" in printed and f"200 trials: best Q {evolution['ours']['best']:.0f}" in printed
+
+
+def test_the_evol_replay_reports_the_idle_time_of_its_own_schedules(kwsp_command, monkeypatch):
+    monkeypatch.setattr(evol, "shops", lambda: [random_shop(1, groups=4, products=4, pieces=2, assembly=True)])
+    table = evol.replay(Monitor())
+    for row, record in zip(table.rows, table.document["rows"], strict=True):
+        before, after = (each.schedule.measures["idle_time"] for each in row.solutions().values())
+        assert (record["idle_time"][0], record["idle_time"][-1]) == (before, after)
+        assert record["cut"] == 1 - after / before
+    assert [record["variant"] for record in table.document["rows"]] == ["paper", "all four"]
+    assert table.document["rows"][1]["cut"] > 0
+    assert "15-35%" in kwsp_command("replay", "evol")[1]
+
+
+def test_all_settings_of_the_shears_replay_agree(kwsp_command, monkeypatch):
+    monkeypatch.setattr(shears, "ORDERS", 4)
+    rows = {row["title"]: row for row in json.loads(kwsp_command("replay", "shears", "--json")[1])["rows"]}
+    assert len({row["losses"] for row in rows.values()}) == 1
+    assert rows["no rule"]["states"]["made"] > rows["least bound"]["states"]["made"]
+    assert rows["L = 1"]["states"]["most_held"] <= 4
+
+
+def test_a_replayed_search_is_shown_on_the_project_that_it_solved():
+    monitor = Monitor(lambda progress: monitor.stop())
+    solutions = shears.replay(monitor).rows[0].solutions().values()
+    assert [check(each.project, each.schedule).feasible for each in solutions] == [True, True]
