@@ -31,9 +31,14 @@ def console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def print_error(message: str) -> None:
-    lines = "\n".join(printable(line) for line in message.split("\n"))
-    console(stderr=True).print(f"kwsp: {lines}", soft_wrap=True)
+def print_lines(*lines: str, stderr: bool = False) -> None:
+    """Print each line unwrapped, with its control characters spelled out."""
+    console(stderr=stderr).print("\n".join(map(printable, lines)), soft_wrap=True)
+
+
+def print_error(message: str | None) -> None:
+    if message is not None:
+        print_lines(*f"kwsp: {message}".split("\n"), stderr=True)
 
 
 @contextmanager

@@ -1,12 +1,11 @@
 """Re-planning's events and pins, as they are typed on the command line."""
 
 import csv
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from pydantic import ValidationError
 
+from kwsp.cli.inputs import reading
 from kwsp.db.examples import resolve
 from kwsp.db.files import load_plan
 from kwsp.db.formats.json_format import problems
@@ -26,14 +25,6 @@ from kwsp.replan.events import (
     typed_instant,
 )
 from kwsp.replan.replan import advanced
-
-
-@contextmanager
-def reading(flag: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{flag}: {error.message}") from None
 
 
 def plan_at(project: Project, file: str, plan_file: Path | None, now: str | None) -> Plan:

@@ -6,30 +6,17 @@ from importlib import import_module
 
 import typer
 
+from kwsp.cli.console import print_error
 from kwsp.cli.destinations import guarded
 from kwsp.cli.streams import prepare_streams
-from kwsp.errors import KwspError
+from kwsp.db.examples import EXAMPLES
+from kwsp.errors import InputError, KwspError, suggestion
 
-# Each is a module of this package with a function `command`. Only the one that runs is imported.
-COMMANDS = {
-    "open": "workbench",
-    "simulate": "simulate",
-    "replay": "replay",
-    "tune": "tune",
-    "sweep": "sweep",
-    "robustness": "robustness",
-    "improve": "improve",
-    "solve": "solve",
-    "exact": "exact",
-    "check": "check",
-    "convert": "convert",
-    "template": "template",
-    "import-orders": "import_orders",
-    "replan": "replan",
-    "promise": "promise",
-    "export": "export",
-    "plan": "plan",
-}
+# Each is a module of kwsp.cli.commands with a function `command`. Only the one that runs is imported.
+COMMANDS = (
+    *("open", "simulate", "replay", "tune", "sweep", "robustness", "improve", "solve", "exact", "check"),
+    *("convert", "template", "import-orders", "replan", "promise", "export", "plan"),
+)
 _SCHEDULING = ("simulate", "tune", "sweep", "improve", "solve", "exact", "replan")
 _INTERRUPTED = 130
 
@@ -41,8 +28,6 @@ def main() -> None:
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
-    from kwsp.cli.console import print_error
-
     try:
         try:
             _dispatch(arguments)
@@ -89,13 +74,8 @@ def _dispatch(arguments: list[str]) -> None:
 
 
 def _refuse_mistyped_command(word: str) -> None:
-    from kwsp.errors import InputError, suggestion
-
-    if word.isalpha() and not os.path.exists(word) and (hint := suggestion(word, COMMANDS)):
-        from kwsp.db.examples import EXAMPLES
-
-        if word not in EXAMPLES:
-            raise InputError(f'There is no command or file "{word}".{hint}')
+    if word.isalpha() and word not in EXAMPLES and not os.path.exists(word) and (hint := suggestion(word, COMMANDS)):
+        raise InputError(f'There is no command or file "{word}".{hint}')
 
 
 def _application(names: list[str]) -> typer.Typer:
@@ -111,6 +91,6 @@ def _application(names: list[str]) -> typer.Typer:
         """A workbench for production scheduling. `kwsp` or `kwsp FILE` opens it; the commands serve scripts."""
 
     for name in names:
-        command = import_module(f"kwsp.cli.{COMMANDS[name]}").command
+        command = import_module(f"kwsp.cli.commands.{name.replace('-', '_')}").command
         application.command(name)(guarded(command) if name in _SCHEDULING else command)
     return application

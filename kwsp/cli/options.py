@@ -21,3 +21,25 @@ Out = Annotated[Path | None, Option("--out", metavar="SCHEDULE.json", help="Writ
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Ascii = Annotated[bool, Option("--ascii", envvar="KWSP_ASCII", help="Draw with ASCII characters only.")]
 Plugins = Annotated[list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file with procedures.")]
+Rule = Annotated[
+    str | None,
+    Option(
+        "--rule",
+        metavar="NAME",
+        help="For every group: fifo, spt, lpt, wspt, edd, slack, cr, mwkr, mopnr, atcs, least-changeover, H1…H6, "
+        "a plug-in or a formula.",
+    ),
+]
+TransferSize = Annotated[
+    str | None, Option("--transfer", metavar="lot|N", help="Move lots whole, or N items at a time.")
+]
+ClusterAddress = Annotated[
+    str | None, Option("--cluster", metavar="ADDRESS", help="Send the simulations to the Dask scheduler there.")
+]
+SaveControl = Annotated[
+    Path | None, Option("--save-control", metavar="C.json", help="Write the best control algorithm to this file.")
+]
+PlanFile = Annotated[
+    Path | None, Argument(metavar="[PLAN]", help="A schedule file. By default, the plan that a workspace has adopted.")
+]
+Now = Annotated[str | None, Option("--now", metavar="WHEN", help="What starts before this has happened.")]

@@ -6,7 +6,7 @@ from pathlib import Path
 from rich.columns import Columns
 from rich.text import Text
 
-from kwsp.cli.console import console
+from kwsp.cli.console import console, print_lines
 from kwsp.db.files import save_schedule, schedule_json
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -30,7 +30,7 @@ def deliver(
         else:
             _print(project, schedule, ascii_only)
     if out is not None and not as_json:
-        console().print(f"Schedule written to {printable(str(out))}", soft_wrap=True)
+        print_lines(f"Schedule written to {out}")
 
 
 def _print(project: Project, schedule: Schedule, ascii_only: bool) -> None:

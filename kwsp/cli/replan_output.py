@@ -4,10 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from rich.table import Table
-from rich.text import Text
-
-from kwsp.cli.console import console
+from kwsp.cli.console import console, print_lines
 from kwsp.cli.output import deliver
 from kwsp.db.files import save, save_schedule
 from kwsp.db.formats.schedule_json import schedule_document
@@ -24,7 +21,7 @@ from kwsp.report.replanning import (
     progress_line,
     summary,
 )
-from kwsp.report.text import printable
+from kwsp.report.tuning.text import plain_table
 
 _MOST_ROWS = 12
 
@@ -49,28 +46,18 @@ def deliver_replanned(
         return
     deliver(result.project, result.plan, ascii_only=ascii_only)
     clock, changes = Clock(result.project), result.changes
-    print_rows(MOVE_HEADINGS, [move_cells(move, clock) for move in changes.moved[:_MOST_ROWS]], len(changes.moved))
+    _print_rows(MOVE_HEADINGS, [move_cells(move, clock) for move in changes.moved[:_MOST_ROWS]], len(changes.moved))
     print_orders(result)
-    print_lines(["", progress_line(result.plan, clock), *summary(result), *written])
+    print_lines("", progress_line(result.plan, clock), *summary(result), *written)
 
 
 def print_orders(result: Replanned) -> None:
     clock, orders = Clock(result.project), result.changes.orders
-    print_rows(ORDER_HEADINGS, [order_cells(change, clock) for change in orders[:_MOST_ROWS]], len(orders))
+    _print_rows(ORDER_HEADINGS, [order_cells(change, clock) for change in orders[:_MOST_ROWS]], len(orders))
 
 
-def print_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> None:
-    if not rows:
-        return
-    table = Table(box=None, pad_edge=False, padding=(0, 1))
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
-    for cells in rows:
-        table.add_row(*(Text(printable(cell)) for cell in cells))
-    console().print("", table)
+def _print_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> None:
+    if rows:
+        console().print("", plain_table(headings, rows, words=range(len(headings))))
     if total > len(rows):
-        print_lines([f"and {total - len(rows):,} more; --json lists them all"])
-
-
-def print_lines(lines: Sequence[str]) -> None:
-    console().print("\n".join(map(printable, lines)), soft_wrap=True)
+        print_lines(f"and {total - len(rows):,} more; --json lists them all")

@@ -300,7 +300,7 @@ def test_an_example_opens_on_its_chart_and_a_plant_file_on_load_planning():
 
 def test_the_menu_needs_no_heavy_library():
     code = (
-        "import sys, kwsp.cli.workbench, kwsp.screens.shell.app, kwsp.screens.cards.plant.start;"
+        "import sys, kwsp.cli.commands.open, kwsp.screens.shell.app, kwsp.screens.cards.plant.start;"
         "print(sorted({'numpy', 'numba', 'scipy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from kwsp.cli.console import print_lines
 from kwsp.cli.options import Ascii, File, ScheduleFile
 
 
@@ -23,16 +24,14 @@ def command(
     ascii_only: Ascii = False,
 ) -> None:
     """Write a schedule for the shop floor. One that breaks a rule is refused."""
-    from kwsp.cli.console import console
     from kwsp.db.examples import resolve
     from kwsp.db.files import load, load_plan
     from kwsp.db.paths import expanded
     from kwsp.report.exports.export import export, refuse_overwriting
-    from kwsp.report.text import printable
 
     for path in out:
         refuse_overwriting(expanded(path).absolute(), resolve(file).absolute())
     project, plan = load(file), load_plan(schedule)
     for path in out:
         export(project, plan, path, width, ascii_only)
-        console().print(printable(f"Wrote {path}."), soft_wrap=True)
+        print_lines(f"Wrote {path}.")

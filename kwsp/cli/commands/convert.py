@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from kwsp.cli.console import print_lines
 from kwsp.cli.options import File, Json, ObjectiveName
 from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
 
@@ -30,7 +31,7 @@ def command(
 
     A plant file for load planning goes between .json and .kwsp.
     """
-    from kwsp.cli.console import console
+    from kwsp.cli.inputs import reading
     from kwsp.db.files import load, project_document, save
     from kwsp.db.formats.json_format import OtherKindError, json_text
     from kwsp.db.formats.project_json import far_enough
@@ -39,7 +40,6 @@ def command(
     from kwsp.model.objective import with_objective
     from kwsp.model.time.calendar import has_calendar
     from kwsp.model.time.clock import Clock
-    from kwsp.report.text import printable
 
     if out is None and not as_json:
         raise InputError("Name the new file with --out, or print the project with --json.")
@@ -53,10 +53,8 @@ def command(
     clock, is_json = Clock(project), out is not None and out.suffix.lower() == ".json"
     if until is not None and not (is_json or as_json):
         raise InputError("--until applies only to JSON; the other formats keep shifts as shifts.")
-    try:
+    with reading("--until"):
         end = None if until is None else clock.parse_instant(until, end_of_day=True)
-    except InputError as error:
-        raise InputError(f"--until: {error.message}") from None
     if out is not None:
         save(project, out, until=end)
     if as_json:
@@ -67,14 +65,12 @@ def command(
     if is_json and has_calendar(project):
         last = clock.format_instant(far_enough(project) if end is None else end)
         lines.append(f"For other programs, shifts and holidays are also written out as downtime until {last}.")
-    console().print("\n".join(map(printable, lines)), soft_wrap=True)
+    print_lines(*lines)
 
 
 def _convert_plant(file: str, out: Path | None, as_json: bool) -> None:
-    from kwsp.cli.console import console
     from kwsp.db.formats.json_format import json_text
     from kwsp.db.formats.plant_file import load_plant, plant_document, save_plant
-    from kwsp.report.text import printable
 
     plant = load_plant(file)
     if out is not None:
@@ -82,4 +78,4 @@ def _convert_plant(file: str, out: Path | None, as_json: bool) -> None:
     if as_json:
         print(json_text(plant_document(plant)), end="")
     else:
-        console().print(printable(f"Written to {out}: a plant for load planning."), soft_wrap=True)
+        print_lines(f"Written to {out}: a plant for load planning.")

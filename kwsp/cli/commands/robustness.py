@@ -7,9 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from kwsp.cli import options
-from kwsp.cli.console import console, watching
-from kwsp.cli.search_options import ClusterAddress, chosen_control, open_project, tell_trouble
-from kwsp.cli.simulate import TransferSize
+from kwsp.cli.console import console, print_error, watching
 from kwsp.search.progress import Budget
 
 Controls = Annotated[list[Path] | None, Option("--control", metavar="C.json", help="An algorithm to test. Repeatable.")]
@@ -40,7 +38,7 @@ def command(
     file: options.File,
     control_files: Controls = None,
     rules: Rules = None,
-    transfer: TransferSize = None,
+    transfer: options.TransferSize = None,
     spreads: Spreads = None,
     breakdowns: Failures = None,
     scenarios: Scenarios = None,
@@ -48,7 +46,7 @@ def command(
     objective: options.ObjectiveName = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    cluster: ClusterAddress = None,
+    cluster: options.ClusterAddress = None,
     plugin_files: options.Plugins = None,
     as_json: options.Json = False,
     ascii_only: options.Ascii = False,
@@ -58,6 +56,7 @@ def command(
     Shows the objective's mean and 90th percentile, and each order's chance of being on time. By default it tests
     fifo under a spread of 10%.
     """
+    from kwsp.cli.inputs import chosen_control, open_project
     from kwsp.report.tuning.robustness import on_time_table, robustness_document, summary
     from kwsp.tuning.disturbances import DEFAULT_SPREAD, parse_disturbances
     from kwsp.tuning.robustness import assess
@@ -74,7 +73,7 @@ def command(
     disturbances = parse_disturbances(project, spreads or ([] if breakdowns else [DEFAULT_SPREAD]), breakdowns or [])
     with watching() as monitor:
         result = assess(project, controls, disturbances, budget, monitor, cluster)
-    tell_trouble(result.trouble)
+    print_error(result.trouble)
     if as_json:
         print(json.dumps(robustness_document(result)))
     else:

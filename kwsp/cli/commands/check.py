@@ -4,16 +4,16 @@ import json
 
 from typer import Exit
 
+from kwsp.cli.console import print_lines
 from kwsp.cli.options import File, Json, ObjectiveName, ScheduleFile
 
 
 def command(file: File, schedule: ScheduleFile, objective: ObjectiveName = None, as_json: Json = False) -> None:
     """Verify and measure a schedule from anywhere. The exit status is 1 if it breaks a rule."""
     from kwsp.checker.check import MOST_FAULTS, check
-    from kwsp.cli.console import console
     from kwsp.db.files import load, load_schedule
     from kwsp.model.objective import Objective
-    from kwsp.report.text import figure, printable
+    from kwsp.report.text import figure
 
     project = load(file)
     goal = Objective.parse(project.objective if objective is None else objective)
@@ -30,6 +30,6 @@ def command(file: File, schedule: ScheduleFile, objective: ObjectiveName = None,
         count = len(verdict.faults)
         amount = "1 fault" if count == 1 else f"{count}{' or more' if count == MOST_FAULTS else ''} faults"
         lines = [f"{schedule} is not a valid schedule for {file}: {amount}.", *(f"  {x}" for x in verdict.faults)]
-        console().print("\n".join(map(printable, lines)), soft_wrap=True)
+        print_lines(*lines)
     if not verdict.feasible:
         raise Exit(1)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from kwsp.cli.options import ControlFile, File, Json, Plugins
-from kwsp.cli.replan import Now, PlanFile, chosen_control
+from kwsp.cli.console import print_lines, watching
+from kwsp.cli.options import ControlFile, File, Json, Now, PlanFile, Plugins
 
 
 def command(
@@ -21,19 +21,19 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Say when a new order could be ready, and whom it would delay. Nothing is changed."""
-    from kwsp.cli.console import watching
-    from kwsp.cli.event_flags import EventReader, plan_at, reading
-    from kwsp.cli.replan_output import print_lines, print_orders
-    from kwsp.db.files import load
+    from kwsp.cli.event_flags import EventReader, plan_at
+    from kwsp.cli.inputs import chosen_control, open_project, reading
+    from kwsp.cli.replan_output import print_orders
     from kwsp.replan.promise import free_name, promise
     from kwsp.report.replanning import changes_document, offer_lines
 
-    project = load(file)
+    project = open_project(file, None, plugin_files)
     plan = plan_at(project, file, plan_file, now)
     with reading("The new order"):
         order = EventReader(project, plan).order(free_name(project, "new order"), technology, quantity, due)
+    control = chosen_control(project, control_file) if control_file else None
     with watching() as monitor:
-        offers = promise(project, plan, order, chosen_control(control_file, None, plugin_files), monitor)
+        offers = promise(project, plan, order, control, monitor)
     if as_json:
         documents = [
             {
@@ -45,6 +45,6 @@ def command(
         ]
         print(json.dumps({"offers": documents}))
         return
-    print_lines([line for offer in offers for line in offer_lines(offer, order)])
+    print_lines(*(line for offer in offers for line in offer_lines(offer, order)))
     if offers[0].result.changes.delayed:
         print_orders(offers[0].result)

@@ -1,24 +1,15 @@
 """kwsp replan"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Option
 
-from kwsp.cli.options import Ascii, ControlFile, File, Json, ObjectiveName, Out, Plugins
-from kwsp.cli.simulate import with_rule
+from kwsp.cli.console import watching
+from kwsp.cli.options import Ascii, ControlFile, File, Json, Now, ObjectiveName, Out, PlanFile, Plugins
 from kwsp.errors import InputError
 
-if TYPE_CHECKING:
-    from kwsp.model.control import Control
-    from kwsp.model.plan import Plan
-    from kwsp.model.project import Project
-
 Texts = list[str] | None
-PlanFile = Annotated[
-    Path | None, Argument(metavar="[PLAN]", help="A schedule file. By default, the plan that a workspace has adopted.")
-]
-Now = Annotated[str | None, Option("--now", metavar="WHEN", help="What starts before this has happened.")]
 Breakdowns = Annotated[
     Texts, Option("--breakdown", metavar="MACHINE,FROM,END", help="A machine stops. FROM may be now, and END +4h.")
 ]
@@ -67,49 +58,27 @@ def command(
 
     Runs that are done, started or pinned stay. The flags for events and pins may be repeated.
     """
-    from kwsp.cli.console import watching
-    from kwsp.cli.event_flags import EventReader, plan_at, reading
+    from kwsp.cli.event_flags import EventReader, plan_at
+    from kwsp.cli.inputs import chosen_control, open_project, reading
     from kwsp.cli.replan_output import deliver_replanned
-    from kwsp.db.files import load
-    from kwsp.model.objective import with_objective
     from kwsp.replan.replan import replan
 
-    project = with_objective(load(file), objective)
-    plan = _repinned(project, plan_at(project, file, plan_file, now), pins, unpins)
+    project = open_project(file, objective, plugin_files)
+    plan = plan_at(project, file, plan_file, now)
     reader, events = EventReader(project, plan), []
-    for flag, texts in {"breakdown": breakdowns, "late": lates, "cancel": cancels, "rush": rushes}.items():
-        for text in texts or ():
-            with reading(f"--{flag} {text}"):
-                events.append(getattr(reader, flag)(text))
-    if events and out is not None and new_project is None:
-        raise InputError("Events change the project, and the new plan fits only that one. Add --save-project FILE.")
-    control = chosen_control(control_file, rule, plugin_files)
-    with watching() as monitor:
-        result = replan(project, plan, events, control, method or ("afresh" if control else "best"), monitor)
-    deliver_replanned(result, out, new_project, as_json, ascii_only)
-
-
-def chosen_control(control_file: Path | None, rule: str | None, plugin_files: list[Path] | None) -> "Control | None":
-    from kwsp import plugins
-    from kwsp.db.files import load_control
-    from kwsp.model.control import Control
-
-    for path in plugin_files or ():
-        plugins.load_file(path)
-    control = load_control(control_file) if control_file else None
-    if rule is None:
-        return control
-    return with_rule(control or Control(), rule)
-
-
-def _repinned(project: "Project", plan: "Plan", pins: Texts, unpins: Texts) -> "Plan":
-    from kwsp.cli.event_flags import EventReader, reading
-
-    reader = EventReader(project, plan)
     for text in unpins or ():
         with reading(f"--unpin {text}"):
             plan = plan.without_pin(reader.pin(text))
     for text in pins or ():
         with reading(f"--pin {text}"):
             plan = plan.with_pin(reader.pin(text))
-    return plan
+    for flag, texts in {"breakdown": breakdowns, "late": lates, "cancel": cancels, "rush": rushes}.items():
+        for text in texts or ():
+            with reading(f"--{flag} {text}"):
+                events.append(getattr(reader, flag)(text))
+    if events and out is not None and new_project is None:
+        raise InputError("Events change the project, and the new plan fits only that one. Add --save-project FILE.")
+    control = chosen_control(project, control_file, rule) if control_file or rule is not None else None
+    with watching() as monitor:
+        result = replan(project, plan, events, control, method or ("afresh" if control else "best"), monitor)
+    deliver_replanned(result, out, new_project, as_json, ascii_only)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
+from kwsp.cli.console import print_lines
 from kwsp.db.paths import expanded
 from kwsp.errors import InputError
 
@@ -16,13 +17,11 @@ def command(
     ] = Path("template.xlsx"),
 ) -> None:
     """Write a workbook to fill in: a small project, and a guide to every column."""
-    from kwsp.cli.console import console
     from kwsp.db.sheets.template import write_template
-    from kwsp.report.text import printable
 
     out = expanded(out)
     # It may have been filled in since.
     if os.path.exists(out) and not (out.is_dir() and not os.listdir(out)):
         raise InputError(f"{out} exists already. Give another name with --out.")
     write_template(out)
-    console().print(printable(f"Wrote {out}. Fill it in, then run: kwsp simulate {out}"), soft_wrap=True)
+    print_lines(f"Wrote {out}. Fill it in, then run: kwsp simulate {out}")

@@ -7,11 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from kwsp.cli import options
-from kwsp.cli.console import console, watching
-from kwsp.cli.search_options import ClusterAddress, SaveControl, chosen_control, open_project, tell_trouble
-from kwsp.cli.simulate import Rule, TransferSize
+from kwsp.cli.console import console, print_error, print_lines, watching
 from kwsp.errors import InputError
-from kwsp.report.text import printable
 from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
@@ -55,8 +52,8 @@ def command(
     list_parameters: ListParameters = False,
     hold_out: HoldOut = None,
     control_file: options.ControlFile = None,
-    rule: Rule = None,
-    transfer: TransferSize = None,
+    rule: options.Rule = None,
+    transfer: options.TransferSize = None,
     objective: options.ObjectiveName = None,
     first: First = None,
     keep: Keep = None,
@@ -67,9 +64,9 @@ def command(
     target: Target = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    cluster: ClusterAddress = None,
+    cluster: options.ClusterAddress = None,
     plugin_files: options.Plugins = None,
-    save_control: SaveControl = None,
+    save_control: options.SaveControl = None,
     out: options.Out = None,
     as_json: options.Json = False,
     ascii_only: options.Ascii = False,
@@ -79,6 +76,7 @@ def command(
     It runs for 10 s unless told otherwise; Ctrl-C keeps the best so far. --control, --rule and --transfer give the
     algorithm to start from. --out and --json give the schedule of the first FILE.
     """
+    from kwsp.cli.inputs import chosen_control, open_project
     from kwsp.tuning.evol import Evol, parse_pairs
     from kwsp.tuning.search import Evolution
     from kwsp.tuning.tune import Book, TuningRequest, tune
@@ -101,7 +99,7 @@ def command(
     )
     with watching() as monitor:
         tuned = tune(request, budget, monitor)
-    tell_trouble(tuned.trouble)
+    print_error(tuned.trouble)
     try:
         _save(tuned, save_control, out)
     finally:
@@ -109,7 +107,7 @@ def command(
         _print(tuned, as_json, ascii_only)
     for what, path in (("Control algorithm", save_control), ("Schedule", out)):
         if path is not None and not as_json:
-            console().print(f"{what} written to {printable(str(path))}", soft_wrap=True)
+            print_lines(f"{what} written to {path}")
 
 
 def _short_names(files: list[str]) -> list[str]:

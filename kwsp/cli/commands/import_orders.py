@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from kwsp.cli.console import print_lines
 from kwsp.cli.options import File, Json
 from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
 from kwsp.db.paths import same_file
@@ -69,11 +70,9 @@ def command(
 def _print_preview(result: "OrderImport", out: Path | None) -> None:
     from rich.cells import cell_len, set_cell_size
 
-    from kwsp.cli.console import console
     from kwsp.db.sheets.layout import ORDERS
     from kwsp.model.time.clock import Clock
     from kwsp.report.order_import import cell_text, outcome, reading
-    from kwsp.report.text import printable
 
     clock = Clock(result.project)
     columns = [each for each in ORDERS.columns if each.field in result.header.fields]
@@ -83,8 +82,8 @@ def _print_preview(result: "OrderImport", out: Path | None) -> None:
     rows = [[each.kind, *(cell_text(each, column, clock) for column in columns)] for each in changes[:_ROWS_SHOWN]]
     rows = [["", *(column.title for column in columns)], *rows] if rows else []
     widths = [max(map(cell_len, cells)) for cells in zip(*rows, strict=True)]
-    lines = [printable(result.place), *reading(result), ""]
+    lines = [result.place, *reading(result), ""]
     lines += ["  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows]
     lines += [f"and {len(changes) - _ROWS_SHOWN:,} more; --json lists all"] if len(changes) > _ROWS_SHOWN else []
-    ending = printable(f"Wrote {out}.") if out else "This was a preview. Add --out PROJECT to write the result."
-    console().print("\n".join([*lines, *[""] * bool(rows), outcome(result), ending]), soft_wrap=True)
+    ending = f"Wrote {out}." if out else "This was a preview. Add --out PROJECT to write the result."
+    print_lines(*lines, *[""] * bool(rows), outcome(result), ending)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from kwsp.cli import options
+from kwsp.cli.console import watching
 
 Neighbourhood = Annotated[
     str, Option("--neighbourhood", metavar="NAME", help="auto, swap, insertion, critical, machine or lot.")
@@ -28,15 +29,14 @@ def command(
 ) -> None:
     """Improve a schedule by local search (10 s by default). Lot sizes stay. Ctrl-C keeps the best so far."""
     from kwsp.checker.check import check
-    from kwsp.cli.console import watching
+    from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
-    from kwsp.db.files import load, load_plan
+    from kwsp.db.files import load_plan
     from kwsp.localopt.improve import improve
-    from kwsp.model.objective import with_objective
     from kwsp.search.progress import Budget
 
     budget = Budget(seconds, evaluations, workers, seed)
-    project, start = with_objective(load(file), objective), load_plan(schedule_file)
+    project, start = open_project(file, objective), load_plan(schedule_file)
     with watching() as monitor:
         try:
             schedule = improve(project, start, neighbourhood, walk, budget, monitor)

@@ -1,6 +1,7 @@
 """`kwsp solve`: the best schedule that can be found in the time, with nothing to choose."""
 
 from kwsp.cli import options
+from kwsp.cli.console import watching
 
 
 def command(
@@ -15,16 +16,14 @@ def command(
     ascii_only: options.Ascii = False,
 ) -> None:
     """Find the best schedule in the time (10 s by default). Ctrl-C keeps the best so far."""
-    from kwsp.cli.console import watching
+    from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
-    from kwsp.db.files import load
-    from kwsp.model.objective import with_objective
     from kwsp.search.progress import Budget
     from kwsp.sim.simulate import simulate
     from kwsp.solver.solve import solve
 
     budget = Budget(seconds, evaluations, workers, seed)
-    project = with_objective(load(file), objective)
+    project = open_project(file, objective)
     with watching() as monitor:
         try:
             schedule = solve(project, budget, monitor)

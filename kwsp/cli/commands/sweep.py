@@ -7,11 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from kwsp.cli import options
-from kwsp.cli.console import console, watching
-from kwsp.cli.search_options import ClusterAddress, SaveControl, chosen_control, open_project, tell_trouble
-from kwsp.cli.simulate import Rule, TransferSize
+from kwsp.cli.console import console, print_error, print_lines, watching
 from kwsp.errors import InputError
-from kwsp.report.text import printable
 from kwsp.search.progress import Budget
 
 if TYPE_CHECKING:
@@ -28,15 +25,15 @@ def command(
     file: options.File,
     vary: Vary = None,
     control_file: options.ControlFile = None,
-    rule: Rule = None,
-    transfer: TransferSize = None,
+    rule: options.Rule = None,
+    transfer: options.TransferSize = None,
     objective: options.ObjectiveName = None,
     seconds: options.Seconds = None,
     workers: options.Workers = None,
-    cluster: ClusterAddress = None,
+    cluster: options.ClusterAddress = None,
     plugin_files: options.Plugins = None,
     export: Export = None,
-    save_control: SaveControl = None,
+    save_control: options.SaveControl = None,
     out: options.Out = None,
     as_json: options.Json = False,
     ascii_only: options.Ascii = False,
@@ -47,6 +44,7 @@ def command(
 
     `kwsp tune FILE --list-parameters` lists the paths. --out and --save-control write the best cell.
     """
+    from kwsp.cli.inputs import chosen_control, open_project
     from kwsp.report.tuning.sweep import HeatMap, SweepTable, best_in_words, check_export_name, sweep_document
     from kwsp.report.tuning.text import line
     from kwsp.tuning.sweep import sweep
@@ -59,7 +57,7 @@ def command(
     start = chosen_control(project, control_file, rule, transfer)
     with watching() as monitor:
         result = sweep(project, start, vary, Budget(seconds, workers=workers), monitor, cluster)
-    tell_trouble(result.trouble)
+    print_error(result.trouble)
     if as_json:
         print(json.dumps(sweep_document(result)))
     else:
@@ -67,7 +65,7 @@ def command(
         console().print(SweepTable(result), "", HeatMap(result, ascii_only), "", best, sep="\n")
     _save(result, export, save_control, out)
     for path in () if as_json else filter(None, (export, save_control, out)):
-        console().print(f"Wrote {printable(str(path))}", soft_wrap=True)
+        print_lines(f"Wrote {path}")
 
 
 def _save(result: "Sweep", table_path: Path | None, control_path: Path | None, schedule_path: Path | None) -> None:

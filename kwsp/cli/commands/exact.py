@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
+from kwsp.cli.console import print_lines, watching
 from kwsp.cli.options import Ascii, Evaluations, File, Json, ObjectiveName, Out, Seconds, Seed, Workers
 
 Paper = Annotated[bool, Option("--paper", help="Use the 1984 algorithm. Each of the next five flags implies this.")]
@@ -39,14 +40,11 @@ def command(
     ascii_only: Ascii = False,
 ) -> None:
     """Prove the best schedule for parallel machines. After 60 s, or --time, give the best so far and a bound."""
-    from kwsp.cli.console import console, watching
+    from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
-    from kwsp.db.files import load
     from kwsp.exact.paper import PaperSettings
     from kwsp.exact.solve import DEFAULT_MEGABYTES, DEFAULT_SECONDS, solve_exactly
-    from kwsp.model.objective import with_objective
     from kwsp.report.exact import states_in_words, verdict
-    from kwsp.report.text import printable
     from kwsp.search.progress import Budget
 
     budget = Budget(DEFAULT_SECONDS if seconds is None and evaluations is None else seconds, evaluations, workers, seed)
@@ -54,10 +52,9 @@ def command(
     if paper or selection or states_per_stage is not None or no_exhaustion or no_dominance or no_sounding:
         rules = (not no_exhaustion, not no_dominance, not no_sounding)
         settings = PaperSettings(selection or "least-bound", states_per_stage, *rules)
-    project = with_objective(load(file), objective)
+    project = open_project(file, objective)
     with watching() as monitor:
         megabytes = DEFAULT_MEGABYTES if memory is None else memory
         outcome = solve_exactly(project, budget, monitor, paper=settings, megabytes=megabytes)
     deliver(project, outcome.schedule, out=out, as_json=as_json, ascii_only=ascii_only)
-    for words in (states_in_words(outcome), verdict(outcome)):
-        console(stderr=as_json).print(printable(words), soft_wrap=True)
+    print_lines(states_in_words(outcome), verdict(outcome), stderr=as_json)
