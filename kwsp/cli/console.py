@@ -1,4 +1,4 @@
-"""Results go to standard output; progress and errors go to standard error."""
+"""Printing: results go to standard output, and progress and errors to standard error."""
 
 import _thread
 import math
@@ -72,7 +72,7 @@ def watching(seconds: float | None = None) -> Iterator[Monitor]:
 
 
 def _watch_compiler(monitor: Monitor, ended: threading.Event) -> None:
-    """The compiler takes a minute, says nothing and never looks at the monitor: speak for it, and interrupt it."""
+    """Report that the compiler is at work, and interrupt it on a stop, since it never looks at the monitor."""
     from kwsp.jit.kernel import is_compiling
 
     idle_at = time.monotonic()

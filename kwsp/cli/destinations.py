@@ -1,4 +1,4 @@
-"""Before a scheduling command spends any time: can its files be written, and would one destroy another?"""
+"""The check, before a search starts, that a command's files can be written and would overwrite no input."""
 
 from collections.abc import Callable
 from functools import wraps

@@ -46,7 +46,7 @@ def plan_at(project: Project, file: str, plan_file: Path | None, now: str | None
 
 
 class EventReader:
-    """Each flag's value is a comma-separated list; a name that has a comma goes in double quotes."""
+    """A parser of the flags for events and pins. Commas separate values; a name with a comma is quoted."""
 
     def __init__(self, project: Project, plan: Plan) -> None:
         self.project, self.plan, self.clock = project, plan, Clock(project)

@@ -1,4 +1,4 @@
-"""Finds the command that was asked for, runs it, and turns every failure into a message and an exit status."""
+"""The entry point. It runs the command asked for, and turns every failure into a message and an exit status."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""How every scheduling command hands over its result."""
+"""Saving and printing the schedule that a command has made."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""How the result of re-planning is saved and printed."""
+"""Saving and printing the result of re-planning."""
 
 import json
 from collections.abc import Sequence

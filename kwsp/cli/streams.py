@@ -9,7 +9,7 @@ from kwsp.errors import InputError
 
 
 class _Outlet(io.FileIO):
-    """When the reader has gone, as `head` does, the command still writes its files and gives its true status."""
+    """An output file that ignores a closed pipe, as after `head`, so that the command still finishes."""
 
     _failed = False
 

@@ -1,4 +1,4 @@
-"""EVOL against idle time on several shops. The paper prints no instances, so these are drawn from fixed seeds."""
+"""The replay of EVOL against idle time. The paper prints no instances, so the shops are drawn from fixed seeds."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -53,7 +53,7 @@ class Figures(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """The edges of the first cube and of the later ones, and the size of stage 0. Monte Carlo has only the first."""
+    """A column's settings: the edges of the first and later cubes, and the size of stage 0. Monte Carlo has `g0`."""
 
     g0: int
     g: int | None = None

@@ -73,7 +73,7 @@ def _beside_fifo(found: Solution) -> dict[str, Solution]:
 
 
 def _peak_bytes(project: Project, budget: Budget, settings: PaperSettings | None) -> int:
-    """From a run of its own, because tracing slows Python several times."""
+    """The peak memory, measured in a run of its own because tracing slows Python several times."""
     tracemalloc.start()
     try:
         solve_exactly(project, budget, paper=settings)

@@ -11,7 +11,7 @@ _NOT_LOADED = "This plug-in is not loaded. Start KWSP with --plugin FILE."
 
 
 def known_rule(priority: Priority) -> Rule:
-    """A stored algorithm stays readable when its plug-in is absent."""
+    """The priority's rule, or a stand-in if its plug-in is absent, so that a stored algorithm stays readable."""
     try:
         return rule_of(priority)
     except InputError:
@@ -34,7 +34,7 @@ def known_procedure(part: LotSize | LotTiming) -> Procedure:
 
 
 def used_parameters(part: LotSize | LotTiming) -> list[str]:
-    """A minimum size, once given, counts under every procedure: a remainder up to it leaves as one lot."""
+    """The parameters that matter. A minimum size always does: a remainder up to it leaves as one lot."""
     used = list(known_procedure(part).parameters)
     unlisted = isinstance(part, LotSize) and part.minimum is not None and "minimum" not in used
     return ["minimum", *used] if unlisted else used

@@ -1,4 +1,4 @@
-"""Where each machine's time went, and how late each order is."""
+"""The analysis of a schedule: where each machine's time went, and how late each order is."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from kwsp.report.text import printable
 
 
 class MachineTime(NamedTuple):
-    """The five times add up to the length of the chart."""
+    """A machine's time in each state. The five times add up to the length of the chart."""
 
     machine: str
     group: str
@@ -30,6 +30,8 @@ class MachineTime(NamedTuple):
 
 
 class OrderResult(NamedTuple):
+    """An order with its completion time."""
+
     order: Order
     end: int
 

@@ -6,9 +6,9 @@ from kwsp.model.time.clock import Clock
 
 
 def deadline_text(clock: Clock, instant: int, with_weekday: bool = False) -> str:
-    """An order that is due on the 3rd shows as `03 24:00`, since `04 00:00` would read as a day later."""
+    """A due date as text. One due on the 3rd shows as `03 24:00`, since `04 00:00` would read as a day later."""
     text = clock.format_instant(instant)
-    # A filter writes out every order's due date, and few of them need a second look.
+    # This runs for every order when a table is filtered, so the usual case returns early.
     if not (with_weekday or " 00:00" in text) or not clock.dated or instant > clock.last_instant:
         return text
     moment = clock.to_datetime(instant)

@@ -1,6 +1,6 @@
 """What the exact method found, in words."""
 
-from kwsp.exact.solve import Outcome
+from kwsp.exact.solve import ExactResult
 from kwsp.report.text import figure
 
 

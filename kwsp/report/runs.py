@@ -1,4 +1,4 @@
-"""Single runs: found by what the user types, and told in words."""
+"""Finding runs by what the user types, and describing a run in words."""
 
 from dataclasses import replace
 

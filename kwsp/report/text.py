@@ -1,4 +1,4 @@
-"""Users' text and numbers, made fit to show."""
+"""Functions that make users' text and numbers safe and short to show."""
 
 import math
 import re

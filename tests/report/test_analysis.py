@@ -4,7 +4,7 @@ from kwsp.model.control import Control
 from kwsp.report import analysis
 from kwsp.report.algorithm import brief, differences, weighted_sum
 from kwsp.report.charts.axis import Window
-from kwsp.report.charts.course import Course
+from kwsp.report.charts.course import ProcessCourse
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.runs import find_runs, held_up_by, run_details, wait_sentence
 from kwsp.report.summary import change
@@ -30,7 +30,7 @@ def test_lateness(timeline):
 
 
 def test_queues_tanks_and_events(timeline):
-    course = Course(timeline)
+    course = ProcessCourse(timeline)
     levels = {level.title: level for level in course.levels}
     assert course.events.tolist() == [0, 60, 80, 110, 120, 140, 150, 160, 210]
     assert [course.event_after(80, steps) for steps in (-1, 1, 99)] == [60, 110, 210]
@@ -62,7 +62,7 @@ def test_figures_agree_with_the_measures_and_the_tanks_hold(seed):
     assert sum(time.changeover for time in times) == schedule.measures["changeover_time"]
     assert all(min(time[2:]) >= 0 for time in times)
     assert sum(max(result.lateness, 0) for result in analysis.order_results(timeline)) == schedule.measures["tardiness"]
-    for level in Course(timeline).levels:
+    for level in ProcessCourse(timeline).levels:
         assert level.at(timeline.end) == 0
         assert level.kind != "tank" or level.peak <= level.capacity
 

@@ -5,7 +5,7 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.model.time.clock import Clock
 from kwsp.report.charts.axis import Window, ticks
-from kwsp.report.charts.bars import Look, paint
+from kwsp.report.charts.bars import ChartStyle, paint
 from kwsp.report.charts.gantt import gantt_lines
 from kwsp.report.charts.glyphs import ASCII, fitted
 from kwsp.report.charts.timeline import Timeline
@@ -18,7 +18,7 @@ def drawn(project, schedule, width, **options):
 
 
 def painted(timeline, row, window, **look):
-    return "".join(piece.text for piece in paint(timeline, row, window, Look(ASCII, **look)))
+    return "".join(piece.text for piece in paint(timeline, row, window, ChartStyle(ASCII, **look)))
 
 
 def test_every_state_has_its_own_character():

@@ -1,4 +1,4 @@
-"""kwsp check"""
+"""`kwsp check`: verify and measure a schedule."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""kwsp convert"""
+"""`kwsp convert`: write a project or a plant in another format."""
 
 from pathlib import Path
 from typing import Annotated

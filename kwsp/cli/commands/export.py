@@ -1,4 +1,4 @@
-"""`kwsp export`"""
+"""`kwsp export`: write a schedule for the shop floor."""
 
 from pathlib import Path
 from typing import Annotated

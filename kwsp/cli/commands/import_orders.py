@@ -1,4 +1,4 @@
-"""`kwsp import-orders`"""
+"""`kwsp import-orders`: read orders from a spreadsheet."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

@@ -1,4 +1,4 @@
-"""kwsp promise"""
+"""`kwsp promise`: the date by which a new order could be ready."""
 
 import json
 from typing import Annotated

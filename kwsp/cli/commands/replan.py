@@ -1,4 +1,4 @@
-"""kwsp replan"""
+"""`kwsp replan`: plan again after events."""
 
 from pathlib import Path
 from typing import Annotated, Literal

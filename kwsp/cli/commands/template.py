@@ -1,4 +1,4 @@
-"""`kwsp template`"""
+"""`kwsp template`: write a workbook to fill in."""
 
 import os
 from pathlib import Path

@@ -26,7 +26,7 @@ _CALENDAR_STEPS = (
 
 @dataclass(frozen=True)
 class Window:
-    """`width` cells of `scale` units of time each, from `origin`, within a chart that spans `begin` to `end`."""
+    """The part of a chart in view: `width` cells of `scale` time each, from `origin`, between `begin` and `end`."""
 
     origin: float
     scale: float

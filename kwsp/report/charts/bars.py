@@ -21,7 +21,7 @@ from kwsp.report.charts.glyphs import (
     Glyphs,
     fitted,
 )
-from kwsp.report.charts.timeline import END, START, Indices, Row, Timeline
+from kwsp.report.charts.timeline import END, START, ChartRow, Indices, Timeline
 from kwsp.report.text import printable
 
 CHANGEOVER, WORKING, BLOCKED, DOWN, IDLE, BRIEF = range(6)
@@ -31,8 +31,8 @@ _BARS_ALWAYS_COLOURED = 60
 
 
 @dataclass(frozen=True)
-class Look:
-    """How the rows are drawn, and what stands out."""
+class ChartStyle:
+    """How the rows are drawn: the glyphs, and which run has the cursor and which order is highlighted."""
 
     glyphs: Glyphs = UNICODE
     by_order: bool = False
@@ -52,8 +52,8 @@ def ink(colour: str | None, base: Style | None = None, reverse: bool = False, bo
     return (base or Style()) + Style(color=colour, reverse=reverse or None, bold=bold or None)
 
 
-def paint(timeline: Timeline, row: Row, window: Window, look: Look) -> list[Segment]:
-    """Exactly `window.width` cells."""
+def paint(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) -> list[Segment]:
+    """The row as exactly `window.width` cells."""
     states, runs, crowded = _cells(timeline, row, window, look)
     due = row.due if look.order is None or look.by_order else timeline.due(timeline.order_names[look.order])
     due_cell = -1 if due is None else window.cell(due)
@@ -75,7 +75,7 @@ def paint(timeline: Timeline, row: Row, window: Window, look: Look) -> list[Segm
     return segments
 
 
-def _cells(timeline: Timeline, row: Row, window: Window, look: Look) -> tuple[Indices, Indices, bool]:
+def _cells(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) -> tuple[Indices, Indices, bool]:
     """The state that fills most of each cell's working time, and the run working in it, and whether runs are merged."""
     edges = window.edges
     spent = row.time_in_states(edges)
@@ -105,7 +105,7 @@ def _cells(timeline: Timeline, row: Row, window: Window, look: Look) -> tuple[In
     return states, runs, crowded
 
 
-def _streaks(timeline: Timeline, visible: Indices, window: Window, look: Look) -> Indices:
+def _streaks(timeline: Timeline, visible: Indices, window: Window, look: ChartStyle) -> Indices:
     """In a crowded row, one order's runs in a row make one bar, known by the first of them.
 
     Where even those bars are only a cell or two wide, colours would be noise, and the row shows only how busy it is.
@@ -117,7 +117,7 @@ def _streaks(timeline: Timeline, visible: Indices, window: Window, look: Look) -
     return visible[begins][begins.cumsum() - 1] if legible else np.full(len(visible), _NO_RUN)
 
 
-def _standing_out(timeline: Timeline, visible: Indices, look: Look) -> list[Indices]:
+def _standing_out(timeline: Timeline, visible: Indices, look: ChartStyle) -> list[Indices]:
     lit = [] if look.order is None or look.by_order else [visible[timeline.order_of[visible] == look.order]]
     return lit + ([] if look.cursor is None else [visible[visible == look.cursor]])
 
@@ -145,7 +145,7 @@ def _mark_pauses(timeline: Timeline, states: Indices, working: Indices, window: 
             states[paused & (states == WORKING) & (machines == machine)] = DOWN
 
 
-def _filler(state: int, width: int, look: Look) -> Segment:
+def _filler(state: int, width: int, look: ChartStyle) -> Segment:
     glyphs = look.glyphs
     glyph = {CHANGEOVER: glyphs.changeover, BLOCKED: glyphs.blocked, DOWN: glyphs.down}.get(state, " ")
     colour = {CHANGEOVER: CHANGEOVER_COLOUR, BLOCKED: BLOCKED_COLOUR}.get(state, QUIET_COLOUR)
@@ -154,7 +154,7 @@ def _filler(state: int, width: int, look: Look) -> Segment:
     )
 
 
-def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, look: Look) -> list[Segment]:
+def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, look: ChartStyle) -> list[Segment]:
     glyphs = look.glyphs
     order = int(timeline.order_of[run]) if run != _NO_RUN else None
     chosen = run == look.cursor
@@ -178,7 +178,7 @@ def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, l
     return [Segment(fill * left, style), Segment(label, lettering), Segment(fill * (spare - left) + last, style)]
 
 
-def _label(timeline: Timeline, index: int, room: int, crowded: bool, look: Look) -> str:
+def _label(timeline: Timeline, index: int, room: int, crowded: bool, look: ChartStyle) -> str:
     """The fullest name that fits. A short bar gets none rather than a stump that could be another's name."""
     run = timeline.runs[index]
     if room < min(len(run.machine if look.by_order else run.order), _SHORTEST_CUT_LABEL):

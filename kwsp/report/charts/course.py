@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from kwsp.report.charts.axis import Window
-from kwsp.report.charts.timeline import BEGIN, END, LEAVE, START, Floats, Row, Timeline
+from kwsp.report.charts.timeline import BEGIN, END, LEAVE, START, ChartRow, Floats, Timeline
 from kwsp.report.text import figure, printable
 
 # A run's stay in a queue or a store: the run, from, until, and how much of it there is.
@@ -57,8 +57,8 @@ class Level:
         return np.array([values[begin : end + 1].max() if end > begin else values[begin] for begin, end in spans])
 
 
-class Course:
-    """Everything here follows from the schedule, so it serves the result of any method."""
+class ProcessCourse:
+    """The levels of all queues and stores, and the events. They follow from the schedule, whatever made it."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -122,7 +122,7 @@ class Course:
                 told.append(printable(wording.format(machine=run.machine, lot=self.timeline.part_name(run))))
         return told
 
-    def machine_state(self, row: Row, instant: int) -> tuple[str, str]:
+    def machine_state(self, row: ChartRow, instant: int) -> tuple[str, str]:
         """One of working, changeover, blocked, down and idle, and with what."""
         position = int(np.searchsorted(row.begins, instant, "right")) - 1
         down = row.working_time.is_down(instant)

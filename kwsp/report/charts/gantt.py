@@ -9,7 +9,7 @@ from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.report.charts.axis import Window, axis_lines
-from kwsp.report.charts.bars import Look, ink, paint
+from kwsp.report.charts.bars import ChartStyle, ink, paint
 from kwsp.report.charts.glyphs import (
     BLOCKED_COLOUR,
     CHANGEOVER_COLOUR,
@@ -18,7 +18,7 @@ from kwsp.report.charts.glyphs import (
     fitted,
     glyphs_for,
 )
-from kwsp.report.charts.timeline import Row, Timeline
+from kwsp.report.charts.timeline import ChartRow, Timeline
 from kwsp.report.text import printable
 
 _NARROWEST = 12
@@ -29,7 +29,7 @@ def gantt_lines(
 ) -> list[Text]:
     """The whole schedule, no line wider than `width`: the scale, a row for each machine or order, and a legend."""
     timeline = Timeline(project, schedule)
-    look = Look(glyphs_for(ascii_only), by_order)
+    look = ChartStyle(glyphs_for(ascii_only), by_order)
     rows = timeline.order_rows if by_order else timeline.machine_rows
     drawn_width = max(width, _NARROWEST)
     margin = margin_width([row.name for row in rows], drawn_width)
@@ -49,12 +49,12 @@ def margin_width(names: list[str], width: int) -> int:
     return min(max((cell_len(printable(name)) for name in set(names)), default=0), max(width // 4, 3), 28) + 1
 
 
-def row_name(row: Row, margin: int, look: Look, current: bool = False) -> Segment:
+def row_name(row: ChartRow, margin: int, look: ChartStyle, current: bool = False) -> Segment:
     name = fitted(row.name if current or not row.lane else "", margin - 1, look.glyphs)
     return Segment(name + (look.glyphs.pointer if current else " "), ink(None, look.base, bold=current))
 
 
-def scale_lines(timeline: Timeline, window: Window, look: Look) -> list[list[Segment]]:
+def scale_lines(timeline: Timeline, window: Window, look: ChartStyle) -> list[list[Segment]]:
     """The times, and the rule under them with the due dates: all of them, or the highlighted order's."""
     labels, rule = axis_lines(window, timeline.clock, look.glyphs)
     dues = timeline.dues
@@ -71,13 +71,13 @@ def scale_lines(timeline: Timeline, window: Window, look: Look) -> list[list[Seg
     return [[Segment(labels, quiet)], [*ruled, Segment(rule[reached:], quiet)]]
 
 
-def _landmarks(timeline: Timeline, look: Look) -> list[tuple[str, str, int]]:
+def _landmarks(timeline: Timeline, look: ChartStyle) -> list[tuple[str, str, int]]:
     now = timeline.schedule.now if isinstance(timeline.schedule, Plan) else None
     marks = ((look.glyphs.horizon, "horizon", timeline.project.horizon), (look.glyphs.now, "now", now))
     return [(glyph, name, instant) for glyph, name, instant in marks if instant]
 
 
-def legend(timeline: Timeline, look: Look, width: int) -> list[Segment]:
+def legend(timeline: Timeline, look: ChartStyle, width: int) -> list[Segment]:
     glyphs = look.glyphs
     entries: list[tuple[str, str, str | None]] = [
         (glyphs.working, "working", WORKING_COLOUR),

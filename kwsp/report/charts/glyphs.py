@@ -8,6 +8,8 @@ from kwsp.report.text import printable
 
 
 class Glyphs(NamedTuple):
+    """The characters that a chart is drawn with."""
+
     working: str
     last_working: str  # leaves a gap before the next run
     chosen: str

@@ -43,8 +43,8 @@ class MachineClock:
 
 
 @dataclass(eq=False)
-class Row:
-    """Runs that never overlap, in order of time: those of a machine, or one lane of an order."""
+class ChartRow:
+    """A row of a chart: runs that never overlap, in order of time. They are a machine's, or one lane of an order."""
 
     name: str
     runs: Indices
@@ -120,10 +120,12 @@ class Timeline:
             row.time_in_states(np.zeros(2))
 
     @cached_property
-    def machine_rows(self) -> list[Row]:
+    def machine_rows(self) -> list[ChartRow]:
         lines = zip(self.plant.machines.items(), self._split(self.machine_of, self.machine_names), strict=True)
         return [
-            Row(name, runs, self.times[runs], MachineClock(station.machine), changeovers=self._changeovers(name, runs))
+            ChartRow(
+                name, runs, self.times[runs], MachineClock(station.machine), changeovers=self._changeovers(name, runs)
+            )
             for (name, station), runs in lines
         ]
 
@@ -140,12 +142,12 @@ class Timeline:
         return self._split(self.order_of, self.order_names)
 
     @cached_property
-    def order_rows(self) -> list[Row]:
+    def order_rows(self) -> list[ChartRow]:
         """An order takes as many lanes as it has runs going on at once. Changeovers belong to machines."""
         times = self.times[:, [START, START, END, LEAVE]]
         always = MachineClock()
         return [
-            Row(name, lane, times[lane], always, number, self.due(name))
+            ChartRow(name, lane, times[lane], always, number, self.due(name))
             for name, runs in zip(self.order_names, self.order_runs, strict=True)
             for number, lane in enumerate(self._lanes(runs))
         ]

@@ -6,12 +6,14 @@ from kwsp.model.objective import MEASURES
 from kwsp.model.plan import Plan
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import OrderResult, order_results
-from kwsp.report.charts.timeline import Row, Timeline
+from kwsp.report.charts.timeline import ChartRow, Timeline
 
 _TIMES = {"makespan", "max_tardiness", "changeover_time", "idle_time"}
 
 
 class Measure(NamedTuple):
+    """A measure as the exports list it."""
+
     name: str
     value: float
     duration: str  # the value in hours and minutes, where it is a time and the project has dates
@@ -23,7 +25,7 @@ def title(timeline: Timeline) -> str:
 
 
 def now(timeline: Timeline) -> int:
-    """0 unless the schedule has been re-planned."""
+    """The time of re-planning, or 0 if the schedule has not been re-planned."""
     return timeline.schedule.now if isinstance(timeline.schedule, Plan) else 0
 
 
@@ -31,7 +33,7 @@ def progress(run: Run, instant: int) -> str:
     return "" if run.start >= instant else "done" if run.end <= instant else "started"
 
 
-def work_list(timeline: Timeline, row: Row) -> list[Run]:
+def work_list(timeline: Timeline, row: ChartRow) -> list[Run]:
     """What a machine still has to do, in order."""
     runs = (timeline.runs[index] for index in row.runs.tolist())
     return [run for run in runs if progress(run, now(timeline)) != "done"]

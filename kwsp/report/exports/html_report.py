@@ -14,7 +14,7 @@ from kwsp.report.charts.timeline import END, START, Timeline
 from kwsp.report.deadline import deadline_text
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, table, tag
-from kwsp.report.exports.svg_gantt import MOST_BARS, PATTERNS, WIDTH, Chart, legend
+from kwsp.report.exports.svg_gantt import MOST_BARS, PATTERNS, WIDTH, SvgGantt, legend
 from kwsp.report.summary import headline
 from kwsp.report.text import figure
 
@@ -33,7 +33,7 @@ def html_report(timeline: Timeline) -> str:
     body = [
         PATTERNS,
         _heading(timeline),
-        Chart(timeline, timeline.begin, timeline.end, late).svg(),
+        SvgGantt(timeline, timeline.begin, timeline.end, late).svg(),
         legend(),
         _late_orders(timeline),
         tag("div", _measures(timeline), _machines(timeline), class_="side-by-side"),
@@ -100,7 +100,7 @@ def _machines(timeline: Timeline) -> Markup:
 
 def _close_ups(timeline: Timeline, late: frozenset[str]) -> Markup:
     figures = [
-        tag("figure", tag("figcaption", caption), Chart(timeline, begin, end, late).svg())
+        tag("figure", tag("figcaption", caption), SvgGantt(timeline, begin, end, late).svg())
         for caption, begin, end in _stretches(timeline)
     ]
     return tag("section", tag("h2", "The chart in detail"), *figures, class_="page") if len(figures) > 1 else Markup()

@@ -1,4 +1,4 @@
-"""HTML built so that text is escaped unless it is itself markup."""
+"""Functions that build HTML, and escape all text that is not itself markup."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -7,7 +7,7 @@ from kwsp.report.text import printable
 
 
 class Markup(str):
-    """Made only by this module's functions, or from a constant."""
+    """Text that is safe as HTML. It is made only by this module's functions, or from a constant."""
 
 
 def joined(children: Iterable[object]) -> Markup:

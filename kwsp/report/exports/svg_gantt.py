@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from kwsp.report.charts.axis import Window, ticks
 from kwsp.report.charts.glyphs import ORDER_COLOURS, fitted
-from kwsp.report.charts.timeline import Row, Timeline
+from kwsp.report.charts.timeline import ChartRow, Timeline
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, joined, tag
 from kwsp.report.runs import run_sentence
@@ -49,7 +49,9 @@ def legend() -> Markup:
 
 
 @dataclass
-class Chart:
+class SvgGantt:
+    """The chart from `begin` to `end`. The orders named in `late` are marked."""
+
     timeline: Timeline
     begin: float
     end: float
@@ -66,7 +68,7 @@ class Chart:
         rows = self.timeline.machine_rows
         return joined(self._picture(rows[at : at + _ROWS_ON_A_PAGE]) for at in range(0, len(rows), _ROWS_ON_A_PAGE))
 
-    def _picture(self, rows: list[Row]) -> Markup:
+    def _picture(self, rows: list[ChartRow]) -> Markup:
         in_view = [np.flatnonzero((row.begins <= self.end) & (row.leaves >= self.begin)) for row in rows]
         is_crowded = len(self.timeline.runs) > MOST_BARS
         height = _SCALE + _ROW * len(rows)
@@ -103,25 +105,25 @@ class Chart:
                 "line", tag("title", "Re-planned"), class_="now", x1=self._x(now), x2=self._x(now), y1=14, y2=height
             )
 
-    def _stops(self, row: Row, begin: float, end: float) -> list[list[float]]:
+    def _stops(self, row: ChartRow, begin: float, end: float) -> list[list[float]]:
         """The row's downtime within a span, without the stops that are too short to see."""
         stops = row.working_time.stops
         touching = stops[np.searchsorted(stops[:, 1], begin, "right") : np.searchsorted(stops[:, 0], end)]
         within = np.clip(touching, begin, end)
         return within[within[:, 1] - within[:, 0] > (self.end - self.begin) / WIDTH / 4].tolist()
 
-    def _downtime(self, row: Row) -> Iterator[Markup]:
+    def _downtime(self, row: ChartRow) -> Iterator[Markup]:
         for begin, end in self._stops(row, self.begin, self.end):
             yield tag("rect", class_="down", x=self._x(begin), width=self._x(end) - self._x(begin), height=_ROW)
 
-    def _pieces(self, row: Row, begin: float, end: float) -> list[tuple[float, float]]:
+    def _pieces(self, row: ChartRow, begin: float, end: float) -> list[tuple[float, float]]:
         """The left edge and the width of each stretch of a span in which the machine works."""
         begin, end = max(begin, self.begin), min(end, self.end)
         edges = [begin, *(edge for stop in self._stops(row, begin, end) for edge in stop), end] if begin < end else []
         spans = zip(edges[::2], edges[1::2], strict=True)
         return [(self._x(left), self._x(right) - self._x(left)) for left, right in spans if left < right]
 
-    def _run(self, row: Row, position: int) -> Iterator[Markup]:
+    def _run(self, row: ChartRow, position: int) -> Iterator[Markup]:
         timeline, index = self.timeline, int(row.runs[position])
         run = timeline.runs[index]
         changeover = int(np.broadcast_to(row.changeovers, len(row.runs))[position])
@@ -140,7 +142,7 @@ class Chart:
             colour = ORDER_COLOURS[int(timeline.order_of[index]) % len(ORDER_COLOURS)]
             yield tag("g", tag("title", run_sentence(timeline, index)), *bars, label, color=colour)
 
-    def _shades(self, row: Row) -> Iterator[Markup]:
+    def _shades(self, row: ChartRow) -> Iterator[Markup]:
         """Where runs are too many to tell apart, each thin column shows its main state, as high as it is busy."""
         edges = np.linspace(self.begin, self.end, WIDTH // 2)
         times = row.time_in_states(edges)

@@ -8,7 +8,7 @@ from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import order_results
-from kwsp.report.charts.timeline import Row, Timeline
+from kwsp.report.charts.timeline import ChartRow, Timeline
 from kwsp.report.exports import facts
 
 _RUN_HEADINGS = (
@@ -29,6 +29,8 @@ def schedule_workbook(timeline: Timeline) -> bytes:
 
 
 class _Tables:
+    """The sheets of one schedule, with dates where the project has them."""
+
     def __init__(self, timeline: Timeline) -> None:
         self._timeline, self._clock, self._now = timeline, timeline.clock, facts.now(timeline)
         self._last_dated = self._clock.last_instant if self._clock.dated else -1
@@ -77,7 +79,7 @@ class _Tables:
             *(facts.tank_list(run) or None, self._when(order.due), facts.progress(run, self._now) or None),
         ]
 
-    def work_list(self, row: Row) -> Sheet:
+    def work_list(self, row: ChartRow) -> Sheet:
         """Without the columns that this machine has no use for."""
         timeline, unit = self._timeline, self._unit
         runs = facts.work_list(timeline, row)

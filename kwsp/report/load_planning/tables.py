@@ -13,8 +13,8 @@ Record = dict[str, Any]
 FORMAT_VERSION = 1
 
 
-class Table(NamedTuple):
-    """`rows` gives one horizon's rows. A column without "before" in its name shows the plan after switching."""
+class RecordTable(NamedTuple):
+    """A table's columns, and a function for a horizon's rows. Figures are after switching, unless named "before"."""
 
     columns: str
     rows: Callable[[HorizonPlan], Iterator[tuple]]
@@ -149,30 +149,30 @@ def _misses(plan: HorizonPlan) -> Iterator[tuple]:
 
 
 TABLES = {
-    "horizons": Table(
+    "horizons": RecordTable(
         "start end profit profit_low profit_high joint joint_error marginal variation fuzzy weakest profit_before "
         "joint_before joint_error_before marginal_before variation_before fuzzy_before weakest_before moves degenerate",
         _horizon,
     ),
-    "periods": Table(
+    "periods": RecordTable(
         "period start end sales purchases running_costs profit profit_low profit_high profit_before "
         "measure measure_before",
         _periods,
     ),
-    "loads": Table("period unit regime throughput time share throughput_before", _loads),
-    "blends": Table("period blend component amount share amount_before", _blends),
-    "trades": Table("period side name stream amount price amount_before", _trades),
-    "stocks": Table(
+    "loads": RecordTable("period unit regime throughput time share throughput_before", _loads),
+    "blends": RecordTable("period blend component amount share amount_before", _blends),
+    "trades": RecordTable("period side name stream amount price amount_before", _trades),
+    "stocks": RecordTable(
         "node period minimum stock low high capacity shortage overflow "
         "stock_before capacity_before shortage_before overflow_before tanks",
         _stocks,
     ),
-    "switches": Table(
+    "switches": RecordTable(
         "period last_period from to tank size unfed_donor relieves measure_before measure gain "
         "period_measure_before period_measure",
         _switches,
     ),
-    "risks": Table("switching event risk margin", _risks),
-    "ranges": Table("period entry uncertain value low high worth", _ranges),
-    "misses": Table("node target reached miss", _misses),
+    "risks": RecordTable("switching event risk margin", _risks),
+    "ranges": RecordTable("period entry uncertain value low high worth", _ranges),
+    "misses": RecordTable("node target reached miss", _misses),
 }

@@ -1,4 +1,4 @@
-"""A plan for the terminal."""
+"""A load plan as lines for the terminal."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +6,7 @@ from rich.text import Text
 
 from kwsp.load_planning.horizons import HorizonPlan
 from kwsp.report.load_planning.summary import heading, measure_rows, miss_lines, remarks
-from kwsp.report.load_planning.views import View
+from kwsp.report.load_planning.views import RecordView
 from kwsp.report.text import printable
 
 
@@ -18,7 +18,7 @@ def summary_lines(plan: HorizonPlan) -> Iterator[Text]:
     yield from (Text(printable(line)) for line in remarks(plan))
 
 
-def view_lines(view: View, most_rows: int | None = None) -> Iterator[Text]:
+def view_lines(view: RecordView, most_rows: int | None = None) -> Iterator[Text]:
     if not view.records:
         yield Text(view.empty, "dim")
         return
@@ -28,7 +28,7 @@ def view_lines(view: View, most_rows: int | None = None) -> Iterator[Text]:
 
 
 def _aligned(headings: list[str], rows: Sequence[Sequence[str | Text]], to_the_right: list[bool]) -> Iterator[Text]:
-    """Rich's own table takes minutes over the tens of thousands of rows that a year of weeks has."""
+    """Rows in aligned columns. Rich's own table takes minutes over the rows of a year of weeks."""
     lines = [[Text(printable(title), "bold") for title in headings]]
     lines += [[cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row] for row in rows]
     widths = [max(cell.cell_len for cell in column) for column in zip(*lines, strict=True)]

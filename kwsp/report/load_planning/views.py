@@ -1,4 +1,4 @@
-"""How people see the tables: which columns, in what words, with what bars."""
+"""The views of a load plan for people: which columns of its tables are shown, under what titles, with what bars."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,17 +13,19 @@ VIEWS = ("loads", "stocks", "profit", "switches", "risks", "ranges", "trades", "
 _LOAD_CELLS = 10
 
 
-class Column(NamedTuple):
-    """`number` is the field to sort a column of figures by."""
+class RecordColumn(NamedTuple):
+    """A column of a view. `number` is the field by which a column of figures is sorted."""
 
     title: str
     cell: Callable[[Record], str | Text]
     number: str | None = None
 
 
-class View(NamedTuple):
+class RecordView(NamedTuple):
+    """A table as people see it. `empty` is shown when it has no records."""
+
     caption: str
-    columns: list[Column]
+    columns: list[RecordColumn]
     records: list[Record]
     empty: str = "Nothing in this plan."
 
@@ -48,7 +50,7 @@ def share(value: float) -> str:
     return f"{value:.3f}"
 
 
-def view_of(plan: HorizonPlan, name: str, ascii_only: bool = False, bar_cells: int = 24) -> View:
+def view_of(plan: HorizonPlan, name: str, ascii_only: bool = False, bar_cells: int = 24) -> RecordView:
     plant = plan.programme.plant
     marks = _Marks("#", "~", ".", "|", "!") if ascii_only else _Marks("█", "▒", "·", "│", "!")
     records = TABLES["periods" if name == "profit" else name].records(plan)
@@ -56,62 +58,62 @@ def view_of(plan: HorizonPlan, name: str, ascii_only: bool = False, bar_cells: i
     band = "possible range" if plant.uncertainty.kind == "fuzzy" else "90 % band"
     period = _words("Period", "period")
     if name == "loads":
-        load = Column("Load", lambda row: _load_bar(row["share"], marks), "share")
+        load = RecordColumn("Load", lambda row: _load_bar(row["share"], marks), "share")
         columns = [period, _words("Unit", "unit"), _words("Regime", "regime"), load, _figure("Amount", "throughput")]
         caption = f"Each regime's throughput{unit} and its share of the period."
-        return View(caption, [*columns, _figure("Time", "time")], records, "No unit runs.")
+        return RecordView(caption, [*columns, _figure("Time", "time")], records, "No unit runs.")
     if name == "stocks":
         legend = f"{marks.band} {band}, {marks.capacity} capacity, {marks.beyond} beyond a limit"
-        return View(f"Closing stocks{unit}: {legend}.", _stock_columns(records, marks, bar_cells), records)
+        return RecordView(f"Closing stocks{unit}: {legend}.", _stock_columns(records, marks, bar_cells), records)
     if name == "profit":
         columns = [period, _figure("Profit", "profit"), _band("profit_low", "profit_high")]
         columns += [_figure("Sales", "sales"), _figure("Purchases", "purchases"), _figure("Running", "running_costs")]
-        return View(f"Profit{money} with its {band}.", [*columns, _rise("Measure", "measure")], records)
+        return RecordView(f"Profit{money} with its {band}.", [*columns, _rise("Measure", "measure")], records)
     if name == "switches":
-        columns = [Column("Period", _loan), _words("From", "from"), _words("To", "to"), _figure("Tank", "size")]
+        columns = [RecordColumn("Period", _loan), _words("From", "from"), _words("To", "to"), _figure("Tank", "size")]
         columns += [_share("Gain", "gain"), _rise("Limit", "measure"), _rise("Period's measure", "period_measure")]
         caption = "Tanks lent, and the measure of the limit that each relieves."
-        return View(caption, [*columns, _words("Relieves", "relieves")], records, "No tank is switched.")
+        return RecordView(caption, [*columns, _words("Relieves", "relieves")], records, "No tank is switched.")
     if name == "risks":
         columns = [_words("Switching", "switching"), _share("Risk", "risk"), _words("What fails", "event")]
         caption = "The likeliest ways for the plan's structure to fail."
-        return View(caption, [*columns, _figure("Margin", "margin")], records, "No limit is at risk.")
+        return RecordView(caption, [*columns, _figure("Margin", "margin")], records, "No limit is at risk.")
     if name == "ranges":
         columns = [period, _words("Limit", "entry"), _figure("From", "low"), _figure("Mean", "value")]
         columns += [_figure("To", "high"), _figure("Worth", "worth")]
-        columns += [Column("Uncertain", lambda row: "yes" if row["uncertain"] else "")]
-        return View("The plan holds while one limit alone stays in its range.", columns, records)
+        columns += [RecordColumn("Uncertain", lambda row: "yes" if row["uncertain"] else "")]
+        return RecordView("The plan holds while one limit alone stays in its range.", columns, records)
     if name == "trades":
         columns = [period, _words("Side", "side"), _words("Name", "name"), _figure("Amount", "amount")]
-        return View(f"Purchases and sales{unit}.", [*columns, _figure("Price", "price")], records)
+        return RecordView(f"Purchases and sales{unit}.", [*columns, _figure("Price", "price")], records)
     columns = [period, _words("Blend", "blend"), _words("Component", "component"), _figure("Amount", "amount")]
-    return View(f"What goes into each blend{unit}.", [*columns, _share("Share", "share")], records)
+    return RecordView(f"What goes into each blend{unit}.", [*columns, _share("Share", "share")], records)
 
 
-def _words(title: str, field: str) -> Column:
-    return Column(title, lambda row: row[field])
+def _words(title: str, field: str) -> RecordColumn:
+    return RecordColumn(title, lambda row: row[field])
 
 
-def _figure(title: str, field: str) -> Column:
-    return Column(title, lambda row: quantity(row[field]), field)
+def _figure(title: str, field: str) -> RecordColumn:
+    return RecordColumn(title, lambda row: quantity(row[field]), field)
 
 
-def _share(title: str, field: str) -> Column:
-    return Column(title, lambda row: share(row[field]), field)
+def _share(title: str, field: str) -> RecordColumn:
+    return RecordColumn(title, lambda row: share(row[field]), field)
 
 
-def _band(low: str, high: str) -> Column:
-    return Column("Band", lambda row: _both(quantity(row[low]), " .. ", quantity(row[high]), ""), high)
+def _band(low: str, high: str) -> RecordColumn:
+    return RecordColumn("Band", lambda row: _both(quantity(row[low]), " .. ", quantity(row[high]), ""), high)
 
 
-def _rise(title: str, field: str, spell: Callable[[float], str] = share) -> Column:
+def _rise(title: str, field: str, spell: Callable[[float], str] = share) -> RecordColumn:
     """A figure before and after switching."""
 
     def cell(row: Record) -> str:
         after = spell(row[field])
         return _both(spell(row[f"{field}_before"]), " > ", after, after)
 
-    return Column(title, cell, field)
+    return RecordColumn(title, cell, field)
 
 
 def _both(first: str, between: str, second: str, if_same: str) -> str:
@@ -128,7 +130,7 @@ def _load_bar(load: float, marks: _Marks) -> Text:
     return Text.assemble((marks.full * filled, WORKING_COLOUR), (free, QUIET_COLOUR), f"{load:5.0%}")
 
 
-def _stock_columns(records: list[Record], marks: _Marks, cells: int) -> list[Column]:
+def _stock_columns(records: list[Record], marks: _Marks, cells: int) -> list[RecordColumn]:
     # A node keeps one scale through its periods, so that its bars read as a chart over time.
     tops: dict[str, float] = {}
     for row in records:
@@ -138,7 +140,7 @@ def _stock_columns(records: list[Record], marks: _Marks, cells: int) -> list[Col
         _words("Node", "node"),
         _words("Period", "period"),
         _figure("Stock", "stock"),
-        Column("Against capacity", lambda row: _stock_bar(row, tops[row["node"]] or 1.0, marks, cells)),
+        RecordColumn("Against capacity", lambda row: _stock_bar(row, tops[row["node"]] or 1.0, marks, cells)),
         _band("low", "high"),
         _rise("Capacity", "capacity", quantity),
         _rise("Overflow", "overflow"),

@@ -21,7 +21,7 @@ _MOST_GROUPS = 30
 
 @dataclass
 class Convergence:
-    """The best value so far against the trial's number, on a logarithmic scale."""
+    """A plot of the best value so far against the trial's number, on a logarithmic scale."""
 
     tuned: Tuned
     ascii_only: bool = False
@@ -46,7 +46,7 @@ class Convergence:
 
 @dataclass
 class Loads:
-    """y(t) for each group before and after EVOL, on one axis of time."""
+    """A plot of each group's load y(t) before and after EVOL, on one axis of time."""
 
     story: Story
     clock: Clock

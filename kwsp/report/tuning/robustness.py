@@ -56,7 +56,7 @@ def _remarks(result: Robustness, objective: Objective) -> Iterator[Text]:
 
 @dataclass
 class Histograms:
-    """How the objective is spread, one line an algorithm, all on one scale."""
+    """A histogram of the objective for each algorithm, one line each, all on one scale."""
 
     result: Robustness
     ascii_only: bool = False

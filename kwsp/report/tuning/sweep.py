@@ -56,7 +56,7 @@ def _limits(sweep: Sweep) -> Floats:
 
 @dataclass
 class SweepTable:
-    """Columns that do not fit go on in a block below."""
+    """A sweep as a table of values. Columns that do not fit go on in a block below."""
 
     sweep: Sweep
 
@@ -84,7 +84,7 @@ class SweepTable:
 
 @dataclass
 class HeatMap:
-    """Where cells must share a character, it shows the best of them."""
+    """A sweep as a map of shades. Where several cells must share a character, it shows the best of them."""
 
     sweep: Sweep
     ascii_only: bool = False

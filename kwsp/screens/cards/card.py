@@ -10,19 +10,19 @@ from textual.containers import Vertical
 from textual.message import Message
 from textual.widget import Widget
 
-from kwsp.screens.state.session import Change, Session
+from kwsp.screens.state.session import Session, SessionChange
 from kwsp.screens.state.session_app import SessionApp, app_of
 from kwsp.screens.widgets.views import View, ViewBar
 
 
 class Card(Vertical):
-    """One entry of the menu. Its BINDINGS appear in the footer, the help and the command palette."""
+    """The screen behind one entry of the menu. Its BINDINGS appear in the key bar, the help and the palette."""
 
     HELP: ClassVar[str] = ""
-    WATCHES: ClassVar[Change] = Change.ALL
+    WATCHES: ClassVar[SessionChange] = SessionChange.ALL
     FIRST_FOCUS: ClassVar[str] = ""
 
-    _unseen = Change.ALL
+    _unseen = SessionChange.ALL
 
     @dataclass
     class Show(Message):
@@ -44,17 +44,17 @@ class Card(Vertical):
     def session(self) -> Session:
         return self.workbench.session
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         """Draw what has changed. Called after mounting, and never while the card is hidden."""
 
-    def note_changes(self, changes: Change) -> None:
-        self._unseen |= changes & (self.WATCHES | Change.OPENED)
+    def note_changes(self, changes: SessionChange) -> None:
+        self._unseen |= changes & (self.WATCHES | SessionChange.OPENED)
         if self._unseen and self.display and self.is_mounted:
             self.call_later(self.catch_up)
 
     def catch_up(self) -> None:
         if self._unseen and self.display:
-            changes, self._unseen = self._unseen, Change.NONE
+            changes, self._unseen = self._unseen, SessionChange.NONE
             self.update_view(changes)
 
     def take_focus(self) -> None:

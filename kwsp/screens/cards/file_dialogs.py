@@ -45,7 +45,7 @@ class _Open(_Picker, FileOpen):
 
 
 class _OpenFileOrFolder(_Open):
-    """A folder of CSV files is a project too."""
+    """A picker that also takes a folder, since a folder of CSV files is a project too."""
 
     def _input_bar(self) -> ComposeResult:
         yield from super()._input_bar()

@@ -10,13 +10,13 @@ from textual.widget import Widget
 from kwsp.errors import InputError
 from kwsp.model.best_five import Solution
 from kwsp.screens.cards.card import Card
-from kwsp.screens.charts.comparison import Comparison
+from kwsp.screens.charts.comparison import ComparisonView
 from kwsp.screens.state.results import restore
 from kwsp.screens.widgets.table import FilterTable
 
 
 class PickerCard(Card):
-    """The rows of `table` have a `key`. Subclasses say how a row becomes a solution and what it is called."""
+    """The base of the cards that list results. Each row has a `key`; a subclass gives its solution and title."""
 
     BINDINGS = [
         Binding("r", "restore", "Restore", tooltip="Restore this schedule and its algorithm; Enter does too"),
@@ -25,14 +25,14 @@ class PickerCard(Card):
         Binding("escape,backspace", "back", "Back to the list"),
     ]
     DEFAULT_CSS = """
-    PickerCard > Comparison, PickerCard.-comparing > #list { display: none; }
-    PickerCard.-comparing > Comparison { display: block; }
+    PickerCard > ComparisonView, PickerCard.-comparing > #list { display: none; }
+    PickerCard.-comparing > ComparisonView { display: block; }
     """
 
     def __init__(self, empty: str) -> None:
         super().__init__()
         self.table = FilterTable(empty=empty, key=lambda row: row.key)
-        self.comparison = Comparison()
+        self.comparison = ComparisonView()
         self.marked: str | None = None
 
     def details(self) -> list[Widget]:

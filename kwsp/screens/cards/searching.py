@@ -1,4 +1,4 @@
-"""What the Tune, Sweep and Robustness cards share: views for the settings and the results, and a key that runs."""
+"""The base of the research cards, with the fields and buttons that they share."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -25,7 +25,7 @@ T = TypeVar("T")
 SETUP, GRAPH = View("u", "setup", "Setup"), View("g", "graph", "Graph")
 
 
-class Page(VerticalScroll):
+class ReportPage(VerticalScroll):
     """A report that scrolls."""
 
     def __init__(self, empty: str) -> None:
@@ -60,7 +60,7 @@ def buttons(**labels: str) -> HorizontalGroup:
 
 
 class SearchCard(TabbedCard):
-    """A subclass gives its views, the first two of which are the form and the live plot, and `start`."""
+    """A card that runs a search. Its first two views are a form and a live plot; a subclass defines `start`."""
 
     DEFAULT_CSS = """
     SearchCard {
@@ -119,7 +119,7 @@ class SearchCard(TabbedCard):
         self.call_after_refresh(self.take_focus)
 
     def show_view(self, name: str) -> None:
-        """Without taking the focus from wherever else the user has gone meanwhile."""
+        """Show a view, without taking the focus from wherever else the user has gone meanwhile."""
         if self.has_focus_within:
             self.can_focus = True
             self.screen.set_focus(self)
@@ -142,7 +142,7 @@ class SearchCard(TabbedCard):
             self.workbench.tell(trouble, "warning")
 
     def find_parameters(self, then: Callable[[ParameterSet | None], object]) -> None:
-        """A project that is still being put together offers none."""
+        """Pass `then` the parameters that can be varied, or None while the project is incomplete."""
         project, control = self.session.project, self.session.control
 
         def work() -> ParameterSet | None:

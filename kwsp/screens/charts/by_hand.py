@@ -16,7 +16,7 @@ from kwsp.report.runs import other_machines
 from kwsp.report.text import figure
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.state.jobs import message_of
-from kwsp.screens.state.results import standing
+from kwsp.screens.state.results import objective_line
 from kwsp.screens.state.session import Session
 from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.dialogs import FormDialog
@@ -24,14 +24,14 @@ from kwsp.screens.widgets.fields import ChoiceField
 from kwsp.screens.widgets.text import line
 
 
-class Move(NamedTuple):
+class ManualMove(NamedTuple):
     before: Solution
     after: Solution
 
 
-def moves(session: Session) -> list[Move]:
+def moves(session: Session) -> list[ManualMove]:
     """The moves that led to the current solution, whichever card they were made on."""
-    made: list[Move] = session.derived("moves by hand", lambda _: [])
+    made: list[ManualMove] = session.derived("moves by hand", lambda _: [])
     if made and made[-1].after is not session.solution:
         made.clear()
     return made
@@ -43,11 +43,11 @@ def effect(session: Session) -> Content | None:
     if not made:
         return None
     since = f"  {len(made)} moves from {figure(made[0].before.value(session.project))}" if len(made) > 1 else ""
-    return Content.assemble(standing(session.project, made[-1].after, made[-1].before), line(since, "dim"))
+    return Content.assemble(objective_line(session.project, made[-1].after, made[-1].before), line(since, "dim"))
 
 
 class MovableGantt(GanttChart):
-    """It must show the session's current solution. Each move is recorded, and makes a new current solution."""
+    """A chart of the session's current solution. Each move of a run is logged, and makes a new current solution."""
 
     BINDINGS = [
         Binding("less_than_sign,ctrl+left", "earlier", "Move this run earlier", show=False),
@@ -111,7 +111,7 @@ class MovableGantt(GanttChart):
         def done(schedule: Schedule) -> None:
             if session.solution is start and session.project is project:
                 made = moves(session)
-                made[:] = [*made, Move(start, session.record(schedule, start.control, "by hand", project))]
+                made[:] = [*made, ManualMove(start, session.record(schedule, start.control, "by hand", project))]
 
         def failed(error: Exception) -> None:
             self.post_message(self.Refused(message_of(error)))

@@ -1,4 +1,4 @@
-"""The current solution's Gantt chart, above the story of the run under the cursor."""
+"""The current solution's Gantt chart, above a panel that explains the run under the cursor."""
 
 from textual.app import ComposeResult
 from textual.binding import Binding

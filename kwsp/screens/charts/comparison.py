@@ -13,7 +13,7 @@ from kwsp.model.project import Project
 from kwsp.report.algorithm import differences, side_by_side
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.result_tables import MeasuresTable
-from kwsp.screens.state.results import origin, standing, with_timeline
+from kwsp.screens.state.results import objective_line, origin, with_timeline
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
@@ -23,7 +23,7 @@ _VIEWS = [View("g", "charts", "Gantt charts"), View("m", "measures", "Measures")
 
 
 class ChartPair(Vertical):
-    """The charts zoom and scroll together, and an order highlighted in one is highlighted in both."""
+    """Two Gantt charts that zoom and scroll together. An order highlighted in one is highlighted in both."""
 
     DEFAULT_CSS = """
     ChartPair > Static { height: 1; padding: 0 1; background: $surface; text-wrap: nowrap; text-overflow: ellipsis; }
@@ -55,7 +55,7 @@ class ChartPair(Vertical):
                 chart.clear()
             else:
                 before = None if chart is self.charts[0] else first
-                heading.append(standing(project, solution, before, repeat=False))
+                heading.append(objective_line(project, solution, before, repeat=False))
                 heading.append(line("  out of date" if solution.out_of_date(project) else "", "$text-warning"))
                 heading.append(line(f"  {origin(solution)}", "dim"))
                 with_timeline(session, solution, chart.show_timeline, f"chart {id(chart)}")
@@ -67,14 +67,14 @@ class ChartPair(Vertical):
             chart.redraw()
 
 
-class Comparison(Vertical):
-    """All three parts at once where there is room, and otherwise one at a time."""
+class ComparisonView(Vertical):
+    """The charts, measures and parameters of two solutions: together where there is room, or else one at a time."""
 
     BINDINGS = [
         Binding(view.key, f"view('{view.name}')", f"Compare the {view.title.lower()}", show=False) for view in _VIEWS
     ]
     DEFAULT_CSS = """
-    Comparison {
+    ComparisonView {
         #figures { height: 1fr; }
         &.-roomy #figures { height: 13; border-top: solid $foreground 15%; }
         &.-roomy #parameters { margin-left: 1; }

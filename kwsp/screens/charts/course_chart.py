@@ -7,7 +7,7 @@ from textual.message import Message
 
 from kwsp.report.charts.axis import axis_lines
 from kwsp.report.charts.bars import ink
-from kwsp.report.charts.course import Course, Level
+from kwsp.report.charts.course import Level, ProcessCourse
 from kwsp.report.charts.glyphs import ORDER_COLOURS, QUIET_COLOUR, fitted
 from kwsp.report.text import figure, printable
 from kwsp.screens.charts.time_chart import Line, TimeChart
@@ -33,12 +33,12 @@ class CourseChart(TimeChart):
 
     def __init__(self) -> None:
         super().__init__("No schedule yet.")
-        self.course: Course | None = None
+        self.course: ProcessCourse | None = None
         self.levels: list[Level] = []
         self.group: str | None = None
         self.instant = 0
 
-    def show(self, course: Course) -> None:
+    def show(self, course: ProcessCourse) -> None:
         self.course = course
         if all(level.group != self.group for level in course.levels):
             self.group = None

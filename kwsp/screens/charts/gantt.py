@@ -12,8 +12,8 @@ from textual.message import Message
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.report.charts import gantt
-from kwsp.report.charts.bars import Look, ink, paint
-from kwsp.report.charts.timeline import END, LEAVE, START, Row, Timeline
+from kwsp.report.charts.bars import ChartStyle, ink, paint
+from kwsp.report.charts.timeline import END, LEAVE, START, ChartRow, Timeline
 from kwsp.report.runs import find_runs, run_sentence, wait_sentence
 from kwsp.screens.charts.time_chart import Line, TimeChart
 from kwsp.screens.widgets.dialogs import FormDialog
@@ -21,7 +21,7 @@ from kwsp.screens.widgets.fields import FieldError, TextField
 
 
 class GanttChart(TimeChart):
-    """Call `show(project, schedule)`. The zoom and the cursor outlive a change of schedule.
+    """A Gantt chart, filled by `show(project, schedule)`. It keeps its zoom and cursor when the schedule changes.
 
     The cursor shows while the chart has the focus, or always with `steady_cursor`.
     """
@@ -57,7 +57,7 @@ class GanttChart(TimeChart):
         self.highlighted: str | None = None
         self.caption = caption
         self._steady_cursor = steady_cursor
-        self._rows: list[Row] = []
+        self._rows: list[ChartRow] = []
         self._row = self._position = 0
         self._aim = 0.0  # the time that the cursor keeps to while it crosses rows
         self._query = ""
@@ -119,10 +119,10 @@ class GanttChart(TimeChart):
         self.redraw()
 
     @property
-    def _look(self) -> Look:
+    def _look(self) -> ChartStyle:
         order = None if self.timeline is None else self.timeline.order_numbers.get(self.highlighted or "")
         cursor = self.cursor if self.has_focus or self._steady_cursor else None
-        return Look(self.glyphs, self.by_order, cursor, order, self.base_style)
+        return ChartStyle(self.glyphs, self.by_order, cursor, order, self.base_style)
 
     def scale_lines(self) -> list[Line]:
         assert self.timeline is not None

@@ -20,7 +20,7 @@ _TICKS = 4
 
 
 class LivePlot(Vertical):
-    """Call `reset` when a job starts and `add` with each report, on the UI thread."""
+    """A plot of a search's progress. Call `reset` when it starts and `add` with each report, on the UI thread."""
 
     DEFAULT_CSS = """
     LivePlot { height: 1fr; min-height: 5; }

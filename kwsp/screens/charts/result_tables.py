@@ -35,7 +35,7 @@ _ROOM_FOR_MEANINGS = 110
 
 
 class MeasuresTable(FilterTable):
-    """Every measure of one solution, or of two with the change from the first to the second."""
+    """A table of every measure of one solution, or of two with the change from the first to the second."""
 
     def __init__(self) -> None:
         super().__init__(empty="")
@@ -78,7 +78,7 @@ class MeasuresTable(FilterTable):
 
 
 class _Analysis(Vertical):
-    """A finding in one sentence, over the table that backs it."""
+    """A view with a finding in one sentence, over the table that backs it."""
 
     DEFAULT_CSS = "_Analysis > Static { height: auto; padding: 0 1; }"
 

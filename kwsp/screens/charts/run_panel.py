@@ -1,4 +1,4 @@
-"""The story of the run under the cursor: what it waited for, and which lots it beat in the queue."""
+"""A panel that explains the run under the cursor: what it waited for, and which lots it beat in the queue."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -52,14 +52,14 @@ class RunPanel(VerticalScroll):
 
         steps = _route(timeline, run)
 
-        def tell(contest: Content) -> None:
+        def tell(rivals: Content) -> None:
             if self._subject is subject:
-                self._text.update(Content("\n").join(part for part in (heading, wait, contest, details, steps) if part))
+                self._text.update(Content("\n").join(part for part in (heading, wait, rivals, details, steps) if part))
 
         self.scroll_home(animate=False)
         if asked or len(timeline.runs) <= _RUNS_EXPLAINED_UNASKED:
             tell(Content("…"))
-            session.run_latest(lambda: _contest(solution, timeline, run), tell, lane="rivals")
+            session.run_latest(lambda: _rivals_in_words(solution, timeline, run), tell, lane="rivals")
         else:
             tell(line("Press w to see which lots it beat in the queue.", "dim"))
 
@@ -89,7 +89,7 @@ def _made_by_its_algorithm(solution: Solution) -> bool:
     return same_runs(simulate(solution.project, solution.control), solution.schedule)
 
 
-def _contest(solution: Solution, timeline: Timeline, index: int) -> Content:
+def _rivals_in_words(solution: Solution, timeline: Timeline, index: int) -> Content:
     from kwsp.sim.explain import rivals
 
     run, control = timeline.runs[index], solution.control

@@ -25,7 +25,7 @@ _ZOOM_BUTTONS = "[-][+]"
 
 
 class TimeChart(Widget, can_focus=True):
-    """Only the rows and the stretch of time in view are ever drawn."""
+    """The base of the charts over time. It draws only the rows and the stretch of time that are in view."""
 
     BINDINGS = [
         Binding("plus,equals_sign", "zoom(2)", "Zoom", key_display="+/-", tooltip="Zoom in around the cursor"),
@@ -70,7 +70,7 @@ class TimeChart(Widget, can_focus=True):
         return None
 
     def pick(self, row: int | None, instant: float, clicks: int) -> None:
-        """A click at a time, in a row or on the scale."""
+        """Handle a click at an instant, in a row or else on the scale."""
 
     @property
     def glyphs(self) -> Glyphs:
@@ -132,7 +132,7 @@ class TimeChart(Widget, can_focus=True):
 
     @property
     def row_height(self) -> int:
-        """With a gap under each row but the last, unless it is 1."""
+        """The lines that a row takes. Above 1, this includes a gap under each row but the last."""
         return min(chart._row_height_within(chart.size.height) for chart in (self, self._twin or self))
 
     @property
@@ -140,7 +140,7 @@ class TimeChart(Widget, can_focus=True):
         return len(self._names) if self.row_height > 1 else min(self._body_height, len(self._names))
 
     def fit_height(self, most: int) -> None:
-        """Be only as tall as the rows need, and leave the rest to what lies below."""
+        """Shrink to the height that the rows need, and leave the rest to the widgets below."""
         needed = _SCALE_LINES + 2 + len(self.notes()) + _lines_of(len(self._names), self._row_height_within(most))
         self.styles.height = max(min(needed, most), 1)
 

@@ -21,7 +21,7 @@ def item_dialog(
     after: ItemRow | None = None,
     intro: str = "",
 ) -> FormDialog:
-    """What the form does not show, such as a technology's operations, is carried over from `values`."""
+    """The form for one item. What it does not show, such as a technology's operations, is kept from `values`."""
 
     def submit(typed: Values) -> None:
         saved(kind.save({**values, **typed}, row, after))
@@ -29,7 +29,7 @@ def item_dialog(
     return FormDialog(title, lambda typed: kind.fields(typed, row), values, submit, intro=intro)
 
 
-class Listing(FilterTable):
+class ItemTable(FilterTable):
     ENTER_ACTION = "edit"
     BINDINGS = [
         Binding("a,insert", "add", "Add"),
@@ -51,7 +51,7 @@ class Listing(FilterTable):
         self.set_columns([each for each in self.kind.columns() if not rows or any(map(each.text, rows))], rows)
 
     def follow_project(self) -> None:
-        """An edit made here has been drawn already."""
+        """Reload if the project was changed elsewhere. An edit made here has been drawn already."""
         if self._loaded is not self.kind.session.project:
             self.reload()
 

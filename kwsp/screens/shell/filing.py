@@ -1,4 +1,4 @@
-"""The dialogue around opening, saving and leaving a project."""
+"""Opening, saving and leaving a project, with the questions that each may need."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,7 @@ from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.screens.shell.navigation import CardApp
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import MessageDialog, choose, confirm
 from kwsp.search.progress import Monitor
 
@@ -24,7 +24,7 @@ _OVERWRITING = (
 
 
 def leave(app: CardApp, then: Callable[[], object]) -> None:
-    """Leaving loses nothing, and needs no question, unless a job is running or the disk has refused a change."""
+    """Call `then`, after asking first if a job is running or the latest changes could not be stored."""
     session = app.session
     if session.storage_failure:
         session.commit()
@@ -130,7 +130,7 @@ def save_as(app: CardApp) -> None:
 
 def _save_to(app: CardApp, path: Path) -> None:
     app.session.store.save_as(path)
-    app.session.commit(Change.NONE)
+    app.session.commit(SessionChange.NONE)
     app.tell(f"Saved {path}")
 
 

@@ -1,4 +1,4 @@
-"""The last step before the terminal, which no widget can get round: no control characters, and ASCII on request."""
+"""Filters on all that is drawn: one removes control characters, and the other turns the screen into ASCII."""
 
 import re
 import unicodedata
@@ -71,7 +71,7 @@ def to_ascii(text: str) -> str:
 
 
 class ControlFilter(LineFilter):
-    """For text that libraries put on the screen, such as the names in the file picker."""
+    """A filter against control characters in text that libraries draw, such as the names in the file picker."""
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [each if each.text.isprintable() else each._replace(text=_harmless(each.text)) for each in segments]

@@ -12,7 +12,7 @@ from textual.widgets import Button, OptionList, Static
 from textual.widgets.option_list import Option
 
 from kwsp.report.text import figure
-from kwsp.screens.shell.menu import CARDS, SECTIONS, Entry
+from kwsp.screens.shell.menu import CARDS, SECTIONS, MenuEntry
 from kwsp.screens.state.jobs import BackgroundJob
 from kwsp.screens.state.session import Session
 from kwsp.screens.state.session_app import app_of
@@ -22,8 +22,8 @@ _BAR_WIDTH = 10
 _SECONDS_UNNOTICED = 0.7
 
 
-class Desk(Screen):
-    """The screen under the dialogs."""
+class MainScreen(Screen):
+    """The screen that holds the menu and the cards, under any dialogs."""
 
     def on_screen_resume(self, event: events.ScreenResume) -> None:
         # Textual would restyle every card ever visited each time a dialog closes, though no style depends on that.
@@ -39,7 +39,7 @@ class TitleBar(Horizontal):
 
     def show(self, session: Session) -> None:
         self._put("#project-name", Content.assemble(_storage(session), _name(session)))
-        self._put("#standing", _standing(session))
+        self._put("#standing", _objective_line(session))
 
     def _put(self, selector: str, text: Content) -> None:
         """Laying the screen out again is slow, and needed only when the width changes."""
@@ -63,7 +63,7 @@ def _storage(session: Session) -> Content:
     return line("draft · " if unsaved else "", "$text-warning")
 
 
-def _standing(session: Session) -> Content:
+def _objective_line(session: Session) -> Content:
     project, solution = session.project, session.solution
     if solution is None or not solution.schedule.measures:
         return Content()
@@ -92,12 +92,12 @@ class Menu(OptionList):
         self._marked, self.highlighted = name, self.get_option_index(name)
 
 
-def _prompt(entry: Entry, shown: bool) -> Content:
+def _prompt(entry: MenuEntry, shown: bool) -> Content:
     return Content.assemble("▸" if shown else " ", (entry.key, "bold $text-accent"), " ", entry.title)
 
 
 class JobBar(Horizontal):
-    """Shown while a job runs, and for short work that turns out to take a while."""
+    """The progress bar of the running job, or of short work that turns out to take a while."""
 
     def compose(self) -> ComposeResult:
         yield Static()

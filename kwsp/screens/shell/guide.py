@@ -20,7 +20,7 @@ Step = Callable[[], object]
 
 
 class Guide:
-    """Each step is the dialog of the card that it belongs to. Esc leaves the guide and keeps what was entered."""
+    """The steps of a new project. Each opens a card's own dialog; Esc leaves and keeps what was entered."""
 
     def __init__(self, app: CardApp) -> None:
         self.app, self.session = app, app.session

@@ -9,10 +9,12 @@ from textual.widgets import Input
 
 _GAP = 2
 # The actions whose hints go first in a narrow terminal. Their keys still work, and the help lists them all.
-_SPARED_FIRST = ("command_palette", "sort", "regroup", "highlight", "solve", "copy", "search", "filter", "quit")
+_DROPPED_FIRST = ("command_palette", "sort", "regroup", "highlight", "solve", "copy", "search", "filter", "quit")
 
 
 class Hint(NamedTuple):
+    """A key as the bar shows it."""
+
     key: str
     action: str
     text: Content
@@ -21,14 +23,14 @@ class Hint(NamedTuple):
 def fitting(hints: list[Hint], width: int) -> list[Hint]:
     """Leave out whole hints, the least needed first, until the rest fit."""
     kept = list(hints)
-    spare = [hint for action in _SPARED_FIRST for hint in hints if hint.action == action]
+    spare = [hint for action in _DROPPED_FIRST for hint in hints if hint.action == action]
     while kept and sum(hint.text.cell_length + _GAP for hint in kept) - _GAP > width:
         kept.remove(spare.pop(0) if spare else kept[-1])
     return kept
 
 
 class KeyBar(Widget):
-    """Textual's footer cuts its last hints in half, and builds a widget for each whenever the focus moves."""
+    """The line of key hints. Textual's own footer cuts hints in half, and is rebuilt whenever the focus moves."""
 
     DEFAULT_CSS = "KeyBar { dock: bottom; height: 1; padding: 0 1; background: $panel; text-wrap: nowrap; }"
     ALLOW_SELECT = False
@@ -40,10 +42,10 @@ class KeyBar(Widget):
         hints: dict[str, Hint] = {}
         for _, binding, _, _ in self.screen.active_bindings.values():
             # A text field takes the menu's keys, so the way out of it is shown.
-            way_out = binding.action == "menu" and isinstance(self.screen.focused, Input)
-            if (binding.show or way_out) and binding.action not in hints:
+            leaves_field = binding.action == "menu" and isinstance(self.screen.focused, Input)
+            if (binding.show or leaves_field) and binding.action not in hints:
                 key = (self.app.get_key_display(binding), "bold $text-accent")
-                text = Content.assemble(key, " ", "Menu" if way_out else binding.description)
+                text = Content.assemble(key, " ", "Menu" if leaves_field else binding.description)
                 hints[binding.action] = Hint(binding.key, binding.action, text)
         return fitting(list(hints.values()), self.size.width)
 

@@ -7,10 +7,10 @@ from textual.widgets import OptionList
 
 from kwsp.db.workspace.store import Store
 from kwsp.screens.cards.card import Card
-from kwsp.screens.shell.frame import Desk, JobBar, Menu, TitleBar
+from kwsp.screens.shell.frame import JobBar, MainScreen, Menu, TitleBar
 from kwsp.screens.shell.key_bar import KeyBar
 from kwsp.screens.shell.menu import CARDS
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.state.session_app import SessionApp
 
 
@@ -23,7 +23,7 @@ class CardApp(SessionApp):
         self._cards: dict[str, Card] = {}
 
     def get_default_screen(self) -> Screen:
-        return Desk(id="_default")
+        return MainScreen(id="_default")
 
     def compose(self) -> ComposeResult:
         yield TitleBar()
@@ -38,11 +38,11 @@ class CardApp(SessionApp):
         self._frame = self.screen
         self.session.listen(self._changed)
         await self.action_visit("start")
-        self._changed(Change.NONE)
+        self._changed(SessionChange.NONE)
 
-    def _changed(self, changes: Change) -> None:
+    def _changed(self, changes: SessionChange) -> None:
         self._frame.query_one(TitleBar).show(self.session)
-        if Change.JOB in changes:
+        if SessionChange.JOB in changes:
             self._frame.query_one(JobBar).show()
         for card in self._cards.values():
             card.note_changes(changes)

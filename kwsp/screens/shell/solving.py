@@ -1,4 +1,4 @@
-"""The one key that searches for the best schedule."""
+"""The Solve command, which searches for the best schedule from any card."""
 
 from typing import Any
 

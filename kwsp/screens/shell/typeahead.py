@@ -1,7 +1,7 @@
-"""Keys that are typed ahead wait for their turn.
+"""A queue for keys that are typed faster than the screen changes.
 
-Textual hands a key to whatever has the focus when it arrives. Someone who types `a`, a name and Enter in one go
-would lose the letters that arrive before the dialog is there.
+Textual hands a key to whatever has the focus when it arrives. Someone who types `a`, a name and Enter in one go would
+lose the letters that arrive before the dialog is there.
 """
 
 import asyncio

@@ -17,8 +17,11 @@ T = TypeVar("T")
 _SIMULATION = "simulation"
 
 
-class Background:
-    """Used from the interface's thread only. `post` runs a function on that thread; `report` shows an error."""
+class BackgroundWork:
+    """The runner of all work off the UI thread. `post` calls a function on that thread; `report` shows an error.
+
+    Its own methods are called from the UI thread only.
+    """
 
     def __init__(self, post: Post, report: Failed, job_changed: Callable[[], object]) -> None:
         self.job: BackgroundJob | None = None

@@ -1,4 +1,4 @@
-"""Work off the interface's thread. Every callback comes back on that thread."""
+"""Threads for background work. Every callback comes back on the UI thread."""
 
 import threading
 import time
@@ -16,7 +16,7 @@ Failed = Callable[[Exception], object]
 
 
 class Stopped(KwspError):
-    """Short work that was given up. The user asked for it, so it needs no dialog."""
+    """The error with which short work ends when the user stops it. It needs no dialog."""
 
 
 @dataclass
@@ -54,7 +54,7 @@ def in_background(work: Callable[[], T], done: Callable[[T], object], failed: Fa
 
 
 class Lane:
-    """Runs one piece of short work at a time. A newer request replaces one that waits, and silences one that runs."""
+    """A queue of short work that answers only its newest request, and runs one piece of work at a time."""
 
     def __init__(self, post: Post) -> None:
         self.busy_since: float | None = None

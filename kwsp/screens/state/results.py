@@ -1,4 +1,4 @@
-"""What the cards that show solutions have in common."""
+"""Helpers for the cards that show solutions: timelines, restoring, and a solution's value and origin in words."""
 
 import gc
 from collections.abc import Callable
@@ -69,7 +69,7 @@ def origin(solution: Solution | Experiment) -> str:
     return algorithm if solution.method == "simulation" else " · ".join(filter(None, [solution.method, algorithm]))
 
 
-def standing(project: Project, solution: Solution, before: Solution | None, repeat: bool = True) -> Content:
+def objective_line(project: Project, solution: Solution, before: Solution | None, repeat: bool = True) -> Content:
     """The objective's value beside an earlier one, such as `makespan 736  was 780  -44 (5.6% better)`."""
     objective = Objective.parse(project.objective)
     value = solution.value(project)

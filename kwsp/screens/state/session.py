@@ -19,14 +19,16 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
-from kwsp.screens.state.background import Background
+from kwsp.screens.state.background import BackgroundWork
 from kwsp.screens.state.jobs import Failed, Post
 
 T = TypeVar("T")
 _UNDO_STEPS = 500
 
 
-class Change(Flag):
+class SessionChange(Flag):
+    """The parts of the session that have changed, as announced to its listeners."""
+
     NONE = 0
     PROJECT = auto()
     CONTROL = auto()
@@ -39,20 +41,22 @@ class Change(Flag):
     ALL = PROJECT | CONTROL | ALGORITHMS | SOLUTION | LOG | DOCUMENTS | JOB | OPENED
 
 
-class Session(Background):
+class Session(BackgroundWork):
+    """The open project with its undo history and its results. Every edit goes through it and is stored at once."""
+
     def __init__(self, post: Post, report: Failed, store: Store | None = None) -> None:
-        super().__init__(post, report, partial(self.announce, Change.JOB))
+        super().__init__(post, report, partial(self.announce, SessionChange.JOB))
         self.store = store or Store.untitled()
         self.storage_failure: StoreError | None = None
-        self._listeners: list[Callable[[Change], None]] = []
+        self._listeners: list[Callable[[SessionChange], None]] = []
         self._undo: deque[tuple[str, WorkspaceState]] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[tuple[str, WorkspaceState]] = []
         self._derived: dict[str, tuple[Project, Any]] = {}
 
-    def listen(self, listener: Callable[[Change], None]) -> None:
+    def listen(self, listener: Callable[[SessionChange], None]) -> None:
         self._listeners.append(listener)
 
-    def announce(self, changes: Change) -> None:
+    def announce(self, changes: SessionChange) -> None:
         for listener in self._listeners:
             listener(changes)
 
@@ -68,7 +72,7 @@ class Session(Background):
         self.store, self.storage_failure = store, None
         self._undo.clear()
         self._redo.clear()
-        self.announce(Change.ALL)
+        self.announce(SessionChange.ALL)
 
     # What is edited
 
@@ -119,7 +123,7 @@ class Session(Background):
         return self.project
 
     def document(self, key: str) -> Json | None:
-        """Not to be changed in place: pass a new one to `set_document`."""
+        """A stored JSON document, such as the adopted plan. To change it, pass a new one to `set_document`."""
         return self.state.documents.get(key)
 
     def edit(self, project: Project, label: str = "Edit") -> None:
@@ -141,7 +145,7 @@ class Session(Background):
         self.apply(replace(self.state, documents=documents | ({} if document is None else {key: document})), label)
 
     def apply(self, state: WorkspaceState, label: str) -> None:
-        """One step of undo, and one transaction."""
+        """Change to this state, as one step of undo and one transaction."""
         if state != self.state:
             self._undo.append((label, self.state))
             self._redo.clear()
@@ -163,15 +167,15 @@ class Session(Background):
         return label
 
     def _become(self, state: WorkspaceState) -> None:
-        changes = Change.NONE
-        for change in (Change.PROJECT, Change.CONTROL, Change.ALGORITHMS, Change.DOCUMENTS):
+        changes = SessionChange.NONE
+        for change in (SessionChange.PROJECT, SessionChange.CONTROL, SessionChange.ALGORITHMS, SessionChange.DOCUMENTS):
             part = str(change.name).lower()
             if getattr(state, part) is not getattr(self.state, part):
                 changes |= change
         self.store.state = state
         self.commit(changes)
 
-    def commit(self, changes: Change = Change.NONE) -> None:
+    def commit(self, changes: SessionChange = SessionChange.NONE) -> None:
         """Store what has changed. On failure it stays in this window, and the next commit tries again."""
         known = self.storage_failure
         try:
@@ -210,7 +214,7 @@ class Session(Background):
         packed = self._packed
         self.store.add(solution, packed[1] if packed and packed[0] is schedule else None)
         self.store.memory = self.memory.offer(solution, self.project)
-        self._make_current(solution, Change.LOG)
+        self._make_current(solution, SessionChange.LOG)
         return solution
 
     def simulate(self, done: Callable[[Solution], object] | None = None, failed: Failed | None = None) -> None:
@@ -232,7 +236,7 @@ class Session(Background):
 
     def show(self, solution: Solution) -> None:
         if solution is not self.solution:
-            self._make_current(solution, Change.NONE)
+            self._make_current(solution, SessionChange.NONE)
 
     def solution_of(self, experiment: Experiment) -> Solution:
         current = self.solution
@@ -248,8 +252,8 @@ class Session(Background):
     def forget(self, solution: Solution) -> None:
         """Drop a solution from the best five. The log keeps it."""
         self.store.memory = self.memory.without(solution)
-        self.commit(Change.LOG)
+        self.commit(SessionChange.LOG)
 
-    def _make_current(self, solution: Solution, changes: Change) -> None:
+    def _make_current(self, solution: Solution, changes: SessionChange) -> None:
         self.store.current = solution
-        self.commit(changes | Change.SOLUTION)
+        self.commit(changes | SessionChange.SOLUTION)

@@ -1,4 +1,4 @@
-"""A list of things to do, each with a line that explains it."""
+"""Widgets that offer a card's actions to the mouse: a list with explanations, and a row of links."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from textual.widgets.option_list import Option
 
 
 class ActionList(OptionList):
-    """Each entry is an action of the parent widget, a title and an explanation."""
+    """A list of the parent widget's actions. Each entry is an action, a title and an explanation."""
 
     DEFAULT_CSS = (
         "ActionList, ActionList:focus { height: 1fr; max-height: 100%; border: none; background: transparent; }"

@@ -44,7 +44,7 @@ def confirm(app: App, title: str, text: str, yes: str, then: Callable[[], object
 
 
 class Box(ModalScreen[T]):
-    """A titled box with a body that scrolls and a row of buttons."""
+    """The base of the dialogs: a titled box with a body that scrolls and a row of buttons."""
 
     DEFAULT_CSS = """
     Box {
@@ -138,9 +138,10 @@ class ConfirmDialog(ChoiceDialog):
 
 
 class FormDialog(Box[bool]):
-    """Stays open, with what was typed, for as long as `submit` raises. Gives whether it was submitted.
+    """A dialog with a form. It stays open, with what was typed, for as long as `submit` raises an error.
 
-    `fields` may be a function of the values, for a form that changes with what is chosen in it.
+    Its result is true if it was submitted. `fields` may be a function of the values, for a form that changes with what
+    is chosen in it.
     """
 
     BINDINGS = [Binding("ctrl+s,enter", "submit", "OK")]

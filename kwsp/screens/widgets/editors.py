@@ -53,7 +53,7 @@ class TextEditor(Input):
 
 
 class ChoiceEditor(Select[int], inherit_bindings=False):
-    """Up and down are left to the form."""
+    """A drop-down list that Left and Right step through. Up and Down are left to the form."""
 
     BINDINGS = [
         Binding("enter,space", "show_overlay", "List", tooltip="List the choices"),
@@ -104,7 +104,7 @@ class ChoiceEditor(Select[int], inherit_bindings=False):
 
 
 class SwitchEditor(Widget, can_focus=True):
-    """Says yes or no in words, since Textual's own switches differ by colour alone."""
+    """A switch that says yes or no in words, since Textual's own switches differ by colour alone."""
 
     BINDINGS = [Binding("space,left,right", "flip", "Yes/no", tooltip="Switch between yes and no")]
 

@@ -21,6 +21,8 @@ _WIDEST_LABEL = 28
 
 
 class FieldRow(HorizontalGroup):
+    """One line of a form: label, editor and error. `accepted` is the last valid value."""
+
     def __init__(self, field: Field, value: Any, label_width: int) -> None:
         self.field = field
         self.editor = editor_for(field, value)

@@ -28,8 +28,11 @@ _LABEL_WIDTH = 21
 _LARGE_STEP = 10
 
 
-class Parameter(NamedTuple):
-    """A label that begins with a space belongs to the row above. `owner` tells rows with one key apart."""
+class ParameterRow(NamedTuple):
+    """A field with its value. A label that begins with a space belongs to the row above.
+
+    `owner`, such as a group's name, tells apart rows whose fields have the same key.
+    """
 
     field: Field
     value: Any
@@ -57,7 +60,10 @@ class Parameter(NamedTuple):
 
 
 class ParameterList(ScrollView, can_focus=True):
-    """`change(parameter, value)` applies an edit and calls `show` again, or raises InputError to refuse it."""
+    """A list of parameters that are edited in place.
+
+    `change(parameter, value)` applies an edit and calls `show` again, or raises InputError to refuse it.
+    """
 
     COMPONENT_CLASSES = {"parameter-list--cursor", "parameter-list--minor", "parameter-list--error"}
     DEFAULT_CSS = """
@@ -88,19 +94,19 @@ class ParameterList(ScrollView, can_focus=True):
     class Moved(Message):
         """The cursor is on another parameter."""
 
-    def __init__(self, change: Callable[[Parameter, Any], None]) -> None:
+    def __init__(self, change: Callable[[ParameterRow, Any], None]) -> None:
         super().__init__()
-        self.parameters: list[Parameter] = []
+        self.parameters: list[ParameterRow] = []
         self.row = 0
         self.error = ""
         self._change = change
         self._typed: str | None = None  # a number that is being typed in place
 
     @property
-    def current(self) -> Parameter:
+    def current(self) -> ParameterRow:
         return self.parameters[self.row]
 
-    def show(self, parameters: list[Parameter]) -> None:
+    def show(self, parameters: list[ParameterRow]) -> None:
         place, places = self.current.place if self.parameters else None, [each.place for each in parameters]
         self.parameters, self._typed, self.error = parameters, None, ""
         self.row = places.index(place) if place in places else min(self.row, len(parameters) - 1)
@@ -232,13 +238,13 @@ def _cut(text: str, width: int) -> str:
 
 
 class _Choices(Box[int | None]):
-    """Gives the position of the choice that was picked."""
+    """A dialog that lists a parameter's choices. Its result is the position of the one picked."""
 
     DEFAULT_CSS = "_Choices OptionList { max-height: 16; }"
     AUTO_FOCUS = "OptionList"
     HINT = "Type to find · Enter chooses · Esc closes"
 
-    def __init__(self, parameter: Parameter) -> None:
+    def __init__(self, parameter: ParameterRow) -> None:
         super().__init__(parameter.field.label.strip(), ["Cancel"])
         assert isinstance(parameter.field, ChoiceField)
         options = parameter.field.options

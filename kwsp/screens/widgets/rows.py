@@ -27,7 +27,7 @@ _CELLS_MEASURED = 1000
 
 @dataclass(frozen=True)
 class Column:
-    """`text(item)` gives a cell. Without `sort`, the column sorts by that text, numbers within it by value."""
+    """A table's column. `text(item)` gives a cell; without `sort`, it sorts by that text, with numbers by value."""
 
     title: str
     text: Callable[[Any], str | Text]
@@ -40,7 +40,7 @@ class Column:
 
 
 class Rows(ScrollView, can_focus=True):
-    """With `by_cell`, the cursor also has a column, and the first column stays in view."""
+    """The scrolling rows of a table. With `by_cell`, the cursor is on one cell and the first column stays in view."""
 
     COMPONENT_CLASSES = {"rows--header", "rows--cursor", "rows--empty"}
     DEFAULT_CSS = """

@@ -21,7 +21,7 @@ _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 class FilterTable(Vertical):
-    """Rows are any objects. `key(item)` tells which row is the same after `set_rows`; by default its place does."""
+    """A table with a row for each of any objects. With `key`, the cursor follows its item through `set_rows`."""
 
     DEFAULT_CSS = """
     FilterTable {
@@ -54,7 +54,7 @@ class FilterTable(Vertical):
         """The cursor is on another item."""
 
     class Chosen(_AboutItem):
-        """Enter, or a double click."""
+        """The user pressed Enter on an item, or clicked it twice."""
 
     def __init__(
         self,

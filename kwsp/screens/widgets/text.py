@@ -1,4 +1,4 @@
-"""Users' text on its way to the screen. It never passes through the markup parser."""
+"""Functions that turn users' text into content for the screen, without parsing it as markup."""
 
 from textual.content import Content
 

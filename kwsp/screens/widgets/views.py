@@ -11,6 +11,8 @@ from textual.widget import Widget
 
 
 class View(NamedTuple):
+    """One of a card's views: the key that shows it, its name in the code, and the title on its tab."""
+
     key: str
     name: str
     title: str
@@ -21,7 +23,7 @@ def view_keys(views: Sequence[View], verb: str = "View") -> list[Binding]:
 
 
 class ViewBar(Widget):
-    """Takes no focus. A click runs its parent's action `view`, as the key shown on the tab does."""
+    """A line of tabs that takes no focus. A click runs its parent's action `view`, as the tab's key does."""
 
     DEFAULT_CSS = "ViewBar { height: auto; background: $surface; text-wrap: nowrap; }"
     ALLOW_SELECT = False

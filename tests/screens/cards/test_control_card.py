@@ -5,7 +5,7 @@ from kwsp.db.files import load, load_control
 from kwsp.lotsize.catalogue import lot_sizes, lot_timings
 from kwsp.model.control import Control
 from kwsp.priority.catalogue import rules
-from kwsp.screens.cards.plan.control_fields import Scales, edited, explanation, parameters_of
+from kwsp.screens.cards.plan.control_fields import ProjectFacts, edited, explanation, parameters_of
 from kwsp.sim.simulate import simulate
 from tests.report.plants import AWKWARD, glazes
 from tests.screens.keys import click_text, press, shown
@@ -13,7 +13,7 @@ from tests.screens.pilot import drive
 
 
 def keys_of(control):
-    return [each.field.key for each in parameters_of(Scales.of(glazes()), control)]
+    return [each.field.key for each in parameters_of(ProjectFacts.of(glazes()), control)]
 
 
 def test_only_the_parameters_in_use_have_fields():

@@ -7,7 +7,7 @@ from kwsp.db.formats.plant_file import load_plant, plant_from_document, save_pla
 from kwsp.errors import InputError
 from kwsp.screens.cards.shop_floor.planning.card import _PARTS
 from kwsp.screens.cards.shop_floor.planning.fields import parse_numbers, spell_numbers
-from kwsp.screens.cards.shop_floor.planning.parts import PlantSlot
+from kwsp.screens.cards.shop_floor.planning.parts import StoredPlant
 from kwsp.screens.editing.kind import InUse
 from kwsp.screens.widgets.fields import FieldError
 from tests.load_planning.plants import add_node, tank_plant
@@ -94,7 +94,7 @@ class Documents:
 
 @pytest.fixture
 def slot():
-    return PlantSlot(Documents(Path(__file__).parents[3] / "examples" / "refinery.json"))
+    return StoredPlant(Documents(Path(__file__).parents[3] / "examples" / "refinery.json"))
 
 
 def edit(slot, tab, at, **values):

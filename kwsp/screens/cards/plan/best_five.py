@@ -11,7 +11,7 @@ from kwsp.report.text import figure
 from kwsp.screens.cards.picker import PickerCard
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.state.results import origin, with_timeline
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
@@ -23,7 +23,7 @@ The five best different schedules so far, by the objective as it is now, whichev
 After a change to the plant or the orders they stay, marked out of date, below the five for the new project.
 To compare any two, mark one with Space, go to the other and press c.
 """
-    WATCHES = Change.PROJECT | Change.LOG
+    WATCHES = SessionChange.PROJECT | SessionChange.LOG
     BINDINGS = [Binding("delete", "forget", "Forget this solution; the log keeps it", show=False)]
     DEFAULT_CSS = """
     BestFiveCard {
@@ -51,7 +51,7 @@ To compare any two, mark one with Space, go to the other and press c.
     def best_first(self) -> list[Solution]:
         return self._ranked
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         project, memory = self.session.project, self.session.memory
         self._ranked, self._current = memory.ranked(project), len(memory.current(project))
         values = {solution.key: solution.value(project) for solution in self._ranked}

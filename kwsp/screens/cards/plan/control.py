@@ -17,15 +17,21 @@ from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
-from kwsp.screens.cards.plan.control_fields import Scales, edited, explanation, parameters_of, with_starting_indicator
+from kwsp.screens.cards.plan.control_fields import (
+    ProjectFacts,
+    edited,
+    explanation,
+    parameters_of,
+    with_starting_indicator,
+)
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.result_tables import MeasuresTable
 from kwsp.screens.state.jobs import message_of
-from kwsp.screens.state.results import needs_simulating, standing, with_timeline
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.results import needs_simulating, objective_line, with_timeline
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog, confirm
 from kwsp.screens.widgets.fields import ChoiceField, TextField
-from kwsp.screens.widgets.parameter_list import Parameter, ParameterList
+from kwsp.screens.widgets.parameter_list import ParameterList, ParameterRow
 from kwsp.screens.widgets.text import plain
 
 _WIDE = 120
@@ -38,7 +44,7 @@ Compose the algorithm that runs the plant. Every change is simulated at once, lo
 
 Left and Right step the value under the cursor, as do the arrows beside it for the mouse. Ctrl+Z takes a change back.
 """
-    WATCHES = Change.PROJECT | Change.CONTROL | Change.ALGORITHMS
+    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.ALGORITHMS
     BINDINGS = [
         Binding("s", "save", "Save as", tooltip="Save this algorithm under a name"),
         Binding("i", "import_file", "Import", tooltip="Import an algorithm from a file"),
@@ -91,19 +97,19 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         if self.shown is not None and self.has_class("-wide", "-tall"):
             self.query_one(MeasuresTable).show(self.session.project, {"Previous": self._before, "Now": self.shown})
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         session = self.session
-        if Change.OPENED in changes:
+        if SessionChange.OPENED in changes:
             self.shown, self._before, self._draft, self._last_name = None, None, Control(), ""
-        if self._followed != (session.project, session.control) or Change.ALGORITHMS in changes:
+        if self._followed != (session.project, session.control) or SessionChange.ALGORITHMS in changes:
             self._list_parameters()
             self._follow()
-        if Change.OPENED in changes:
+        if SessionChange.OPENED in changes:
             self.parameters.move_to(self.parameters.parameters[1].field.key)
 
     @property
-    def _scales(self) -> Scales:
-        return self.session.derived("control scales", Scales.of)
+    def _facts(self) -> ProjectFacts:
+        return self.session.derived("project facts", ProjectFacts.of)
 
     def _list_parameters(self) -> None:
         control, saved = self.session.control, self.session.algorithms
@@ -112,8 +118,8 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         self._draft = self._draft if is_saved else control
         unsaved = f"{self._draft.name} (not saved)" if self._draft.name else "not saved"
         options: list[tuple[str, str | None]] = [(unsaved, None), *((name, name) for name in saved)]
-        choice = Parameter(ChoiceField("saved", "Algorithm", options), control.name if is_saved else None)
-        self.parameters.show([choice, *parameters_of(self._scales, control)])
+        choice = ParameterRow(ChoiceField("saved", "Algorithm", options), control.name if is_saved else None)
+        self.parameters.show([choice, *parameters_of(self._facts, control)])
         self.on_parameter_list_moved()
 
     def on_parameter_list_moved(self) -> None:
@@ -121,7 +127,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         words = explanation(self.session.control, current.owner, current.field.key)
         self.query_one("#words", Static).update(plain(words), layout=False)
 
-    def _change(self, parameter: Parameter, value: Any) -> None:
+    def _change(self, parameter: ParameterRow, value: Any) -> None:
         session = self.session
         if value == parameter.value:
             return
@@ -130,7 +136,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         else:
             control = edited(session.control, parameter.owner, parameter.field.key, value)
             if parameter.field.key == "lot_size.procedure":
-                control = with_starting_indicator(control, self._scales)
+                control = with_starting_indicator(control, self._facts)
             control = self._renamed(control)
         session.set_control(control)
         self._list_parameters()
@@ -168,7 +174,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         if shown is not None and (shown.control != solution.control or shown.out_of_date(solution.project)):
             self._before = shown
         self.shown = solution
-        self._say(standing(project, solution, self._before))
+        self._say(objective_line(project, solution, self._before))
         self._show_measures()
         with_timeline(self.session, solution, self.chart.show_timeline, "control chart")
 

@@ -30,9 +30,9 @@ from kwsp.screens.widgets.fields import (
     TextField,
     WholeField,
 )
-from kwsp.screens.widgets.parameter_list import Parameter
+from kwsp.screens.widgets.parameter_list import ParameterRow
 
-Entry = tuple[Field, Any]
+FieldValue = tuple[Field, Any]
 _FORMULA_WORDS = f"The highest value goes first. Names: {', '.join(FEATURES)}."
 _PARTS = "parts"
 _STEPS = {"w13": 0.01, "w14": 0.5, "w15": 0.1, "w23": 0.25, "w25": 0.5, "c7": 0.1, "c8": 0.1}
@@ -41,7 +41,7 @@ _SPELLED_OUT = ("minimum", "desired", "maximum", "ahead")
 
 @dataclass(kw_only=True)
 class LimitField(NumberField):
-    """An empty upper limit lies one step above `top`, the largest value that can make a difference."""
+    """A field for an upper limit. Stepping up from `top`, the largest value that matters, removes the limit."""
 
     top: float
 
@@ -57,8 +57,8 @@ class WholeLimitField(LimitField, WholeField):
 
 
 @dataclass(frozen=True)
-class Scales:
-    """What the fields need to know about the project."""
+class ProjectFacts:
+    """The facts about the project that decide which fields are offered, and their steps."""
 
     groups: list[str]
     on_every_route: set[str]
@@ -66,7 +66,7 @@ class Scales:
     time_step: int
 
     @classmethod
-    def of(cls, project: Project) -> "Scales":
+    def of(cls, project: Project) -> "ProjectFacts":
         ordered = {order.technology for order in project.orders}
         routes = [technology.operations for technology in project.technologies if technology.name in ordered]
         stated = (operation.time for route in routes for operation in route)
@@ -77,29 +77,31 @@ class Scales:
         return cls(groups, everywhere, largest, 10 ** (len(str(int(median(times or [1])))) - 1))
 
 
-def parameters_of(scales: Scales, control: Control) -> list[Parameter]:
-    """Only the parameters in use. What is likeliest to matter comes first, as a small terminal shows few rows."""
-    pulled = control.campaigns is not None and control.campaigns.group in scales.on_every_route
-    release = [*(() if pulled else _lots(scales, control)), *_transfer(control), *_campaigns(scales, control)]
-    lots = [Parameter(field, value) for field, value in release]
+def parameters_of(facts: ProjectFacts, control: Control) -> list[ParameterRow]:
+    """The parameters in use. Those likeliest to matter come first, as a small terminal shows few rows."""
+    pulled = control.campaigns is not None and control.campaigns.group in facts.on_every_route
+    release = [*(() if pulled else _lots(facts, control)), *_transfer(control), *_campaigns(facts, control)]
+    lots = [ParameterRow(field, value) for field, value in release]
     options = [(rule.title, rule.name) for rule in rules().values()]
-    common = [Parameter(ChoiceField("rule", "Priority", options), known_rule(control.priority).name)]
-    common += [Parameter(field, value) for field, value in _weights(control.priority)]
+    common = [ParameterRow(ChoiceField("rule", "Priority", options), known_rule(control.priority).name)]
+    common += [ParameterRow(field, value) for field, value in _weights(control.priority)]
     priorities = []
     # A group that the plant lacks, as in an imported algorithm, is listed so that its rule can be dropped.
-    for group in dict.fromkeys([*scales.groups, *control.groups]):
+    for group in dict.fromkeys([*facts.groups, *control.groups]):
         own = control.groups.get(group)
         field = ChoiceField("rule", f"Rule at {group}", [("the common rule", None), *options])
-        priorities.append(Parameter(field, own and known_rule(own).name, group))
-        priorities += [Parameter(field, value, group) for field, value in (_weights(own) if own else ())]
+        priorities.append(ParameterRow(field, own and known_rule(own).name, group))
+        priorities += [ParameterRow(field, value, group) for field, value in (_weights(own) if own else ())]
     if control.corrections:
-        priorities.append(Parameter(ChoiceField("corrections", "Corrections", [("kept", True), ("none", False)]), True))
-    if scales.largest_order == 1:
+        priorities.append(
+            ParameterRow(ChoiceField("corrections", "Corrections", [("kept", True), ("none", False)]), True)
+        )
+    if facts.largest_order == 1:
         return common + priorities + lots
-    return lots + priorities + common if control.groups.keys() >= set(scales.groups) else common + lots + priorities
+    return lots + priorities + common if control.groups.keys() >= set(facts.groups) else common + lots + priorities
 
 
-def _weights(priority: Priority) -> Iterator[Entry]:
+def _weights(priority: Priority) -> Iterator[FieldValue]:
     rule = known_rule(priority)
     if rule.kind == "formula":
         yield TextField("formula", "  formula", help=_FORMULA_WORDS), priority.formula
@@ -119,19 +121,19 @@ def _names(text: str) -> list[str]:
     return names
 
 
-def _lots(scales: Scales, control: Control) -> Iterator[Entry]:
+def _lots(facts: ProjectFacts, control: Control) -> Iterator[FieldValue]:
     size, timing = control.lot_size, control.lot_timing
-    yield from _procedure(scales, "lot_size", "Lot size", size, lot_sizes())
+    yield from _procedure(facts, "lot_size", "Lot size", size, lot_sizes())
     yield ChoiceField("lot_size.unit", "  sizes given as", [("items", "items"), ("volume", "volume")]), size.unit
-    yield from _procedure(scales, "lot_timing", "Lot timing", timing, lot_timings())
+    yield from _procedure(facts, "lot_timing", "Lot timing", timing, lot_timings())
     if watches_a_group(control):
-        groups: list[tuple[str, str | None]] = [("the busiest", None), *((group, group) for group in scales.groups)]
+        groups: list[tuple[str, str | None]] = [("the busiest", None), *((group, group) for group in facts.groups)]
         yield ChoiceField("watched_group", "Watched group", groups), control.watched_group
 
 
 def _procedure(
-    scales: Scales, section: str, title: str, part: LotSize | LotTiming, offered: dict[str, Procedure]
-) -> Iterator[Entry]:
+    facts: ProjectFacts, section: str, title: str, part: LotSize | LotTiming, offered: dict[str, Procedure]
+) -> Iterator[FieldValue]:
     procedure = known_procedure(part)
     options = [(each.title, each.name) for each in offered.values()]
     yield ChoiceField(f"{section}.procedure", title, options), procedure.name
@@ -139,21 +141,21 @@ def _procedure(
         key, label = f"{section}.{name}", f"  {name}"
         field: Field
         if name not in _SPELLED_OUT:
-            field = NumberField(key, label, step=_STEPS.get(name, scales.time_step if name.startswith("w2") else 1))
+            field = NumberField(key, label, step=_STEPS.get(name, facts.time_step if name.startswith("w2") else 1))
         elif isinstance(part, LotTiming):
             optional = name != "minimum"
-            field = WholeField(key, label, minimum=0, step=scales.time_step, optional=optional, placeholder="not set")
+            field = WholeField(key, label, minimum=0, step=facts.time_step, optional=optional, placeholder="not set")
         elif part.unit == "volume":
             field = NumberField(key, label, minimum=0, optional=True, placeholder="not set")
         elif name == "maximum":
-            top = scales.largest_order
+            top = facts.largest_order
             field = WholeLimitField(key, label, minimum=1, top=top, optional=True, placeholder="as large as allowed")
         else:
             field = WholeField(key, label, minimum=1, optional=True, placeholder="not set")
         yield field, getattr(part, name)
 
 
-def _transfer(control: Control) -> Iterator[Entry]:
+def _transfer(control: Control) -> Iterator[FieldValue]:
     in_parts = control.transfer not in (None, "lot", 1)
     modes = [*((transfer_text(mode), mode) for mode in (None, "lot", 1)), ("in parts", _PARTS)]
     yield ChoiceField("transfer", "Transfer", modes), _PARTS if in_parts else control.transfer
@@ -161,9 +163,9 @@ def _transfer(control: Control) -> Iterator[Entry]:
         yield WholeField("part", "  items in a part", minimum=2, maximum=MAX_QUANTITY), control.transfer
 
 
-def _campaigns(scales: Scales, control: Control) -> Iterator[Entry]:
+def _campaigns(facts: ProjectFacts, control: Control) -> Iterator[FieldValue]:
     campaigns = control.campaigns
-    pulled: list[tuple[str, str | None]] = [("none", None), *((f"pulled by {group}", group) for group in scales.groups)]
+    pulled: list[tuple[str, str | None]] = [("none", None), *((f"pulled by {group}", group) for group in facts.groups)]
     yield ChoiceField("campaigns", "Campaigns", pulled), campaigns and campaigns.group
     for name in CAMPAIGN_PARAMETERS if campaigns else ():
         key, label = f"campaigns.{name}", f"  {name}"
@@ -199,12 +201,12 @@ def edited(control: Control, scope: str | None, key: str, value: Any) -> Control
     return control.model_copy(update=update)
 
 
-def with_starting_indicator(control: Control, scales: Scales) -> Control:
-    """A size by load starts at the largest lot: with every weight 0 it would break the orders into single items."""
+def with_starting_indicator(control: Control, facts: ProjectFacts) -> Control:
+    """Start a lot size by load at the largest lot. With every weight 0 it would break orders into single items."""
     size = control.lot_size
     if "w11" not in known_procedure(size).parameters or any((size.w11, size.w12, size.w13, size.w14, size.w15)):
         return control
-    largest = size.maximum if size.maximum and size.unit == "items" else scales.largest_order
+    largest = size.maximum if size.maximum and size.unit == "items" else facts.largest_order
     return edited(control, None, "lot_size.w11", float(largest))
 
 

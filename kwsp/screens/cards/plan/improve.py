@@ -20,10 +20,10 @@ from kwsp.screens.charts.chart_view import ChartView
 from kwsp.screens.charts.comparison import ChartPair
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.jobs import message_of
-from kwsp.screens.state.results import origin, standing, with_timeline
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.results import objective_line, origin, with_timeline
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, NumberField, WholeField
-from kwsp.screens.widgets.parameter_list import Parameter, ParameterList
+from kwsp.screens.widgets.parameter_list import ParameterList, ParameterRow
 from kwsp.screens.widgets.text import line, plain
 from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget, Progress
@@ -42,7 +42,7 @@ Stage two. Pick a solution, a neighbourhood and a way of walking it, and press r
 
 By hand: put the cursor on a run and move it with < and >, or to another machine with x. u undoes a move.
 """
-    WATCHES = Change.PROJECT | Change.SOLUTION | Change.LOG
+    WATCHES = SessionChange.PROJECT | SessionChange.SOLUTION | SessionChange.LOG
     BINDINGS = [
         Binding("r", "run", "Run", tooltip="Start improving the chosen solution"),
         *view_keys(_VIEWS),
@@ -88,9 +88,9 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         yield self.pair
         yield Vertical(Static(id="effect"), self.hand, id="hand")
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         session = self.session
-        if Change.OPENED in changes:
+        if SessionChange.OPENED in changes:
             self._result = None
             self.plot.reset()
         self._offer_starts()
@@ -120,7 +120,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
             NumberField("seconds", "Seconds", minimum=0.1, maximum=86_400),
             WholeField("seed", "Seed", minimum=0),
         ]
-        self.parameters.show([Parameter(field, self._settings[field.key]) for field in fields])
+        self.parameters.show([ParameterRow(field, self._settings[field.key]) for field in fields])
         self.on_parameter_list_moved()
 
     def _cannot_start(self, error: Exception) -> None:
@@ -151,7 +151,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
             return
         advice = line(f"  {origin(solution)}", "dim")
         label.update(
-            effect(session) or Content.assemble(standing(session.project, solution, None), advice), layout=False
+            effect(session) or Content.assemble(objective_line(session.project, solution, None), advice), layout=False
         )
         with_timeline(session, solution, lambda timeline: self.hand.show(session, solution, timeline), "hand chart")
 
@@ -161,7 +161,7 @@ By hand: put the cursor on a run and move it with < and >, or to another machine
         words = _WORDS[key] if meanings is None else meanings[self._settings[key]]
         self.query_one("#words", Static).update(plain(words), layout=False)
 
-    def _change(self, parameter: Parameter, value: Any) -> None:
+    def _change(self, parameter: ParameterRow, value: Any) -> None:
         self._settings[parameter.field.key] = value
         self._list_parameters()
         if parameter.field.key == "start" and value is not None:

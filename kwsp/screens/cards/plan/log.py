@@ -14,7 +14,7 @@ from kwsp.report.algorithm import brief
 from kwsp.report.text import figure
 from kwsp.screens.cards.picker import PickerCard
 from kwsp.screens.state.results import origin
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
@@ -27,7 +27,7 @@ Every run, newest first, valued by the objective as it is now. Enter brings back
 
 A run marked "old" was made before the last change to the plant or the orders. A wide terminal adds more measures.
 """
-    WATCHES = Change.PROJECT | Change.LOG
+    WATCHES = SessionChange.PROJECT | SessionChange.LOG
     DEFAULT_CSS = "LogCard #entry { height: 4; padding: 0 1; background: $surface; }"
 
     def __init__(self) -> None:
@@ -47,7 +47,7 @@ A run marked "old" was made before the last change to the plant or the orders. A
         objective, problem = self.session.objective, self.session.problem
         return sorted(self.session.log, key=lambda run: (run.problem != problem, objective.cost(run.measures)))
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         self.action_back()
         self._fill()
 

@@ -16,8 +16,8 @@ from kwsp.papers import chemical, evol, polystyrene, shears
 from kwsp.papers.table import ReplayRow, ReplayTable
 from kwsp.report.charts.glyphs import QUIET_COLOUR
 from kwsp.screens.cards.card import TabbedCard
-from kwsp.screens.charts.comparison import Comparison
-from kwsp.screens.state.session import Change
+from kwsp.screens.charts.comparison import ComparisonView
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 from kwsp.screens.widgets.views import View
@@ -55,7 +55,7 @@ The papers' experiments, run again here, with the published figure beside each o
 Enter on a row opens its charts, measures and algorithm. The open project is not touched, unless you press u there \
 to take the algorithm over: the one of the chart that has the cursor.
 """
-    WATCHES = Change.NONE
+    WATCHES = SessionChange.NONE
     BINDINGS = [
         Binding("enter", "open", "Open", tooltip="Open this row's charts and algorithm, or run the experiment"),
         Binding("r", "run", "Run", tooltip="Run this experiment"),
@@ -74,7 +74,7 @@ to take the algorithm over: the one of the chart that has the cursor.
 
     def __init__(self) -> None:
         super().__init__([View(replay.key, replay.tab, replay.tab) for replay in REPLAYS])
-        self.table, self.comparison = FilterTable(), Comparison(every_parameter=True)
+        self.table, self.comparison = FilterTable(), ComparisonView(every_parameter=True)
         self._replayed: dict[str, ReplayTable] = {}
         self._opened: list[Solution] = []
 
@@ -103,7 +103,7 @@ to take the algorithm over: the one of the chart that has the cursor.
         if self.has_class("-wide") and self.table.current is not None:
             self.session.run_latest(self.table.current.solutions, self._compare, lane="replayed row")
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         self.action_view(self._bar.current)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:

@@ -7,7 +7,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from kwsp.model.best_five import Solution
-from kwsp.report.charts.course import Course
+from kwsp.report.charts.course import ProcessCourse
 from kwsp.report.charts.timeline import Timeline
 from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.by_hand import effect
@@ -16,7 +16,7 @@ from kwsp.screens.charts.course_view import CourseView
 from kwsp.screens.charts.result_tables import LatenessView, MachinesView, MeasuresTable
 from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import needs_simulating, origin, with_timeline
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import FilterTable
 from kwsp.screens.widgets.text import line, plain
 from kwsp.screens.widgets.views import View, view_keys
@@ -38,7 +38,7 @@ With the mouse: click a run, double-click to highlight its order, drag to scroll
 
 A run can be moved by hand here, as on the Improve card.
 """
-    WATCHES = Change.PROJECT | Change.CONTROL | Change.SOLUTION
+    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.SOLUTION
     BINDINGS = [
         Binding("r", "run", "Run", tooltip="Simulate the project under the current algorithm"),
         *view_keys(_VIEWS),
@@ -73,9 +73,9 @@ A run can be moved by hand here, as on the Improve card.
             view.display = False
             yield view
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         solution = self.session.solution
-        if solution is None or Change.OPENED in changes:
+        if solution is None or SessionChange.OPENED in changes:
             self._shown = None
             self.gantt.clear()
             self._draw()
@@ -135,7 +135,7 @@ A run can be moved by hand here, as on the Improve card.
         if view == "gantt":
             self.gantt.show(self.session, solution, timeline)
         elif view == "course":
-            self.session.run_latest(lambda: Course(timeline), self.course.chart.show, lane="course")
+            self.session.run_latest(lambda: ProcessCourse(timeline), self.course.chart.show, lane="course")
         elif view == "measures":
             self.measures.show(self.session.project, {"Value": solution})
         else:

@@ -1,4 +1,4 @@
-"""The objective: one measure, or a weighted sum of several."""
+"""The Objective card: one measure, or a weighted sum of several."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from textual.widgets import Static
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.report.text import figure
 from kwsp.screens.cards.card import Card
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import FieldError, InstantField, NumberField
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -25,7 +25,7 @@ class ObjectiveCard(Card):
         "by it. Enter makes the measure under the cursor the whole objective; giving weights to several makes a sum."
         "\n\nLower is better, except for throughput, which counts as a gain and needs a horizon."
     )
-    WATCHES = Change.PROJECT | Change.SOLUTION
+    WATCHES = SessionChange.PROJECT | SessionChange.SOLUTION
     BINDINGS = [
         Binding("u", "use", "Use alone", tooltip="Make this measure the whole objective (also Enter)"),
         Binding("w,space", "weigh", "Weight", tooltip="Give this measure a weight in a sum"),
@@ -59,12 +59,12 @@ class ObjectiveCard(Card):
     def _value(self, name: str) -> str:
         return figure(self._measures[name]) if name in self._measures else ""
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         session, table = self.session, self.query_one(FilterTable)
         objective, solution = session.objective, session.solution
         self._measures = solution.measures(session.project) if solution else {}
         table.set_columns(table.rows.columns, MEASURES)
-        if Change.OPENED in changes:
+        if SessionChange.OPENED in changes:
             table.move_to(next(iter(objective.weights)))
         text = str(objective) if objective.maximised else str(objective).replace("throughput", "(-throughput)")
         value = f" = {figure(objective.value(self._measures))}" if self._measures else ""

@@ -1,13 +1,13 @@
-"""Orders: the production programme."""
+"""The Orders card."""
 
 from textual.app import ComposeResult
 from textual.widgets import Static
 
 from kwsp.report.text import counted
 from kwsp.screens.cards.card import Card
-from kwsp.screens.editing.listing import Listing
+from kwsp.screens.editing.listing import ItemTable
 from kwsp.screens.editing.programme import Orders
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.text import line
 
 
@@ -17,16 +17,16 @@ class OrdersCard(Card):
         "late after its due date. Where a rule cannot tell two orders apart, the one listed first goes first.\n\n"
         "To bring in many orders at once, use Spreadsheets (D)."
     )
-    WATCHES = Change.PROJECT
+    WATCHES = SessionChange.PROJECT
     DEFAULT_CSS = "OrdersCard #totals { height: 1; padding: 0 1; color: $text-muted; }"
 
     def compose(self) -> ComposeResult:
-        yield Listing(Orders(self.session))
+        yield ItemTable(Orders(self.session))
         yield Static(id="totals")
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         orders = self.session.project.orders
-        self.query_one(Listing).follow_project()
+        self.query_one(ItemTable).follow_project()
         items = counted(sum(order.quantity for order in orders), "item")
         unit = "" if self.session.clock.dated else f", times in {self.session.project.time_unit}"
         self.query_one("#totals", Static).update(line(f"{counted(len(orders), 'order')}, {items}{unit}"))

@@ -1,4 +1,4 @@
-"""The production system: groups, machines, tanks, downtime, changeovers and the project's own settings."""
+"""The Production system card: groups, machines, tanks, downtime, changeovers and the project's own settings."""
 
 from textual import on
 from textual.app import ComposeResult
@@ -10,11 +10,11 @@ from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.screens.cards.card import Card
 from kwsp.screens.editing.changeovers import Tables
 from kwsp.screens.editing.groups import Groups, Tanks
-from kwsp.screens.editing.listing import Listing
+from kwsp.screens.editing.listing import ItemTable
 from kwsp.screens.editing.machines import Downtime, Machines
 from kwsp.screens.editing.matrix import Matrix
 from kwsp.screens.editing.settings import project_fields, project_values, save_settings
-from kwsp.screens.state.session import Change, Session
+from kwsp.screens.state.session import Session, SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import plain
@@ -23,7 +23,7 @@ _LISTS = {"groups": Groups, "machines": Machines, "tanks": Tanks, "downtime": Do
 _TABS = [*_LISTS, "changeovers", "project"]
 
 
-class Settings(FilterTable):
+class ProjectSettings(FilterTable):
     ENTER_ACTION = "edit"
     BINDINGS = [Binding("e", "edit", "Edit", tooltip="Edit the project's name, time unit and calendar")]
 
@@ -57,7 +57,7 @@ class PlantCard(Card):
         "machine. In its matrix a time in brackets comes from the default or from the cleaning rules.\n\n"
         "The Project tab has the time unit, the start date, and the plant's shifts and holidays."
     )
-    WATCHES = Change.PROJECT
+    WATCHES = SessionChange.PROJECT
     BINDINGS = [
         Binding("v,right_square_bracket", "turn(1)", "View", tooltip="Next view"),
         Binding("V,left_square_bracket", "turn(-1)", "Previous view", show=False),
@@ -67,7 +67,7 @@ class PlantCard(Card):
     PlantCard {
         TabbedContent, ContentSwitcher, TabPane { height: 1fr; }
         #tables { max-height: 30%; margin-bottom: 1; }
-        Settings { height: 9; }
+        ProjectSettings { height: 9; }
         #description { padding: 0 1; color: $text-muted; }
         .legend { height: 1; padding: 0 1; color: $text-muted; }
     }
@@ -76,28 +76,30 @@ class PlantCard(Card):
     def compose(self) -> ComposeResult:
         with TabbedContent():
             for name, kind in _LISTS.items():
-                yield TabPane(name.title(), Listing(kind(self.session)), id=name)
+                yield TabPane(name.title(), ItemTable(kind(self.session)), id=name)
             with TabPane("Changeovers", id="changeovers"):
-                yield Listing(Tables(self.session), id="tables")
+                yield ItemTable(Tables(self.session), id="tables")
                 yield Matrix(self.session)
                 yield Static("In brackets: from the default or the cleaning rules", classes="legend")
-            yield TabPane("Project", Settings(self.session), VerticalScroll(Static(id="description")), id="project")
+            yield TabPane(
+                "Project", ProjectSettings(self.session), VerticalScroll(Static(id="description")), id="project"
+            )
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
 
-    def update_view(self, changes: Change) -> None:
-        for listing in self.query(Listing):
+    def update_view(self, changes: SessionChange) -> None:
+        for listing in self.query(ItemTable):
             listing.reload()
         self.query_one("#tables").styles.height = max(len(self.session.project.changeovers) + 2, 4)
-        self.query_one(Settings).reload()
+        self.query_one(ProjectSettings).reload()
         self.query_one("#description", Static).update(plain(self.session.project.description))
         self._show_matrix()
 
-    @on(Listing.Highlighted, "#tables")
+    @on(ItemTable.Highlighted, "#tables")
     def _show_matrix(self) -> None:
         if self.query_one(TabbedContent).active == "changeovers":  # a large one is slow to measure
-            row = self.query_one("#tables", Listing).current
+            row = self.query_one("#tables", ItemTable).current
             self.query_one(Matrix).show(row and row.path[-1])
 
     def action_turn(self, step: int) -> None:

@@ -1,4 +1,4 @@
-"""Start: recent projects, the examples, and the ways to open or begin another."""
+"""The Start card: recent projects, the examples, and the ways to open or begin another."""
 
 import os
 import time
@@ -14,13 +14,15 @@ from kwsp.db.examples import EXAMPLES
 from kwsp.db.workspace import home
 from kwsp.db.workspace.store import Store
 from kwsp.screens.cards.card import Card
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import confirm
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
 
-class Item(NamedTuple):
+class StartEntry(NamedTuple):
+    """A recent project or an example. `target` is the path or name that opens it."""
+
     target: str
     name: str
     kind: str
@@ -34,7 +36,7 @@ class StartCard(Card):
         "Every edit is stored as you make it. A file that is not a workspace is left untouched until you save; "
         "meanwhile your work is kept as a draft, and comes back when you open that file again."
     )
-    WATCHES = Change.OPENED
+    WATCHES = SessionChange.OPENED
     FIRST_FOCUS = "FilterTable"
     BINDINGS = [
         Binding("n", "app.new", "New", tooltip="New project, step by step"),
@@ -67,17 +69,17 @@ class StartCard(Card):
         yield FilterTable(columns)
         yield Static(id="detail")
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         recent = [
-            Item(each.path, each.name or Path(each.path).name, _day(each.time), _whereabouts(each.path))
+            StartEntry(each.path, each.name or Path(each.path).name, _day(each.time), _whereabouts(each.path))
             for each in home.recent_files()
             if each.path not in EXAMPLES and os.path.exists(each.path)
         ]
-        examples = [Item(name, name, "example", example.summary) for name, example in EXAMPLES.items()]
+        examples = [StartEntry(name, name, "example", example.summary) for name, example in EXAMPLES.items()]
         self.query_one(FilterTable).set_rows([*recent, *examples])
 
     def on_show(self) -> None:
-        self.update_view(Change.NONE)
+        self.update_view(SessionChange.NONE)
 
     def on_filter_table_highlighted(self, event: FilterTable.Highlighted) -> None:
         self.query_one("#detail", Static).update(line(event.item.detail))
@@ -94,13 +96,13 @@ class StartCard(Card):
             confirm(self.app, "Delete the draft?", text, "Delete", lambda: self._delete_draft(Path(item.target)))
         else:
             home.forget_recent(item.target)
-            self.update_view(Change.NONE)
+            self.update_view(SessionChange.NONE)
 
     def _delete_draft(self, path: Path) -> None:
         if path == self.session.store.place:
             self.session.adopt(Store.untitled())
         home.delete_draft(path)
-        self.update_view(Change.NONE)
+        self.update_view(SessionChange.NONE)
 
 
 def _day(moment: float) -> str:

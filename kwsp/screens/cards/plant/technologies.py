@@ -1,4 +1,4 @@
-"""Technologies: their operations, and a drawing of the route."""
+"""The Technologies card: their operations, and a drawing of the route."""
 
 from textual import on
 from textual.app import ComposeResult
@@ -9,9 +9,9 @@ from textual.widgets import Static
 
 from kwsp.screens.cards.card import Card
 from kwsp.screens.editing.graph import LANE_HEIGHT, draw
-from kwsp.screens.editing.listing import Listing
+from kwsp.screens.editing.listing import ItemTable
 from kwsp.screens.editing.recipes import Operations, Technologies
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 
 _MOST_OPERATIONS_DRAWN = 300
 
@@ -23,7 +23,7 @@ class TechnologiesCard(Card):
         "An operation follows the one listed above it unless you choose its predecessors; several of them make an "
         "assembly. Its family decides the changeovers, and is the technology's name unless you give another."
     )
-    WATCHES = Change.PROJECT
+    WATCHES = SessionChange.PROJECT
     DEFAULT_CSS = """
     TechnologiesCard {
         #technologies { height: 6fr; }
@@ -36,22 +36,22 @@ class TechnologiesCard(Card):
 
     def compose(self) -> ComposeResult:
         self._operations = Operations(self.session)
-        yield Listing(Technologies(self.session), id="technologies")
-        yield Listing(self._operations, id="operations")
+        yield ItemTable(Technologies(self.session), id="technologies")
+        yield ItemTable(self._operations, id="operations")
         yield ScrollableContainer(Static(), id="graph")
 
-    def update_view(self, changes: Change) -> None:
-        self.query_one("#technologies", Listing).reload()
+    def update_view(self, changes: SessionChange) -> None:
+        self.query_one("#technologies", ItemTable).reload()
         self._show_operations()
 
     def choose(self, index: int) -> None:
-        listing = self.query_one("#technologies", Listing)
+        listing = self.query_one("#technologies", ItemTable)
         listing.reload()
         listing.move_to(listing.items[index])
 
-    @on(Listing.Highlighted, "#technologies")
+    @on(ItemTable.Highlighted, "#technologies")
     def _show_operations(self) -> None:
-        row, listing = self.query_one("#technologies", Listing).current, self.query_one("#operations", Listing)
+        row, listing = self.query_one("#technologies", ItemTable).current, self.query_one("#operations", ItemTable)
         chosen = row.path[-1] if row else len(self.session.project.technologies)
         is_another, self._operations.chosen = chosen != self._operations.chosen, chosen
         listing.reload()
@@ -59,9 +59,9 @@ class TechnologiesCard(Card):
             listing.move_to(listing.shown[0])
         self._draw()
 
-    @on(Listing.Highlighted, "#operations")
+    @on(ItemTable.Highlighted, "#operations")
     def _draw(self) -> None:
-        technology, row = self._operations.technology, self.query_one("#operations", Listing).current
+        technology, row = self._operations.technology, self.query_one("#operations", ItemTable).current
         view = self.query_one("#graph")
         if technology is None or len(technology.operations) > _MOST_OPERATIONS_DRAWN:
             view.query_one(Static).update("Too many operations to draw." if technology else "")

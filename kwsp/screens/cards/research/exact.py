@@ -1,4 +1,4 @@
-"""The card of multistage programming."""
+"""The Exact method card: multistage programming."""
 
 from typing import Any
 
@@ -8,12 +8,12 @@ from textual.widgets import Static
 
 from kwsp.exact.paper import PaperSettings
 from kwsp.exact.scope import obstacle
-from kwsp.exact.solve import Outcome, solve_exactly
+from kwsp.exact.solve import ExactResult, solve_exactly
 from kwsp.report.exact import states_in_words, verdict
 from kwsp.screens.cards.searching import GRAPH, SETUP, SearchCard
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.live_plot import LivePlot
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, SwitchField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import plain
@@ -51,7 +51,7 @@ Proves the best schedule for one stage of parallel machines, by multistage progr
 Enter in a field, or r, starts it. The plot shows the best schedule and the lower bound, which meet in a proof. Ctrl+C
 stops it sooner and keeps the best so far. The result goes to the log and the best five.
 """
-    WATCHES = Change.PROJECT
+    WATCHES = SessionChange.PROJECT
     BINDINGS = [*view_keys(_VIEWS)]
     DEFAULT_CSS = "ExactCard #verdict { height: auto; padding: 0 1; }"
 
@@ -66,14 +66,14 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
         yield from super().compose()
         yield self._verdict
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         project = self.session.project
         if found := obstacle(project):
             note = plain(f"Does not apply: {found}. F5 (kwsp solve) takes any project.", "$text-warning")
         else:
             note = plain(f"Minimises {project.objective} over {len(project.orders)} orders.")
         self.setup_note.update(note)
-        if changes & (Change.PROJECT | Change.OPENED):  # a proof speaks of the project as it was
+        if changes & (SessionChange.PROJECT | SessionChange.OPENED):  # a proof speaks of the project as it was
             self._show_verdict(None)
             self.plot.reset()
             self.chart.clear()
@@ -84,14 +84,14 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def start(self, values: dict[str, Any]) -> None:
         project = self.session.valid_project()
 
-        def work(monitor: Monitor) -> Outcome:
+        def work(monitor: Monitor) -> ExactResult:
             paper = PaperSettings(**{field.key: values[field.key] for field in _OF_THE_PAPER})
             budget, megabytes = Budget(seconds=values["seconds"]), values["megabytes"]
             return solve_exactly(
                 project, budget, monitor, paper=paper if values["paper"] else None, megabytes=megabytes
             )
 
-        def done(outcome: Outcome) -> None:
+        def done(outcome: ExactResult) -> None:
             self.session.record(outcome.schedule, None, "exact", project)
             if self.session.project is project:
                 self.chart.show(project, outcome.schedule)
@@ -106,7 +106,7 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def _show_fields(self, paper: bool) -> None:
         self.form.show_only([field.key for field in ([*_COMMON, *_OF_THE_PAPER] if paper else _COMMON)])
 
-    def _show_verdict(self, outcome: Outcome | None) -> None:
+    def _show_verdict(self, outcome: ExactResult | None) -> None:
         self._verdict.display = outcome is not None
         if outcome is not None:
             self._verdict.update(Content("\n").join([plain(verdict(outcome), "bold"), plain(states_in_words(outcome))]))

@@ -6,9 +6,9 @@ from typing import Any
 from kwsp.model.control import Control
 from kwsp.priority.catalogue import PRESETS
 from kwsp.report.tuning.robustness import chance, orders_at_risk, summary
-from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, beside, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -41,18 +41,18 @@ class RobustnessCard(SearchCard):
 Simulates the current algorithm many times, with processing times and breakdowns drawn at random. The outcome gives \
 the objective's mean and its 90th percentile; "On time" gives each order's chance of meeting its due date.
 """
-    WATCHES = Change.ALGORITHMS
+    WATCHES = SessionChange.ALGORITHMS
     BINDINGS = [*view_keys(_VIEWS)]
 
     def __init__(self) -> None:
-        self.outcome = Page("No test yet. Press r.")
+        self.outcome = ReportPage("No test yet. Press r.")
         self.orders = FilterTable(empty="Orders that have a due date are listed here after a test.")
         self.result: Robustness | None = None
         plot = LivePlot(against="evaluations", label="mean", empty="The mean is plotted here while the test runs.")
         super().__init__(_VIEWS, Form(_fields([]), _DEFAULTS), plot, outcome=self.outcome, orders=self.orders)
 
-    def update_view(self, changes: Change) -> None:
-        if Change.OPENED in changes:
+    def update_view(self, changes: SessionChange) -> None:
+        if SessionChange.OPENED in changes:
             self.result = None
             self.outcome.show(None)
             self.orders.set_columns([], [])

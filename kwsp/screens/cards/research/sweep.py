@@ -24,9 +24,9 @@ from kwsp.report.tuning.sweep import (
 )
 from kwsp.report.tuning.text import line
 from kwsp.screens.cards.file_dialogs import ask_save
-from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, buttons, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, beside, buttons, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, Field, TextField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -68,20 +68,20 @@ Simulates the current algorithm at every combination of values of one or two par
 In the table, Enter makes the cell under the cursor the current algorithm and schedule. The best cell joins the best \
 five by itself.
 """
-    WATCHES = Change.PROJECT | Change.CONTROL
+    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL
     BINDINGS = [*view_keys(_VIEWS), Binding("x", "export", "Export", tooltip="Write the table as .csv, .xlsx or .json")]
 
     def __init__(self) -> None:
         self.table, self.caption = FilterTable(by_cell=True, empty="No sweep yet. Press r."), Static(classes="note")
-        self.map = Page("No sweep yet. Press r.")
+        self.map = ReportPage("No sweep yet. Press r.")
         self.result: Sweep | None = None
         self._offer: ParameterSet | None = None
         table = Vertical(self.caption, self.table, buttons(take="Take this cell", export="Export"))
         form = Form(_fields(None, "", ""), {"down": "", "across": ""})
         super().__init__(_VIEWS, form, LivePlot(against="evaluations"), table=table, map=self.map)
 
-    def update_view(self, changes: Change) -> None:
-        if Change.OPENED in changes:
+    def update_view(self, changes: SessionChange) -> None:
+        if SessionChange.OPENED in changes:
             self.result = self._offer = None
             self.table.set_columns([], [])
             self.caption.update("")

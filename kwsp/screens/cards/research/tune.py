@@ -13,10 +13,10 @@ from kwsp.report.text import counted
 from kwsp.report.tuning.plots import Convergence, Loads
 from kwsp.report.tuning.result import stages, verdict
 from kwsp.screens.cards.file_dialogs import ask_open
-from kwsp.screens.cards.research.tune_choices import BookList, ParameterList, read_book
-from kwsp.screens.cards.searching import GRAPH, SETUP, Page, SearchCard, beside, worker_fields
+from kwsp.screens.cards.research.tune_choices import BookList, VariedParameters, read_book
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, beside, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import plain
@@ -67,7 +67,7 @@ parameters that you tick. EVOL raises the priorities of single operations, so it
 
 The result joins the best five and becomes the current algorithm; Ctrl+Z brings the old one back.
 """
-    WATCHES = Change.PROJECT | Change.CONTROL
+    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL
     BINDINGS = [
         *view_keys(_VIEWS),
         Binding("a", "add_book", "Add an order book to tune on", show=False),
@@ -76,14 +76,14 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
     ]
 
     def __init__(self) -> None:
-        self.parameters, self.books = ParameterList(), BookList()
-        self.outcome = Page("Nothing has been tuned yet. Press r.")
+        self.parameters, self.books = VariedParameters(), BookList()
+        self.outcome = ReportPage("Nothing has been tuned yet. Press r.")
         self.tuned: Tuned | None = None
         form = Form(_fields(), _DEFAULTS)
         super().__init__(_VIEWS, form, LivePlot(), parameters=self.parameters, books=self.books, outcome=self.outcome)
 
-    def update_view(self, changes: Change) -> None:
-        if Change.OPENED in changes:
+    def update_view(self, changes: SessionChange) -> None:
+        if SessionChange.OPENED in changes:
             self.tuned = None
             self.outcome.show(None)
             self.plot.reset()

@@ -19,7 +19,7 @@ from kwsp.tuning.ranges import parse_ranges
 from kwsp.tuning.tune import Book
 
 
-class ParameterList(Vertical):
+class VariedParameters(Vertical):
     BINDINGS = [Binding("space", "toggle_one", "Vary or fix"), Binding("c", "clear", "Clear all")]
 
     def __init__(self) -> None:
@@ -83,6 +83,8 @@ class ParameterList(Vertical):
 
 
 class ListedBook(NamedTuple):
+    """An order book in the list, and whether it is held out from the search."""
+
     book: Book
     held_out: bool
 

@@ -16,7 +16,7 @@ from kwsp.report.exports.export import FORMATS, Format, export, refuse_overwriti
 from kwsp.report.summary import headline
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_save
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.actions import ActionList
 from kwsp.screens.widgets.text import plain
 
@@ -32,7 +32,7 @@ Writes the schedule that is on show. To export another one, bring it back from B
 
 A schedule that was made before the last change to the project is exported with the project as it was then.
 """
-    WATCHES = Change.PROJECT | Change.SOLUTION | Change.DOCUMENTS
+    WATCHES = SessionChange.PROJECT | SessionChange.SOLUTION | SessionChange.DOCUMENTS
     BINDINGS = [Binding(_KEYS[suffix], f"export('{suffix}')", each.title) for suffix, each in _FORMATS.items()]
     DEFAULT_CSS = "ExportCard #subject { padding: 0 1 1 1; }"
 
@@ -45,7 +45,7 @@ A schedule that was made before the last change to the project is exported with 
             ]
         )
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         solution = self.session.solution
         text = _NOTHING if solution is None else f"{headline(solution.project, solution.schedule)}."
         if self.session.out_of_date:

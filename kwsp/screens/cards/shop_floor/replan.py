@@ -23,9 +23,9 @@ from kwsp.replan.replan import Method, Replanned, replan, still_holds
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.replanning import offer_lines, progress_line, summary
 from kwsp.screens.cards.card import TabbedCard
-from kwsp.screens.cards.shop_floor.replan_forms import Forms
+from kwsp.screens.cards.shop_floor.replan_forms import EventForms
 from kwsp.screens.cards.shop_floor.replan_views import PlanChart, move_columns, order_columns
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.actions import CommandRow
 from kwsp.screens.widgets.dialogs import choose, confirm
 from kwsp.screens.widgets.table import FilterTable
@@ -57,7 +57,7 @@ Runs that are done, started or pinned stay where they are; the rest is planned a
 
 Each event changes the project too: a breakdown or a late finish becomes downtime. Ctrl+Z takes back both.
 """
-    WATCHES = Change.PROJECT | Change.DOCUMENTS
+    WATCHES = SessionChange.PROJECT | SessionChange.DOCUMENTS
     BINDINGS = [*_COMMANDS, *view_keys(_VIEWS)]
     DEFAULT_CSS = "ReplanCard #status { height: auto; max-height: 6; padding: 0 1; }"
 
@@ -78,7 +78,7 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
 
     # What is shown
 
-    def update_view(self, changes: Change) -> None:
+    def update_view(self, changes: SessionChange) -> None:
         project, document, parsed = self.session.project, self.session.document(WORKSPACE_KEY), self._parsed
         drawn = self.chart.timeline
 
@@ -187,8 +187,8 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
 
     # Events
 
-    def _forms(self) -> Forms:
-        return Forms(self.session.valid_project(), self.plan, self.chart.run)
+    def _forms(self) -> EventForms:
+        return EventForms(self.session.valid_project(), self.plan, self.chart.run)
 
     def action_breakdown(self) -> None:
         self.app.push_screen(self._forms().breakdown(lambda event: self._replan("Breakdown", event)))
@@ -230,7 +230,7 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
         def accept(result: Replanned) -> None:
             self._accept("New order", result, schedule_document(result.plan))
 
-        def ask(offers: list[Offer]) -> None:
+        def ask(offers: list[DateOffer]) -> None:
             when = self.session.clock.format_instant
             answers = {f"Accept {when(offer.ready)}": partial(accept, offer.result) for offer in offers}
             text = "\n\n".join("\n".join(offer_lines(offer, order)) for offer in offers)
@@ -256,7 +256,7 @@ Each event changes the project too: a breakdown or a late finish becomes downtim
             replace(state, project=result.project, documents={**state.documents, WORKSPACE_KEY: document}), label
         )
         self.session.record(result.plan, None, "re-planning", result.project)
-        self.note_changes(Change.DOCUMENTS)
+        self.note_changes(SessionChange.DOCUMENTS)
 
 
 def _from_document(document: Json) -> Plan:

@@ -38,8 +38,8 @@ from kwsp.screens.widgets.fields import (
 _USUAL_REPAIR_SECONDS = 4 * 3600
 
 
-class Forms:
-    """`chosen` is the run under the chart's cursor; its machine and its order are offered first."""
+class EventForms:
+    """The Re-plan card's dialogs. They offer first the machine and order of `chosen`, the run under the cursor."""
 
     def __init__(self, project: Project, plan: Plan, chosen: Run | None) -> None:
         self.project, self.plan, self.chosen, self.clock = project, plan, chosen, Clock(project)

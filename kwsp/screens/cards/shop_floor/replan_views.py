@@ -1,4 +1,4 @@
-"""The parts of the Re-plan card: its chart, its tables and its row of commands."""
+"""The Re-plan card's chart, and the columns of its tables."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -19,7 +19,7 @@ from kwsp.screens.widgets.table import Column
 
 
 class PlanChart(GanttChart):
-    """Marks `plan.now` on the scale, and says whether the run under the cursor can still move."""
+    """A Gantt chart that marks `plan.now`, and says whether the run under the cursor can still move."""
 
     plan: Plan | None = None
 

@@ -19,8 +19,8 @@ from kwsp.report.text import counted
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.shop_floor.spreadsheets_reading import (
-    Reading,
-    Request,
+    ImportPreview,
+    ImportRequest,
     column_form,
     option_form,
     read,
@@ -29,7 +29,7 @@ from kwsp.screens.cards.shop_floor.spreadsheets_reading import (
     without_flags,
 )
 from kwsp.screens.state.jobs import BackgroundJob
-from kwsp.screens.state.session import Change
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.actions import ActionList
 from kwsp.screens.widgets.dialogs import FormDialog, confirm
 from kwsp.screens.widgets.fields import TextField
@@ -56,7 +56,7 @@ Merging updates the orders of the same name and adds the others. Replacing also 
 Columns says which column holds what. Options settles dates such as 03/04/2027, decimal marks, rounding, the encoding, \
 the sheet and the header row. After mending the file in another program, press r to read it again.
 """
-    WATCHES = Change.PROJECT
+    WATCHES = SessionChange.PROJECT
     FIRST_FOCUS = "#preview, #complaint, ActionList"
     BINDINGS = [
         Binding("i", "import_orders", "Import orders"),
@@ -81,7 +81,7 @@ the sheet and the header row. After mending the file in another program, press r
     }
     """
 
-    _reading: Reading | None = None
+    _reading: ImportPreview | None = None
     _job: BackgroundJob | None = None
 
     def compose(self) -> ComposeResult:
@@ -93,8 +93,8 @@ the sheet and the header row. After mending the file in another program, press r
             yield Static(id="assumed")
             yield HorizontalGroup(*(Button(label, id=action, compact=True) for action, label in _BUTTONS.items()))
 
-    def update_view(self, changes: Change) -> None:
-        if self._reading is None or Change.OPENED in changes:
+    def update_view(self, changes: SessionChange) -> None:
+        if self._reading is None or SessionChange.OPENED in changes:
             self._show(None)
         elif self._reading.base is not self.session.project:
             self.action_read_again()
@@ -114,10 +114,12 @@ the sheet and the header row. After mending the file in another program, press r
         await self.run_action(event.button.id or "")
 
     def action_import_orders(self) -> None:
-        ask_open(self.workbench, "Import orders from", lambda path: self._read(Request(path)))
+        ask_open(self.workbench, "Import orders from", lambda path: self._read(ImportRequest(path)))
 
     def action_load_project(self) -> None:
-        ask_open(self.workbench, "Read a project from", lambda path: self._read(Request(path, True)), folders=True)
+        ask_open(
+            self.workbench, "Read a project from", lambda path: self._read(ImportRequest(path, True)), folders=True
+        )
 
     def action_read_again(self) -> None:
         if self._reading:
@@ -174,17 +176,17 @@ the sheet and the header row. After mending the file in another program, press r
     def _stem(self) -> str:
         return self.session.path.stem if self.session.path else "project"
 
-    def _read(self, request: Request) -> None:
+    def _read(self, request: ImportRequest) -> None:
         base = self.session.project
 
-        def work(monitor: Monitor) -> Reading | None:
+        def work(monitor: Monitor) -> ImportPreview | None:
             reading = read(request, base)
             return None if monitor.stopped else reading
 
         if self.session.run_job(f"Reading {request.path.name}", work, self._show):
             self._job = self.session.job
 
-    def _show(self, reading: Reading | None) -> None:
+    def _show(self, reading: ImportPreview | None) -> None:
         self._reading = reading
         self.query_one(ActionList).display = reading is None
         self.query_one("#reading").display = reading is not None
@@ -194,7 +196,7 @@ the sheet and the header row. After mending the file in another program, press r
         if self.display and (reading is not None or self.has_focus_within or self.screen.focused is None):
             self.take_focus()
 
-    def _fill(self, reading: Reading) -> None:
+    def _fill(self, reading: ImportPreview) -> None:
         request, orders = reading.request, reading.orders
         verb = "Read" if request.whole_project else "Replace with" if request.replacing else "Merge"
         self.query_one("#summary", Static).update(plain(f"{verb} {request.path.name}\n{_outcome(reading)}", "bold"))
@@ -218,7 +220,7 @@ the sheet and the header row. After mending the file in another program, press r
         ]
 
 
-def _outcome(reading: Reading) -> str:
+def _outcome(reading: ImportPreview) -> str:
     project = reading.project
     if project is None:
         return "It cannot be imported as it is."

@@ -1,4 +1,4 @@
-"""A spreadsheet on its way into the workbench: what the user has said about it, and what reading it gave."""
+"""Reading a spreadsheet for a preview, and the forms in which the user says how to read it."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -29,7 +29,9 @@ _FLAGS_IN_WORDS = [
 
 
 @dataclass(frozen=True)
-class Request:
+class ImportRequest:
+    """The file to read, and all that the user has said about how to read it."""
+
     path: Path
     whole_project: bool = False
     replacing: bool = False
@@ -38,10 +40,10 @@ class Request:
 
 
 @dataclass
-class Reading:
-    """`project` is what applying it to `base` would give; None if there is a `complaint`."""
+class ImportPreview:
+    """The result of reading. `project` is what the import would make of `base`, or None with a `complaint`."""
 
-    request: Request
+    request: ImportRequest
     base: Project
     project: Project | None = None
     orders: OrderImport | None = None
@@ -50,8 +52,8 @@ class Reading:
     sheets: list[str] = field(default_factory=list)
 
 
-def read(request: Request, base: Project) -> Reading:
-    reading = Reading(request, base)
+def read(request: ImportRequest, base: Project) -> ImportPreview:
+    reading = ImportPreview(request, base)
     try:
         if request.whole_project:
             reading.project = read_project(request.path, request.choices)
@@ -81,11 +83,11 @@ def column_form(header: Header) -> tuple[list[Field], dict[str, Any]]:
     return fields, {name: heading.position for name, heading in header.fields.items()}
 
 
-def with_columns(request: Request, columns: dict[str, Any]) -> Request:
+def with_columns(request: ImportRequest, columns: dict[str, Any]) -> ImportRequest:
     return replace(request, picks=replace(request.picks, columns=columns))
 
 
-def option_form(reading: Reading) -> tuple[list[Field], dict[str, Any]]:
+def option_form(reading: ImportPreview) -> tuple[list[Field], dict[str, Any]]:
     request = reading.request
     fields: list[Field] = [
         ChoiceField("dates", "03/04/2027 is", [_AUTOMATIC, ("3 April", "dmy"), ("March 4", "mdy")]),
@@ -101,8 +103,8 @@ def option_form(reading: Reading) -> tuple[list[Field], dict[str, Any]]:
     return fields, {**vars(request.choices), "sheet": request.picks.sheet, "header_row": request.picks.header_row}
 
 
-def with_options(request: Request, values: dict[str, Any]) -> Request:
-    """Columns that were picked on one sheet mean nothing on another."""
+def with_options(request: ImportRequest, values: dict[str, Any]) -> ImportRequest:
+    """The request with these options. Changing the sheet drops the columns that were picked on the old one."""
     picks = replace(request.picks, header_row=values.get("header_row"))
     if values.get("sheet") != picks.sheet:
         is_left_over = picks.header_row == request.picks.header_row

@@ -1,4 +1,4 @@
-"""Load planning: the plant on one side, and on the other its plan, which follows every edit."""
+"""The Load planning card: the plant on one side, and on the other its plan, which follows every edit."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,11 +17,11 @@ from kwsp.load_planning.validation import gaps
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.shop_floor.planning import market, production, storage, uncertainty
-from kwsp.screens.cards.shop_floor.planning.parts import Part, PlantSlot, fault_in_words
+from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant, fault_in_words
 from kwsp.screens.cards.shop_floor.planning.rolling import rolling_dialog
 from kwsp.screens.cards.shop_floor.planning.settings import PlantSettings
-from kwsp.screens.editing.listing import Listing
-from kwsp.screens.state.session import Change
+from kwsp.screens.editing.listing import ItemTable
+from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import FilterTable
 from kwsp.screens.widgets.text import line, plain
 from kwsp.screens.widgets.views import View, ViewBar
@@ -30,7 +30,7 @@ from kwsp.search.progress import Monitor
 if TYPE_CHECKING:
     from kwsp.load_planning.horizons import LoadPlan
 
-_PARTS: dict[str, type[Part]] = {
+_PARTS: dict[str, type[PlantItemKind]] = {
     "Nodes": storage.Nodes,
     "Streams": storage.Streams,
     "Units": production.Units,
@@ -39,7 +39,7 @@ _PARTS: dict[str, type[Part]] = {
     "Quality": production.QualityLimits,
     "Supplies": market.Supplies,
     "Sales": market.Sales,
-    "Changes": market.Changes,
+    "Changes": market.TimedChanges,
     "Horizons": market.Horizons,
     "Deviations": uncertainty.Deviations,
     "Correlations": uncertainty.Correlations,
@@ -52,7 +52,7 @@ _SCOPES = {"each": "in each period", "first": "in the first period", "none": "in
 
 
 class _Tabs(ViewBar):
-    """Too many for a key each, and they change with the side and the plan."""
+    """A line of tabs without keys: they are too many, and change with the side and the plan."""
 
     def __init__(self, id: str) -> None:
         super().__init__([View("", "", "")])
@@ -77,7 +77,7 @@ A measure of 1 means that no disturbance can change the plan's structure. Joint 
 fails; marginal and fuzzy look at the weakest limit alone; variation is the largest ratio of spread to margin. \
 "0.600 > 0.986" is a figure before and after switching tanks.
 """
-    WATCHES = Change.DOCUMENTS | Change.JOB
+    WATCHES = SessionChange.DOCUMENTS | SessionChange.JOB
     BINDINGS = [
         Binding("p", "turn_side", "Plant/plan", tooltip="Turn between the plant and its plan"),
         Binding("v,right_square_bracket", "turn(1)", "View", tooltip="Next view"),
@@ -98,10 +98,10 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
     """
 
     def compose(self) -> ComposeResult:
-        self._slot = PlantSlot(self.session)
+        self._stored = StoredPlant(self.session)
         self._reset()
-        self._listing = Listing(storage.Nodes(self._slot))
-        self._editors = {"Switches": storage.SwitchMatrix(self._slot), "Settings": PlantSettings(self._slot)}
+        self._listing = ItemTable(storage.Nodes(self._stored))
+        self._editors = {"Switches": storage.SwitchMatrix(self._stored), "Settings": PlantSettings(self._stored)}
         self._table = FilterTable(id="plan")
         self._page = VerticalScroll(Static(id="words"))
         self._panes: list[Widget] = [self._listing, *self._editors.values(), self._table, self._page]
@@ -117,20 +117,20 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         self._answer: LoadPlan | KwspError | None = None
         self._drawn: Any = None
 
-    def update_view(self, changes: Change) -> None:
-        if Change.OPENED in changes:
+    def update_view(self, changes: SessionChange) -> None:
+        if SessionChange.OPENED in changes:
             self._reset()
-            self._side = "plant" if gaps(self._slot.plant) else "plan"
+            self._side = "plant" if gaps(self._stored.plant) else "plan"
         self._draw()
 
     def on_resize(self) -> None:
         if self._drawn is not None and self._tab["plan"] == "Stocks":
             self._drawn = None
-            self.note_changes(Change.DOCUMENTS)
+            self.note_changes(SessionChange.DOCUMENTS)
 
     @property
     def _is_asked(self) -> bool:
-        return self._asked is not None and self._asked[0] is self._slot.plant and self._asked[1] == self._scope
+        return self._asked is not None and self._asked[0] is self._stored.plant and self._asked[1] == self._scope
 
     @property
     def _plan(self) -> "LoadPlan | None":
@@ -138,7 +138,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         return self._answer if self._is_asked and not isinstance(self._answer, KwspError) else None
 
     def _draw(self) -> None:
-        plant = self._slot.plant
+        plant = self._stored.plant
         if self._side == "plan" and not self._is_asked and self.session.job is None and not gaps(plant):
             self._start_planning()
         plan = self._plan
@@ -159,7 +159,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         self.refresh_bindings()
 
     def _draw_tabs(self) -> None:
-        horizons = sorted(self._slot.plant.horizons, key=lambda horizon: -horizon.length)
+        horizons = sorted(self._stored.plant.horizons, key=lambda horizon: -horizon.length)
         names = [line(horizon.name).plain for horizon in horizons]
         first = f"Plan: {names[0]}" if names else "LoadPlan"
         sides = [
@@ -170,12 +170,12 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         self.query_one("#tabs", _Tabs).show([View("", tab, tab) for tab in _TABS[self._side]], self._tab[self._side])
 
     def _draw_plant(self) -> tuple[Widget, Content]:
-        tab, plant = self._tab["plant"], self._slot.plant
+        tab, plant = self._tab["plant"], self._stored.plant
         editor: Any = self._editors.get(tab, self._listing)
         if editor is self._listing and type(editor.kind) is not _PARTS[tab]:
             editor.action_clear_filter()
             editor.set_rows([])
-            editor.kind, editor.empty = _PARTS[tab](self._slot), _PARTS[tab].EMPTY
+            editor.kind, editor.empty = _PARTS[tab](self._stored), _PARTS[tab].EMPTY
         editor.reload()
         if missing := gaps(plant):
             return editor, line(f"To plan: {fault_in_words(plant, missing[0])}", "$text-warning")
@@ -197,7 +197,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         return self._table, caption + stopped
 
     def _why_no_plan(self) -> Content:
-        plant = self._slot.plant
+        plant = self._stored.plant
         if missing := gaps(plant):
             steps = "\n".join(f"  {fault_in_words(plant, fault)}" for fault in missing)
             return plain(f"The plant is not finished. Press p to edit it, or i to import one.\n\n{steps}")
@@ -206,7 +206,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         return plain("Planning..." if self._is_asked else "Waiting for the work that is under way.", "$text-muted")
 
     def _start_planning(self) -> None:
-        asked = self._asked = (self._slot.plant, self._scope)
+        asked = self._asked = (self._stored.plant, self._scope)
         self._answer = None
 
         def work(monitor: Monitor) -> "LoadPlan | KwspError":
@@ -220,7 +220,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         def answered(answer: "LoadPlan | KwspError") -> None:
             if self._asked is asked:
                 self._answer = answer
-                self.note_changes(Change.DOCUMENTS)
+                self.note_changes(SessionChange.DOCUMENTS)
 
         def failed(error: Exception) -> None:
             answered(KwspError(f"Planning failed: {error!r}"))
@@ -264,17 +264,17 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         self._draw()
 
     def action_roll(self) -> None:
-        self.app.push_screen(rolling_dialog(self._slot, self._plan))
+        self.app.push_screen(rolling_dialog(self._stored, self._plan))
 
     def action_import(self) -> None:
         def chosen(path: Path) -> None:
-            self._slot.keep(load_plant(path), f"Import the plant {path.name}")
+            self._stored.keep(load_plant(path), f"Import the plant {path.name}")
             self.workbench.tell(f"Imported {path.name}. Ctrl+Z brings back the plant that was here.")
 
         ask_open(self.workbench, "Import a plant file", chosen)
 
     def action_export(self) -> None:
-        plant, plan = self._slot.plant, self._plan
+        plant, plan = self._stored.plant, self._plan
         if self._side == "plant":
             ask_save(
                 self.workbench, "Write the plant file", "plant.json", lambda path: self._write(save_plant, plant, path)

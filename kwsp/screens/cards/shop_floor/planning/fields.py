@@ -48,8 +48,8 @@ def spell_pairs(pairs: dict[str, float]) -> str:
     return ", ".join(f"{name} {number:g}" for name, number in pairs.items())
 
 
-class Slots:
-    """A field for each name, with one for its number, and always one empty slot more."""
+class RepeatedFields:
+    """A list in a form: a field for each name, one for its number, and an empty field for the next name."""
 
     def __init__(self, key: str, label: str, number: Callable[[str], Field] | None = None) -> None:
         self.key, self._label, self._number = key, label, number

@@ -1,4 +1,4 @@
-"""Supplies and sales, the changes that come with time, and the horizons."""
+"""The editors of supplies and sales, of their changes over time, and of the horizons."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +7,7 @@ from kwsp.errors import InputError
 from kwsp.load_planning.plant import AvailabilityChange, Horizon, Trade, TradeChange
 from kwsp.model.faults import Place
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_of, numbers_field, spell_numbers
-from kwsp.screens.cards.shop_floor.planning.parts import Part
+from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
 from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES, availability_field, first_stream
 from kwsp.screens.editing.common import column, name_field, number
 from kwsp.screens.editing.kind import ItemRow, Values, validated
@@ -15,7 +15,7 @@ from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, TextFie
 from kwsp.screens.widgets.table import Column
 
 
-class _Trades(Part):
+class _Trades(PlantItemKind):
     MODEL = Trade
     REFERENCES = DEVIATION_REFERENCES
 
@@ -47,7 +47,7 @@ class Sales(_Trades):
     EMPTY = "No sales yet. Press a to say what can be sold."
 
 
-class Changes(Part):
+class TimedChanges(PlantItemKind):
     NOUN, MODEL, HOME = "change", TradeChange, ("units", "*", "changes")
     EMPTY = "No changes. Press a for an overhaul, a season, or another price or limit for a time."
 
@@ -89,7 +89,7 @@ class Changes(Part):
         return validated(AvailabilityChange, values) if values["home"][0] == "units" else super().build(values)
 
 
-class Horizons(Part):
+class Horizons(PlantItemKind):
     NOUN, MODEL, HOME = "horizon", Horizon, ("horizons",)
     EMPTY = "No horizons yet. Press a to say how far to plan, and in what periods."
 

@@ -1,4 +1,4 @@
-"""Keeps the plant in the session, and edits its lists through the same tables and forms as a project's."""
+"""The plant as the session stores it, and the base of the editors of its lists."""
 
 from collections.abc import Iterator
 from typing import Any, ClassVar
@@ -27,8 +27,8 @@ _NOUNS = {
 }
 
 
-class PlantSlot:
-    """The session's plant as a model. It stays the same object until the plant changes."""
+class StoredPlant:
+    """The session's plant as a model. `plant` stays the same object until the plant changes."""
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -49,19 +49,22 @@ class PlantSlot:
         self.session.set_document(WORKSPACE_KEY, plant_document(plant), label)
 
 
-class Part(ItemKind):
-    """HOME leads to the list of such items; a "*" in it stands for each owner. REFERENCES hold the items' names."""
+class PlantItemKind(ItemKind):
+    """A kind of item that the plant lists, edited through the same tables and forms as a project's items.
+
+    HOME is the path to the list, where "*" stands for each owner. REFERENCES are the paths that hold an item's name.
+    """
 
     HOME: ClassVar[Place]
     REFERENCES: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, slot: PlantSlot) -> None:
-        super().__init__(slot.session)
-        self.slot = slot
+    def __init__(self, stored: StoredPlant) -> None:
+        super().__init__(stored.session)
+        self.stored = stored
 
     @property
     def plant(self) -> Plant:
-        return self.slot.plant
+        return self.stored.plant
 
     def homes(self) -> Iterator[Place]:
         if "*" not in self.HOME:
@@ -96,7 +99,7 @@ class Part(ItemKind):
         return super().name_after(row) if hasattr(row.item, "name") else ""
 
     def with_additions(self, plant: Plant, values: Values) -> Plant:
-        """Whatever comes with a new item."""
+        """The plant with whatever else a new item brings, such as a node's stream."""
         return plant
 
     def without_leftovers(self, plant: Plant, row: ItemRow) -> Plant:
@@ -117,7 +120,7 @@ class Part(ItemKind):
         elif name != self.name_of(row):
             for pattern in self.REFERENCES:
                 plant = with_each(plant, pattern, lambda held: _renamed(held, self.name_of(row), name))
-        self.slot.keep(plant, f"{'Edit' if row else 'Add'} {self.NOUN} {name}", path)
+        self.stored.keep(plant, f"{'Edit' if row else 'Add'} {self.NOUN} {name}", path)
         return path
 
     def delete(self, row: ItemRow) -> None:
@@ -125,7 +128,7 @@ class Part(ItemKind):
         if users := dict.fromkeys(f"  {place_in_words(plant, fault.path)}" for fault in faults(plant)):
             what = f'{self.NOUN.capitalize()} "{self.name_of(row)}"'
             raise InUse("\n".join([f"{what} cannot be deleted. It is needed by:", "", *users]))
-        self.slot.keep(plant, f"Delete {self.NOUN} {self.name_of(row)}")
+        self.stored.keep(plant, f"Delete {self.NOUN} {self.name_of(row)}")
 
     def move(self, row: ItemRow, step: int) -> Place:
         home, at = row.path[:-1], int(row.path[-1])
@@ -133,7 +136,7 @@ class Part(ItemKind):
         if not 0 <= at + step < len(items):
             return row.path
         items.insert(at + step, items.pop(at))
-        self.slot.keep(with_part(self.plant, home, items), f"Move {self.NOUN} {self.name_of(row)}")
+        self.stored.keep(with_part(self.plant, home, items), f"Move {self.NOUN} {self.name_of(row)}")
         return (*home, at + step)
 
 
@@ -160,7 +163,7 @@ def fault_in_words(plant: Plant, fault: Fault) -> str:
 
 
 def _editable(plant: Plant) -> Plant:
-    """The forms know standard deviations and correlations, which survive a reordering as a matrix would not."""
+    """The plant with its covariance matrix as standard deviations and correlations, which the forms can edit."""
     if plant.uncertainty.covariance is None:
         return plant
     from kwsp.load_planning.covariance import as_correlations

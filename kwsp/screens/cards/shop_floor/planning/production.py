@@ -1,11 +1,11 @@
-"""Units with their regimes, and blends with their quality limits."""
+"""The editors of units with their regimes, and of blends with their quality limits."""
 
 from typing import Any
 
 from kwsp.errors import InputError
 from kwsp.load_planning.plant import Blend, Plant, QualityLimit, Regime, Unit
-from kwsp.screens.cards.shop_floor.planning.fields import Slots, amount_field, choice_of, spell_pairs
-from kwsp.screens.cards.shop_floor.planning.parts import Part
+from kwsp.screens.cards.shop_floor.planning.fields import RepeatedFields, amount_field, choice_of, spell_pairs
+from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
 from kwsp.screens.editing.common import column, name_field, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
@@ -22,8 +22,8 @@ def _ratio(key: str) -> Field:
     return NumberField(key, "  its ratio", minimum=1e-6, maximum=1e6, step=0.05, help="Per unit of throughput.")
 
 
-_FLOWS = (Slots("inputs", "Input", _ratio), Slots("outputs", "Output", _ratio))
-_COMPONENTS = Slots("components", "Component")
+_FLOWS = (RepeatedFields("inputs", "Input", _ratio), RepeatedFields("outputs", "Output", _ratio))
+_COMPONENTS = RepeatedFields("components", "Component")
 
 
 def availability_field() -> Field:
@@ -36,7 +36,7 @@ def first_stream(plant: Plant) -> str:
     return plant.streams[0].name
 
 
-class Units(Part):
+class Units(PlantItemKind):
     NOUN, MODEL, HOME = "unit", Unit, ("units",)
     EMPTY = "No units yet. Press a to add one, then give it regimes."
     REFERENCES = DEVIATION_REFERENCES
@@ -49,7 +49,7 @@ class Units(Part):
         return [name_field(), availability_field()]
 
 
-class Regimes(Part):
+class Regimes(PlantItemKind):
     NOUN, MODEL, HOME = "regime", Regime, ("units", "*", "regimes")
     EMPTY = "No regimes yet. A regime turns inputs into outputs at fixed ratios. Press a to add one."
 
@@ -81,7 +81,7 @@ class Regimes(Part):
         return super().build(values | {slots.key: slots.read(values) for slots in _FLOWS})
 
 
-class Blends(Part):
+class Blends(PlantItemKind):
     NOUN, MODEL, HOME = "blend", Blend, ("blends",)
     EMPTY = "No blends. A blend mixes components into a product, within quality limits. Press a to add one."
 
@@ -108,7 +108,7 @@ class Blends(Part):
         return super().build({**values, "components": list(_COMPONENTS.read(values))})
 
 
-class QualityLimits(Part):
+class QualityLimits(PlantItemKind):
     NOUN, MODEL, HOME = "quality limit", QualityLimit, ("blends", "*", "limits")
     EMPTY = "No quality limits. Press a to set one on a blend."
 

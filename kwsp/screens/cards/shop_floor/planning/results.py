@@ -1,4 +1,4 @@
-"""One horizon's plan on the screen."""
+"""One horizon's plan as a summary and as tables."""
 
 from operator import itemgetter
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from kwsp.errors import InputError
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field
-from kwsp.screens.cards.shop_floor.planning.parts import PlantSlot
+from kwsp.screens.cards.shop_floor.planning.parts import StoredPlant
 from kwsp.screens.editing.kind import Values
 from kwsp.screens.widgets.dialogs import FormDialog
 
@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 _INTRO = "Plan again from a later time. Enter the stocks that are actually there; one left empty is as planned."
 
 
-def rolling_dialog(slot: PlantSlot, plan: "LoadPlan | None") -> FormDialog:
-    """Without a plan, as when the plant is infeasible, every stock must be given."""
-    plant = slot.plant
+def rolling_dialog(stored: StoredPlant, plan: "LoadPlan | None") -> FormDialog:
+    """The form for the actual stocks. Without a plan, as when the plant is infeasible, all must be given."""
+    plant = stored.plant
     if not plant.horizons:
         raise InputError("Add a horizon first.")
     fields = [amount_field("elapsed", f"Time gone ({plant.time_unit})")]
@@ -33,7 +33,7 @@ def rolling_dialog(slot: PlantSlot, plan: "LoadPlan | None") -> FormDialog:
         stocks = {node.name: values[str(at)] for at, node in enumerate(plant.nodes) if values[str(at)] is not None}
         if plan is not None and len(stocks) < len(plant.nodes):
             stocks = planned_stocks(plan, values["elapsed"]) | stocks
-        slot.keep(rolled(plant, values["elapsed"], stocks), "Roll the horizons forward")
+        stored.keep(rolled(plant, values["elapsed"], stocks), "Roll the horizons forward")
 
     shortest = min(plant.horizons, key=lambda horizon: horizon.length)
     return FormDialog("Roll forward", fields, {"elapsed": shortest.periods[0]}, submit, ok="Roll", intro=_INTRO)

@@ -1,10 +1,10 @@
-"""What holds for the plant as a whole."""
+"""The editor of the settings that hold for the whole plant."""
 
 from textual.binding import Binding
 
 from kwsp.load_planning.plant import Plant, Uncertainty
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field
-from kwsp.screens.cards.shop_floor.planning.parts import PlantSlot
+from kwsp.screens.cards.shop_floor.planning.parts import StoredPlant
 from kwsp.screens.editing.kind import Values, validated
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import ChoiceField, NumberField, TextField
@@ -34,9 +34,9 @@ class PlantSettings(FilterTable):
     ENTER_ACTION = "edit"
     BINDINGS = [Binding("e", "edit", "Edit", tooltip="Edit the plant's name, units and kind of uncertainty")]
 
-    def __init__(self, slot: PlantSlot) -> None:
+    def __init__(self, stored: StoredPlant) -> None:
         super().__init__([Column("Setting", lambda row: row[0].label), Column("Value", lambda row: row[1])])
-        self._slot = slot
+        self._stored = stored
 
     def reload(self) -> None:
         values = self._values()
@@ -47,10 +47,10 @@ class PlantSettings(FilterTable):
         self.app.push_screen(FormDialog("Plant", _FIELDS, self._values(), self._save, focus=focus))
 
     def _values(self) -> Values:
-        plant = self._slot.plant
+        plant = self._stored.plant
         return dict(plant) | dict(plant.uncertainty)
 
     def _save(self, typed: Values) -> None:
         values = self._values() | typed | {key: typed[key] or "" for key in _TEXTS}
         plant = validated(Plant, {**values, "uncertainty": validated(Uncertainty, values)})
-        self._slot.keep(plant, "Edit the plant's settings")
+        self._stored.keep(plant, "Edit the plant's settings")

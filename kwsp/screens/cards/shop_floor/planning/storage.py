@@ -1,4 +1,4 @@
-"""Nodes with their tanks, the switches allowed between them, and streams."""
+"""The editors of nodes with their tanks, of the switches allowed between them, and of streams."""
 
 from functools import partial
 from typing import Any
@@ -7,24 +7,24 @@ from textual.binding import Binding
 
 from kwsp.load_planning.plant import Node, Plant, Stream
 from kwsp.screens.cards.shop_floor.planning.fields import (
-    Slots,
+    RepeatedFields,
     amount_field,
     choice_of,
     numbers_field,
     spell_numbers,
     spell_pairs,
 )
-from kwsp.screens.cards.shop_floor.planning.parts import Part, PlantSlot
+from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant
 from kwsp.screens.editing.common import column, name_field, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.editing.places import with_each, with_part
 from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
 from kwsp.screens.widgets.table import Column, FilterTable
 
-_QUALITIES = Slots("qualities", "Quality", lambda key: NumberField(key, "  its value"))
+_QUALITIES = RepeatedFields("qualities", "Quality", lambda key: NumberField(key, "  its value"))
 
 
-class Nodes(Part):
+class Nodes(PlantItemKind):
     NOUN, MODEL, HOME = "node", Node, ("nodes",)
     EMPTY = (
         "No nodes yet. A node is a place of storage, with tanks. Press a to add one. Load planning has a plant "
@@ -67,7 +67,7 @@ class Nodes(Part):
         return with_each(plant, "nodes.*.lends_to", lambda names: [name for name in names if name != row.item.name])
 
 
-class Streams(Part):
+class Streams(PlantItemKind):
     NOUN, MODEL, HOME = "stream", Stream, ("streams",)
     EMPTY = "No streams yet. A stream is a material that is bought, made, used or sold. Press a to add one."
     REFERENCES = (
@@ -92,28 +92,28 @@ class Streams(Part):
 
 
 class SwitchMatrix(FilterTable):
-    """Whether the node of the row may lend a tank to the node of the column."""
+    """A matrix that says whether the node of the row may lend a tank to the node of the column."""
 
     ENTER_ACTION = "flip"
     BINDINGS = [Binding("space,e", "flip", "Allow/forbid", tooltip="Allow or forbid this switch")]
 
-    def __init__(self, slot: PlantSlot) -> None:
+    def __init__(self, stored: StoredPlant) -> None:
         super().__init__(empty="Tanks are switched between nodes. Add two nodes first.", by_cell=True)
-        self._slot = slot
+        self._stored = stored
 
     def reload(self) -> None:
-        nodes = self._slot.plant.nodes
+        nodes = self._stored.plant.nodes
         columns = [Column(node.name, partial(_allowed, receiver=node.name)) for node in nodes]
         self.set_columns([Column("from \\ to", lambda node: node.name), *columns], nodes if len(nodes) > 1 else [])
 
     def action_flip(self) -> None:
-        plant, donor = self._slot.plant, self.current
+        plant, donor = self._stored.plant, self.current
         if donor is None or (receiver := plant.nodes[self.rows.column - 1].name) == donor.name:
             return
         at = [node.name for node in plant.nodes].index(donor.name)
         allowed = {*plant.nodes[at].lends_to} ^ {receiver}
         names = [node.name for node in plant.nodes if node.name in allowed]
-        self._slot.keep(with_part(plant, ("nodes", at, "lends_to"), names), f"Switch {donor.name} to {receiver}")
+        self._stored.keep(with_part(plant, ("nodes", at, "lends_to"), names), f"Switch {donor.name} to {receiver}")
         self.reload()
 
 

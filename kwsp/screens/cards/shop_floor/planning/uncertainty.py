@@ -1,9 +1,9 @@
-"""Deviations and their correlations."""
+"""The editors of deviations and of their correlations."""
 
 from kwsp.errors import InputError
 from kwsp.load_planning.plant import Correlation, Deviation, Plant
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_of, numbers_field, spell_numbers
-from kwsp.screens.cards.shop_floor.planning.parts import Part
+from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
 from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES
 from kwsp.screens.editing.common import column, number
 from kwsp.screens.editing.kind import ItemRow, Values
@@ -14,7 +14,7 @@ from kwsp.screens.widgets.table import Column
 _LIMITS = [("min and max together", "both"), ("min alone", "min"), ("max alone", "max")]
 
 
-class Deviations(Part):
+class Deviations(PlantItemKind):
     NOUN, MODEL, HOME = "deviation", Deviation, ("uncertainty", "deviations")
     EMPTY = "Nothing is uncertain. Press a to let a supply, a sale or a unit's availability deviate."
     REFERENCES = DEVIATION_REFERENCES[1:]
@@ -72,7 +72,7 @@ class Deviations(Part):
         return names[0]
 
 
-class Correlations(Part):
+class Correlations(PlantItemKind):
     NOUN, MODEL, HOME = "correlation", Correlation, ("uncertainty", "correlations")
     EMPTY = "The deviations are independent. Press a to correlate two; fuzzy uncertainty ignores this."
 
