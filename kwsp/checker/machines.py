@@ -9,31 +9,31 @@ from kwsp.model.time.clock import Clock
 
 def broken_machine_rules(plant: PlantIndex, lines: dict[str, list[Visit]], clock: Clock) -> Iterator[str]:
     for name, line in lines.items():
-        station = plant.machines[name]
+        resolved = plant.machines[name]
         for visit in line:
-            cause = _fault(visit, station, plant.orders[visit.run.order].release, clock)
+            cause = _fault(visit, resolved, plant.orders[visit.run.order].release, clock)
             if cause:
                 yield f"{label(visit.run)}: {cause}."
 
 
-def _fault(visit: Visit, station: ResolvedMachine, release: int, clock: Clock) -> str | None:
+def _fault(visit: Visit, resolved: ResolvedMachine, release: int, clock: Clock) -> str | None:
     run, operation, previous = visit.run, visit.step.operation, visit.previous
     duration = visit.step.duration(run)
-    if duration is None or station.group.name != operation.group:
+    if duration is None or resolved.group.name != operation.group:
         return "this machine cannot do this operation"
     if not run.changeover_start <= run.start <= run.end <= run.leave:
         return "changeover_start, start, end and leave are out of order"
-    old_family = previous.step.family if previous else station.machine.initial_family
-    changeover = station.changeover(old_family, visit.step.family) if run.part == 1 else 0
+    old_family = previous.step.family if previous else resolved.machine.initial_family
+    changeover = resolved.changeover(old_family, visit.step.family) if run.part == 1 else 0
     return (
-        _out_of_turn(visit, station, clock)
-        or _wrong_length(visit, station, changeover, duration, clock)
-        or _too_early(visit, release, changeover > 0 and station.group.changeover_needs_lot, clock)
+        _out_of_turn(visit, resolved, clock)
+        or _wrong_length(visit, resolved, changeover, duration, clock)
+        or _too_early(visit, release, changeover > 0 and resolved.group.changeover_needs_lot, clock)
     )
 
 
-def _out_of_turn(visit: Visit, station: ResolvedMachine, clock: Clock) -> str | None:
-    run, machine, when = visit.run, station.machine, clock.format_instant
+def _out_of_turn(visit: Visit, resolved: ResolvedMachine, clock: Clock) -> str | None:
+    run, machine, when = visit.run, resolved.machine, clock.format_instant
     last = visit.previous.run if visit.previous else None
     if run.changeover_start < machine.available_from:
         return f"begins at {when(run.changeover_start)}, before the machine opens at {when(machine.available_from)}"
@@ -50,11 +50,11 @@ def _out_of_turn(visit: Visit, station: ResolvedMachine, clock: Clock) -> str | 
     return None
 
 
-def _wrong_length(visit: Visit, station: ResolvedMachine, changeover: int, duration: int, clock: Clock) -> str | None:
+def _wrong_length(visit: Visit, resolved: ResolvedMachine, changeover: int, duration: int, clock: Clock) -> str | None:
     run, length = visit.run, clock.format_duration
-    if changeover and (room := station.working.between(run.changeover_start, run.start)) < changeover:
+    if changeover and (room := resolved.working.between(run.changeover_start, run.start)) < changeover:
         return f"its changeover takes {length(changeover)}, but has only {length(room)} of working time"
-    if (worked := station.working.between(run.start, run.end)) != duration:
+    if (worked := resolved.working.between(run.start, run.end)) != duration:
         return f"it takes {length(duration)}, but has {length(worked)} of working time"
     if run.end - run.start != duration and not visit.step.operation.pausable:
         return "it may not pause, but spans downtime"

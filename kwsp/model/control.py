@@ -1,10 +1,12 @@
 """The control algorithm: a priority function per group, a lot-size and a lot-timing procedure."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from kwsp.model.declaration import RefersTo
 from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
+from kwsp.model.project import GroupName
 
 
 class Priority(Document):
@@ -56,7 +58,7 @@ class LotTiming(Document):
 class Campaigns(Document):
     """The machines of `group` pull campaigns: c1…c5 choose the order, c6…c8 the number of batches."""
 
-    group: Name
+    group: GroupName
     ahead: Count = 2
     c1: Number = 0
     c2: Number = 0
@@ -74,13 +76,13 @@ class Control(Document):
     kwsp_control: Literal[1] = 1
     name: str = ""
     priority: Priority = Priority()
-    groups: dict[str, Priority] = {}
+    groups: dict[Annotated[str, RefersTo("group")], Priority] = {}
     lot_size: LotSize = LotSize()
     lot_timing: LotTiming = LotTiming()
-    watched_group: Name | None = None
+    watched_group: GroupName | None = None
     transfer: Transfer | None = None
     campaigns: Campaigns | None = None
-    corrections: dict[str, dict[str, Number]] = {}
+    corrections: dict[Annotated[str, RefersTo("order")], dict[str, Number]] = {}
 
     def with_priority(self, priority: Priority) -> "Control":
         """The same lots, with this function for every group in place of whatever priorities there were."""

@@ -12,6 +12,7 @@ from pydantic import (
     WrapValidator,
 )
 
+from kwsp.model.declaration import FieldKind
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY, MAX_TIME
 
 MOST_ERRORS = 2000
@@ -47,13 +48,18 @@ Long = WrapValidator(_in_batches)
 
 Name = Annotated[str, Field(min_length=1)]
 Time = Annotated[int, Field(ge=0, le=MAX_TIME), NotBoolean]
-Count = Annotated[int, Field(ge=1, le=MAX_QUANTITY), NotBoolean]
-Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER), NotBoolean]
-Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER), NotBoolean]
+Count = Annotated[int, Field(ge=1, le=MAX_QUANTITY), NotBoolean, FieldKind.COUNT]
+Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER), NotBoolean, FieldKind.AMOUNT]
+Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER), NotBoolean, FieldKind.NUMBER]
 Transfer = Literal["lot"] | Count
+Duration = Annotated[Time, FieldKind.DURATION]
+Instant = Annotated[Time, FieldKind.INSTANT]
+Beginning = Annotated[Time, FieldKind.BEGINNING]
+End = Annotated[Time, FieldKind.END]
+TimeSpan = tuple[Instant, Annotated[Time, FieldKind.SPAN_END]]
 
 
 class Document(BaseModel):
-    """Part of a file. Never changed in place: an edit makes a new one, so identity tells whether it changed."""
+    """A record of a file. It is frozen: an edit makes a new one, so identity tells whether it has changed."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

@@ -49,15 +49,15 @@ def measure_lines(plant: PlantIndex, lines: dict[str, list[Run]]) -> dict[str, i
 
 
 def _changeover_and_idle_time(plant: PlantIndex, name: str, line: list[Run]) -> tuple[int, int]:
-    station = plant.machines[name]
-    family, changeovers, processing = station.machine.initial_family, 0, 0
+    resolved = plant.machines[name]
+    family, changeovers, processing = resolved.machine.initial_family, 0, 0
     for run in line:
         step = plant.step(run)
         if run.part == 1:
-            changeovers += station.changeover(family, step.family)
+            changeovers += resolved.changeover(family, step.family)
         processing += step.duration(run) or 0
         family = step.family
-    present = station.working.between(station.machine.available_from, max(run.end for run in line))
+    present = resolved.working.between(resolved.machine.available_from, max(run.end for run in line))
     return changeovers, present - processing
 
 

@@ -1,6 +1,9 @@
 """The plan: a schedule that the plant has adopted and is working to."""
 
-from kwsp.model.fields import Document, Name, Time
+from typing import Annotated
+
+from kwsp.model.declaration import RefersTo
+from kwsp.model.fields import Document, Instant, Name
 from kwsp.model.schedule import Run, Schedule
 
 # Where a workspace keeps its plan.
@@ -10,14 +13,14 @@ WORKSPACE_KEY = "adopted_plan"
 class Pin(Document):
     """Keeps an order's runs, or those of one of its operations, where they are."""
 
-    order: Name
+    order: Annotated[Name, RefersTo("order")]
     operation: Name | None = None
 
 
 class Plan(Schedule):
     """What starts before `now` has happened. Its file is a schedule file with two more fields."""
 
-    now: Time = 0
+    now: Instant = 0
     pins: list[Pin] = []
 
     @classmethod

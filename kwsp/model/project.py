@@ -1,31 +1,82 @@
-"""The project: a plant, its technologies and its orders."""
+"""The project: a plant, its technologies and its orders. Each field is declared here, once (see declaration.py)."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from kwsp.model.fields import Amount, Count, Document, Long, Name, Number, Time, Transfer
+from kwsp.model.declaration import BASIC, About, Defines, FieldKind, RefersTo
+from kwsp.model.fields import (
+    Amount,
+    Beginning,
+    Count,
+    Document,
+    Duration,
+    End,
+    Long,
+    Name,
+    Number,
+    TimeSpan,
+    Transfer,
+)
 from kwsp.model.objective import ObjectiveText
 from kwsp.model.time.shifts import HolidayText, ShiftText, Start, ZoneName
 
+GroupName = Annotated[Name, RefersTo("group")]
+MachineName = Annotated[Name, RefersTo("machine")]
+TableName = Annotated[Name, RefersTo("changeover table")]
+FamilyName = Annotated[Name, RefersTo("family")]
+FamilyKey = Annotated[str, RefersTo("family")]
+
+_CHANGEOVER = About(
+    "changeovers",
+    "The name of the table that applies: one of those under Changeovers.",
+    "Changeover table",
+    "Changeover",
+)
+_SHIFTS = About(
+    "calendars",
+    "Such as Mon-Fri 06:00-14:00; Sat 06:00-12:00. They need the project's start date. "
+    "A machine's win over its group's and the plant's.",
+)
+Shifts = Annotated[list[ShiftText], FieldKind.SHIFTS]
+Holidays = Annotated[
+    list[HolidayText],
+    FieldKind.HOLIDAYS,
+    About(
+        "calendars", "Days off, such as 2027-05-03; 2027-12-24..2027-12-31. Those of plant, group and machine add up."
+    ),
+]
+
 
 class Machine(Document):
-    name: Name
-    available_from: Time = 0
-    available_until: Time | None = None
-    downtime: Annotated[list[tuple[Time, Time]], Long] = []
-    initial_family: Name | None = None
-    idle_cost: Amount = 0
-    changeover: Name | None = None
-    shifts: list[ShiftText] = []
-    holidays: list[HolidayText] = []
+    """A machine, which works on one lot at a time."""
+
+    name: Annotated[Name, Defines("machine"), About(BASIC, "The machine's name.")]
+    available_from: Annotated[Beginning, About(BASIC, "It does no work before this.", short="From")] = 0
+    available_until: Annotated[End | None, About("closing_machines", "It does no work after this.", short="Until")] = (
+        None
+    )
+    downtime: Annotated[list[TimeSpan], Long, About("calendars")] = []
+    initial_family: Annotated[FamilyName | None, About("changeovers", "The family that it ran last.", "Ran last")] = (
+        None
+    )
+    idle_cost: Annotated[Amount, About(BASIC, "The loss per unit of idle time.")] = 0
+    changeover: Annotated[TableName | None, replace(_CHANGEOVER, empty="that of the group")] = None
+    shifts: Annotated[Shifts, replace(_SHIFTS, empty="those of the group")] = []
+    holidays: Holidays = []
 
 
 class Tank(Document):
-    capacity: Amount
-    name: Name | None = None
-    one_family: bool = False
-    feeds: Name | None = None
+    """A part of a group's store, with limited room."""
+
+    capacity: Annotated[Amount, About("limited_stores", "Its room, in the unit of the operations' volumes.")]
+    name: Annotated[Name | None, About(BASIC, "Its name, if it has one.", empty="the group's, with a number")] = None
+    one_family: Annotated[bool, About("limited_stores", "yes if families must not mix in it.")] = False
+    feeds: Annotated[
+        MachineName | None,
+        About("limited_stores", "The only machine that it supplies.", "Feeds only", "Feeds", "any machine"),
+    ] = None
 
 
 def _machine_from_name(value: Any) -> Any:
@@ -39,16 +90,23 @@ def _tank_from_capacity(value: Any) -> Any:
 class Group(Document):
     """Machines that share one queue and one store for their output."""
 
-    name: Name
-    machines: list[Annotated[Machine, BeforeValidator(_machine_from_name)]]
-    store: Literal["unlimited", "none"] | list[Annotated[Tank, BeforeValidator(_tank_from_capacity)]] = "unlimited"
-    changeover: Name | None = None
-    changeover_needs_lot: bool = False
-    shifts: list[ShiftText] = []
-    holidays: list[HolidayText] = []
+    name: Annotated[Name, Defines("group"), About(BASIC, "Machines that do the same work and share one queue.")]
+    machines: Annotated[list[Annotated[Machine, BeforeValidator(_machine_from_name)]], About(BASIC)]
+    store: Annotated[
+        Literal["unlimited", "none"] | list[Annotated[Tank, BeforeValidator(_tank_from_capacity)]],
+        FieldKind.STORE,
+        About("limited_stores", "Where output waits for its next operation: unlimited, none, or tanks (see Tanks)."),
+    ] = "unlimited"
+    changeover: Annotated[TableName | None, replace(_CHANGEOVER, empty="none")] = None
+    changeover_needs_lot: Annotated[
+        bool,
+        About("attached_changeovers", "yes if a changeover cannot be done before the lot is ready.", "Waits for lot"),
+    ] = False
+    shifts: Annotated[Shifts, replace(_SHIFTS, empty="those of the plant")] = []
+    holidays: Holidays = []
 
     def machines_for(self, operation: "Operation") -> list[Machine]:
-        """Those that can do one of the group's operations."""
+        """The machines that can do one of the group's operations."""
         return [each for each in self.machines if isinstance(operation.time, int) or each.name in operation.time]
 
     def named_tanks(self) -> list[tuple[str, Tank]]:
@@ -59,37 +117,64 @@ class Group(Document):
 class Cleaning(Document):
     """Three rules that stand for a full table between technologies that have a colour."""
 
-    other_grade: Time = 0
-    darker: Time = 0
-    lighter: Time = 0
+    other_grade: Annotated[
+        Duration, About("changeovers", "Cleaning rule: the time to another grade.", "Same colour, other grade")
+    ] = 0
+    darker: Annotated[
+        Duration, About("changeovers", "Cleaning rule: the time to a darker colour.", "To a darker colour")
+    ] = 0
+    lighter: Annotated[
+        Duration, About("changeovers", "Cleaning rule: the time to a lighter colour.", "To a lighter colour")
+    ] = 0
 
 
 class ChangeoverTable(Document):
-    default: Time = 0
-    times: Annotated[dict[str, dict[str, Time]], Long] = {}
-    initial: dict[str, Time] = {}
-    cleaning: Cleaning | None = None
+    """The changeover times between families. `initial` is for a machine that has run nothing yet."""
+
+    default: Annotated[Duration, About("changeovers", "The time between two families that are not listed.")] = 0
+    times: Annotated[dict[FamilyKey, dict[FamilyKey, Duration]], Long, About("changeovers")] = {}
+    initial: Annotated[dict[FamilyKey, Duration], About("changeovers")] = {}
+    cleaning: Annotated[Cleaning | None, About("changeovers")] = None
 
 
 class Operation(Document):
-    name: Name
-    group: Name
-    time: Time | dict[str, Time]
-    time_per_lot: Time = 0
-    volume: Amount = 1
-    pausable: bool = True
-    after: list[Name] | None = None
-    family: Name | None = None
+    """A step of a technology, which one machine of a group does."""
+
+    name: Annotated[Name, About(BASIC, "The operation's name.")]
+    group: Annotated[GroupName, About(BASIC, "The group of machines that does it.")]
+    time: Annotated[Duration | dict[Annotated[str, RefersTo("machine")], Duration], About(BASIC, label="Time per item")]
+    time_per_lot: Annotated[Duration, About(BASIC, "A fixed time, added once for each lot.", short="Per lot")] = 0
+    volume: Annotated[Amount, About("limited_stores", "Tank room per item of output; 1 by default.")] = 1
+    pausable: Annotated[bool, About("calendars", "no if it cannot be interrupted by downtime.")] = True
+    after: Annotated[
+        list[Name] | None, About("routes", "Its predecessors, as a; b, or none. If empty, the operation above it.")
+    ] = None
+    family: Annotated[
+        FamilyName | None,
+        About(
+            "changeovers",
+            "Its key in changeover tables. If empty, the technology's name.",
+            empty="the technology's name",
+        ),
+    ] = None
 
 
 class Technology(Document):
-    name: Name
-    operations: Annotated[list[Operation], Long]
-    min_lot: Count = 1
-    max_lot: Count | None = None
-    transfer: Transfer = "lot"
-    colour: Count | None = None
-    grade: Count | None = None
+    """A product and the way it is made: its operations and its lot sizes."""
+
+    name: Annotated[Name, Defines("technology"), About(BASIC, "A product and the way it is made.")]
+    operations: Annotated[list[Operation], Long, About("routes")]
+    min_lot: Annotated[
+        Count, About(BASIC, "The smallest lot. One remainder of an order may be smaller.", "Smallest lot", "Min lot")
+    ] = 1
+    max_lot: Annotated[Count | None, About(BASIC, "The largest lot.", "Largest lot", "Max lot", "no limit")] = None
+    transfer: Annotated[
+        Transfer,
+        FieldKind.TRANSFER,
+        About("transfer_in_parts", "How many items move on together; if empty, the whole lot.", empty="whole lots"),
+    ] = "lot"
+    colour: Annotated[Count | None, About("changeovers", "For cleaning rules: 1 is the lightest.")] = None
+    grade: Annotated[Count | None, About("changeovers", "For cleaning rules: the grade's number.")] = None
 
     def predecessors(self) -> dict[str, list[str]]:
         """Each operation's predecessors; by default, the operation listed above it."""
@@ -105,27 +190,47 @@ class Technology(Document):
 
 
 class Order(Document):
-    name: Name
-    technology: Name
-    quantity: Count = 1
-    release: Time = 0
-    due: Time | None = None
-    weight: Amount = 1
-    priority: Number = 0
+    """A quantity of one product that is to be made."""
+
+    name: Annotated[Name, Defines("order"), About(BASIC, "The order's number or name.")]
+    technology: Annotated[Name, RefersTo("technology"), About(BASIC, "What is made: a technology's name.")]
+    quantity: Annotated[Count, About(BASIC, "How many items.")] = 1
+    release: Annotated[Beginning, About(BASIC, "The earliest start. A date alone is that day's beginning.")] = 0
+    due: Annotated[End | None, About(BASIC, "The due date. A date alone is that day's end.", empty="none")] = None
+    weight: Annotated[Amount, About(BASIC, "The loss per unit of delay; 1 by default.")] = 1
+    priority: Annotated[Number, About(BASIC, "A bonus in the priority rules; higher goes first.")] = 0
 
 
 class Project(Document):
-    kwsp: Literal[1] = 1
-    name: str = ""
-    description: str = ""
-    time_unit: Literal["s", "min", "h", "d"] = "min"
-    objective: ObjectiveText = "makespan"
-    horizon: Time | None = None
-    start: Start | None = None
-    time_zone: ZoneName | None = None
-    shifts: list[ShiftText] = []
-    holidays: list[HolidayText] = []
-    groups: Annotated[list[Group], Long] = []
-    changeovers: dict[str, ChangeoverTable] = {}
-    technologies: Annotated[list[Technology], Long] = []
-    orders: Annotated[list[Order], Long] = []
+    """A scheduling problem: the plant, its technologies, its orders and the objective."""
+
+    kwsp: Annotated[Literal[1], FieldKind.COUNT, About(BASIC, "The version of this layout. Leave it as it is.")] = 1
+    name: Annotated[str, About(BASIC, "The project's name.")] = ""
+    description: Annotated[str, About(BASIC, "Any notes.")] = ""
+    time_unit: Annotated[
+        Literal["s", "min", "h", "d"],
+        FieldKind.UNIT,
+        About(BASIC, "s, min, h or d. All times are whole numbers of it."),
+    ] = "min"
+    objective: Annotated[ObjectiveText, About(BASIC, "A measure such as makespan or tardiness, or a weighted sum.")] = (
+        "makespan"
+    )
+    horizon: Annotated[End | None, About(BASIC, "Until when throughput is counted.")] = None
+    start: Annotated[
+        Start | None,
+        FieldKind.START,
+        About(
+            BASIC,
+            "When the schedule begins, such as 2027-03-01 06:00. Without it, times are plain numbers.",
+            empty="no dates: times count from 0",
+        ),
+    ] = None
+    time_zone: Annotated[ZoneName | None, About(BASIC, "Such as Europe/Warsaw, to follow daylight saving.")] = None
+    shifts: Annotated[Shifts, replace(_SHIFTS, empty="round the clock")] = []
+    holidays: Holidays = []
+    groups: Annotated[list[Group], Long, About(BASIC)] = []
+    changeovers: Annotated[
+        dict[Annotated[str, Defines("changeover table")], ChangeoverTable], About("changeovers")
+    ] = {}
+    technologies: Annotated[list[Technology], Long, About(BASIC)] = []
+    orders: Annotated[list[Order], Long, About(BASIC)] = []

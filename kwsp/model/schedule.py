@@ -5,7 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict
 
+from kwsp.model.declaration import FieldKind, RefersTo
 from kwsp.model.fields import Document, Long, Transfer
+
+_Instant = Annotated[int, FieldKind.INSTANT]
 
 WAIT_REASONS = {
     "machine": "a free machine",
@@ -20,18 +23,18 @@ WAIT_REASONS = {
 class Run:
     """One part of a lot in one operation. A plain dataclass, because schedules hold up to millions."""
 
-    order: str
+    order: Annotated[str, RefersTo("order")]
     lot: int
     part: int
     items: int
     operation: str
-    machine: str
-    changeover_start: int
-    start: int
-    end: int
-    leave: int
-    tanks: dict[str, int] | None = None
-    ready: int | None = None  # when its lot was released and its inputs were there
+    machine: Annotated[str, RefersTo("machine")]
+    changeover_start: _Instant
+    start: _Instant
+    end: _Instant
+    leave: _Instant
+    tanks: dict[Annotated[str, RefersTo("tank")], int] | None = None
+    ready: _Instant | None = None  # when its lot was released and its inputs were there
     waited_for: str | None = None  # a key of WAIT_REASONS, where it did not start when ready
 
 

@@ -7,10 +7,12 @@ from weakref import ref
 
 from kwsp.errors import suggestion
 from kwsp.model.bulk import collector_paused
+from kwsp.model.declaration import FieldKind, defined_names, patterns, slots
 from kwsp.model.faults import Fault, Place, refusal, shortened
 from kwsp.model.limits import END_OF_TIME, MAX_COLOURED_FAMILIES, MAX_MACHINES, MAX_RUNS, MAX_TANKS
+from kwsp.model.places import entries_at, find, values_at
 from kwsp.model.plain import coloured_families
-from kwsp.model.project import Group, Machine, Operation, Project, Technology
+from kwsp.model.project import Operation, Project, Technology
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import parse_shift
@@ -40,6 +42,8 @@ def validate(project: Project, source: object = "") -> None:
 
 
 class _Inspection:
+    """One search for a project's faults. Names, calendars and spans are checked wherever the model declares them."""
+
     def __init__(self, project: Project) -> None:
         self.project = project
         self.members = {group.name: {machine.name for machine in group.machines} for group in project.groups}
@@ -48,13 +52,10 @@ class _Inspection:
 
     def faults(self) -> Iterator[Fault]:
         project = self.project
-        yield from self._dates()
-        yield from _duplicates("group", [(("groups", at), each.name) for at, each in enumerate(project.groups)])
+        yield from self._calendars()
+        yield from self._duplicate_names()
         yield from self._plant()
-        for field, kind in (("technologies", "technology"), ("orders", "order")):
-            names = [each.name for each in getattr(project, field)]
-            if len(set(names)) < len(names):
-                yield from _duplicates(kind, [((field, at), name) for at, name in enumerate(names)])
+        yield from self._references()
         for at, technology in enumerate(project.technologies):
             yield from self._technology(("technologies", at), technology)
         yield from self._orders()
@@ -67,52 +68,59 @@ class _Inspection:
         hint = suggestion(shortened(name), islice(known, _COMPARISONS_FOR_HINTS)) if affordable else ""
         return Fault(path, f'there is no {kind} "{shortened(name)}".{hint}')
 
-    def _dates(self) -> Iterator[Fault]:
-        project = self.project
-        if project.start is not None and Clock(project).is_skipped(project.start):
-            yield Fault(("start",), f"this time does not exist in {project.time_zone}: the clocks go forward.")
-        yield from self._calendar((), project)
-
-    def _calendar(self, path: Place, owner: Project | Group | Machine) -> Iterator[Fault]:
-        start = self.project.start
+    def _calendars(self) -> Iterator[Fault]:
+        project, start, clock = self.project, self.project.start, Clock(self.project)
         if start is None:
-            for field in ("shifts", "holidays"):
-                if getattr(owner, field):
-                    yield Fault((*path, field), f"{field} need a start date. Give the project one.")
+            for pattern in patterns(Project, FieldKind.SHIFTS, FieldKind.HOLIDAYS):
+                for path, _ in find(project, pattern, bool):
+                    yield Fault(path, f"{path[-1]} need a start date. Give the project one.")
             return
-        for at, shift in enumerate(map(parse_shift, owner.shifts)):
-            clock, since_midnight = Clock(self.project), start.hour * 3600 + start.minute * 60 + start.second
-            if any((minute * 60 - since_midnight) % clock.unit_seconds for minute in (shift.begin, shift.end)):
-                yield Fault(
-                    (*path, "shifts", at),
-                    f'"{shift}" does not begin and end a whole number of {UNIT_NAMES[clock.unit]} after the start. '
-                    "Move the start, or choose a finer time unit.",
-                )
+        if clock.is_skipped(start):
+            yield Fault(("start",), f"this time does not exist in {project.time_zone}: the clocks go forward.")
+        since_midnight = start.hour * 3600 + start.minute * 60 + start.second
+        for pattern in patterns(Project, FieldKind.SHIFTS):
+            for path, text in entries_at(project, f"{pattern}.*"):
+                shift = parse_shift(text)
+                if any((minute * 60 - since_midnight) % clock.unit_seconds for minute in (shift.begin, shift.end)):
+                    yield Fault(
+                        path,
+                        f'"{shift}" does not begin and end a whole number of {UNIT_NAMES[clock.unit]} after the start. '
+                        "Move the start, or choose a finer time unit.",
+                    )
+
+    def _duplicate_names(self) -> Iterator[Fault]:
+        for slot in slots(Project):
+            if slot.defines and slot.pattern.endswith(".name"):
+                names = values_at(self.project, slot.pattern)
+                if len(set(names)) < len(names):
+                    named = [(path[:-1], name) for path, name in entries_at(self.project, slot.pattern)]
+                    yield from _duplicates(slot.defines, named)
+
+    def _references(self) -> Iterator[Fault]:
+        for slot in slots(Project):
+            if slot.refers_to and (known := defined_names(self.project, slot.refers_to)) is not None:
+                unknown = set(values_at(self.project, slot.pattern)).difference(known)
+                for path, name in find(self.project, slot.pattern, unknown.__contains__) if unknown else ():
+                    yield self._unknown(path, slot.refers_to, name, known)
 
     def _plant(self) -> Iterator[Fault]:
-        machines: list[tuple[Place, str]] = []
-        tanks: list[tuple[Place, str]] = []
-        for at, group in enumerate(self.project.groups):
-            path: Place = ("groups", at)
-            yield from self._table_and_calendar(path, group)
-            for index, machine in enumerate(group.machines):
-                machines.append(((*path, "machines", index), machine.name))
-                yield from self._table_and_calendar(machines[-1][0], machine)
-                yield from _window(machines[-1][0], machine)
-            for index, (name, tank) in enumerate(group.named_tanks()):
-                tanks.append(((*path, "store", index), name))
-                if tank.feeds is not None and tank.feeds not in self.group_of:
-                    yield self._unknown((*tanks[-1][0], "feeds"), "machine", tank.feeds, self.group_of)
-        for kind, named, limit in (("machine", machines, MAX_MACHINES), ("tank", tanks, MAX_TANKS)):
-            yield from _duplicates(kind, named)
-            if len(named) > limit:
-                yield Fault(("groups",), f"{len(named):,} {kind}s exceed the limit of {limit:,}.")
-
-    def _table_and_calendar(self, path: Place, owner: Group | Machine) -> Iterator[Fault]:
-        tables = self.project.changeovers
-        if owner.changeover is not None and owner.changeover not in tables:
-            yield self._unknown((*path, "changeover"), "changeover table", owner.changeover, tables)
-        yield from self._calendar(path, owner)
+        project = self.project
+        machines = entries_at(project, "groups.*.machines.*")
+        tanks: list[tuple[Place, str]] = [
+            (("groups", at, "store", index), name)
+            for at, group in enumerate(project.groups)
+            for index, (name, _) in enumerate(group.named_tanks())
+        ]
+        yield from _duplicates("tank", tanks)
+        for kind, count, limit in (("machine", len(machines), MAX_MACHINES), ("tank", len(tanks), MAX_TANKS)):
+            if count > limit:
+                yield Fault(("groups",), f"{count:,} {kind}s exceed the limit of {limit:,}.")
+        for path, machine in machines:
+            if machine.available_until is not None and machine.available_until < machine.available_from:
+                yield Fault((*path, "available_until"), "it lies before available_from.")
+        for pattern in patterns(Project, FieldKind.SPAN_END):
+            for path, _ in find(project, pattern.removesuffix(".1"), lambda span: span[1] < span[0]):
+                yield Fault(path, "the span ends before it begins.")
 
     def _technology(self, path: Place, technology: Technology) -> Iterator[Fault]:
         if technology.max_lot is not None and technology.min_lot > technology.max_lot:
@@ -146,27 +154,21 @@ class _Inspection:
     def _machines_of(self, path: Place, operation: Operation) -> Iterator[Fault]:
         machines = self.members.get(operation.group)
         if machines is None:
-            yield self._unknown((*path, "group"), "group", operation.group, self.members)
-        elif not machines:
+            return  # an unknown name, which has been reported
+        if not machines:
             yield Fault((*path, "group"), f'group "{operation.group}" has no machines.')
         elif isinstance(operation.time, dict):
             if not operation.time:
                 yield Fault((*path, "time"), "no machine is listed. Give one time, or a time per machine.")
             for name in operation.time:
-                if name not in self.group_of:
-                    yield self._unknown((*path, "time"), "machine", name, sorted(machines))
-                elif name not in machines:
+                if name in self.group_of and name not in machines:
                     found = f'group "{self.group_of[name]}", not "{operation.group}"'
                     yield Fault((*path, "time"), f'machine "{name}" is in {found}.')
 
     def _orders(self) -> Iterator[Fault]:
-        technologies = {technology.name: technology for technology in self.project.technologies}
-        for at, order in enumerate(self.project.orders):
-            technology = technologies.get(order.technology)
-            if technology is None:
-                yield self._unknown(("orders", at, "technology"), "technology", order.technology, technologies)
-            elif not technology.operations:
-                yield Fault(("orders", at, "technology"), f'technology "{technology.name}" has no operations.')
+        if empty := {each.name for each in self.project.technologies if not each.operations}:
+            for path, name in find(self.project, "orders.*.technology", empty.__contains__):
+                yield Fault(path, f'technology "{name}" has no operations.')
 
     def _cleaning(self) -> Iterator[Fault]:
         if all(table.cleaning is None for table in self.project.changeovers.values()):
@@ -190,14 +192,6 @@ def _duplicates(kind: str, named: Sequence[tuple[Place, str]]) -> Iterator[Fault
         if name in seen:
             yield Fault((*path, "name"), f'duplicate name: another {kind} is called "{shortened(name)}".')
         seen.add(name)
-
-
-def _window(path: Place, machine: Machine) -> Iterator[Fault]:
-    if machine.available_until is not None and machine.available_until < machine.available_from:
-        yield Fault((*path, "available_until"), "it lies before available_from.")
-    for at, (begin, end) in enumerate(machine.downtime):
-        if end < begin:
-            yield Fault((*path, "downtime", at), "the span ends before it begins.")
 
 
 def _excesses(project: Project) -> Iterator[Fault]:

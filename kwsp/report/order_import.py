@@ -3,8 +3,9 @@
 from collections import Counter
 from typing import Any
 
-from kwsp.db.sheets.layout import INSTANTS, ORDERS, FieldKind, SheetColumn
+from kwsp.db.sheets.layout import ORDERS, SheetColumn
 from kwsp.db.sheets.orders import ImportedOrder, OrderImport
+from kwsp.model.declaration import INSTANTS
 from kwsp.model.project import Order
 from kwsp.model.time.clock import Clock
 from kwsp.report.deadline import deadline_text
@@ -59,4 +60,4 @@ def _text(order: Order, column: SheetColumn, clock: Clock) -> str:
         return ""
     if column.kind in INSTANTS:
         return deadline_text(clock, value) if column.field == "due" else clock.format_instant(value)
-    return printable(value) if column.kind is FieldKind.NAME else f"{value:.15g}"
+    return f"{value:.15g}" if isinstance(value, int | float) else printable(str(value))

@@ -6,8 +6,7 @@ from kwsp import InputError, KwspError, Project, Run, simulate, solve
 from kwsp.bounds import lower
 from kwsp.localopt import method
 from kwsp.localopt.improve import improve
-from kwsp.model import features as module
-from kwsp.model.features import BASIC_FIELDS, FEATURES, features, unclaimed_fields
+from kwsp.model.features import FEATURES, features, unclaimed_fields
 from kwsp.search.progress import Budget
 from kwsp.solver.methods import METHODS
 
@@ -25,7 +24,7 @@ def saw(group=None, machine=None, **technology):
 
 
 def test_every_field_of_the_model_is_basic_or_belongs_to_a_feature():
-    assert unclaimed_fields() == set()
+    assert unclaimed_fields() == {}
 
 
 @pytest.mark.parametrize("support", [lower.SUPPORT, *(each.support for each in METHODS)])
@@ -54,10 +53,10 @@ def test_features_are_those_that_can_constrain_a_schedule(project, expected):
 
 
 def test_a_field_that_nobody_has_claimed_rules_out_every_method_and_the_bound(monkeypatch):
-    monkeypatch.setattr(module, "BASIC_FIELDS", BASIC_FIELDS - {"idle_cost"})
-    plain, unknown = saw(), saw(machine={"idle_cost": 2})
+    monkeypatch.delitem(FEATURES, "closing_machines")
+    plain, unknown = saw(), saw(machine={"available_until": 99})
     assert (lower.lower_bound(plain), lower.lower_bound(unknown)) == (10, None)
-    with pytest.raises(InputError, match='it sets "idle_cost"'):
+    with pytest.raises(InputError, match='it sets "available_until"'):
         method.choose_method(METHODS, unknown, simulate(unknown), Budget())
 
 

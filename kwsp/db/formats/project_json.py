@@ -11,8 +11,10 @@ from typing import Any
 from kwsp.db.formats.json_format import check_kind, parse
 from kwsp.db.formats.typed_times import entries, with_times_as_numbers
 from kwsp.errors import InputError
+from kwsp.model.declaration import FieldKind, patterns
 from kwsp.model.faults import Fault, refusal
 from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
+from kwsp.model.places import children, values_at
 from kwsp.model.plain import with_cleaning_written_out, without_cleaning_written_out
 from kwsp.model.project import Project
 from kwsp.model.time.calendar import calendar_downtime, has_calendar, latest_end, reach
@@ -59,13 +61,13 @@ def project_from_document(document: Any, source: object, *, checked: bool = True
 def _refuse_excess(document: dict[str, Any], source: object) -> None:
     """Count before building anything."""
 
-    def total(key: str, field: str) -> int:
-        return sum(len(each[field]) for _, each in entries(document, key) if isinstance(each.get(field), list))
+    def total(pattern: str) -> int:
+        return sum(len(each) for each in values_at(document, pattern) if isinstance(each, list))
 
     counts = [
-        ("groups", "machines", total("groups", "machines"), MAX_MACHINES),
-        ("technologies", "operations", total("technologies", "operations"), MAX_RUNS),
-        ("orders", "orders", len(document["orders"]) if isinstance(document.get("orders"), list) else 0, MAX_RUNS),
+        ("groups", "machines", total("groups.*.machines"), MAX_MACHINES),
+        ("technologies", "operations", total("technologies.*.operations"), MAX_RUNS),
+        ("orders", "orders", total("orders"), MAX_RUNS),
     ]
     for key, things, count, limit in counts:
         if count > limit:
@@ -116,19 +118,13 @@ def _is_intact(spans: list[Any], mark: dict[str, Any]) -> bool:
 
 def _shorten(document: dict[str, Any]) -> None:
     """A machine that is only a name is written as one, a tank as its capacity, and 2.0 as 2."""
+    for pattern in patterns(Project, FieldKind.AMOUNT, FieldKind.NUMBER):
+        holders, _, step = pattern.rpartition(".")
+        for holder in values_at(document, holders):
+            for key, number in children(holder, step):
+                if isinstance(number, float) and number.is_integer():
+                    holder[key] = int(number)
     for group in document["groups"]:
-        _drop_decimal_zeros(group["machines"], "idle_cost")
         group["machines"] = [each["name"] if len(each) == 1 else each for each in group["machines"]]
         if isinstance(group.get("store"), list):
-            _drop_decimal_zeros(group["store"], "capacity")
             group["store"] = [each["capacity"] if len(each) == 1 else each for each in group["store"]]
-    for technology in document["technologies"]:
-        _drop_decimal_zeros(technology["operations"], "volume")
-    _drop_decimal_zeros(document["orders"], "weight")
-    _drop_decimal_zeros(document["orders"], "priority")
-
-
-def _drop_decimal_zeros(records: list[dict[str, Any]], key: str) -> None:
-    for record in records:
-        if key in record and record[key] == int(record[key]):
-            record[key] = int(record[key])

@@ -9,8 +9,8 @@ from kwsp.db.sheets.records import Record, Records
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import suggestion
 from kwsp.model.faults import Place
+from kwsp.model.project import Cleaning
 
-_CLEANING = ("other_grade", "darker", "lighter")
 _MOST_HINTS = 50
 
 Entry = tuple[Place, dict[str, Any]]
@@ -23,12 +23,14 @@ class Assembly:
         self._sheets = sheets
         self._hints_left = _MOST_HINTS
         self.origins: dict[Place, tuple[Record, str | None]] = {}
-        self.document: dict[str, Any] = {"groups": [], "technologies": [], "orders": [], "changeovers": {}}
+        self.document: dict[str, Any] = {"groups": [], "technologies": []}
         self._plant()
         self._technologies()
         self._changeovers()
-        for record in self._records(layout.ORDERS, "name", "technology"):
-            self._append((), self.document, "orders", record)
+        for key, table in layout.FLAT_LISTS.items():
+            self.document[key] = []
+            for record in self._records(table, *(column.field for column in table.columns if column.required)):
+                self._append((), self.document, key, record)
 
     def origin(self, path: Place) -> tuple[Record, str | None] | None:
         """The row and the field behind a place in the document."""
@@ -132,8 +134,9 @@ class Assembly:
             values = record.values
             if values["name"] in tables:
                 record.report("name", f"duplicate name: another table is called {shown(values['name'])}.")
-            cleaning = {name: values[name] for name in _CLEANING if name in values}
-            tables[values["name"]] = (), {"default": values.get("default", 0), "cleaning": cleaning or None}
+            cleaning = {name: values[name] for name in Cleaning.model_fields if name in values}
+            own = {name: value for name, value in values.items() if name != "name" and name not in cleaning}
+            tables[values["name"]] = (), {**own, "cleaning": cleaning or None}
         tables = tables or {each.values["table"]: ((), {}) for each in self._records(layout.CHANGEOVERS, "table")}
         for record, (_, table) in self._owned(layout.CHANGEOVERS, "table", tables, "to", "time"):
             old, new = record.values.get("from"), record.values["to"]

@@ -9,18 +9,19 @@ from typing import Any
 from kwsp.db.sheets.choices import DecimalMark, SheetChoices
 from kwsp.db.sheets.grid import BadCell
 from kwsp.db.sheets.headings import unit_seconds
-from kwsp.db.sheets.layout import INSTANTS, FieldKind, folded
-from kwsp.db.sheets.numbers import decimal_marks_in, read_number
+from kwsp.db.sheets.layout import folded
+from kwsp.db.sheets.numbers import decimal_marks_in, read_amounts, read_number
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
 from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, to_the_second
 from kwsp.errors import InputError, suggestion
+from kwsp.model.declaration import INSTANTS, TIMES, FieldKind
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
 from kwsp.model.time.shifts import parse_holiday, parse_shift
 
-_NUMERIC = {FieldKind.COUNT, FieldKind.AMOUNT, FieldKind.NUMBER, FieldKind.DURATION, *INSTANTS}
+_NUMERIC = {FieldKind.COUNT, FieldKind.AMOUNT, FieldKind.NUMBER, *TIMES}
 _DATED = {FieldKind.START, FieldKind.HOLIDAYS, *INSTANTS}
 _DASHES = {"-", "–", "—"}
 _NUMBER_AND_WORD = re.compile(r"([-+−]?[\d.,' ]*\d) ?([^\W\d_]+)\.?")
@@ -66,6 +67,7 @@ class CellReader:
             FieldKind.NAMES: read_list,
             FieldKind.COUNT: self._count,
             FieldKind.AMOUNT: lambda cell: self._number(cell, 0),
+            FieldKind.AMOUNTS: lambda cell: read_amounts(cell, self._mark),
             FieldKind.NUMBER: lambda cell: self._number(cell, -MAX_NUMBER),
             FieldKind.FLAG: lambda cell: _word(cell, _FLAGS, "yes or no"),
             FieldKind.STORE: lambda cell: _word(cell, _STORES, "unlimited, none or tanks"),

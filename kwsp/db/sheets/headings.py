@@ -8,10 +8,11 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from kwsp.db.sheets.grid import Grid, column_index, column_letter, is_blank
-from kwsp.db.sheets.layout import INSTANTS, FieldKind, SheetColumn, SheetLayout, folded, squeezed
+from kwsp.db.sheets.layout import SheetColumn, SheetLayout, folded, squeezed
 from kwsp.db.sheets.problems import SheetProblem
 from kwsp.db.sheets.texts import tidy
 from kwsp.errors import InputError, suggestion
+from kwsp.model.declaration import TIMES
 from kwsp.model.faults import shortened
 from kwsp.model.time.durations import parse_duration
 
@@ -110,8 +111,7 @@ def _recognised(heading: Heading, table: SheetLayout) -> tuple[SheetColumn, int]
     match = table.headings.get(whole.removesuffix(squeezed(heading.remark)))
     if match is None or (match[0].field == "weight" and folded(heading.remark) in _MASSES):
         return None
-    is_time = match[0].kind is FieldKind.DURATION or match[0].kind in INSTANTS
-    return match if is_time or _REMARK.fullmatch(heading.text) else None
+    return match if match[0].kind in TIMES or _REMARK.fullmatch(heading.text) else None
 
 
 def _header_row(grid: Grid, table: SheetLayout, picks: Picks) -> tuple[int, bool]:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from kwsp.db.sheets.choices import DecimalMark
 from kwsp.db.sheets.problems import CellError
-from kwsp.db.sheets.texts import shown
+from kwsp.db.sheets.texts import read_list, read_name, shown, spelled, spelled_list
 
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _FORMS = {
@@ -47,3 +48,22 @@ def read_number(text: str, mark: DecimalMark | None, comma_separated: bool = Fal
         smaller, larger = sorted(found.values(), key=abs)
         raise CellError(f"{shown(text)} may be {larger:g} or {smaller:g}.", "decimal")
     return found[mark or "point"]
+
+
+def read_amounts(cell: Any, mark: DecimalMark | None = None) -> dict[str, float]:
+    """Amounts by name, written as `steam: 0.5; mould 7: 1`. A point is always a decimal point."""
+    amounts: dict[str, float] = {}
+    for item in read_list(cell):
+        name, _, text = (part.strip() for part in item.rpartition(":"))
+        amount = read_number(text, "point" if "." in text else mark) if name else None
+        if amount is None:
+            raise CellError(f'{shown(item)} is not a name with an amount. Write it like "steam: 2".')
+        if read_name(name) in amounts:
+            raise CellError(f"{shown(name)} is listed twice.")
+        amounts[read_name(name)] = amount
+    return amounts
+
+
+def spelled_amounts(amounts: dict[str, float]) -> str:
+    items = [f"{spelled(name)}: {amount!r}".removesuffix(".0") for name, amount in amounts.items()]
+    return spelled_list(items) if items else ""

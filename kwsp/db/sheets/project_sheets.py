@@ -9,8 +9,11 @@ from pydantic import BaseModel
 
 from kwsp.db.sheets import layout
 from kwsp.db.sheets.grid import Sheet
-from kwsp.db.sheets.layout import INSTANTS, FieldKind, SheetColumn, SheetLayout
+from kwsp.db.sheets.layout import SheetColumn, SheetLayout
+from kwsp.db.sheets.numbers import spelled_amounts
 from kwsp.db.sheets.texts import spelled, spelled_list
+from kwsp.model.declaration import ENDS, INSTANTS, FieldKind, pattern_of
+from kwsp.model.places import entries_at, part_at
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 
@@ -26,45 +29,51 @@ def project_sheets(project: Project) -> list[Sheet]:
     settings = _fields(project)
     rows = [[each.title, writer.cell(each, settings.get(each.field)), each.meaning] for each in layout.SETTINGS.columns]
     sheets = [Sheet(layout.PROJECT.name, ["setting", "value", layout.MEANING], rows)]
-    tables = _rows(project)
-    return sheets + [writer.sheet(table, tables[table]) for table in layout.TABLES[1:]]
+    return sheets + [writer.sheet(table, _rows(project, table)) for table in layout.TABLES[1:]]
 
 
-def _rows(project: Project) -> dict[SheetLayout, Iterable[RowValues]]:
-    machines = [(group, machine) for group in project.groups for machine in group.machines]
-    operations = [(technology, each) for technology in project.technologies for each in technology.operations]
-    return {
-        layout.ORDERS: map(_fields, project.orders),
-        layout.GROUPS: map(_fields, project.groups),
-        layout.MACHINES: (_fields(machine) | {"group": group.name} for group, machine in machines),
-        layout.DOWNTIME: (
-            {"machine": machine.name, "from": begin, "to": end}
-            for _, machine in machines
-            for begin, end in machine.downtime
-        ),
-        layout.TANKS: (
-            _fields(tank) | {"group": group.name} for group in project.groups for _, tank in group.named_tanks()
-        ),
-        layout.TECHNOLOGIES: map(_fields, project.technologies),
-        layout.OPERATIONS: (_fields(each) | {"technology": technology.name} for technology, each in operations),
-        layout.MACHINE_TIMES: (
-            {"technology": technology.name, "operation": operation.name, "machine": machine, "time": duration}
-            for technology, operation in operations
-            if isinstance(operation.time, dict)
-            for machine, duration in operation.time.items()
-        ),
-        layout.CHANGEOVER_TABLES: (
-            {"name": name, "default": table.default, **dict(table.cleaning or {})}
-            for name, table in project.changeovers.items()
-        ),
-        layout.CHANGEOVERS: _changeovers(project),
-    }
+def _rows(project: Project, table: SheetLayout) -> Iterator[RowValues]:
+    if table.model is None:
+        yield from _ROWS_WITHOUT_A_MODEL[table](project)
+        return
+    for path, record in entries_at(project, pattern_of(table.model, Project)):
+        row = _fields(record)
+        if len(path) > 2:
+            owner = part_at(project, path[:-2])
+            row[type(owner).__name__.lower()] = owner.name
+        yield row
+
+
+def _downtime(project: Project) -> Iterator[RowValues]:
+    for group in project.groups:
+        for machine in group.machines:
+            yield from ({"machine": machine.name, "from": begin, "to": end} for begin, end in machine.downtime)
+
+
+def _machine_times(project: Project) -> Iterator[RowValues]:
+    for technology in project.technologies:
+        for operation in technology.operations:
+            for machine, duration in operation.time.items() if isinstance(operation.time, dict) else ():
+                yield {"technology": technology.name, "operation": operation.name, "machine": machine, "time": duration}
+
+
+def _changeover_tables(project: Project) -> Iterator[RowValues]:
+    for name, table in project.changeovers.items():
+        yield {"name": name, **_fields(table), **dict(table.cleaning or {})}
 
 
 def _changeovers(project: Project) -> Iterator[RowValues]:
     for name, table in project.changeovers.items():
         for old, times in [(None, table.initial), *table.times.items()]:
             yield from ({"table": name, "from": old, "to": new, "time": duration} for new, duration in times.items())
+
+
+_ROWS_WITHOUT_A_MODEL = {
+    layout.DOWNTIME: _downtime,
+    layout.MACHINE_TIMES: _machine_times,
+    layout.CHANGEOVER_TABLES: _changeover_tables,
+    layout.CHANGEOVERS: _changeovers,
+}
 
 
 def _fields(record: BaseModel) -> RowValues:
@@ -104,12 +113,14 @@ class _CellWriter:
 
     def cell(self, column: SheetColumn, value: Any) -> Any:
         kind = column.kind
-        if value is None or isinstance(value, dict):
+        if value is None:
             return None
+        if isinstance(value, dict):  # times by machine have a sheet of their own
+            return spelled_amounts(value) if kind is FieldKind.AMOUNTS else None
         if kind is FieldKind.NAME:
             return spelled(value)
         if kind in INSTANTS and self._clock.dated:
-            return self._instant(value, kind is not FieldKind.BEGINNING)
+            return self._instant(value, kind in ENDS)
         if kind is FieldKind.STORE:
             return value if isinstance(value, str) else "tanks"
         if kind is FieldKind.FLAG:

@@ -7,9 +7,10 @@ from kwsp.db.sheets.cells import CellReader
 from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.grid import Grid, column_letter, is_blank
 from kwsp.db.sheets.headings import Header
-from kwsp.db.sheets.layout import ORDERS, FieldKind, SheetColumn, SheetLayout, folded
+from kwsp.db.sheets.layout import ORDERS, SheetColumn, SheetLayout, folded
 from kwsp.db.sheets.problems import SheetProblem, row_list
 from kwsp.errors import InputError
+from kwsp.model.declaration import FieldKind
 from kwsp.model.time.clock import Clock
 
 _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "razem", "suma", "ogolem", "lacznie"}

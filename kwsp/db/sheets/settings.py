@@ -7,11 +7,12 @@ from pydantic import ValidationError
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.sheets.cells import CellReader
 from kwsp.db.sheets.choices import SheetChoices
-from kwsp.db.sheets.layout import INSTANTS, LAYOUT_VERSION, SETTINGS, SheetColumn
+from kwsp.db.sheets.layout import LAYOUT_VERSION, SETTINGS, SheetColumn
 from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.records import Record, Records
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import InputError, suggestion
+from kwsp.model.declaration import INSTANTS
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 

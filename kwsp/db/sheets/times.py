@@ -10,10 +10,10 @@ from typing import Any
 
 from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.headings import unit_seconds
-from kwsp.db.sheets.layout import FieldKind
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import shown
 from kwsp.errors import InputError
+from kwsp.model.declaration import ENDS, FieldKind
 from kwsp.model.limits import MAX_TIME
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.dates import AmbiguousDateError, day_first_in, parse_date
@@ -115,7 +115,7 @@ class Times:
         recent = clock.start is not None and clock.start.date() - _day_of(day) < _PAST
         clamp = recent and (overdue_allowed or kind is not FieldKind.END)
         try:
-            return clock.parse_instant(day, end_of_day=kind is not FieldKind.BEGINNING, clamp=clamp)
+            return clock.parse_instant(day, end_of_day=kind in ENDS, clamp=clamp)
         except InputError:
             if recent and isinstance(day, datetime) and day.tzinfo is None and day.year < datetime.max.year:
                 seconds = clock.seconds_to(day)

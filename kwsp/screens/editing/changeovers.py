@@ -1,55 +1,43 @@
 """Changeover tables and their cleaning rules."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from kwsp.db.workspace.records import WorkspaceState
 from kwsp.model.faults import Place
+from kwsp.model.places import part_at
 from kwsp.model.project import ChangeoverTable, Cleaning, Project
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import column, name_field
-from kwsp.screens.editing.kind import ItemKind, ItemRow, Values, validated
-from kwsp.screens.widgets.fields import DurationField, Field, FieldError, SwitchField
+from kwsp.screens.editing.declared import DeclaredKind, form_fields, from_form
+from kwsp.screens.editing.kind import ItemRow, Values
+from kwsp.screens.widgets.fields import Field, FieldError, SwitchField
 from kwsp.screens.widgets.table import Column
 
-_RULES = {"other_grade": "Same colour, other grade", "darker": "To a darker colour", "lighter": "To a lighter colour"}
 
-
-class Tables(ItemKind):
+class Tables(DeclaredKind):
     """The tables are kept by name, so the last step of a row's path is that name."""
 
     NOUN, MODEL = "changeover table", ChangeoverTable
     EMPTY = "No tables. Press a to add one, then choose it for a group."
-
-    def rows(self) -> list[ItemRow]:
-        return [ItemRow(("changeovers", name), table) for name, table in self.project.changeovers.items()]
+    FIRST = ("name",)
 
     def name_of(self, row: ItemRow) -> str:
         return str(row.path[-1])
 
-    def columns(self) -> list[Column]:
+    def special_columns(self) -> dict[str, Column]:
         duration = self.clock.format_duration
-        return [
-            Column("Table", self.name_of),
-            column("Default", "default", duration, right=True),
-            Column("Used by", lambda row: ", ".join(name for _, name in self._users(row))),
-            column("Cleaning", "cleaning", lambda rules: " / ".join(duration(time) for _, time in rules)),
-        ]
+        return {
+            "name": Column("Table", self.name_of),
+            "users": Column("Used by", self._users),
+            "cleaning": column("Cleaning", "cleaning", lambda rules: " / ".join(duration(time) for _, time in rules)),
+        }
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        rules = [DurationField(key, label, clock=self.clock) for key, label in _RULES.items()]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
         about_rules = "Three rules in place of a matrix, between technologies that have a colour (1 is the lightest)."
-        return [
-            name_field(),
-            DurationField(
-                "default", "Default", clock=self.clock, help="Between two families that have no time listed."
-            ),
-            SwitchField("has_rules", "Cleaning rules", help=about_rules),
-            *(rules if values["has_rules"] else []),
-        ]
-
-    def home(self, values: Values) -> Place:
-        return ("changeovers",)
+        rules = form_fields(Cleaning, self.project, self.clock).values() if values["has_rules"] else ()
+        return {
+            "name": [name_field()],
+            "cleaning": [SwitchField("has_rules", "Cleaning rules", help=about_rules), *rules],
+        }
 
     def values(self, row: ItemRow) -> Values:
         rules = row.item.cleaning
@@ -59,8 +47,8 @@ class Tables(ItemKind):
         return {**super().blank(near), **dict(Cleaning()), "has_rules": False}
 
     def build(self, values: Values) -> tuple[str, ChangeoverTable]:
-        cleaning = validated(Cleaning, values) if values["has_rules"] else None
-        return values["name"], validated(ChangeoverTable, {**values, "cleaning": cleaning})
+        cleaning = from_form(Cleaning, values) if values["has_rules"] else None
+        return values["name"], from_form(ChangeoverTable, {**values, "cleaning": cleaning})
 
     def placed(self, item: Any, home: Place, row: ItemRow | None, after: ItemRow | None) -> tuple[Project, Place]:
         (name, _), tables = item, list(self.project.changeovers.items())
@@ -76,14 +64,6 @@ class Tables(ItemKind):
     def move(self, row: ItemRow, step: int) -> Place:
         return row.path  # Their order means nothing.
 
-    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
-        return renaming.follow_table(state, self.name_of(old), self.name_of(new))
-
-    def uses(self, row: ItemRow) -> Iterator[str]:
-        return (f'{kind} "{name}"' for kind, name in self._users(row))
-
-    def _users(self, row: ItemRow) -> Iterator[tuple[str, str]]:
-        for group in self.project.groups:
-            if group.changeover == self.name_of(row):
-                yield "group", group.name
-            yield from (("machine", each.name) for each in group.machines if each.changeover == self.name_of(row))
+    def _users(self, row: ItemRow) -> str:
+        places = renaming.places_naming(self.project, self.NOUN, {self.name_of(row)})
+        return ", ".join(part_at(self.project, place[:-1]).name for place in places)

@@ -2,76 +2,55 @@
 
 import re
 from collections.abc import Iterator
+from typing import ClassVar
 
 from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
+from kwsp.model.places import with_part
 from kwsp.model.project import Group, Machine, Project, Tank
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import (
-    ListField,
-    amount_field,
-    calendar_fields,
     column,
-    name_field,
     number,
     pick_field,
-    table_field,
-    yes,
 )
-from kwsp.screens.editing.kind import ItemKind, ItemRow, Values, validated
-from kwsp.screens.editing.places import next_name, with_part
-from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, SwitchField
+from kwsp.screens.editing.declared import DeclaredKind, from_form
+from kwsp.screens.editing.kind import ItemRow, Values, next_name
+from kwsp.screens.widgets.fields import Field, FieldError, NumberField, ParsedField
 from kwsp.screens.widgets.table import Column
 
-_STORES = [("unlimited", "unlimited"), ("none: output blocks the machine", "none"), ("tanks", "tanks")]
 
-
-class Groups(ItemKind):
+class Groups(DeclaredKind):
     NOUN, MODEL = "group", Group
     EMPTY = "No machines yet. Press a to add a group: machines that do the same work and share one queue."
+    FIRST = ("name", "machines")
 
-    def rows(self) -> list[ItemRow]:
-        return [ItemRow(("groups", at), group) for at, group in enumerate(self.project.groups)]
+    def special_columns(self) -> dict[str, Column]:
+        return {
+            "machines": column("Machines", "machines", lambda machines: ", ".join(each.name for each in machines)),
+            "store": column("Store", "store", _store),
+        }
 
-    def columns(self) -> list[Column]:
-        return [
-            column("Group", "name"),
-            column("Machines", "machines", lambda machines: ", ".join(each.name for each in machines)),
-            column("Store", "store", _store),
-            column("Changeover", "changeover"),
-            column("Waits for lot", "changeover_needs_lot", yes, usual=False),
-            column("Shifts", "shifts", "; ".join),
-            column("Holidays", "holidays", "; ".join),
-        ]
-
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        machines = ListField(
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        machines = ParsedField(
             "machine_names",
             "Machines",
             parse=_names_or_count,
             format=lambda given: str(given) if isinstance(given, int) else ", ".join(given),
             help="Their names, as in R1, R2, or just how many.",
         )
-        tanks = ListField(
+        tanks = ParsedField(
             "capacities",
             "Tank capacities",
             parse=_capacities,
             format=lambda sizes: ", ".join(map(number, sizes)),
             help="One number a tank: 10, 10. The Tanks tab has their other settings.",
         )
-        return [
-            name_field(help="Machines that do the same work and share one queue."),
-            *([machines] if row is None else []),
-            ChoiceField("store", "Store", _STORES, help="Where the group's output waits for its next operation."),
-            *([tanks] if values["store"] == "tanks" else []),
-            table_field(self.project, "none"),
-            SwitchField("changeover_needs_lot", "Waits for lot", help="Yes: no changeover before the lot is ready."),
-            *calendar_fields("those of the plant"),
-        ]
-
-    def home(self, values: Values) -> Place:
-        return ("groups",)
+        return {
+            "machines": [machines] if row is None else [],
+            "store": [self.derived_field("store"), *([tanks] if values["store"] == "tanks" else [])],
+        }
 
     def values(self, row: ItemRow) -> Values:
         tanks = [tank for _, tank in row.item.named_tanks()]
@@ -101,19 +80,19 @@ class Groups(ItemKind):
             machines = _patterned(machines, Machine(name="new"), "name", names)
         if store == "tanks":
             store = _patterned(values["tanks"], Tank(capacity=0), "capacity", values["capacities"])
-        return validated(Group, {**values, "machines": machines, "store": store})
+        return from_form(Group, {**values, "machines": machines, "store": store})
 
     def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
-        return renaming.follow_group(state, old.item.name, new.item.name)
+        """A tank without a name of its own is called after its group."""
+        for name, tank in new.item.named_tanks():
+            if tank.name is None:
+                state = renaming.follow(state, "tank", old.item.name + name.removeprefix(new.item.name), name)
+        return super().renamed(state, old, new)
 
     def uses(self, row: ItemRow) -> Iterator[str]:
         group, session = row.item, self.session
-        for technology in self.project.technologies:
-            for operation in technology.operations:
-                if operation.group == group.name:
-                    yield f'operation "{operation.name}" of technology "{technology.name}"'
-        others = [each for each in self.project.groups if each is not group]
-        yield from tanks_feeding(others, {machine.name for machine in group.machines})
+        yield from super().uses(row)
+        yield from renaming.users(self.project, "machine", {each.name for each in group.machines}, outside=row.path)
         algorithms = {f'algorithm "{name}"': control for name, control in session.algorithms.items()}
         for title, control in {"the current algorithm": session.control, **algorithms}.items():
             if control.watched_group == group.name:
@@ -121,51 +100,48 @@ class Groups(ItemKind):
             if control.campaigns and control.campaigns.group == group.name:
                 yield f"{title}, which runs campaigns on it"
 
-    def deleted(self, state: WorkspaceState, row: ItemRow) -> WorkspaceState:
-        return renaming.in_algorithms(state, "groups", renaming.without_key(row.item.name))
 
+class GroupMembers(DeclaredKind):
+    """A kind of item that stands in one of a group's lists, and can be moved to another group."""
 
-class Tanks(ItemKind):
-    NOUN, MODEL = "tank", Tank
-    EMPTY = "No tanks. Press a to give a group one: its output then waits only where there is room."
+    LIST: ClassVar[str]
+    GROUP_HELP: ClassVar[str] = ""
 
-    def rows(self) -> list[ItemRow]:
-        return [
-            ItemRow(("groups", at, "store", index), tank, group)
-            for at, group in enumerate(self.project.groups)
-            for index, (_, tank) in enumerate(group.named_tanks())
-        ]
+    def special_columns(self) -> dict[str, Column]:
+        return {
+            "name": Column(self.NOUN.capitalize(), self.name_of),
+            "group": Column("Group", lambda row: row.owner.name),
+        }
 
-    def name_of(self, row: ItemRow) -> str:
-        return row.owner.named_tanks()[row.path[-1]][0]
-
-    def columns(self) -> list[Column]:
-        return [
-            Column("Tank", self.name_of),
-            Column("Group", lambda row: row.owner.name),
-            column("Capacity", "capacity", number, right=True),
-            column("One family", "one_family", yes),
-            column("Feeds", "feeds"),
-        ]
-
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        machines = machine_names(self.project)
-        return [
-            amount_field("capacity", "Capacity", help="In the unit of the operations' volumes."),
-            group_field(self.project, "The group whose output it holds."),
-            name_field(optional=True, placeholder="the group's, with a number"),
-            SwitchField("one_family", "One family", help="Yes: families may not be mixed in it."),
-            pick_field("feeds", "Feeds only", machines, optional=True, placeholder="any machine"),
-        ]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        names = (group.name for group in self.project.groups)
+        return {"group": [pick_field("group", "Group", names, help=self.GROUP_HELP)]}
 
     def home(self, values: Values) -> Place:
-        return (*group_place(self.project, values["group"]), "store")
+        for at, group in enumerate(self.project.groups):
+            if group.name == values["group"]:
+                return ("groups", at, self.LIST)
+        raise FieldError("group", f'There is no group "{values["group"]}".')
 
     def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "group": row.owner.name}
 
     def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "group": near.owner.name if near else first_group(self.project)}
+
+
+class Tanks(GroupMembers):
+    NOUN, MODEL = "tank", Tank
+    EMPTY = "No tanks. Press a to give a group one: its output then waits only where there is room."
+    FIRST = ("capacity", "group")
+    LIST, GROUP_HELP = "store", "The group whose output it holds."
+
+    def name_of(self, row: ItemRow) -> str:
+        return row.owner.named_tanks()[row.path[-1]][0]
+
+    def columns(self) -> list[Column]:
+        capacity, group, name, *others = super().columns()
+        return [name, group, capacity, *others]
 
     def copied(self, row: ItemRow) -> Values:
         return super().copied(row) if row.item.name else self.values(row)
@@ -174,36 +150,15 @@ class Tanks(ItemKind):
         is_last = len(row.owner.store) == 1
         return with_part(project, row.path[:-1], "none") if is_last else super().without(project, row)
 
-    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
-        return renaming.follow_tank(state, self.name_of(old), self.name_of(new))
-
 
 def machine_names(project: Project) -> list[str]:
     return [machine.name for group in project.groups for machine in group.machines]
-
-
-def group_field(project: Project, help: str = "") -> Field:
-    return pick_field("group", "Group", (group.name for group in project.groups), help=help)
-
-
-def group_place(project: Project, name: str) -> Place:
-    for at, group in enumerate(project.groups):
-        if group.name == name:
-            return ("groups", at)
-    raise FieldError("group", f'There is no group "{name}".')
 
 
 def first_group(project: Project) -> str:
     if not project.groups:
         raise InputError("Add a group of machines first, under Production system (1).")
     return project.groups[0].name
-
-
-def tanks_feeding(groups: list[Group], machines: set[str]) -> Iterator[str]:
-    for group in groups:
-        for name, tank in group.named_tanks():
-            if tank.feeds in machines:
-                yield f'tank "{name}", which feeds only "{tank.feeds}"'
 
 
 def _patterned(existing: list, new: Machine | Tank, field: str, values: list) -> list:
@@ -229,4 +184,4 @@ def _names_or_count(text: str) -> list[str] | int:
 def _capacities(text: str) -> list[float]:
     if re.search(r"\d,\d", text):
         raise InputError("Write 2, 5 for two tanks, or 2.5 for one.")
-    return [amount_field("", "").read(part) for part in re.split(r"[,;+\s]+", text.strip(",;+ "))]
+    return [NumberField("", "", minimum=0).read(part) for part in re.split(r"[,;+\s]+", text.strip(",;+ "))]

@@ -1,7 +1,8 @@
 """A kind of item that the project lists: how one is shown, added, changed, moved and deleted."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -12,10 +13,10 @@ from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.fields import Document
+from kwsp.model.places import part_at, with_part
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import faults
-from kwsp.screens.editing.places import next_name, part_at, with_part
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.fields import Field, FieldError
 from kwsp.screens.widgets.table import Column
@@ -23,6 +24,7 @@ from kwsp.screens.widgets.table import Column
 Values = dict[str, Any]
 D = TypeVar("D", bound=Document)
 _USES_LISTED = 12
+_NUMBER_AT_END = re.compile(r"(.*?)([0-9]{1,18})", re.DOTALL)
 
 
 class ItemRow(NamedTuple):
@@ -169,6 +171,16 @@ def check(session: Session, project: Project, path: Place = ()) -> None:
         inside = fault.path[: len(path)] == path and len(fault.path) > len(path)
         key = "name" if fault.path[-1:] == ("name",) else str(fault.path[len(path)]) if inside else ""
         raise FieldError(key, _sentence(fault.message))
+
+
+def next_name(name: str, taken: Collection[str]) -> str:
+    """The name for a copy: Z-09 becomes Z-10 and "mixer" becomes "mixer 2", skipping what is taken."""
+    numbered = _NUMBER_AT_END.fullmatch(name)
+    stem, digits = numbered.groups() if numbered else (f"{name} ", "1")
+    number = int(digits) + 1
+    while (candidate := f"{stem}{number:0{len(digits)}}") in taken:
+        number += 1
+    return candidate
 
 
 def _new_faults(session: Session, project: Project) -> Sequence[Any]:

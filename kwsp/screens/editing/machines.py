@@ -2,86 +2,36 @@
 
 from collections.abc import Callable, Iterator
 
-from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.project import Machine
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import (
-    amount_field,
-    calendar_fields,
-    column,
-    name_field,
-    number,
     pick_field,
-    table_field,
 )
-from kwsp.screens.editing.groups import first_group, group_field, group_place, machine_names, tanks_feeding
+from kwsp.screens.editing.groups import (
+    GroupMembers,
+    machine_names,
+)
 from kwsp.screens.editing.kind import ItemKind, ItemRow, Values
-from kwsp.screens.widgets.fields import Field, FieldError, InstantField, TextField
+from kwsp.screens.widgets.fields import Field, FieldError, InstantField
 from kwsp.screens.widgets.table import Column
 
 
-class Machines(ItemKind):
+class Machines(GroupMembers):
     NOUN, MODEL = "machine", Machine
     EMPTY = "No machines yet. Add a group first; it asks for its machines."
-
-    def rows(self) -> list[ItemRow]:
-        return [
-            ItemRow(("groups", at, "machines", index), machine, group)
-            for at, group in enumerate(self.project.groups)
-            for index, machine in enumerate(group.machines)
-        ]
-
-    def columns(self) -> list[Column]:
-        instant = self.clock.format_instant
-        return [
-            column("Machine", "name"),
-            Column("Group", lambda row: row.owner.name),
-            column("From", "available_from", instant, right=True, usual=0),
-            column("Until", "available_until", instant, right=True),
-            column("Ran last", "initial_family"),
-            column("Idle cost", "idle_cost", number, right=True, usual=0),
-            column("Changeover", "changeover"),
-            column("Shifts", "shifts", "; ".join),
-            column("Holidays", "holidays", "; ".join),
-        ]
-
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        clock = self.clock
-        return [
-            name_field(),
-            group_field(self.project),
-            InstantField("available_from", "Available from", clock=clock, clamp=True),
-            InstantField("available_until", "Available until", clock=clock, end_of_day=True, optional=True),
-            TextField("initial_family", "Ran last", optional=True, help="The family that it is set up for at first."),
-            amount_field("idle_cost", "Idle cost", help="The loss for each unit of idle time."),
-            table_field(self.project, "that of the group"),
-            *calendar_fields("those of the group"),
-        ]
-
-    def home(self, values: Values) -> Place:
-        return (*group_place(self.project, values["group"]), "machines")
-
-    def values(self, row: ItemRow) -> Values:
-        return {**dict(row.item), "group": row.owner.name}
+    FIRST = ("name", "group")
+    LIST = "machines"
 
     def blank(self, near: ItemRow | None) -> Values:
-        if near is None:
-            return {**super().blank(near), "group": first_group(self.project)}
-        return {**super().blank(near), "group": near.owner.name, "name": self.name_after(near)}
-
-    def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
-        return renaming.follow_machine(state, old.item.name, new.item.name)
+        return super().blank(near) | ({"name": self.name_after(near)} if near else {})
 
     def uses(self, row: ItemRow) -> Iterator[str]:
-        name, group = row.item.name, row.owner
-        for technology in self.project.technologies:
-            for operation in technology.operations:
-                has_its_time = isinstance(operation.time, dict) and name in operation.time
-                if has_its_time or (operation.group == group.name and len(group.machines) == 1):
-                    yield f'operation "{operation.name}" of technology "{technology.name}"'
-        yield from tanks_feeding(self.project.groups, {name})
+        """The last machine of a group is needed by whatever needs the group."""
+        if len(row.owner.machines) == 1:
+            yield from renaming.users(self.project, "group", {row.owner.name}, outside=row.path)
+        yield from super().uses(row)
 
 
 class Downtime(ItemKind):

@@ -7,12 +7,12 @@ from rich.text import Text
 from textual.binding import Binding
 
 from kwsp.errors import InputError
+from kwsp.model.places import with_part
 from kwsp.model.plain import coloured_families, with_cleaning_written_out
 from kwsp.model.project import ChangeoverTable, Project
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import name_field
 from kwsp.screens.editing.kind import check
-from kwsp.screens.editing.places import with_part
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import DurationField, FieldError

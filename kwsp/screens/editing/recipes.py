@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
+from kwsp.model.places import with_part
 from kwsp.model.project import Operation, Project, Technology
 from kwsp.model.time.clock import Clock
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import amount_field, column, count_field, name_field, number, yes
-from kwsp.screens.editing.groups import first_group, group_field
-from kwsp.screens.editing.kind import ItemKind, ItemRow, Values, validated
-from kwsp.screens.editing.places import with_part
-from kwsp.screens.widgets.fields import ChoiceField, DurationField, Field, FieldError, SwitchField, TextField
+from kwsp.screens.editing.common import column
+from kwsp.screens.editing.declared import DeclaredKind, from_form
+from kwsp.screens.editing.groups import first_group
+from kwsp.screens.editing.kind import ItemRow, Values
+from kwsp.screens.widgets.fields import ChoiceField, DurationField, Field, FieldError, SwitchField
 from kwsp.screens.widgets.table import Column
 
 _TIMINGS = [("the same on every machine", False), ("each machine has its own", True)]
@@ -24,39 +25,14 @@ _ROUTES = [
 ]
 
 
-class Technologies(ItemKind):
+class Technologies(DeclaredKind):
     NOUN, MODEL = "technology", Technology
     EMPTY = "No technologies yet. Press a to add one: the way a product is made."
+    FIRST = ("name", "orders")
 
-    def rows(self) -> list[ItemRow]:
-        return [ItemRow(("technologies", at), each) for at, each in enumerate(self.project.technologies)]
-
-    def columns(self) -> list[Column]:
+    def special_columns(self) -> dict[str, Column]:
         orders = Counter(order.technology for order in self.project.orders)
-        return [
-            column("Technology", "name"),
-            Column("Orders", lambda row: str(orders[row.item.name]), right=True),
-            column("Min lot", "min_lot", right=True, usual=1),
-            column("Max lot", "max_lot", right=True),
-            column("Transfer", "transfer", usual="lot"),
-            column("Colour", "colour", right=True),
-            column("Grade", "grade", right=True),
-        ]
-
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        return [
-            name_field(help="Usually the product's name."),
-            count_field("min_lot", "Smallest lot", help="In items. One remainder of an order may be smaller."),
-            count_field("max_lot", "Largest lot", optional=True, placeholder="no limit"),
-            count_field(
-                "transfer", "Transfer", optional=True, placeholder="whole lots", help="Items that move on together."
-            ),
-            count_field("colour", "Colour", optional=True, help="For cleaning rules: a higher number is darker."),
-            count_field("grade", "Grade", optional=True, help="For cleaning rules: the number of the product's grade."),
-        ]
-
-    def home(self, values: Values) -> Place:
-        return ("technologies",)
+        return {"orders": Column("Orders", lambda row: str(orders[row.item.name]), right=True)}
 
     def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "transfer": None if row.item.transfer == "lot" else row.item.transfer}
@@ -64,21 +40,16 @@ class Technologies(ItemKind):
     def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "operations": [], "transfer": None}
 
-    def build(self, values: Values) -> Technology:
-        return validated(Technology, {**values, "transfer": values["transfer"] or "lot"})
-
     def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_technology(state, old.item.name, new.item.name)
 
-    def uses(self, row: ItemRow) -> Iterator[str]:
-        return (f'order "{order.name}"' for order in self.project.orders if order.technology == row.item.name)
 
-
-class Operations(ItemKind):
+class Operations(DeclaredKind):
     """Those of the technology at the place `chosen`."""
 
     NOUN, MODEL = "operation", Operation
     EMPTY = "No operations. Come here with Tab and press a to add one."
+    FIRST = ("name", "group", "time", "after")
     chosen = 0
 
     @property
@@ -91,41 +62,27 @@ class Operations(ItemKind):
         operations = technology.operations if technology else []
         return [ItemRow((*self.home({}), at), each, technology) for at, each in enumerate(operations)]
 
-    def columns(self) -> list[Column]:
+    def special_columns(self) -> dict[str, Column]:
         before = self.technology.predecessors() if self.technology else {}
-        return [
-            column("Operation", "name"),
-            column("Group", "group"),
-            column("Time", "time", lambda time: _times(time, self.clock)),
-            Column("After", lambda row: ", ".join(before.get(row.item.name, []))),
-            column("Per lot", "time_per_lot", self.clock.format_duration, right=True, usual=0),
-            column("Volume", "volume", number, right=True, usual=1),
-            column("Pausable", "pausable", yes, usual=True),
-            column("Family", "family"),
-        ]
+        return {
+            "time": column("Time", "time", lambda time: _times(time, self.clock)),
+            "after": Column("After", lambda row: ", ".join(before.get(row.item.name, []))),
+        }
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        clock = self.clock
-        times = [DurationField("time", "Time per item", clock=clock, help=f"In {clock.unit}, or as 1h30.")]
-        if values["by_machine"]:
-            times = [
-                DurationField(f"on {name}", f"  on {name}", clock=clock, optional=True, placeholder="cannot do it")
-                for name in self._machines(values)
-            ]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        timing = ChoiceField("by_machine", "Times", _TIMINGS)
+        own_times = (
+            DurationField(f"on {name}", f"  on {name}", clock=self.clock, optional=True, placeholder="cannot do it")
+            for name in self._machines(values)
+        )
         others = [each.item.name for each in self.rows() if row is None or each.path != row.path]
-        return [
-            name_field(),
-            group_field(self.project, "The machines that can do it."),
-            *([] if values["by_machine"] else times),
-            ChoiceField("by_machine", "Times", _TIMINGS),
-            *(times if values["by_machine"] else []),
-            ChoiceField("after", "Comes after", _ROUTES, help="Several predecessors make an assembly."),
-            *(SwitchField(f"after {name}", f"  {name}") for name in (others if values["after"] == "chosen" else [])),
-            DurationField("time_per_lot", "Time per lot", clock=clock, help="Added once, whatever the lot's size."),
-            amount_field("volume", "Volume", help="The tank room that one item of its output takes."),
-            SwitchField("pausable", "Pausable", help="Yes: it may stop for downtime and go on afterwards."),
-            TextField("family", "Family", optional=True, placeholder="the technology's name", help="For changeovers."),
-        ]
+        return {
+            "time": [timing, *own_times] if values["by_machine"] else [self.derived_field("time"), timing],
+            "after": [
+                ChoiceField("after", "Comes after", _ROUTES, help="Several predecessors make an assembly."),
+                *(SwitchField(f"after {name}", f"  {name}") for name in others if values["after"] == "chosen"),
+            ],
+        }
 
     def home(self, values: Values) -> Place:
         return ("technologies", self.chosen, "operations")
@@ -165,7 +122,7 @@ class Operations(ItemKind):
         if values["after"] == "chosen":
             after = [each.item.name for each in self.rows() if values.get(f"after {each.item.name}")]
             after = original.after if original and set(original.after or []) == set(after) and after else after
-        return validated(Operation, {**values, "time": time, "after": after})
+        return from_form(Operation, {**values, "time": time, "after": after})
 
     def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_operation(state, old.owner.name, old.item.name, new.item.name)
@@ -175,7 +132,7 @@ class Operations(ItemKind):
             if row.item.name in (each.after or []):
                 yield f'operation "{each.name}", which comes after it'
         if len(row.owner.operations) == 1:
-            for order in Technologies(self.session).uses(ItemRow((), row.owner)):
+            for order in renaming.users(self.project, "technology", {row.owner.name}, outside=row.path):
                 yield f"{order}, which has no other operation"
 
     def without(self, project: Project, row: ItemRow) -> Project:

@@ -1,13 +1,17 @@
-"""Making references follow a new name: in the project, in every algorithm and in the adopted plan."""
+"""References to a name, in the project, the algorithms and the adopted plan: finding them, and renaming them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
 from kwsp.db.workspace.records import WorkspaceState
-from kwsp.model.plan import WORKSPACE_KEY
+from kwsp.model.control import Control
+from kwsp.model.declaration import references
+from kwsp.model.faults import Place
+from kwsp.model.fields import Document
+from kwsp.model.places import KEYS, find, part_at, values_at, with_each
+from kwsp.model.plan import WORKSPACE_KEY, Plan
 from kwsp.model.project import Project, Technology
-from kwsp.screens.editing.places import with_each
 
 Rewrite = Callable[[Any], Any]
 
@@ -29,44 +33,43 @@ def _value(old: str, new: str) -> Rewrite:
     return lambda name: new if name == old else name
 
 
-def _keys(names: dict[str, str]) -> Rewrite:
-    return lambda table: (
-        {names.get(key, key): value for key, value in table.items()} if isinstance(table, dict) else table
-    )
+def follow(state: WorkspaceState, noun: str, old: str, new: str) -> WorkspaceState:
+    """Give the new name to every field that is declared to refer to such a thing."""
+    for model, rewrite in ((Project, in_project), (Control, in_algorithms), (Plan, in_plan)):
+        for pattern in references(model, noun):
+            state = rewrite(state, pattern, _value(old, new))
+    return state
 
 
-def follow_group(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
-    state = in_project(state, "technologies.*.operations.*.group", _value(old, new))
-    state = in_algorithms(state, "groups", _keys({old: new}))
-    state = in_algorithms(state, "watched_group", _value(old, new))
-    state = in_algorithms(state, "campaigns.group", _value(old, new))
-    tanks = next(group for group in state.project.groups if group.name == new).named_tanks()
-    unnamed = {old + name.removeprefix(new): name for name, tank in tanks if tank.name is None}
-    return in_plan(state, "runs.*.tanks", _keys(unnamed))
+def forget(state: WorkspaceState, noun: str, name: str) -> WorkspaceState:
+    """Drop what the algorithms keep under the name of something that has been deleted."""
+    for pattern in references(Control, noun):
+        if pattern.endswith(KEYS):
+            state = in_algorithms(state, pattern.removesuffix(f".{KEYS}"), without_key(name))
+    return state
 
 
-def follow_machine(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
-    state = in_project(state, "technologies.*.operations.*.time", _keys({old: new}))
-    state = in_project(state, "groups.*.store.*.feeds", _value(old, new))
-    return in_plan(state, "runs.*.machine", _value(old, new))
+def places_naming(project: Project, noun: str, names: Collection[str]) -> list[Place]:
+    found = (find(project, pattern, names.__contains__) for pattern in references(Project, noun))
+    return sorted(path for entries in found for path, _ in entries)
 
 
-def follow_tank(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
-    return in_plan(state, "runs.*.tanks", _keys({old: new}))
+def users(project: Project, noun: str, names: Collection[str], outside: Place) -> Iterator[str]:
+    """The records that refer to any of the names, in words: `operation "mix" of technology "blue"`."""
+    for path in places_naming(project, noun, names):
+        if path[: len(outside)] != outside:
+            parts = [(part_at(project, path[: depth + 1]), step) for depth, step in enumerate(path)]
+            yield " of ".join(_in_words(part, step) for part, step in parts[::-1] if isinstance(part, Document))
 
 
-def follow_table(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
-    state = in_project(state, "groups.*.changeover", _value(old, new))
-    return in_project(state, "groups.*.machines.*.changeover", _value(old, new))
-
-
-def follow_order(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
-    state = in_algorithms(state, "corrections", _keys({old: new}))
-    state = in_plan(state, "runs.*.order", _value(old, new))
-    return in_plan(state, "pins.*.order", _value(old, new))
+def _in_words(record: Document, step: str | int) -> str:
+    name = getattr(record, "name", None) or (step + 1 if isinstance(step, int) else step)
+    return f'{type(record).__name__.lower()} "{name}"'
 
 
 def follow_operation(state: WorkspaceState, technology: str, old: str, new: str) -> WorkspaceState:
+    """Rename an operation's references, which mean it only within its own technology and that one's orders."""
+
     def in_technology(each: Technology) -> Technology:
         return with_each(each, "operations.*.after.*", _value(old, new)) if each.name == technology else each
 
@@ -75,7 +78,7 @@ def follow_operation(state: WorkspaceState, technology: str, old: str, new: str)
 
     orders = orders_of(state.project, technology)
     state = in_project(state, "technologies.*", in_technology)
-    state = in_corrections(state, orders, _keys({old: new}))
+    state = in_corrections(state, orders, lambda by_operation: with_each(by_operation, KEYS, _value(old, new)))
     return in_plan(in_plan(state, "runs.*", in_entry), "pins.*", in_entry)
 
 
@@ -85,7 +88,7 @@ def follow_technology(state: WorkspaceState, old: str, new: str) -> WorkspaceSta
     def keeping_the_family(each: Technology) -> Technology:
         return with_each(each, "operations.*.family", lambda family: family or old) if each.name == new else each
 
-    state = in_project(state, "orders.*.technology", _value(old, new))
+    state = follow(state, "technology", old, new)
     renamed = next(each for each in state.project.technologies if each.name == new)
     if all(operation.family for operation in renamed.operations):
         return state
@@ -101,11 +104,7 @@ def rename_family(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
 
         return with_each(each, "operations.*.family", renamed)
 
-    state = in_project(state, "technologies.*", in_technology)
-    state = in_project(state, "groups.*.machines.*.initial_family", _value(old, new))
-    for pattern in ("times", "times.*", "initial"):
-        state = in_project(state, f"changeovers.*.{pattern}", _keys({old: new}))
-    return state
+    return follow(in_project(state, "technologies.*", in_technology), "family", old, new)
 
 
 def in_corrections(state: WorkspaceState, orders: Collection[str], change: Rewrite) -> WorkspaceState:
@@ -123,10 +122,7 @@ def orders_of(project: Project, technology: str) -> set[str]:
     return {order.name for order in project.orders if order.technology == technology}
 
 
-def families(project: Project) -> list[str]:
+def families(project: Project) -> set[str]:
     """Every family that anything names."""
-    found = [each.family_of(operation) for each in project.technologies for operation in each.operations]
-    found += [each.initial_family for group in project.groups for each in group.machines if each.initial_family]
-    for table in project.changeovers.values():
-        found += [*table.initial, *table.times, *(new for row in table.times.values() for new in row)]
-    return list(dict.fromkeys(found))
+    own = {each.family_of(operation) for each in project.technologies for operation in each.operations}
+    return own.union(*(values_at(project, pattern) for pattern in references(Project, "family")))

@@ -8,8 +8,8 @@ from kwsp.errors import InputError
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import faults
 from kwsp.model.faults import Fault, Place
+from kwsp.model.places import part_at, with_each, with_part
 from kwsp.screens.editing.kind import InUse, ItemKind, ItemRow, Values
-from kwsp.screens.editing.places import part_at, with_each, with_part
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.fields import FieldError
 

@@ -6,6 +6,7 @@ from typing import Any
 from textual.binding import Binding
 
 from kwsp.load_planning.plant import Node, Plant, Stream
+from kwsp.model.places import with_each, with_part
 from kwsp.screens.cards.shop_floor.planning.fields import (
     RepeatedFields,
     amount_field,
@@ -17,7 +18,6 @@ from kwsp.screens.cards.shop_floor.planning.fields import (
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant
 from kwsp.screens.editing.common import column, name_field, number
 from kwsp.screens.editing.kind import ItemRow, Values
-from kwsp.screens.editing.places import with_each, with_part
 from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
 from kwsp.screens.widgets.table import Column, FilterTable
 
