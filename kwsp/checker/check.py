@@ -25,7 +25,10 @@ AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
 @dataclass(frozen=True)
 class Verdict:
-    """`faults` has up to a hundred broken rules, in words. `measures` is empty unless the runs keep every rule."""
+    """The checker's result.
+
+    `faults` has up to a hundred broken rules, in words. `measures` is empty unless the runs keep every rule.
+    """
 
     faults: list[str]
     measures: dict[str, int | float]

@@ -1,4 +1,4 @@
-"""The runs must name what the project has, and add up to its orders in lots and parts of allowed sizes."""
+"""Checks of lots: runs must name what the project has, and add up to its orders in lots and parts of allowed sizes."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""What a machine may do: one run at a time, after its changeover, in working time, once the run is ready."""
+"""Checks of machines: one run at a time, after its changeover, in working time, once the run is ready."""
 
 from collections.abc import Iterator
 

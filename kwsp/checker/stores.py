@@ -1,4 +1,4 @@
-"""Output must have somewhere to wait, and a tank holds only so much."""
+"""Checks of stores: output must have somewhere to wait, and a tank holds only so much."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -31,8 +31,8 @@ def broken_store_rules(plant: PlantIndex, visits: list[Visit], clock: Clock) -> 
         elif visit.run.leave < visit.taken:
             for name in visit.tanks:
                 stays[name].append(visit)
-    for name, guests in stays.items():
-        yield from _overfilled(name, plant.tanks[name][1], guests, clock)
+    for name, stored in stays.items():
+        yield from _overfilled(name, plant.tanks[name][1], stored, clock)
 
 
 def _misplaced(plant: PlantIndex, visit: Visit, clock: Clock) -> str | None:
@@ -41,8 +41,8 @@ def _misplaced(plant: PlantIndex, visit: Visit, clock: Clock) -> str | None:
         event = "its last successor starts" if visit.takers else "its last operation ends"
         return f"it leaves the machine at {when(run.leave)}, after {event} at {when(visit.taken)}"
     if not visit.tanks:
-        is_homeless = run.leave < visit.taken and not visit.has_unlimited_store
-        return f"its output has nowhere to wait from {when(run.leave)} to {when(visit.taken)}" if is_homeless else None
+        has_no_place = run.leave < visit.taken and not visit.has_unlimited_store
+        return f"its output has nowhere to wait from {when(run.leave)} to {when(visit.taken)}" if has_no_place else None
     for name, items in visit.tanks.items():
         if name not in plant.tanks or plant.tanks[name][0].name != visit.step.operation.group:
             return f'group {visit.step.operation.group} has no tank "{name}"'
@@ -56,23 +56,23 @@ def _misplaced(plant: PlantIndex, visit: Visit, clock: Clock) -> str | None:
     return None
 
 
-def _overfilled(name: str, tank: Tank, guests: list[Visit], clock: Clock) -> Iterator[str]:
-    guests.sort(key=lambda visit: visit.run.leave)
+def _overfilled(name: str, tank: Tank, stored: list[Visit], clock: Clock) -> Iterator[str]:
+    stored.sort(key=lambda visit: visit.run.leave)
     inside: list[tuple[int, int]] = []
     families: Counter[str] = Counter()
     level, limit = 0, capacity(tank)
-    for number, guest in enumerate(guests):
-        while inside and inside[0][0] <= guest.run.leave:
-            gone = guests[heappop(inside)[1]]
+    for number, visit in enumerate(stored):
+        while inside and inside[0][0] <= visit.run.leave:
+            gone = stored[heappop(inside)[1]]
             level -= volume(gone, name)
             families[gone.step.family] -= 1
-        heappush(inside, (guest.taken, number))
-        level += volume(guest, name)
-        families[guest.step.family] += 1
+        heappush(inside, (visit.taken, number))
+        level += volume(visit, name)
+        families[visit.step.family] += 1
         if level > limit:
             cause = f"would hold {level / _GRAINS:.10g}, over its capacity of {tank.capacity:.10g}"
-        elif tank.one_family and families[guest.step.family] < len(inside):
-            cause = f"takes one family at a time, but would mix {guest.step.family} with another"
+        elif tank.one_family and families[visit.step.family] < len(inside):
+            cause = f"takes one family at a time, but would mix {visit.step.family} with another"
         else:
             continue
-        yield f"{label(guest.run)}: at {clock.format_instant(guest.run.leave)} tank {name} {cause}."
+        yield f"{label(visit.run)}: at {clock.format_instant(visit.run.leave)} tank {name} {cause}."

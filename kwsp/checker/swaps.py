@@ -1,4 +1,4 @@
-"""No swaps: the moves of one instant must be possible one after another.
+"""The check for swaps: the moves of one instant must be possible one after another.
 
 The moves form a graph of "only after". Without tanks, they are possible if it has no cycle. A move into a tank
 also needs room, and may take the room that a more urgent one needed, so these alone are searched.
@@ -35,6 +35,8 @@ class _Move:
 
 @dataclass(slots=True)
 class _Instant:
+    """The runs that start, leave their machines or have their output used up at one instant."""
+
     starting: list[Visit] = field(default_factory=list)
     leaving: list[Visit] = field(default_factory=list)
     used_up: list[Visit] = field(default_factory=list)
@@ -97,14 +99,14 @@ def _stuck(moves: list[_Move], room: dict[str, int]) -> list[_Move]:
     if not left or not greedy.has_chosen:
         return left
     greedy.take_back(0)
-    for knot in _independent_knots(moves):
-        if not _has_order(knot, room):
-            return knot
+    for component in _independent_components(moves):
+        if not _has_order(component, room):
+            return component
     return []
 
 
 class _MoveSequence:
-    """Makes moves and takes them back. Whatever cannot hinder another move is made at once."""
+    """A sequence of moves that can be extended and taken back. A move that cannot hinder another is made at once."""
 
     def __init__(self, moves: list[_Move], room: dict[str, int]) -> None:
         self.room = {tank: room[tank] for move in moves if move.takes for tank in move.takes}
@@ -190,7 +192,7 @@ def _costs_no_room(moves: list[_Move]) -> bool:
     return all(amount <= 0 for amount in taken.values())
 
 
-def _independent_knots(moves: list[_Move]) -> Iterator[list[_Move]]:
+def _independent_components(moves: list[_Move]) -> Iterator[list[_Move]]:
     """Sets of moves that share neither an "only after" nor a tank, so that each is searched alone."""
     neighbours: defaultdict[_Move | str, list[_Move | str]] = defaultdict(list)
     for move in moves:
@@ -200,10 +202,10 @@ def _independent_knots(moves: list[_Move]) -> Iterator[list[_Move]]:
             neighbours[other].append(move)
     for first in moves:
         if first in neighbours:
-            knot = []
+            component = []
             frontier: list[tuple[_Move | str, list[_Move | str]]] = [(first, neighbours.pop(first))]
             while frontier:
                 node, around = frontier.pop()
-                knot.append(node)
+                component.append(node)
                 frontier += [(other, neighbours.pop(other)) for other in around if other in neighbours]
-            yield [node for node in knot if isinstance(node, _Move)]
+            yield [node for node in component if isinstance(node, _Move)]

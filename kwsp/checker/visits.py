@@ -14,11 +14,13 @@ Parts = dict[tuple[str, int, int], dict[str, Run]]
 
 @dataclass(slots=True, eq=False)
 class Visit:
+    """A lot's visit to a machine: a run, linked to its neighbours along the route and on that machine."""
+
     run: Run
     step: RouteStep
     tanks: dict[str, int]  # empty behind an unlimited store, whatever the run says
     has_unlimited_store: bool
-    taken: int  # when its output ceases to exist
+    taken: int  # when its last successor takes its output, or else when it ends
     inputs: Sequence["Visit"] = ()
     takers: Sequence["Visit"] = ()
     previous: "Visit | None" = None

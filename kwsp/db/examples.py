@@ -7,6 +7,8 @@ from kwsp.db.paths import expanded
 
 
 class Example(NamedTuple):
+    """An example's file name and a line that describes it."""
+
     file: str
     summary: str
 

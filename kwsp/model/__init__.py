@@ -1,1 +1,1 @@
-"""Plain data: projects, control algorithms, schedules, their measures and the checker."""
+"""Plain data: projects, control algorithms, schedules and their measures."""

@@ -10,7 +10,7 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 
 CAPACITY = 5
-# What a schedule is judged by, or known as, rather than what it has to make.
+# Fields that describe a project or judge its schedules, and so do not change which schedules are feasible.
 _OUTSIDE_THE_PROBLEM = {"name", "description", "objective", "horizon"}
 
 

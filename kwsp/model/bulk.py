@@ -1,4 +1,4 @@
-"""Building millions of small objects quickly."""
+"""A pause of the garbage collector, for building millions of small objects quickly."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """The cycle collector would scan the growing heap again and again, and find nothing."""
+    """Pause the cycle collector, which would scan the growing heap again and again, and find nothing."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

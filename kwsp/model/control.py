@@ -10,7 +10,10 @@ from kwsp.model.project import GroupName
 
 
 class Priority(Document):
-    """`rule` is a preset, `H1`…`H6` with `weights`, `formula` with its text, or a plug-in's name."""
+    """A priority function.
+
+    `rule` is a preset, `H1`…`H6` with `weights`, `formula` with its text, or a plug-in's name.
+    """
 
     rule: Name = "fifo"
     weights: dict[str, Number] = {}
@@ -27,7 +30,10 @@ class Priority(Document):
 
 
 class LotSize(Document):
-    """`procedure` is `wielkosc-1`…`wielkosc-3` or a plug-in's name. No maximum means as large as allowed."""
+    """A lot-size procedure and its parameters.
+
+    `procedure` is `wielkosc-1`…`wielkosc-3` or a plug-in's name. No maximum means as large as allowed.
+    """
 
     procedure: Name = "wielkosc-1"
     unit: Literal["items", "volume"] = "items"
@@ -42,7 +48,10 @@ class LotSize(Document):
 
 
 class LotTiming(Document):
-    """`procedure` is `czas-1`…`czas-4` or a plug-in's name. The limits are MINCZ, POZCZ and MAXCZ."""
+    """A lot-timing procedure and its parameters.
+
+    `procedure` is `czas-1`…`czas-4` or a plug-in's name. The limits are MINCZ, POZCZ and MAXCZ.
+    """
 
     procedure: Name = "czas-1"
     minimum: Time = 0
@@ -56,7 +65,7 @@ class LotTiming(Document):
 
 
 class Campaigns(Document):
-    """The machines of `group` pull campaigns: c1…c5 choose the order, c6…c8 the number of batches."""
+    """Campaign control. The machines of `group` pull campaigns: c1…c5 choose the order, c6…c8 the number of batches."""
 
     group: GroupName
     ahead: Count = 2
@@ -71,7 +80,10 @@ class Campaigns(Document):
 
 
 class Control(Document):
-    """`priority` serves the groups that `groups` does not list. `corrections` adds to it per order and operation."""
+    """A control algorithm.
+
+    `priority` serves the groups that `groups` does not list. `corrections` adds to it per order and operation.
+    """
 
     kwsp_control: Literal[1] = 1
     name: str = ""

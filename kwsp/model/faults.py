@@ -12,7 +12,10 @@ _LONGEST_NAME = 60
 
 
 class Fault(NamedTuple):
-    """`path` leads to the value, as in ("orders", 3, "technology"); indices count from 0."""
+    """Something wrong in a document.
+
+    `path` leads to the value, as in ("orders", 3, "technology"); indices count from 0.
+    """
 
     path: Place
     message: str

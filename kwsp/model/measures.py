@@ -24,7 +24,7 @@ def completions(runs: Iterable[Run]) -> dict[str, int]:
 
 
 def measure_lines(plant: PlantIndex, lines: dict[str, list[Run]]) -> dict[str, int | float]:
-    """The same, from each machine's runs in the order in which it does them."""
+    """Every measure, from each machine's runs in the order in which it does them."""
     runs = [run for line in lines.values() for run in line]
     ends, horizon = completions(runs), plant.project.horizon
     orders = [(order, ends[order.name]) for order in plant.project.orders if order.name in ends]

@@ -32,7 +32,7 @@ _TERM = re.compile(r"\s*(?:(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*\*?\s*)?([A-Za-z_][\w-
 
 @dataclass(frozen=True)
 class Objective:
-    """Weights per measure. Searches minimise `cost`, in which throughput counts as a gain."""
+    """A weighted sum of measures. Searches minimise `cost`, in which throughput counts as a gain."""
 
     weights: Mapping[str, float]
 

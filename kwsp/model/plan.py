@@ -11,14 +11,14 @@ WORKSPACE_KEY = "adopted_plan"
 
 
 class Pin(Document):
-    """Keeps an order's runs, or those of one of its operations, where they are."""
+    """A planner's instruction to keep an order's runs, or those of one of its operations, where they are."""
 
     order: Annotated[Name, RefersTo("order")]
     operation: Name | None = None
 
 
 class Plan(Schedule):
-    """What starts before `now` has happened. Its file is a schedule file with two more fields."""
+    """An adopted schedule. What starts before `now` has happened. Its file is a schedule file with two more fields."""
 
     now: Instant = 0
     pins: list[Pin] = []

@@ -31,7 +31,7 @@ class RouteStep:
 
 @dataclass(slots=True)
 class ResolvedMachine:
-    """A machine with what it takes from its group."""
+    """A machine together with its group, the changeover table that applies to it, and its working time."""
 
     machine: Machine
     group: Group
@@ -48,7 +48,10 @@ class ResolvedMachine:
 
 
 class PlantIndex:
-    """Shifts are written out as far as `runs` go, or to `until` if that is later."""
+    """A project's orders, routes, machines and tanks by name.
+
+    Shifts are written out as far as `runs` go, or to `until` if that is later.
+    """
 
     def __init__(self, project: Project, runs: Sequence[Run], until: int = 0) -> None:
         self.project = project = plain_project(project, max(until, max((run.end for run in runs), default=0)))

@@ -39,7 +39,10 @@ class Run:
 
 
 class Schedule(Document):
-    """Runs that start at one instant on one machine are listed in the order in which they happen."""
+    """The runs of all orders, with their measures.
+
+    Runs that start at one instant on one machine are listed in the order in which they happen.
+    """
 
     # Schedules may come from other programs, which add fields of their own.
     model_config = ConfigDict(extra="ignore")

@@ -1,4 +1,4 @@
-"""What the models alone cannot see: references, duplicates, cycles, overflow and limits."""
+"""Validation of a whole project: references, duplicates, cycles, overflow and limits."""
 
 from collections.abc import Collection, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter

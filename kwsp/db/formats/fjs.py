@@ -48,6 +48,8 @@ def fjs_text(project: Project) -> str:
 
 
 class _Job:
+    """A reader of one job's numbers, which may go on over several lines."""
+
     def __init__(self, first: NumberedLine, further: Iterator[NumberedLine]) -> None:
         self.first, self.line, self.further = first, first, further
         self.unread = first.numbers()[::-1]

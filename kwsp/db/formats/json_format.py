@@ -40,7 +40,7 @@ _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 class OtherKindError(InputError):
-    """A good file in the wrong place. `kind` is what it holds, as a key of FILE_KINDS."""
+    """The error for a valid file of another kind than was expected. `kind` is its key in FILE_KINDS."""
 
     def __init__(self, message: str, kind: str) -> None:
         super().__init__(message)
@@ -48,7 +48,7 @@ class OtherKindError(InputError):
 
 
 class _RepeatedKey(dict[str, Any]):
-    """Stands for an object in which `key` was given twice, so that its place can be found afterwards."""
+    """A JSON object in which `key` was given twice, marked so that its place can be found afterwards."""
 
     key = ""
 

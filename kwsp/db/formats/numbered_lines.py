@@ -19,6 +19,8 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
 
 
 class NumberedLine(NamedTuple):
+    """A line of a benchmark file, with its number for error messages."""
+
     source: Path
     number: int
     text: str

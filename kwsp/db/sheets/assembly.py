@@ -17,7 +17,10 @@ Entry = tuple[Place, dict[str, Any]]
 
 
 class Assembly:
-    """A sheet of groups, technologies or changeover tables may be left empty: the rows that name them define them."""
+    """A project's document, put together from its sheets.
+
+    A sheet of groups, technologies or changeover tables may be left empty: the rows that name them define them.
+    """
 
     def __init__(self, sheets: dict[SheetLayout, Records]) -> None:
         self._sheets = sheets
@@ -41,7 +44,7 @@ class Assembly:
         return None
 
     def _records(self, table: SheetLayout, *needed: str) -> Iterator[Record]:
-        """A row that lacks a needed value has been reported already."""
+        """The rows that have the needed values. The others have been reported already."""
         records = self._sheets[table].records if table in self._sheets else []
         return (record for record in records if all(name in record.values for name in needed))
 

@@ -1,4 +1,4 @@
-"""The value of a cell, by the kind of its column and by what the rest of its sheet shows."""
+"""Reading a cell's value, by the kind of its column and by how the rest of its sheet is spelled."""
 
 import re
 from collections.abc import Callable, Iterable

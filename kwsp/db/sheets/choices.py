@@ -14,7 +14,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 @dataclass(frozen=True)
 class SheetChoices:
-    """Each is None until the user settles it."""
+    """The user's choices of how to read a spreadsheet. Each is None until it has been made."""
 
     encoding: str | None = None
     dates: DateOrder | None = None

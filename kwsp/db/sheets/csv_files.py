@@ -66,7 +66,7 @@ def _reader(text: str, separator: str, strict: bool = False) -> Any:
 
 
 def _fit(sample: str, separator: str, table: SheetLayout) -> tuple[int, int, int]:
-    """Known headings first, then how many rows agree on a width, then that width."""
+    """A separator's score: known headings first, then how many rows agree on a width, then that width."""
     rows = list(islice(filter(None, _reader(sample, separator)), ROWS_SEARCHED))
     widths = Counter(len(row) for row in rows if len(row) > 1)
     agreement = max(((count, width) for width, count in widths.items()), default=(0, 0))

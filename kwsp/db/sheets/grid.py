@@ -13,7 +13,10 @@ class BadCell(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """A cell is text ("" when empty), a number, a truth value, a date or time, or a BadCell."""
+    """The cells of a sheet that has been read.
+
+    A cell is text ("" when empty), a number, a truth value, a date or time, or a BadCell.
+    """
 
     place: str
     rows: list[list[Any]]

@@ -28,7 +28,10 @@ _LOOKED_FOR_IN_LONGER_HEADINGS = ("quantity", "due")
 
 @dataclass(frozen=True)
 class Picks:
-    """The user's own word on where things are. A column is a heading, a letter or an index; None leaves a field out."""
+    """The sheet, header row and columns that the user has picked.
+
+    A column is given as a heading, a letter or an index. None leaves the field out.
+    """
 
     sheet: str | None = None
     header_row: int | None = None  # from 1; 0 where there is no header
@@ -39,6 +42,8 @@ NO_PICKS = Picks()
 
 
 class Heading(NamedTuple):
+    """One cell of a header row."""
+
     position: int
     text: str
     remark: str = ""  # what it says in brackets, such as a unit
@@ -50,6 +55,8 @@ class Heading(NamedTuple):
 
 @dataclass
 class Header:
+    """A sheet's header row, and the heading under which each field was found."""
+
     row: int
     headings: list[Heading]
     fields: dict[str, Heading] = field(default_factory=dict)

@@ -28,6 +28,8 @@ _UPDATES = replace(ORDERS, columns=tuple(replace(each, required=each.field == "n
 
 
 class ImportedOrder(NamedTuple):
+    """An order before and after an import. It is None on the side where it does not exist."""
+
     before: Order | None
     after: Order | None
 

@@ -15,7 +15,7 @@ _ADVICE = {
 
 
 class CellError(InputError):
-    """The cause alone. `choice` names the field of SheetChoices that would settle it."""
+    """A fault in a cell, without its place. `choice` names the field of SheetChoices that would settle it."""
 
     def __init__(self, cause: str, choice: str | None = None) -> None:
         super().__init__(cause)
@@ -23,7 +23,7 @@ class CellError(InputError):
 
 
 class SheetProblem(NamedTuple):
-    """`sheet` names the file too. Rows count from 1, as a spreadsheet shows them."""
+    """A fault and its place. `sheet` names the file too. Rows count from 1, as a spreadsheet shows them."""
 
     sheet: str
     cause: str
@@ -33,6 +33,8 @@ class SheetProblem(NamedTuple):
 
 
 class SheetError(InputError):
+    """The error that lists all the problems of a spreadsheet."""
+
     def __init__(self, problems: list[SheetProblem], where_to_choose: str = "") -> None:
         is_unsettled = where_to_choose and any(problem.choice for problem in problems)
         super().__init__(_listed(problems) + (f"\n{where_to_choose}" if is_unsettled else ""))

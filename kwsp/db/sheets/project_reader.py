@@ -1,4 +1,4 @@
-"""A whole project from a workbook or a folder of CSV files."""
+"""Reading a whole project from a workbook or a folder of CSV files."""
 
 import re
 from collections.abc import Iterator

@@ -77,7 +77,7 @@ _ROWS_WITHOUT_A_MODEL = {
 
 
 def _fields(record: BaseModel) -> RowValues:
-    """A default is left as an empty cell, so that the eye finds what is special."""
+    """A record's values without its defaults, whose cells stay empty so that what is special stands out."""
     defaults = _defaults(type(record))
     return {name: value for name, value in vars(record).items() if name not in defaults or value != defaults[name]}
 
@@ -107,7 +107,7 @@ class _CellWriter:
         )
 
     def _heading(self, column: SheetColumn) -> str:
-        """With its unit, so that the times keep their meaning if the project's unit is changed."""
+        """A heading with its unit, so that times keep their meaning if the project's unit is changed."""
         counted = column.kind is FieldKind.DURATION or (column.kind in INSTANTS and not self._clock.dated)
         return f"{column.title} ({self._clock.unit})" if counted else column.title
 

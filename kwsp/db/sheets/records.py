@@ -18,7 +18,7 @@ _FAULTY = object()
 
 
 class Record(NamedTuple):
-    """`values` lacks the fields whose cells are empty or faulty."""
+    """One row of a sheet. `values` lacks the fields whose cells are empty or faulty."""
 
     sheet: "Records"
     row: int
@@ -33,6 +33,8 @@ class Record(NamedTuple):
 
 @dataclass(eq=False)
 class Records:
+    """The rows that were read from one sheet, with its problems and notes."""
+
     place: str
     header: Header
     records: list[Record] = field(default_factory=list)
@@ -41,7 +43,7 @@ class Records:
     faulty: set[tuple[int, str | None]] = field(default_factory=set)
 
     def report(self, row: int, name: str | None, cause: str, choice: str | None = None) -> None:
-        """A cell's first fault is the telling one; what follows from it is left out."""
+        """Note a cell's first fault. Later ones only follow from it, and are left out."""
         if (row, name) not in self.faulty:
             self.faulty.add((row, name))
             heading = self.header.fields.get(name or "")

@@ -20,7 +20,10 @@ _OF_THE_CLOCK = {"time_unit", "start", "time_zone"}
 
 
 class SettingsSheet:
-    """`values` holds the sound ones. `clock` is None where a setting that it needs is faulty."""
+    """The settings read from the sheet Project.
+
+    `values` holds the valid ones. `clock` is None if a setting that it needs is faulty.
+    """
 
     def __init__(self, sheet: Records | None, choices: SheetChoices) -> None:
         self.values: dict[str, Any] = {}

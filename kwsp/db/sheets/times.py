@@ -63,13 +63,15 @@ def date_of_serial(number: float) -> date:
 
 
 def to_the_second(moment: datetime) -> datetime:
-    """A spreadsheet's fraction of a day is off by microseconds."""
+    """Round to a second, since a spreadsheet's fraction of a day is off by microseconds."""
     if not moment.microsecond or moment.year == datetime.max.year:
         return moment
     return (moment + timedelta(milliseconds=500)).replace(microsecond=0)
 
 
 class Times:
+    """A converter of numbers, durations and dates in cells to the project's time unit."""
+
     def __init__(self, clock: Clock, choices: SheetChoices) -> None:
         self.clock = clock
         self._rounding = choices.rounding
@@ -108,7 +110,7 @@ class Times:
         return day < self.clock.start.date()
 
     def of_date(self, day: date, kind: FieldKind, overdue_allowed: bool) -> int:
-        """A date shortly before the start counts as the start. One years before it is a slip."""
+        """The instant of a date. One shortly before the start counts as the start; one years before it is refused."""
         clock = self.clock
         if isinstance(day, datetime):
             day = to_the_second(day)

@@ -39,6 +39,8 @@ _BUILT_IN_DATE_AND_TIME = {"22": "m/d/yy h:mm"}
 
 
 class Parts:
+    """The unpacked XML files of a workbook."""
+
     def __init__(self, content: bytes, source: object) -> None:
         self._source = source
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -27,7 +27,7 @@ from kwsp.model.project import Project
 
 
 class Workspace:
-    """`path` is None for one that lives in memory."""
+    """An open workspace file. `path` is None for one that lives in memory."""
 
     def __init__(self, connection: sqlite3.Connection, path: Path | None) -> None:
         self.connection = connection

@@ -37,7 +37,7 @@ def is_draft(path: Path) -> bool:
 
 
 class Claim:
-    """Marks a file as open in this window. The system lets go of it when the process ends, however it ends."""
+    """A lock that marks a file as open in this window. The system releases it when the process ends, in any way."""
 
     def __init__(self, path: Path, shown_as: Path | None = None) -> None:
         from filelock import FileLock, Timeout
@@ -65,6 +65,8 @@ def delete_draft(path: Path) -> None:
 
 
 class Recent(NamedTuple):
+    """An entry in the list of recent files."""
+
     path: str
     name: str
     time: float

@@ -59,7 +59,7 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Result:
-    """A solution on its way into the log."""
+    """A solution with its log entry and its snapshots, ready to be written to the log."""
 
     experiment: Experiment
     solution: Solution

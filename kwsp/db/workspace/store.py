@@ -37,7 +37,10 @@ class Origin:
 
 
 class Store:
-    """Change `state`, `memory`, `current` or the log, then `commit`. What a failed commit left goes with the next."""
+    """The work of one window, and the workspace that keeps it.
+
+    Change `state`, `memory`, `current` or the log, then `commit`. What a failed commit left is written by the next.
+    """
 
     def __init__(self, workspace: Workspace, place: Path, claim: home.Claim | None = None) -> None:
         self.place = place

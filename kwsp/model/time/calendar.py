@@ -17,7 +17,7 @@ _WEEK_MINUTES = 7 * DAY_MINUTES
 
 
 class Calendar(NamedTuple):
-    """What holds for one machine."""
+    """The shifts and holidays that apply to one machine."""
 
     shifts: tuple[str, ...]
     holidays: tuple[str, ...]
@@ -41,7 +41,7 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(project: Project, group: Group, machine: Machine) -> Calendar:
-    """The nearest shifts hold, and holidays add up."""
+    """A machine's calendar: its own shifts, else its group's, else the plant's, and the holidays of all three."""
     shifts = machine.shifts or group.shifts or project.shifts
     return Calendar(tuple(shifts), (*project.holidays, *group.holidays, *machine.holidays))
 
@@ -65,7 +65,7 @@ def calendar_downtime(project: Project, until: int) -> dict[str, list[Span]]:
 
 
 def reach(project: Project, spans: int, *, distinct: bool = False) -> int:
-    """How far so many spans of downtime last, counted over all machines or over the distinct calendars."""
+    """The instant that so many spans of downtime reach, counted over all machines or over the distinct calendars."""
     calendars = [calendar for calendar in _calendars(project).values() if any(calendar)]
     weekly = {calendar: len(calendar.weekly_spans()) for calendar in set(calendars)}
     per_week = sum(weekly.values()) if distinct else sum(weekly[calendar] for calendar in calendars)

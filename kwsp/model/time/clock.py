@@ -1,4 +1,4 @@
-"""Between a project's whole numbers of time and the dates and durations that people read and type."""
+"""Conversion between a project's whole numbers of time and the dates and durations that people read and type."""
 
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -13,7 +13,9 @@ _SECOND = timedelta(seconds=1)
 
 
 class Clock:
-    """Instants count elapsed time from the project's start, so a night of daylight saving has 7 or 9 hours.
+    """The converter between a project's times and dates.
+
+    Instants count elapsed time from the project's start, so a night of daylight saving has 7 or 9 hours.
 
     Parsing raises InputError with the cause; the caller adds the place.
     """

@@ -20,7 +20,10 @@ _YEARS = range(1900, 9000)
 
 
 class Shift(NamedTuple):
-    """It begins on each of `days` (Monday is 0). Minutes count from that day's midnight, so `end` may pass 24:00."""
+    """A weekly shift.
+
+    It begins on each of `days` (Monday is 0). Minutes count from that day's midnight, so `end` may pass 24:00.
+    """
 
     days: tuple[int, ...]
     begin: int

@@ -19,7 +19,7 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 
 class WorkingTime:
-    """Answers in logarithmic time how long a machine works between two instants."""
+    """A machine's working time. It tells in logarithmic time how much of it lies between two instants."""
 
     def __init__(self, downtime: Iterable[Span]) -> None:
         self.downtime = merged(downtime)

@@ -14,7 +14,7 @@ from kwsp.screens.widgets.table import Column
 
 
 class Tables(DeclaredKind):
-    """The tables are kept by name, so the last step of a row's path is that name."""
+    """The changeover tables. They are kept by name, so the last step of a row's path is that name."""
 
     NOUN, MODEL = "changeover table", ChangeoverTable
     EMPTY = "No tables. Press a to add one, then choose it for a group."

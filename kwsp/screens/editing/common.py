@@ -1,4 +1,4 @@
-"""Fields and columns that several kinds of item have."""
+"""Form fields and table columns that several kinds of item share."""
 
 from collections.abc import Callable, Iterable
 from operator import attrgetter

@@ -25,7 +25,7 @@ _JOINTS = {
 
 @dataclass
 class Drawing:
-    """`boxes` gives each operation's left edge, top edge and width, in cells."""
+    """A drawn technology. `boxes` gives each operation's left edge, top edge and width, in cells."""
 
     lines: list[str] = field(default_factory=list)
     boxes: dict[str, tuple[int, int, int]] = field(default_factory=dict)
@@ -59,6 +59,8 @@ def _layers(before: Mapping[str, Sequence[str]]) -> list[list[str]]:
 
 
 class _Canvas:
+    """A drawing in progress, which grows to the right in horizontal lanes."""
+
     def __init__(self, successors_left: Counter[str]) -> None:
         self.successors_left = successors_left
         self.lane_of: dict[str, int] = {}

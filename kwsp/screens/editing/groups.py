@@ -172,7 +172,7 @@ def _store(store: str | list[Tank]) -> str:
 
 
 def _names_or_count(text: str) -> list[str] | int:
-    """A longer number, such as 101, is more likely a machine's name."""
+    """Machines' names, or their count up to 99. A longer number, such as 101, is more likely a name."""
     if re.fullmatch("[1-9][0-9]?", text):
         return int(text)
     names = [name.strip() for name in re.split("[,;]", text) if name.strip()]

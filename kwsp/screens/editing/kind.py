@@ -36,11 +36,16 @@ class ItemRow(NamedTuple):
 
 
 class InUse(InputError):
+    """The refusal to delete an item to which something else refers."""
+
     title = "In use"
 
 
 class ItemKind:
-    """Subclasses describe; the editing itself happens here. Every edit is checked, then applied as one step."""
+    """A kind of item that can be listed and edited, such as orders.
+
+    Subclasses describe the items, and this class edits them. Every edit is checked, then applied as one step.
+    """
 
     NOUN: ClassVar[str]
     MODEL: ClassVar[type[Document]]
@@ -97,7 +102,7 @@ class ItemKind:
         return iter(())
 
     def deleted(self, state: WorkspaceState, row: ItemRow) -> WorkspaceState:
-        """Clear away what meant something only beside the item."""
+        """Remove the settings that applied only to the deleted item."""
         return state
 
     def save(self, values: Values, row: ItemRow | None, after: ItemRow | None = None) -> Place:
@@ -128,7 +133,7 @@ class ItemKind:
         return with_part(project, row.path[:-1], [*items[:at], *items[at + 1 :]])
 
     def refuse_duplicate(self, project: Project) -> None:
-        """Before references follow a name, since two items with that name would then be hard to tell apart."""
+        """Refuse a name that is taken. This comes before renaming, which would mix the two items' references."""
         for fault in _new_faults(self.session, project):
             if fault.path[-1:] == ("name",):
                 raise FieldError("name", _sentence(fault.message))
@@ -144,7 +149,7 @@ class ItemKind:
         self.session.apply(state, f"Delete {self.NOUN} {self.name_of(row)}")
 
     def move(self, row: ItemRow, step: int) -> Place:
-        """The order of a list matters: it breaks ties, and makes the default route of a technology."""
+        """Move an item up or down. The order breaks ties, and makes the default route of a technology."""
         items, at = list(_listed(self.project, row.path[:-1])), int(row.path[-1])
         if not 0 <= at + step < len(items):
             return row.path

@@ -23,6 +23,8 @@ NOTHING = ""
 
 
 class Matrix(FilterTable):
+    """The widget that shows and edits the times of one changeover table."""
+
     BINDINGS = [
         Binding("e", "edit", "Edit", tooltip="Edit the changeover time"),
         Binding("d,delete", "clear", "Clear", tooltip="Clear the time, so that the default holds"),

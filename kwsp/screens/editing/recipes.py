@@ -45,7 +45,7 @@ class Technologies(DeclaredKind):
 
 
 class Operations(DeclaredKind):
-    """Those of the technology at the place `chosen`."""
+    """The operations of one technology. `chosen` is its index in the project."""
 
     NOUN, MODEL = "operation", Operation
     EMPTY = "No operations. Come here with Tab and press a to add one."

@@ -22,7 +22,7 @@ class FieldError(InputError):
 
 @dataclass
 class Field:
-    """An optional field that is left empty has the value None, and shows `placeholder`."""
+    """A row of a form. An optional field that is left empty has the value None, and shows `placeholder`."""
 
     key: str
     label: str
@@ -125,7 +125,9 @@ class DurationField(WholeField):
 
 @dataclass(kw_only=True)
 class InstantField(DurationField):
-    """With `end_of_day`, a date without a time means the end of that day, as a due date does.
+    """A field for a date or a time from the start.
+
+    With `end_of_day`, a date without a time means the end of that day, as a due date does.
 
     With `clamp`, a date before the project's start means the start.
     """
@@ -144,6 +146,8 @@ class InstantField(DurationField):
 
 @dataclass(kw_only=True)
 class ParsedField(Field):
+    """A field whose text is read and written by the given functions."""
+
     parse: Callable[[str], Any]
     format: Callable[[Any], str] = str
 
@@ -156,6 +160,8 @@ class ParsedField(Field):
 
 @dataclass
 class ChoiceField(Field):
+    """A field with a list of options, each a label and a value."""
+
     options: Sequence[tuple[str, Any]] = ()
 
 
