@@ -71,7 +71,7 @@ class Defines:
     noun: str
 
 
-class Slot(NamedTuple):
+class FieldSlot(NamedTuple):
     """The places in a document that hold values of one kind, or records of one model. See places.py for patterns."""
 
     pattern: str
@@ -87,7 +87,7 @@ class DeclaredField(NamedTuple):
 
     name: str
     about: About
-    slot: Slot | None
+    slot: FieldSlot | None
     default: Any
     required: bool
 
@@ -97,7 +97,7 @@ class DeclaredField(NamedTuple):
 
 
 @cache
-def slots(model: type) -> tuple[Slot, ...]:
+def slots(model: type) -> tuple[FieldSlot, ...]:
     """Every slot within a model, in the order of its fields."""
     return tuple(_slots(model, ()))
 
@@ -135,16 +135,16 @@ def defined_names(document: BaseModel, noun: str) -> list[str] | None:
     return [name for pattern in defining for name in values_at(document, pattern)] if defining else None
 
 
-def _slots(annotation: Any, steps: tuple[str, ...], marks: Sequence[Any] = ()) -> Iterator[Slot]:
+def _slots(annotation: Any, steps: tuple[str, ...], marks: Sequence[Any] = ()) -> Iterator[FieldSlot]:
     if get_origin(annotation) is Annotated:
         annotation, *marks = get_args(annotation)
     origin, arguments, pattern = get_origin(annotation), get_args(annotation), ".".join(steps)
     is_text = annotation is str or origin is Literal
     if kind := _mark(marks, FieldKind, FieldKind.NAME if is_text else FieldKind.FLAG if annotation is bool else None):
         refers_to, defines = _mark(marks, RefersTo, RefersTo("")), _mark(marks, Defines, Defines(""))
-        yield Slot(pattern, kind, None, refers_to.noun, defines.noun, arguments if origin is Literal else ())
+        yield FieldSlot(pattern, kind, None, refers_to.noun, defines.noun, arguments if origin is Literal else ())
     if origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield Slot(pattern, model=annotation)
+        yield FieldSlot(pattern, model=annotation)
         for name, info in annotation.model_fields.items():
             yield from _slots(info.annotation, (*steps, name), info.metadata)
     elif is_dataclass(annotation):
@@ -163,11 +163,11 @@ def _mark(marks: Sequence[Any], sort: type, default: Any) -> Any:
     return next((mark for mark in reversed(marks) if isinstance(mark, sort)), default)
 
 
-def _cell(name: str, by_pattern: dict[str, Slot]) -> Slot | None:
+def _cell(name: str, by_pattern: dict[str, FieldSlot]) -> FieldSlot | None:
     """The slot of a field that one cell can hold: a single value, a list of names, or amounts by name."""
     each, keys = by_pattern.get(f"{name}.{EACH}"), by_pattern.get(f"{name}.{KEYS}")
     if name in by_pattern or each is None:
         return by_pattern.get(name)
     if keys:
-        return Slot(name, FieldKind.AMOUNTS) if each.kind is FieldKind.AMOUNT else None
-    return Slot(name, FieldKind.NAMES) if each.kind is FieldKind.NAME else None
+        return FieldSlot(name, FieldKind.AMOUNTS) if each.kind is FieldKind.AMOUNT else None
+    return FieldSlot(name, FieldKind.NAMES) if each.kind is FieldKind.NAME else None
