@@ -67,7 +67,7 @@ to take the algorithm over: the one of the chart that has the cursor.
     ReplayCard {
         #list > FilterTable { padding-left: 1; }
         #title { height: 1; padding: 0 1; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
-        #note { height: auto; max-height: 40%; padding: 0 1; background: $surface; color: $text-muted; }
+        #note { height: auto; max-height: 46%; padding: 0 1; background: $surface; color: $text-muted; }
         &.-wide #list { width: 58; margin-right: 1; }
     }
     """
