@@ -44,13 +44,8 @@ def test_a_layer_imports_only_from_those_before_it(package):
     assert [(name, used) for name in inside for used in IMPORTS[name] & inside if rank(used) > rank(name)] == []
 
 
-# The two imports that still close a circle. Neither runs when its module is loaded.
-KNOWN_CIRCLES = {("kwsp.model.objective", "kwsp.model.project"), ("kwsp.tuning.workers", "kwsp.tuning.cluster")}
-
-
 def test_the_package_imports_in_no_circle():
-    graph = {name: {each for each in used if (name, each) not in KNOWN_CIRCLES} for name, used in IMPORTS.items()}
-    assert set(TopologicalSorter(graph).static_order()) >= graph.keys()
+    assert set(TopologicalSorter(IMPORTS).static_order()) >= IMPORTS.keys()
 
 
 def test_no_module_imports_a_command():

@@ -3,15 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator
 
 from kwsp.errors import InputError, suggestion
 from kwsp.model.limits import MAX_NUMBER
 
-if TYPE_CHECKING:
-    from kwsp.model.project import Project
+AnyProject = TypeVar("AnyProject", bound=BaseModel)  # project.py imports this module
 
 MEASURES = {
     "makespan": "when the last order ends",
@@ -80,7 +79,7 @@ class Objective:
         return self.value_of_cost(self.cost(measures))
 
 
-def with_objective(project: "Project", text: str | None) -> "Project":
+def with_objective(project: AnyProject, text: str | None) -> AnyProject:
     """The project under another objective, if one is given."""
     return project if text is None else project.model_copy(update={"objective": str(Objective.parse(text))})
 

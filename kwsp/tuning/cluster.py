@@ -19,7 +19,7 @@ import numpy as np
 from kwsp.errors import InputError
 from kwsp.jit.tables import Floats
 from kwsp.search.progress import Monitor
-from kwsp.tuning.workers import BatchEvaluation, Rows, Workers, evaluate_here
+from kwsp.tuning.batches import BatchEvaluation, Rows, Workers, evaluate_here
 
 PATIENCE_SECONDS = 5.0
 # A batch is meant to take a fraction of a second, but a fresh worker first compiles the simulator.

@@ -15,11 +15,11 @@ from kwsp.model.project import Project
 from kwsp.sim.explain import rivals
 from kwsp.sim.simulate import simulate
 from kwsp.sim.simulator import Simulator
+from kwsp.tuning.batches import Evaluator, Rows
 from kwsp.tuning.evol_corrections import CORRECTIONS, Remedies, Target, Trace
 from kwsp.tuning.load import Load
 from kwsp.tuning.scales import PlantScales, groups_of
 from kwsp.tuning.trials import Candidates, Trials
-from kwsp.tuning.workers import Evaluator, Rows
 
 Pair = tuple[int, float]
 _QUEUES_OBSERVED = 5

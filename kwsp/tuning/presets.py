@@ -13,9 +13,10 @@ from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.sim.simulator import Simulator
+from kwsp.tuning.batches import BatchEvaluation, Evaluator, Rows
 from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.space import mean_over_books
-from kwsp.tuning.workers import BatchEvaluation, Evaluator, Rows, Runner
+from kwsp.tuning.workers import Runner
 
 
 def with_preset(start: Control, preset: str) -> Control:

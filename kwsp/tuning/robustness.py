@@ -14,9 +14,10 @@ from kwsp.model.project import Project
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor, Progress
 from kwsp.sim.simulator import Simulator
+from kwsp.tuning.batches import BatchEvaluation, Evaluator, Rows
 from kwsp.tuning.disturbances import EVERYWHERE, Disturbances, breakdown_spans, time_factors
 from kwsp.tuning.scales import groups_of
-from kwsp.tuning.workers import BatchEvaluation, Evaluator, Rows, Runner, open_workers
+from kwsp.tuning.workers import Runner, open_workers
 
 DEFAULT_SCENARIOS = 1000
 MOST_SCENARIOS = 10_000_000

@@ -12,8 +12,8 @@ from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.sim.parameters import with_parameters
 from kwsp.sim.simulator import Simulator
+from kwsp.tuning.batches import Evaluator, Rows
 from kwsp.tuning.trials import Candidates
-from kwsp.tuning.workers import Evaluator, Rows
 
 # Values are drawn on a decimal grid with at least this many steps, so that a tuned algorithm can be read.
 _STEPS = 200

@@ -8,7 +8,8 @@ import numpy as np
 from kwsp.jit.tables import Floats
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
-from kwsp.tuning.workers import BatchEvaluation, Runner
+from kwsp.tuning.batches import BatchEvaluation
+from kwsp.tuning.workers import Runner
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,11 @@ def test_the_polystyrene_replay_sets_our_figures_beside_the_published(kwsp_comma
 
 def test_the_evol_replay_reports_the_idle_time_of_its_own_schedules(kwsp_command, monkeypatch):
     monkeypatch.setattr(evol, "shops", lambda: [random_shop(1, groups=4, products=4, pieces=2, assembly=True)])
+    stories, run_evol = [], evol.run_evol
+    monkeypatch.setattr(evol, "run_evol", lambda *arguments: stories.append(run_evol(*arguments)) or stories[-1])
     table = evol.replay(Monitor())
+    paper, all_four = ({step.correction for step in story.steps[1:]} for story in stories)
+    assert paper <= {"load"} and all_four - {"load"}
     for row, record in zip(table.rows, table.document["rows"], strict=True):
         before, after = (each.schedule.measures["idle_time"] for each in row.solutions().values())
         assert (record["idle_time"][0], record["idle_time"][-1]) == (before, after)
