@@ -74,3 +74,10 @@ save_settings(session, project_values(session.project) | {"time_unit": "s"})
 group = session.project.groups[0]
 assert (group.spare, group.follows, group.borrows) == ("B1", ["rush"], {"B1": 1.125})
 assert (group.rest, group.not_after, group.rests) == (5400, 18 * 3600, [(3600, 7200)])
+
+
+shop = {"groups": [{"name": "g", "machines": ["m"]}], "orders": [{"name": "o", "technology": "t"}]}
+shop["technologies"] = [{"name": "t", "operations": [{"name": "a", "group": "g", "time": 1}]}]
+for rest, answer in ((0, "accepted"), (5, 'cannot hold the field "rest"')):
+    shop["groups"][0]["rest"] = rest
+    assert answer in refusal(lambda: save(project_from_document(shop, "the test"), sheets.with_suffix(".fjs")))

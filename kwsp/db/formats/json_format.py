@@ -12,8 +12,10 @@ from kwsp.db.decoding import read_text
 from kwsp.db.formats.json_problems import problems, shown
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
+from kwsp.model.declaration import declared_fields, slots
 from kwsp.model.faults import Fault, Place, refusal, shortened
 from kwsp.model.limits import MAX_FILE_BYTES, MAX_RUNS
+from kwsp.model.project import Project
 
 __all__ = ["OtherKindError", "check_kind", "json_text", "parse", "parse_json", "problems", "read_json"]
 
@@ -28,11 +30,9 @@ FILE_KINDS = {
 # Each of these keys occurs once in an entry, so entries can be counted in the text before any is built.
 _COUNTED_KEYS = {"orders": '"technology":', "operations": '"group":', "runs": '"changeover_start":'}
 # Where null can only mean "none". It stays an error for a quantity, a weight or a store, whose default is a guess.
-_NULL_IS_ABSENT = {
-    "name", "description", "objective", "measures", "shifts", "holidays", "changeovers", "default", "times", "initial",
-    "changeover_needs_lot", "available_from", "downtime", "idle_cost", "one_family", "min_lot", "transfer",
-    "time_per_lot", "release", "priority",
-}  # fmt: skip
+_FIELDS = [field for slot in slots(Project) if slot.model for field in declared_fields(slot.model).values()]
+_EMPTY = {field.name for field in _FIELDS if not field.required and field.default in (0, "", [], {})}
+_NULL_IS_ABSENT = _EMPTY - {"groups", "technologies", "orders"} | {"objective", "measures", "min_lot", "transfer"}
 _DEEPEST = 6
 _LINE_WIDTH = 120
 _UNFINISHED_TOKEN = re.compile(r'[-+.\w\\]*\s*|"[^"\n]*\s*')

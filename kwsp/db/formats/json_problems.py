@@ -2,15 +2,16 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from kwsp.errors import suggestion
+from kwsp.model.declaration import slots
 from kwsp.model.faults import Fault, Place, shortened
 from kwsp.model.fields import MOST_ERRORS
+from kwsp.model.places import EACH
 
 _EXPECTED = {
     "int_type": "a whole number",
@@ -101,23 +102,8 @@ def _wrong_form(errors: list[ErrorDetails]) -> str:
     return f"must be {' or '.join(dict.fromkeys(forms))}, not {shown(value)}.{hint}"
 
 
-def _fields_at(model: type[BaseModel], place: Place) -> list[str]:
-    records: list[Any] = [model]
-    for step in place:
-        annotations = [known[step] for known in map(_annotations, records) if step in known]
-        if annotations:
-            records = [record for annotation in annotations for record in _records_in(annotation)]
-    return [str(name) for record in records for name in _annotations(record)]
-
-
-def _annotations(record: Any) -> dict[str | int, Any]:
-    if is_dataclass(record):
-        return {each.name: each.type for each in fields(record)}
-    return {each.alias or name: each.annotation for name, each in record.model_fields.items()}
-
-
-def _records_in(annotation: Any) -> Iterator[Any]:
-    if isinstance(annotation, type) and (issubclass(annotation, BaseModel) or is_dataclass(annotation)):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _records_in(argument)
+def _fields_at(model: type[BaseModel], place: Place) -> Iterator[str]:
+    for slot in slots(model):
+        steps = slot.pattern.split(".") if slot.pattern else []
+        if slot.model and len(steps) == len(place) and all(step in (EACH, place[at]) for at, step in enumerate(steps)):
+            yield from slot.model.model_fields

@@ -6,13 +6,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kwsp.errors import InputError
+from kwsp.model.declaration import declared_fields, slots
 from kwsp.model.faults import shortened
 from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
-from kwsp.model.project import Operation, Project
-from kwsp.model.time.calendar import has_calendar
+from kwsp.model.places import values_at
+from kwsp.model.project import ChangeoverTable, Cleaning, Group, Machine, Operation, Order, Project, Tank, Technology
 
 # For each job, for each of its operations, the time on each machine number.
 Routes = list[list[dict[int, int]]]
+
+# The fields that are written, that only describe, or that have no effect without one that is refused.
+_NO_LOSS = {
+    Project: {"name", "description", "time_unit", "start", "time_zone", "horizon"}
+    | {"groups", "changeovers", "technologies", "orders"},
+    Group: {"name", "machines", "changeover_needs_lot"},
+    Machine: {"name", "initial_family"},
+    Technology: {"name", "operations", "min_lot", "max_lot", "transfer", "colour", "grade"},
+    Operation: {"name", "group", "time", "time_per_lot", "volume", "pausable", "after", "family"},
+    Order: {"name", "technology"},
+}
+_IN_WORDS = {"store": "limited stores", "changeover": "changeovers", "due": "due dates"}
+_IN_WORDS |= {"quantity": "quantities", "objective": "an objective other than makespan"}
 
 _COMMENT = re.compile(r"(?:#|//).*")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
@@ -79,7 +93,7 @@ def machine_numbers(routes: Routes, lines: list[NumberedLine], count: int, usual
 
 def routes_of(project: Project, format_name: str) -> Routes:
     """The project as bare routes, with machines counted from 0. Refuses one that they would not describe."""
-    if lost := list(dict.fromkeys(_beyond_routes(project))):
+    if lost := sorted(set(_beyond_routes(project))):
         raise InputError(f"The {format_name} format cannot hold {', '.join(lost)}. Write .json, .xlsx or .kwsp.")
     machines = [(group.name, machine.name) for group in project.groups for machine in group.machines]
     numbers: dict[str, dict[str, int]] = {}
@@ -96,28 +110,19 @@ def routes_of(project: Project, format_name: str) -> Routes:
 
 
 def _beyond_routes(project: Project) -> Iterator[str]:
-    machines = [machine for group in project.groups for machine in group.machines]
+    """What the format would lose, in words. A field that is new to the model is refused once it is set."""
+    if not project.orders:
+        yield "a project with no orders"
+    for slot in slots(Project):
+        if slot.model and slot.model not in (Tank, ChangeoverTable, Cleaning):  # these count only through their users
+            records = values_at(project, slot.pattern)
+            for name, field in declared_fields(slot.model).items():
+                if name not in _NO_LOSS.get(slot.model, ()) and any(getattr(x, name) != field.default for x in records):
+                    yield _IN_WORDS.get(name, f'the field "{name}"')
     ordered = {order.technology for order in project.orders}
-    features = {
-        "a project with no orders": not project.orders,
-        "limited stores": any(group.store != "unlimited" for group in project.groups),
-        "changeovers": any(x.changeover for x in project.groups) or any(x.changeover for x in machines),
-        "shifts": has_calendar(project),
-        "downtime": any(each.downtime or each.available_from or each.available_until is not None for each in machines),
-        "idle costs": any(machine.idle_cost for machine in machines),
-        "quantities": any(order.quantity > 1 for order in project.orders),
-        "releases": any(order.release for order in project.orders),
-        "due dates": any(order.due is not None for order in project.orders),
-        "weights and priorities": any(order.weight != 1 or order.priority for order in project.orders),
-        "an objective other than makespan": project.objective != "makespan",
-        "assemblies": any(
-            before != [earlier.name for earlier in technology.operations[max(at - 1, 0) : at]]
-            for technology in project.technologies
-            if technology.name in ordered
-            for at, before in enumerate(technology.predecessors().values())
-        ),
-    }
-    return (name for name, present in features.items() if present)
+    for each in (technology for technology in project.technologies if technology.name in ordered):
+        if list(each.predecessors().values()) != [[], *([step.name] for step in each.operations[:-1])]:
+            yield "assemblies"
 
 
 def _lines(text: str, source: Path) -> Iterator[NumberedLine]:

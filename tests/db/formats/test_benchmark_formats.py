@@ -93,7 +93,7 @@ def test_convert_goes_round_and_refuses_to_lose_anything(tmp_path, read, kwsp_co
     for source, target in [("a.txt", "b.fjs"), ("b.fjs", "c.json"), ("c.json", "d.txt")]:
         assert kwsp_command("convert", tmp_path / source, "--out", tmp_path / target)[0] == 0
     assert (tmp_path / "d.txt").read_text() == text
-    with pytest.raises(InputError, match=r"cannot hold limited stores, changeovers, .*due dates"):
+    with pytest.raises(InputError, match=r"cannot hold .*changeovers, due dates, limited stores"):
         save(project(DYE_WORKS), tmp_path / "e.fjs")
     with pytest.raises(InputError, match="a choice of machines"):
         save(read("f.fjs", "1 2\n1 2 1 4 2 5"), tmp_path / "e.txt")
