@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kwsp.model.fields import Transfer
 from kwsp.model.project import Operation, Order, Project, Technology
-from kwsp.model.routes import in_route_order
+from kwsp.model.routes import shape_of
 
 
 class RelaxedTask(NamedTuple):
@@ -59,7 +59,8 @@ class RelaxedProject:
             self._add(number, order, technology, routes[order.technology], (transfer or technology.transfer) == "lot")
 
     def _route(self, technology: Technology) -> list[_Step]:
-        return [self._step(technology, *each) for each in zip(*in_route_order(technology), strict=True)]
+        shape, operations = shape_of(technology), technology.operations
+        return [self._step(technology, operations[at], shape.predecessors[k]) for k, at in enumerate(shape.listed)]
 
     def _step(self, technology: Technology, operation: Operation, before: list[int]) -> _Step:
         times = operation.time

@@ -1,6 +1,5 @@
 """From a project and the lots of a schedule to the graph, and from a solution back to runs."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from kwsp.jit import Ints
 from kwsp.localopt.job_shop.arrays import Graph, Nodes, TabuArrays
 from kwsp.localopt.parallel_machines.changeovers import NO_FAMILY, Changeovers
 from kwsp.model.project import Operation, Project, Technology
-from kwsp.model.routes import in_route_order
+from kwsp.model.routes import shape_of
 from kwsp.model.schedule import Run, Schedule
 
 _NOBODY = -1
@@ -24,8 +23,8 @@ class _Route:
 
 
 def _route(technology: Technology) -> _Route:
-    operations, predecessors = in_route_order(technology)
-    successors_left = Counter(earlier for places in predecessors for earlier in places)
+    shape = shape_of(technology)
+    successors_left = [len(later) for later in shape.successors]
     route = _Route([], [])
     outlets: list[int] = []  # per operation, the node from which its next successor takes its output
 
@@ -38,7 +37,7 @@ def _route(technology: Technology) -> _Route:
         route.arcs.append([*sources, _NOBODY, _NOBODY, _NOBODY, _NOBODY][:4])
         return step
 
-    for operation, places in zip(operations, predecessors, strict=True):
+    for operation, places in zip((technology.operations[at] for at in shape.listed), shape.predecessors, strict=True):
         sources = []
         for earlier in places:
             successors_left[earlier] -= 1

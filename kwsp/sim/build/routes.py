@@ -1,61 +1,9 @@
-"""The shape of a technology's graph, and whether a plant's routes can deadlock at all."""
+"""Routes over machine groups, and whether they can deadlock at all."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from heapq import heapify, heappop, heappush
 
-from kwsp.model.project import Technology
-
-
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """A precedence graph, with its operations in topological order. `listed` gives their places in the file."""
-
-    listed: list[int]
-    predecessors: list[list[int]]
-    successors: list[list[int]]
-
-
-class Shapes:
-    """A cache of shapes, since routes over different groups often share one, as in a job shop."""
-
-    def __init__(self) -> None:
-        self._known: dict[tuple[object, ...], Shape] = {}
-
-    def of(self, technology: Technology) -> Shape:
-        key = tuple([(each.name, None if each.after is None else tuple(each.after)) for each in technology.operations])
-        if key not in self._known:
-            self._known[key] = _shape(technology)
-        return self._known[key]
-
-
-def _shape(technology: Technology) -> Shape:
-    place = {operation.name: at for at, operation in enumerate(technology.operations)}
-    before = [[place[name] for name in names] for names in technology.predecessors().values()]
-    listed = _in_file_order_where_possible(before)
-    number = {at: position for position, at in enumerate(listed)}
-    predecessors = [sorted(number[at] for at in before[each]) for each in listed]
-    successors: list[list[int]] = [[] for _ in listed]
-    for operation, inputs in enumerate(predecessors):
-        for source in inputs:
-            successors[source].append(operation)
-    return Shape(listed, predecessors, successors)
-
-
-def _in_file_order_where_possible(before: list[list[int]]) -> list[int]:
-    if all(source < at for at, sources in enumerate(before) for source in sources):
-        return list(range(len(before)))
-    sorter = TopologicalSorter(dict(enumerate(before)))
-    sorter.prepare()
-    ready, order = list(sorter.get_ready()), []
-    heapify(ready)
-    while ready:
-        order.append(heappop(ready))
-        sorter.done(order[-1])
-        for freed in sorter.get_ready():
-            heappush(ready, freed)
-    return order
+from kwsp.model.routes import Shape
 
 
 class Route:

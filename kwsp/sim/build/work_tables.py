@@ -9,8 +9,9 @@ import numpy as np
 from kwsp.jit import Ints, Table, table_of
 from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.project import Operation, Technology
+from kwsp.model.routes import Shape, shape_of
 from kwsp.sim.build.plant_tables import PlantTables, scaled_volume, starts
-from kwsp.sim.build.routes import Route, Shape, Shapes, can_deadlock
+from kwsp.sim.build.routes import Route, can_deadlock
 from kwsp.sim.core import state
 from kwsp.sim.core.state import NEVER, NONE
 
@@ -41,7 +42,7 @@ class WorkTables:
 
     def _routes(self) -> list[Route]:
         """Plants often have thousands of technologies on a handful of routes, so each route is worked out once."""
-        shapes, group_index = Shapes(), self.plant.group_index
+        group_index = self.plant.group_index
         known: dict[tuple[object, ...], Route] = {}
         routes = []
         for technology in self.technology_list:
@@ -49,7 +50,7 @@ class WorkTables:
             key = tuple([(x.name, x.group, None if x.after is None else tuple(x.after)) for x in operations])
             route = known.get(key)
             if route is None:
-                shape = shapes.of(technology)
+                shape = shape_of(technology)
                 groups = tuple([group_index[operations[at].group] for at in shape.listed])
                 route = known[key] = Route(shape, groups, self.plant.limited_groups)
             routes.append(route)
