@@ -11,7 +11,8 @@ from itertools import product
 from pathlib import Path
 
 import kwsp
-from kwsp.db.files import project_document, schedule_json
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.priority.catalogue import PRESETS
 
 

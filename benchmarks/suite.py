@@ -20,7 +20,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from kwsp.db.files import load, project_document
+from kwsp.db.files import load
+from kwsp.db.formats.project_json import project_document
 
 TARGETS = {
     "jobshop": ("0.5%", lambda gap: gap <= 0.005),

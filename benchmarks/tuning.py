@@ -18,7 +18,9 @@ from pathlib import Path
 from simulator import PEER
 
 import kwsp
-from kwsp.db.files import load_control, project_document, save_control, schedule_json
+from kwsp.db.files import load_control, save_control
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.report.tuning.result import gain, tuning_document
 from kwsp.search.progress import Budget
 from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune

@@ -8,28 +8,21 @@ from pydantic import ValidationError
 from kwsp.cli.inputs import reading
 from kwsp.db.examples import resolve
 from kwsp.db.files import load_plan
-from kwsp.db.formats.json_format import problems
+from kwsp.db.formats.json_problems import problems
 from kwsp.db.formats.schedule_json import schedule_from_document
 from kwsp.errors import InputError
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.model.plant_index import PlantIndex, machine_lines
-from kwsp.model.project import Order, Project
+from kwsp.model.project import Order, Project, machine_names
 from kwsp.model.time.clock import Clock
-from kwsp.replan.events import (
-    Breakdown,
-    Cancellation,
-    LateFinish,
-    RushOrder,
-    known,
-    machine_names,
-    typed_instant,
-)
+from kwsp.replan.events import Breakdown, Cancellation, LateFinish, RushOrder, known, typed_instant
 from kwsp.replan.replan import advanced
 
 
 def plan_at(project: Project, file: str, plan_file: Path | None, now: str | None) -> Plan:
     """The plan in a file, or else the one that a workspace has adopted, moved on to `now`."""
-    from kwsp.db.workspace import is_workspace, read_document
+    from kwsp.db.workspace.access import read_document
+    from kwsp.db.workspace.database import is_workspace
 
     if plan_file is not None:
         plan = load_plan(plan_file)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from kwsp.db.sheets.choices import DateOrder, DecimalMark, RoundingWay
+
 File = Annotated[str, Argument(metavar="FILE", help="A project in any format that KWSP reads, or an example's name.")]
 ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file (JSON).")]
 ControlFile = Annotated[Path | None, Option("--control", metavar="C.json", help="A saved control algorithm.")]
@@ -43,3 +45,11 @@ PlanFile = Annotated[
     Path | None, Argument(metavar="[PLAN]", help="A schedule file. By default, the plan that a workspace has adopted.")
 ]
 Now = Annotated[str | None, Option("--now", metavar="WHEN", help="What starts before this has happened.")]
+
+
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="The text files' encoding, such as cp1250 or cp1252.")
+]
+Dates = Annotated[DateOrder | None, Option("--dates", help="Whether 03/04/2027 has the day or the month first.")]
+Decimal = Annotated[DecimalMark | None, Option("--decimal", help="The decimal mark, which settles 1,234 and 1.234.")]
+Rounding = Annotated[RoundingWay | None, Option("--round", help="How to round times that are not whole units.")]

@@ -7,7 +7,8 @@ from rich.columns import Columns
 from rich.text import Text
 
 from kwsp.cli.console import console, print_lines
-from kwsp.db.files import save_schedule, schedule_json
+from kwsp.db.files import save_schedule
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.report.summary import headline, measure_figures

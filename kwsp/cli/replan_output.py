@@ -35,7 +35,7 @@ def deliver_replanned(
         save(result.project, new_project)
         written.append(f"Project written to {new_project}")
         if new_project.suffix.lower() == ".kwsp":
-            from kwsp.db.workspace import write_document
+            from kwsp.db.workspace.access import write_document
 
             write_document(expanded(new_project), WORKSPACE_KEY, schedule_document(result.plan))
     if out is not None:

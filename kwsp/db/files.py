@@ -21,19 +21,6 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.validation import validate
 
-__all__ = [
-    "load",
-    "load_control",
-    "load_plan",
-    "load_schedule",
-    "project_document",
-    "project_from_document",
-    "save",
-    "save_control",
-    "save_schedule",
-    "schedule_json",
-]
-
 _JOB_SHOP_SUFFIXES = (".txt", ".jsp", ".jss")
 
 
@@ -59,9 +46,9 @@ def save(project: Project, path: str | Path, *, until: int | None = None) -> Non
     if suffix == ".json":
         write_atomically(path, json_text(project_document(project, until=until)))
     elif suffix == ".kwsp":
-        from kwsp.db import workspace
+        from kwsp.db.workspace import access
 
-        workspace.write_project(project, path)
+        access.write_project(project, path)
     elif suffix in ("", ".xlsx"):
         from kwsp.db.sheets import project_writer
 
@@ -95,18 +82,18 @@ def save_schedule(schedule: Schedule, path: str | Path) -> None:
 def load_control(path: str | Path) -> Control:
     """From a control file, or the algorithm that a workspace has in hand."""
     if Path(path).suffix.lower() == ".kwsp":
-        from kwsp.db import workspace
+        from kwsp.db.workspace import access
 
-        return workspace.read_control(expanded(path))
+        return access.read_control(expanded(path))
     return parse(Control, read_json(path), path)
 
 
 def save_control(control: Control, path: str | Path) -> None:
     """To a control file, or into a workspace as the algorithm in hand."""
     if Path(path).suffix.lower() == ".kwsp":
-        from kwsp.db import workspace
+        from kwsp.db.workspace import access
 
-        workspace.write_control(control, expanded(path))
+        access.write_control(control, expanded(path))
     else:
         fields = control.model_dump(mode="json", exclude_defaults=True)
         write_atomically(path, json_text({"kwsp_control": 1, **fields}))
@@ -115,9 +102,9 @@ def save_control(control: Control, path: str | Path) -> None:
 def _schedule_document(path: str | Path) -> Any:
     if Path(path).suffix.lower() != ".kwsp":
         return read_json(path)
-    from kwsp.db import workspace
+    from kwsp.db.workspace import access
 
-    if (document := workspace.read_schedule(expanded(path))) is None:
+    if (document := access.read_schedule(expanded(path))) is None:
         raise InputError(f"{path}: this workspace holds no schedule yet.")
     return document
 
@@ -135,10 +122,11 @@ def _read(path: Path, choices: SheetChoices) -> Project:
 
         return project_reader.read_project(path, choices)
     if suffix == ".kwsp" or content.startswith(WORKSPACE_SIGNATURE):
-        from kwsp.db import workspace
+        from kwsp.db.workspace import access
+        from kwsp.db.workspace.records import PLANT_KEY
 
-        project = workspace.read_project(path)
-        if not project.groups and workspace.read_document(path, workspace.PLANT_KEY):
+        project = access.read_project(path)
+        if not project.groups and access.read_document(path, PLANT_KEY):
             message = f"{path}: this workspace holds a plant for load planning, not a project. Use `kwsp plan`."
             raise OtherKindError(message, "kwsp_plan")
         return project

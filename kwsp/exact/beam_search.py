@@ -10,11 +10,9 @@ from typing import Any
 import numpy as np
 
 from kwsp.exact import expansion
-from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import FILLED, JOBS_PER_WORD, MADE, NO_STATE, Expansion, StageState, expand
 from kwsp.exact.incumbent import Incumbent
-from kwsp.exact.precedence import known_precedences
-from kwsp.exact.problem import ExactProblem
+from kwsp.exact.problem import Counts, ExactProblem, known_precedences
 from kwsp.exact.relaxation import Relaxation
 from kwsp.jit import Ints, table
 from kwsp.search.meter import Meter

@@ -1,8 +1,10 @@
-"""The dense tables that both exact algorithms work on."""
+"""The dense tables that both exact algorithms work on, what is known of them beforehand, and what a run counts."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kwsp.jit import Floats, Floats2D, Ints, Ints2D, Ints3D, Table
 from kwsp.localopt.parallel_machines.costs import CANNOT, Job, MachineRates
@@ -52,3 +54,30 @@ def horizons(problem: ExactProblem) -> Ints:
     work = np.sum(problem.times + problem.changeovers.max(axis=1), axis=1, where=able)
     last_release = np.max(able * problem.jobs["release"], axis=1)
     return np.minimum(np.maximum(problem.machines["opens"], last_release) + work, problem.machines["closes"])
+
+
+@dataclass
+class Counts:
+    """What a run of either algorithm did."""
+
+    made: int = 0
+    exhausted: int = 0  # this and the next two: states that each rule removed
+    dominated: int = 0
+    sounded: int = 0
+    most_held: int = 0  # states in memory at one time
+    out_of_memory: bool = False
+
+
+def known_precedences(problem: ExactProblem) -> NDArray[np.bool_]:
+    """[job, other]: whether `other` may be required to come before `job`.
+
+    On one machine that never waits or changes over, a job that is no longer, due no later and no cheaper to delay
+    than another loses nothing by changing places with it to go first. Ties go by number, so there are no cycles.
+    """
+    jobs, count = problem.jobs, len(problem.jobs)
+    never_waits = np.all(jobs["release"] <= problem.machines["opens"][0])
+    if len(problem.machines) > 1 or problem.changeovers.any() or not never_waits or jobs["late_cost"].any():
+        return np.zeros((count, count), bool)
+    keys = (problem.times[0], jobs["due"], -jobs["delay_rate"], -jobs["flow_rate"])
+    no_later = np.all([key[None, :] <= key[:, None] for key in keys], axis=0)
+    return no_later & (~no_later.T | np.tri(count, k=-1, dtype=bool))

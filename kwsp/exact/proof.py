@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from kwsp.exact.beam_search import BeamSearch
-from kwsp.exact.counts import Counts
 from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.pricing import Pricing, marginal_costs
-from kwsp.exact.problem import ExactProblem
+from kwsp.exact.problem import Counts, ExactProblem
 from kwsp.exact.relaxation import Relaxation, relaxation_of
 from kwsp.localopt.parallel_machines.search import improve_sequences
 from kwsp.localopt.parallel_machines.starts import by_due_date, first_fit

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kwsp.exact.precedence import known_precedences
-from kwsp.exact.problem import ExactProblem, horizons, job_costs
+from kwsp.exact.problem import ExactProblem, horizons, job_costs, known_precedences
 from kwsp.jit import Floats, Floats3D, Ints, Ints2D, Ints3D, Kernel, Table, by_reference, jitable, table
 from kwsp.localopt.parallel_machines.costs import CANNOT, Job, MachineRates, job_cost
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from kwsp.checker.check import verified
 from kwsp.errors import InfeasibleError, InputError
-from kwsp.exact.counts import Counts
 from kwsp.exact.expansion import expand
 from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.paper import PaperSearch, PaperSettings
-from kwsp.exact.problem import ExactProblem, problem_of
+from kwsp.exact.problem import Counts, ExactProblem, problem_of
 from kwsp.exact.proof import anneal, prove
 from kwsp.exact.relaxation import find_paths
 from kwsp.exact.scope import obstacle, splittable_order

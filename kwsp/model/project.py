@@ -234,3 +234,7 @@ class Project(Document):
     ] = {}
     technologies: Annotated[list[Technology], Long, About(BASIC)] = []
     orders: Annotated[list[Order], Long, About(BASIC)] = []
+
+
+def machine_names(project: Project) -> list[str]:
+    return [machine.name for group in project.groups for machine in group.machines]

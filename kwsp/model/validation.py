@@ -18,8 +18,6 @@ from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import parse_shift
 from kwsp.model.workload import fewest_parts, last_stated_instant, work_per_group
 
-__all__ = ["Fault", "faults", "validate"]
-
 _MOST_FAULTS = 1000
 _COMPARISONS_FOR_HINTS = 50_000
 _last_valid: "ref[Project] | None" = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from kwsp.errors import InputError, suggestion
 from kwsp.model.limits import MAX_TIME
 from kwsp.model.plant_index import PlantIndex, RouteStep
-from kwsp.model.project import Operation, Order, Project
+from kwsp.model.project import Operation, Order, Project, machine_names
 from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
 
@@ -57,10 +57,6 @@ def typed_instant(clock: Clock, text: str, now: int, since: int, *, end_of_day: 
     if instant > MAX_TIME:
         raise InputError(f"{text} exceeds the limit of {MAX_TIME:,}.")
     return instant
-
-
-def machine_names(project: Project) -> list[str]:
-    return [machine.name for group in project.groups for machine in group.machines]
 
 
 def with_breakdown(project: Project, event: Breakdown, started: Sequence[Run]) -> Project:

@@ -8,7 +8,6 @@ from kwsp.db.sheets.orders import ImportedOrder, OrderImport
 from kwsp.model.declaration import INSTANTS
 from kwsp.model.project import Order
 from kwsp.model.time.clock import Clock
-from kwsp.report.deadline import deadline_text
 from kwsp.report.text import printable
 
 KINDS = ("added", "changed", "removed", "unchanged")
@@ -59,5 +58,5 @@ def _text(order: Order, column: SheetColumn, clock: Clock) -> str:
     if value is None or (column.field == "release" and not value):
         return ""
     if column.kind in INSTANTS:
-        return deadline_text(clock, value) if column.field == "due" else clock.format_instant(value)
+        return clock.format_deadline(value) if column.field == "due" else clock.format_instant(value)
     return f"{value:.15g}" if isinstance(value, int | float) else printable(str(value))

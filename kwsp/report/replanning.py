@@ -9,7 +9,6 @@ from kwsp.model.time.clock import Clock
 from kwsp.replan.changes import CompletionChange, MovedRun, PlanChanges
 from kwsp.replan.promise import DateOffer
 from kwsp.replan.replan import Replanned
-from kwsp.report.deadline import deadline_text
 from kwsp.report.text import counted
 
 ORDER_HEADINGS = ("Order", "Ready", "Change", "Standing", "Due")
@@ -58,7 +57,7 @@ def offer_lines(offer: DateOffer, order: Order) -> list[str]:
 
 def order_cells(change: CompletionChange, clock: Clock) -> tuple[str, ...]:
     ready = "" if change.after is None else _brief(clock.format_instant(change.after), clock)
-    due = "" if change.due is None else _brief(deadline_text(clock, change.due), clock)
+    due = "" if change.due is None else _brief(clock.format_deadline(change.due), clock)
     return change.order, ready, _signed(change.delay, clock), _standing(change, clock), due
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from kwsp.model.schedule import WAIT_REASONS
 from kwsp.report.charts.timeline import START, Timeline
-from kwsp.report.deadline import deadline_text
 from kwsp.report.text import printable
 
 
@@ -98,5 +97,5 @@ def run_details(timeline: Timeline, index: int) -> list[str]:
     if due is not None:
         delay = timeline.completion(int(timeline.order_of[index])) - due
         verdict = f"{clock.format_duration(delay)} late" if delay > 0 else "on time"
-        details.append(f"The order is due at {deadline_text(clock, due)} and is {verdict}.")
+        details.append(f"The order is due at {clock.format_deadline(due)} and is {verdict}.")
     return details

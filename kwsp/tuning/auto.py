@@ -45,11 +45,9 @@ class Found:
     evaluations: int
 
 
-def search_controls(
-    project: Project, budget: Budget, monitor: Monitor | None = None, start: Control | None = None
-) -> Found:
-    """The best algorithm that `auto` finds; never worse than the start or a preset, if there was time to try them."""
-    start = start or Control()
+def search_controls(project: Project, budget: Budget, monitor: Monitor | None = None) -> Found:
+    """The best algorithm that `auto` finds; never worse than a preset, if there was time to try them."""
+    start = Control()
     try_out(project, start)
     with open_workers(budget, monitor) as workers:
         trials = Trials(Runner(workers, Meter(budget, monitor)), Objective.parse(project.objective))

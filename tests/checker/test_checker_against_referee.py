@@ -8,7 +8,8 @@ from dataclasses import replace
 import pytest
 
 from kwsp.checker.check import check
-from kwsp.db.files import project_document, schedule_json
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.model.control import Control, LotSize
 from kwsp.sim.simulate import simulate
 from tests.checker.crowded import careless_runs, crowded_plant

@@ -5,7 +5,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from kwsp.db.examples import examples_folder
-from kwsp.db.files import load, project_document, save
+from kwsp.db.files import load, save
+from kwsp.db.formats.project_json import project_document
 from kwsp.model.control import Control, LotSize, LotTiming
 from kwsp.sim.simulate import simulate
 from tests.tuning.plants import batch_plant

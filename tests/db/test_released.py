@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from kwsp.checker.check import check
-from kwsp.db.files import load, load_control, load_plan, load_schedule, project_document
+from kwsp.db.files import load, load_control, load_plan, load_schedule
 from kwsp.db.formats.plant_file import load_plant
+from kwsp.db.formats.project_json import project_document
 from kwsp.db.workspace.opening import open_store
 
 RELEASES = sorted(path for path in (Path(__file__).parent / "released").iterdir() if path.is_dir())

@@ -7,11 +7,10 @@ import pytest
 from kwsp.checker.check import check
 from kwsp.errors import InfeasibleError
 from kwsp.exact.beam_search import BeamSearch
-from kwsp.exact.counts import Counts
 from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.paper import PaperSearch, PaperSettings
 from kwsp.exact.pricing import Pricing
-from kwsp.exact.problem import problem_of
+from kwsp.exact.problem import Counts, problem_of
 from kwsp.exact.relaxation import relaxation_of
 from kwsp.exact.solve import solve_exactly
 from kwsp.localopt.parallel_machines.shop import ParallelShop

@@ -6,7 +6,8 @@ import pytest
 
 from kwsp.checker.check import check
 from kwsp.db.examples import examples_folder
-from kwsp.db.files import load, schedule_json
+from kwsp.db.files import load
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.exact.paper import PaperSettings
 from kwsp.exact.solve import EXACT, search, solve_exactly

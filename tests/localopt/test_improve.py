@@ -10,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kwsp import Control, InfeasibleError, InputError, LotSize, check, load, simulate
-from kwsp.db.files import project_document, save_schedule, schedule_json
+from kwsp.db.files import save_schedule
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.localopt import manual
 from kwsp.localopt.flow_shop.search import PermutationSearch, flows_one_way
 from kwsp.localopt.general.search import search

@@ -2,7 +2,7 @@
 
 import copy
 
-from kwsp.db.files import project_from_document
+from kwsp.db.formats.project_json import project_from_document
 from kwsp.model.plan import Plan
 from kwsp.model.schedule import Run, Schedule
 

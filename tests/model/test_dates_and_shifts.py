@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kwsp.db.files import load, project_document
+from kwsp.db.files import load
+from kwsp.db.formats.project_json import project_document
 from kwsp.errors import InputError
 from kwsp.model.plain import plain_project
 from kwsp.model.project import Project

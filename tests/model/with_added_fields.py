@@ -18,18 +18,19 @@ source = Path(spec.origin).read_text(encoding="utf-8")
 exec(source.replace("    def machines_for(", f"{ADDED}\n    def machines_for("), vars(module))
 
 # ruff: noqa: E402
-from kwsp.db.files import load, project_document, project_from_document, save
+from kwsp.db.files import load, save
+from kwsp.db.formats.project_json import project_document, project_from_document
 from kwsp.errors import InputError
 from kwsp.model.features import features
+from kwsp.screens.cards.plant.orders import Orders
 from kwsp.screens.editing.groups import Groups
 from kwsp.screens.editing.machines import Machines
-from kwsp.screens.editing.programme import Orders
 from kwsp.screens.editing.settings import project_values, save_settings
 from tests.screens.sample import dated_glazes, session_with
 
 
 def with_group_fields(**fields):
-    document = project_document(dated_glazes(), written_out=False)
+    document = project_document(dated_glazes())
     document["groups"][0] |= fields
     return project_from_document(document, "the test")
 

@@ -7,12 +7,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from kwsp.checker.check import check
-from kwsp.db.files import project_document, schedule_json
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.model.measures import completions
 from kwsp.model.plan import Pin, Plan
 from kwsp.model.plant_index import PlantIndex
-from kwsp.model.project import Order
-from kwsp.replan.events import Breakdown, Cancellation, LateFinish, RushOrder, machine_names
+from kwsp.model.project import Order, machine_names
+from kwsp.replan.events import Breakdown, Cancellation, LateFinish, RushOrder
 from kwsp.replan.promise import promise
 from kwsp.replan.replan import METHODS, advanced, replan
 from kwsp.sim.partial_schedule import run_key

@@ -8,7 +8,8 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from kwsp import Control, InfeasibleError, LotSize, Priority, Project, check, load
-from kwsp.db.files import project_document, schedule_json
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.priority.catalogue import PRESETS
 from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequences_of
 from kwsp.sim.simulator import Simulator

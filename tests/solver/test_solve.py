@@ -5,7 +5,9 @@ import signal
 import pytest
 
 from kwsp.checker.check import check
-from kwsp.db.files import load, project_document, save, schedule_json
+from kwsp.db.files import load, save
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.errors import InfeasibleError
 from kwsp.localopt.method import choose_method
 from kwsp.model.control import Control, LotSize, LotTiming

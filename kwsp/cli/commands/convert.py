@@ -6,8 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from kwsp.cli.console import print_lines
-from kwsp.cli.options import File, Json, ObjectiveName
-from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
+from kwsp.cli.options import Dates, Decimal, Encoding, File, Json, ObjectiveName, Rounding
 
 Target = Annotated[
     Path | None,
@@ -32,9 +31,9 @@ def command(
     A plant file for load planning goes between .json and .kwsp.
     """
     from kwsp.cli.inputs import reading
-    from kwsp.db.files import load, project_document, save
+    from kwsp.db.files import load, save
     from kwsp.db.formats.json_format import OtherKindError, json_text
-    from kwsp.db.formats.project_json import far_enough
+    from kwsp.db.formats.project_json import far_enough, project_document
     from kwsp.db.sheets.choices import SheetChoices
     from kwsp.errors import InputError
     from kwsp.model.objective import with_objective

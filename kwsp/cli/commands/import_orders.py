@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from kwsp.cli.console import print_lines
-from kwsp.cli.options import File, Json
-from kwsp.cli.sheet_options import Dates, Decimal, Encoding, Rounding
+from kwsp.cli.options import Dates, Decimal, Encoding, File, Json, Rounding
 from kwsp.db.paths import same_file
 
 if TYPE_CHECKING:

@@ -148,8 +148,8 @@ def _save(tuned: "Tuned", control_path: Path | None, schedule_path: Path | None)
 def _print(tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
     import json
 
-    from kwsp.db.files import schedule_json
     from kwsp.db.formats.json_format import json_text
+    from kwsp.db.formats.schedule_json import schedule_json
     from kwsp.model.time.clock import Clock
     from kwsp.report.tuning.plots import Convergence, Loads
     from kwsp.report.tuning.result import stages, tuning_document, verdict

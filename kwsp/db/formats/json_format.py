@@ -17,8 +17,6 @@ from kwsp.model.faults import Fault, Place, refusal, shortened
 from kwsp.model.limits import MAX_FILE_BYTES, MAX_RUNS
 from kwsp.model.project import Project
 
-__all__ = ["OtherKindError", "check_kind", "json_text", "parse", "parse_json", "problems", "read_json"]
-
 Model = TypeVar("Model", bound=BaseModel)
 
 FILE_KINDS = {

@@ -9,13 +9,14 @@ from kwsp.db.decoding import missing_file
 from kwsp.db.examples import EXAMPLES, resolve
 from kwsp.db.formats.json_format import json_text, parse, read_json
 from kwsp.db.paths import expanded
-from kwsp.db.workspace import PLANT_KEY, is_workspace, read_document, write_document
+from kwsp.db.workspace.access import read_document, write_document
+from kwsp.db.workspace.database import is_workspace
+from kwsp.db.workspace.records import PLANT_KEY
 from kwsp.errors import InputError
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import faults
 from kwsp.model.faults import refusal
 
-WORKSPACE_KEY = PLANT_KEY
 _MAX_BYTES = 50 * 2**20
 _OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".fjs", ".job", ".mch")
 
@@ -31,7 +32,7 @@ def load_plant(name_or_path: str | Path) -> Plant:
         )
     if not is_workspace(path):
         return plant_from_document(read_json(path, _MAX_BYTES), path)
-    document = read_document(path, WORKSPACE_KEY)
+    document = read_document(path, PLANT_KEY)
     if document is None:
         raise InputError(f"{path}: this workspace holds no plant. Describe one on the workbench's Load planning card.")
     return plant_from_document(document, path)
@@ -41,7 +42,7 @@ def save_plant(plant: Plant, path: str | Path) -> None:
     """Write a plant file, or put the plant into a workspace and leave the rest of that alone."""
     path = expanded(path)
     if path.suffix.lower() == ".kwsp":
-        write_document(path, WORKSPACE_KEY, plant_document(plant))
+        write_document(path, PLANT_KEY, plant_document(plant))
     elif path.suffix.lower() == ".json":
         write_atomically(path, json_text(plant_document(plant)))
     else:

@@ -24,10 +24,10 @@ from kwsp.model.validation import faults, validate
 _MOST_SPANS_IN_A_FILE = 200_000
 
 
-def project_document(project: Project, *, written_out: bool = True, until: int | None = None) -> dict[str, Any]:
+def project_document(project: Project, *, until: int | None = None) -> dict[str, Any]:
     """Defaults are left out and every time is a plain number. Shifts are written out to `until`, by default far."""
     has_shorthand = has_calendar(project) or any(table.cleaning for table in project.changeovers.values())
-    written_out = written_out and has_shorthand and not faults(project)
+    written_out = has_shorthand and not faults(project)
     source = with_cleaning_written_out(project) if written_out else project
     fields = source.model_dump(mode="json", exclude_defaults=True, warnings=False)
     document = {"kwsp": 1, **fields, **{key: fields.get(key, []) for key in ("groups", "technologies", "orders")}}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
+from kwsp.db.atomic import write_atomically
 from kwsp.db.paths import expanded
 from kwsp.db.workspace.database import SUFFIX, InUseError, explained
 from kwsp.db.workspace.records import digest
@@ -92,8 +93,6 @@ def forget_recent(path: Path | str) -> None:
 
 
 def _write_recent(entries: list[Recent]) -> None:
-    from kwsp.db.atomic import write_atomically
-
     with suppress(OSError, KwspError):
         home().mkdir(parents=True, exist_ok=True)
         document = {"kwsp_recent": 1, "files": [entry._asdict() for entry in entries]}

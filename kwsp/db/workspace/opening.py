@@ -6,6 +6,8 @@ from pathlib import Path
 from uuid import uuid4
 
 from kwsp.db import examples
+from kwsp.db.files import load, load_control
+from kwsp.db.formats.json_format import read_json
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import DamagedError, InUseError, StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
@@ -28,8 +30,6 @@ def open_store(name: str | Path) -> Store:
 
 def as_in_file(state: WorkspaceState, origin: Origin) -> WorkspaceState:
     """`state` with the part that the file holds read from it afresh."""
-    from kwsp.db.files import load, load_control
-
     if (plant := _plant_document(origin.path)) is not None:
         return replace(state, documents={**state.documents, PLANT_KEY: plant})
     state = replace(state, project=load(origin.path))
@@ -122,8 +122,6 @@ def _reconcile(store: Store, origin: Origin) -> None:
 
 
 def _plant_document(path: Path) -> Json | None:
-    from kwsp.db.formats.json_format import read_json
-
     if path.suffix.lower() != ".json":
         return None
     document = read_json(path)

@@ -6,12 +6,15 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from kwsp.db.atomic import write_atomically
+from kwsp.db.files import save
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
 from kwsp.db.workspace.records import PLANT_KEY, Experiment, Json, Result, Snapshot, WorkspaceState, as_text, digest
 from kwsp.model.best_five import Memory, Solution
 from kwsp.model.project import Project
+from kwsp.model.validation import validate
 
 
 @dataclass(frozen=True)
@@ -212,15 +215,10 @@ class Store:
 
 def _export(state: WorkspaceState, path: Path, planning: bool) -> None:
     if planning:
-        from kwsp.db.atomic import write_atomically
-
         if path.suffix.lower() != ".json":
             raise StoreError(f"{path}: a load-planning plant is saved as .json or in a .kwsp workspace.")
         write_atomically(path, json.dumps(state.documents.get(PLANT_KEY, {}), indent=2, ensure_ascii=False) + "\n")
     else:
-        from kwsp.db.files import save
-        from kwsp.model.validation import validate
-
         # Only a workspace can be opened again with an unfinished project in it.
         validate(state.project)
         save(state.project, path)

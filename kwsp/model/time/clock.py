@@ -78,6 +78,18 @@ class Clock:
             moment = moment.replace(tzinfo=self._zone)
         return moment.isoformat(" ", "seconds" if self.unit == "s" or moment.second else "minutes")
 
+    def format_deadline(self, instant: int, with_weekday: bool = False) -> str:
+        """A due date as text. One due on the 3rd shows as `03 24:00`, since `04 00:00` would read as a day later."""
+        text = self.format_instant(instant)
+        # This runs for every order when a table is filtered, so the usual case returns early.
+        if not (with_weekday or " 00:00" in text) or not self.dated or instant > self.last_instant:
+            return text
+        moment = self.to_datetime(instant)
+        if instant and self.unit != "d" and moment.time() == time() and not moment.fold:
+            moment -= timedelta(days=1)
+            text = f"{moment:%Y-%m-%d} 24:00"
+        return f"{moment:%a} {text}" if with_weekday else text
+
     def format_duration(self, amount: int | float) -> str:
         return format_duration(round(amount), self.unit) if self.dated else str(round(amount))
 

@@ -11,7 +11,6 @@ from kwsp.model.schedule import Run
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.report.analysis import bottleneck_sentence, lateness_sentence, machine_times, order_results
 from kwsp.report.charts.timeline import END, START, Timeline
-from kwsp.report.deadline import deadline_text
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, table, tag
 from kwsp.report.exports.svg_gantt import MOST_BARS, PATTERNS, WIDTH, SvgGantt, legend
@@ -56,7 +55,7 @@ def _heading(timeline: Timeline) -> Markup:
 
 
 def _due(timeline: Timeline, due: int | None) -> str:
-    return "" if due is None else deadline_text(timeline.clock, due, with_weekday=True)
+    return "" if due is None else timeline.clock.format_deadline(due, with_weekday=True)
 
 
 def _when(timeline: Timeline, instant: int) -> str:

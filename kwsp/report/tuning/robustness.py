@@ -13,7 +13,6 @@ from rich.text import Text
 from kwsp.model.objective import Objective
 from kwsp.model.time.clock import Clock
 from kwsp.report.charts.glyphs import WORKING_COLOUR, fitted, glyphs_for
-from kwsp.report.deadline import deadline_text
 from kwsp.report.tuning.text import line, number, or_null, plain_table
 from kwsp.tuning.robustness import Robustness, ScenarioResults
 
@@ -83,7 +82,7 @@ def orders_at_risk(result: Robustness) -> list[tuple[str, str, list[float]]]:
     """Each order with a due date, that date and its chance under each algorithm; the least likely first."""
     clock = Clock(result.project)
     rows = [
-        (order.name, deadline_text(clock, order.due), [each.on_time[order.name] for each in result.outcomes])
+        (order.name, clock.format_deadline(order.due), [each.on_time[order.name] for each in result.outcomes])
         for order in result.project.orders
         if order.due is not None
     ]

@@ -1,7 +1,7 @@
 """The base of the research cards, with the fields and buttons that they share."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from rich.console import RenderableType
@@ -42,15 +42,6 @@ def worker_fields() -> list[Field]:
         WholeField("workers", "Workers", optional=True, minimum=1, maximum=1024, placeholder="all cores"),
         TextField("cluster", "Cluster", optional=True, placeholder="none", help="The address of a Dask scheduler."),
     ]
-
-
-@contextmanager
-def beside(key: str) -> Iterator[None]:
-    """Show an input error beside this field."""
-    try:
-        yield
-    except InputError as error:
-        raise FieldError(key, error.message) from None
 
 
 def buttons(**labels: str) -> HorizontalGroup:

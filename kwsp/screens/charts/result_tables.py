@@ -23,7 +23,6 @@ from kwsp.report.charts.glyphs import (
     glyphs_for,
 )
 from kwsp.report.charts.timeline import Timeline
-from kwsp.report.deadline import deadline_text
 from kwsp.report.summary import change
 from kwsp.report.text import figure
 from kwsp.screens.state.session_app import app_of
@@ -168,7 +167,7 @@ class LatenessView(_Analysis):
         columns = [Column("Order", lambda result: result.order.name)]
         columns += [Column("Lateness", verdict, lambda result: result.lateness, right=True)]
         columns += [instant("Ends", lambda result: result.end, clock.format_instant)]
-        columns += [instant("Due", lambda result: result.order.due, lambda due: deadline_text(clock, due))]
+        columns += [instant("Due", lambda result: result.order.due, clock.format_deadline)]
         columns += [Column("Weight", lambda each: figure(each.order.weight), lambda each: each.order.weight, True)]
         if half >= 5 and len(timeline.dues):
             columns.append(Column("early ".rjust(half) + "│ late", bar, lambda result: result.lateness))

@@ -18,7 +18,6 @@ from kwsp.model.time.clock import Clock
 from kwsp.model.time.dates import parse_date
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import parse_holiday, parse_shift
-from kwsp.report.deadline import deadline_text
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.common import column, number, pick_field
 from kwsp.screens.editing.kind import D, ItemKind, ItemRow, Values, validated
@@ -92,7 +91,7 @@ def _table_column(field: DeclaredField, title: str, clock: Clock) -> Column:
     numeric: dict[FieldKind | None, Callable[[Any], str]] = {
         **dict.fromkeys((FieldKind.COUNT, FieldKind.AMOUNT, FieldKind.NUMBER), number),
         **dict.fromkeys(INSTANTS, clock.format_instant),
-        FieldKind.END: partial(deadline_text, clock),
+        FieldKind.END: clock.format_deadline,
         FieldKind.DURATION: clock.format_duration,
     }
     worded: dict[FieldKind | None, Callable[[Any], str]] = {

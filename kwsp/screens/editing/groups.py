@@ -8,13 +8,9 @@ from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.places import with_part
-from kwsp.model.project import Group, Machine, Project, Tank
+from kwsp.model.project import Group, Machine, Project, Tank, machine_names
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import (
-    column,
-    number,
-    pick_field,
-)
+from kwsp.screens.editing.common import column, number, pick_field
 from kwsp.screens.editing.declared import DeclaredKind, from_form
 from kwsp.screens.editing.kind import ItemRow, Values, next_name
 from kwsp.screens.widgets.fields import Field, FieldError, NumberField, ParsedField
@@ -149,10 +145,6 @@ class Tanks(GroupMembers):
     def without(self, project: Project, row: ItemRow) -> Project:
         is_last = len(row.owner.store) == 1
         return with_part(project, row.path[:-1], "none") if is_last else super().without(project, row)
-
-
-def machine_names(project: Project) -> list[str]:
-    return [machine.name for group in project.groups for machine in group.machines]
 
 
 def first_group(project: Project) -> str:

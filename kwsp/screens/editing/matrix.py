@@ -25,6 +25,7 @@ NOTHING = ""
 class Matrix(FilterTable):
     """The widget that shows and edits the times of one changeover table."""
 
+    ENTER_ACTION = "edit"
     BINDINGS = [
         Binding("e", "edit", "Edit", tooltip="Edit the changeover time"),
         Binding("d,delete", "clear", "Clear", tooltip="Clear the time, so that the default holds"),
@@ -76,10 +77,6 @@ class Matrix(FilterTable):
         if self._by_rule(old, new):
             raise InputError("The table's cleaning rules give this time. Edit the table to change them.")
         return old, new
-
-    async def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        event.stop()
-        await self.app.run_action("edit", self)
 
     def action_edit(self) -> None:
         old, new = self._pair()

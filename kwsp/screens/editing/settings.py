@@ -17,7 +17,7 @@ from kwsp.screens.editing.declared import form_fields, from_form, in_order
 from kwsp.screens.editing.kind import Values, check
 from kwsp.screens.editing.renaming import in_plan, in_project
 from kwsp.screens.state.session import Session
-from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, ParsedField
+from kwsp.screens.widgets.fields import ChoiceField, Field, ParsedField, beside
 
 _CLOCK_FIELDS = ("time_unit", "start", "time_zone")
 _TREATMENTS = [("convert them: same dates and lengths", True), ("keep their numbers", False)]
@@ -53,10 +53,8 @@ def with_settings(project: Project, values: Values) -> Project:
 def save_settings(session: Session, values: Values) -> None:
     state = replace(session.state, project=with_settings(session.project, values))
     if values["convert"] and any(getattr(state.project, n) != getattr(session.project, n) for n in _CLOCK_FIELDS):
-        try:
+        with beside("convert"):
             state = converted(state, session.clock, Clock(state.project))
-        except InputError as error:
-            raise FieldError("convert", error.message) from None
     check(session, state.project)
     session.apply(state, "Edit the project's settings")
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from kwsp.db.workspace.store import Store
 from kwsp.model.project import Project
 from kwsp.model.validation import faults
+from kwsp.screens.cards.plant.orders import Orders
 from kwsp.screens.cards.plant.technologies import TechnologiesCard
 from kwsp.screens.editing.groups import Groups
 from kwsp.screens.editing.kind import ItemKind, Values
 from kwsp.screens.editing.listing import item_dialog
-from kwsp.screens.editing.programme import Orders
 from kwsp.screens.editing.recipes import Operations, Technologies
 from kwsp.screens.editing.settings import project_fields, project_values, with_settings
 from kwsp.screens.shell.navigation import CardApp

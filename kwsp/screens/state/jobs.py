@@ -43,11 +43,7 @@ def in_background(work: Callable[[], T], done: Callable[[T], object], failed: Fa
             outcome, callback = work(), done
         except Exception as error:
             outcome, callback = error, failed  # type: ignore[assignment]
-
-        def deliver() -> None:
-            callback(outcome)
-
-        post(deliver)
+        post(partial(callback, outcome))
 
     # A daemon, so that a kernel that is still compiling cannot keep the process from ending.
     threading.Thread(target=run, name="kwsp-job", daemon=True).start()

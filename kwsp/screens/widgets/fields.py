@@ -1,15 +1,14 @@
 """The kinds of field that a form can have: how each turns typed text into a value, and back."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kwsp.errors import InputError
 from kwsp.model.limits import MAX_NUMBER, MAX_TIME
-
-if TYPE_CHECKING:
-    from kwsp.model.time.clock import Clock
+from kwsp.model.time.clock import Clock
 
 
 class FieldError(InputError):
@@ -112,7 +111,7 @@ class WholeField(NumberField):
 
 @dataclass(kw_only=True)
 class DurationField(WholeField):
-    clock: "Clock"
+    clock: Clock
     minimum: float | None = 0
     maximum: float | None = MAX_TIME
 
@@ -139,9 +138,7 @@ class InstantField(DurationField):
         return int(self.within_limits(self.clock.parse_instant(text, end_of_day=self.end_of_day, clamp=self.clamp)))
 
     def to_text(self, value: Any) -> str:
-        from kwsp.report.deadline import deadline_text
-
-        return deadline_text(self.clock, int(value)) if self.end_of_day else self.clock.format_instant(int(value))
+        return self.clock.format_deadline(int(value)) if self.end_of_day else self.clock.format_instant(int(value))
 
 
 @dataclass(kw_only=True)
@@ -168,3 +165,12 @@ class ChoiceField(Field):
 @dataclass
 class SwitchField(Field):
     pass
+
+
+@contextmanager
+def beside(key: str) -> Iterator[None]:
+    """Show an input error beside this field."""
+    try:
+        yield
+    except InputError as error:
+        raise FieldError(key, error.message) from None

@@ -18,8 +18,8 @@ class View(NamedTuple):
     title: str
 
 
-def view_keys(views: Sequence[View], verb: str = "View") -> list[Binding]:
-    return [Binding(view.key, f"view('{view.name}')", f"{verb}: {view.title}", show=False) for view in views]
+def view_keys(views: Sequence[View]) -> list[Binding]:
+    return [Binding(view.key, f"view('{view.name}')", f"View: {view.title}", show=False) for view in views]
 
 
 class ViewBar(Widget):

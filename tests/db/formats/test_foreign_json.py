@@ -3,8 +3,8 @@
 import pytest
 from pydantic import ValidationError
 
-from kwsp.db.files import project_from_document
 from kwsp.db.formats import json_format
+from kwsp.db.formats.project_json import project_from_document
 from kwsp.db.formats.schedule_json import schedule_from_document
 from kwsp.errors import InputError
 from kwsp.model.fields import MOST_ERRORS

@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 from kwsp.db import files, workspace
-from kwsp.db.workspace import StoreError, database, home
+from kwsp.db.workspace import database, home
+from kwsp.db.workspace.database import StoreError
 from kwsp.db.workspace.opening import open_store
 from kwsp.db.workspace.records import problem_of
 from kwsp.model.best_five import same_problem

@@ -1,6 +1,6 @@
 from kwsp.checker.check import check
 from kwsp.db.files import save
-from kwsp.db.workspace import read_document
+from kwsp.db.workspace.access import read_document
 from tests.model.samples import saw_shop
 from tests.screens.pilot import drive, screen_text, settle
 

@@ -6,10 +6,10 @@ from typing import Any
 from kwsp.model.control import Control
 from kwsp.priority.catalogue import PRESETS
 from kwsp.report.tuning.robustness import chance, orders_at_risk, summary
-from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, beside, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import SessionChange
-from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, WholeField
+from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, WholeField, beside
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.views import View, view_keys

@@ -24,10 +24,10 @@ from kwsp.report.tuning.sweep import (
 )
 from kwsp.report.tuning.text import line
 from kwsp.screens.cards.file_dialogs import ask_save
-from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, beside, buttons, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, buttons, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import SessionChange
-from kwsp.screens.widgets.fields import ChoiceField, Field, TextField
+from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, beside
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import plain

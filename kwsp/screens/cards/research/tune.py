@@ -14,10 +14,10 @@ from kwsp.report.tuning.plots import Convergence, Loads
 from kwsp.report.tuning.result import stages, verdict
 from kwsp.screens.cards.file_dialogs import ask_open
 from kwsp.screens.cards.research.tune_choices import BookList, VariedParameters, read_book
-from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, beside, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import SessionChange
-from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, WholeField
+from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, WholeField, beside
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.text import plain
 from kwsp.screens.widgets.views import View, view_keys

@@ -9,9 +9,9 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from kwsp.db.files import load
-from kwsp.screens.cards.searching import beside, buttons
+from kwsp.screens.cards.searching import buttons
 from kwsp.screens.widgets.dialogs import FormDialog
-from kwsp.screens.widgets.fields import TextField
+from kwsp.screens.widgets.fields import TextField, beside
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 from kwsp.tuning.parameters import ParameterSet, Tunable

@@ -8,19 +8,10 @@ from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.measures import completions
 from kwsp.model.plan import Plan
 from kwsp.model.plant_index import machine_lines
-from kwsp.model.project import Order, Project
+from kwsp.model.project import Order, Project, machine_names
 from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
-from kwsp.replan.events import (
-    Breakdown,
-    Cancellation,
-    Event,
-    LateFinish,
-    known,
-    machine_names,
-    typed_instant,
-    with_order,
-)
+from kwsp.replan.events import Breakdown, Cancellation, Event, LateFinish, known, typed_instant, with_order
 from kwsp.replan.promise import free_name
 from kwsp.replan.replan import METHODS, Method, advanced
 from kwsp.screens.widgets.dialogs import FormDialog
@@ -33,6 +24,7 @@ from kwsp.screens.widgets.fields import (
     ParsedField,
     TextField,
     WholeField,
+    beside,
 )
 
 _USUAL_REPAIR_SECONDS = 4 * 3600
@@ -69,10 +61,8 @@ class EventForms:
         ]
 
         def submit(values: dict[str, Any]) -> None:
-            try:
+            with beside("end"):
                 end = typed_instant(self.clock, values["end"], self.plan.now, values["begin"], end_of_day=True)
-            except InputError as error:
-                raise FieldError("end", error.message) from None
             if end <= values["begin"]:
                 raise FieldError("end", "It must end after it begins.")
             then(Breakdown(values["machine"], values["begin"], end))

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from kwsp.db.formats.plant_file import WORKSPACE_KEY, plant_document, plant_from_document
+from kwsp.db.formats.plant_file import plant_document, plant_from_document
+from kwsp.db.workspace.records import PLANT_KEY
 from kwsp.errors import InputError
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import faults
@@ -37,7 +38,7 @@ class StoredPlant:
 
     @property
     def plant(self) -> Plant:
-        document = self.session.document(WORKSPACE_KEY)
+        document = self.session.document(PLANT_KEY)
         if document is not self._document:
             self._plant = Plant() if document is None else _editable(plant_from_document(document))
             self._document = document
@@ -46,7 +47,7 @@ class StoredPlant:
     def keep(self, plant: Plant, label: str, path: Place = ()) -> None:
         """Store an edit, or refuse it beside the field of the item at `path`."""
         refuse_faults(plant, path)
-        self.session.set_document(WORKSPACE_KEY, plant_document(plant), label)
+        self.session.set_document(PLANT_KEY, plant_document(plant), label)
 
 
 class PlantItemKind(ItemKind):
