@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from rich.cells import cell_len, set_cell_size
+
 from kwsp.db.sheets.layout import ORDERS, SheetColumn
 from kwsp.db.sheets.orders import ImportedOrder, OrderImport
 from kwsp.model.declaration import INSTANTS
@@ -11,6 +13,8 @@ from kwsp.model.time.clock import Clock
 from kwsp.report.text import printable
 
 KINDS = ("added", "changed", "removed", "unchanged")
+
+_ROWS_SHOWN = 15
 
 
 def counts(result: OrderImport) -> dict[str, int]:
@@ -60,3 +64,19 @@ def _text(order: Order, column: SheetColumn, clock: Clock) -> str:
     if column.kind in INSTANTS:
         return clock.format_deadline(value) if column.field == "due" else clock.format_instant(value)
     return f"{value:.15g}" if isinstance(value, int | float) else printable(str(value))
+
+
+def preview_lines(result: OrderImport) -> list[str]:
+    """How the sheet was read, the first changes, and the outcome."""
+    clock = Clock(result.project)
+    columns = [each for each in ORDERS.columns if each.field in result.header.fields]
+    changes = [change for change in result.changes if change.kind != "unchanged"]
+    # What is lost or altered matters more than what is new.
+    changes.sort(key=lambda change: change.kind == "added")
+    rows = [[each.kind, *(cell_text(each, column, clock) for column in columns)] for each in changes[:_ROWS_SHOWN]]
+    rows = [["", *(column.title for column in columns)], *rows] if rows else []
+    widths = [max(map(cell_len, cells)) for cells in zip(*rows, strict=True)]
+    lines = [result.place, *reading(result), ""]
+    lines += ["  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows]
+    lines += [f"and {len(changes) - _ROWS_SHOWN:,} more; --json lists all"] if len(changes) > _ROWS_SHOWN else []
+    return [*lines, *[""] * bool(rows), outcome(result)]

@@ -1,18 +1,13 @@
 """`kwsp import-orders`: read orders from a spreadsheet."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from kwsp.cli.console import print_lines
 from kwsp.cli.options import Dates, Decimal, Encoding, File, Json, Rounding
 from kwsp.db.paths import same_file
-
-if TYPE_CHECKING:
-    from kwsp.db.sheets.orders import OrderImport
-
-_ROWS_SHOWN = 15
 
 
 def command(
@@ -51,7 +46,7 @@ def command(
     from kwsp.db.sheets.orders import column_picks, import_orders
     from kwsp.errors import InputError
     from kwsp.model.bulk import collector_paused
-    from kwsp.report.order_import import summary
+    from kwsp.report.order_import import preview_lines, summary
 
     if out is not None and same_file(out, orders):
         raise InputError(f"--out would overwrite {orders}, from which the orders are read. Give another name.")
@@ -63,26 +58,5 @@ def command(
     if as_json:
         print(json.dumps(summary(result)))
     else:
-        _print_preview(result, out)
-
-
-def _print_preview(result: "OrderImport", out: Path | None) -> None:
-    from rich.cells import cell_len, set_cell_size
-
-    from kwsp.db.sheets.layout import ORDERS
-    from kwsp.model.time.clock import Clock
-    from kwsp.report.order_import import cell_text, outcome, reading
-
-    clock = Clock(result.project)
-    columns = [each for each in ORDERS.columns if each.field in result.header.fields]
-    changes = [change for change in result.changes if change.kind != "unchanged"]
-    # What is lost or altered matters more than what is new.
-    changes.sort(key=lambda change: change.kind == "added")
-    rows = [[each.kind, *(cell_text(each, column, clock) for column in columns)] for each in changes[:_ROWS_SHOWN]]
-    rows = [["", *(column.title for column in columns)], *rows] if rows else []
-    widths = [max(map(cell_len, cells)) for cells in zip(*rows, strict=True)]
-    lines = [result.place, *reading(result), ""]
-    lines += ["  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows]
-    lines += [f"and {len(changes) - _ROWS_SHOWN:,} more; --json lists all"] if len(changes) > _ROWS_SHOWN else []
-    ending = f"Wrote {out}." if out else "This was a preview. Add --out PROJECT to write the result."
-    print_lines(*lines, *[""] * bool(rows), outcome(result), ending)
+        ending = f"Wrote {out}." if out else "This was a preview. Add --out PROJECT to write the result."
+        print_lines(*preview_lines(result), ending)

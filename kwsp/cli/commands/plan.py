@@ -5,7 +5,7 @@ import os
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -15,11 +15,7 @@ from kwsp.db.paths import expanded, same_file
 from kwsp.errors import InputError, suggestion
 from kwsp.search.progress import Budget
 
-if TYPE_CHECKING:
-    from kwsp.load_planning.horizons import LoadPlan
-
 _VIEWS_HELP = "loads, stocks, profit, switches, risks, ranges, trades, blends or all. May be repeated."
-_MOST_ROWS_UNASKED = 40
 
 
 def command(
@@ -57,6 +53,7 @@ def command(
     from kwsp.load_planning.validation import validate
     from kwsp.report.load_planning.export import check_destination, plan_json, save_plan
     from kwsp.report.load_planning.summary import miss_lines
+    from kwsp.report.load_planning.text import plan_lines
     from kwsp.report.load_planning.views import VIEWS
 
     budget = Budget(seconds, seed=seed)
@@ -87,7 +84,9 @@ def command(
     if as_json:
         sys.stdout.write(plan_json(result))
     else:
-        _print(result, list(VIEWS) if "all" in (views or []) else views, ascii_only)
+        terminal, shown = console(), list(VIEWS) if "all" in (views or []) else views
+        for text in plan_lines(result, shown, ascii_only or terminal.options.ascii_only, _VIEWS_HELP):
+            terminal.print(text, soft_wrap=True)
     if result.stopped:
         print_error("Stopped early: horizons, switches or ranges may be missing.")
     if missed := [line for each in result.horizons for line in miss_lines(each)]:
@@ -109,27 +108,3 @@ def _stock(text: str) -> tuple[str, float]:
     if not equals or not math.isfinite(stock):
         raise InputError(f'--stock takes NODE=AMOUNT, such as naphtha=12.5, not "{text}".')
     return node.strip(), stock
-
-
-def _print(plan: "LoadPlan", views: list[str] | None, ascii_only: bool) -> None:
-    from rich.text import Text
-
-    from kwsp.report.load_planning.text import summary_lines, view_lines
-    from kwsp.report.load_planning.views import view_of
-    from kwsp.report.text import printable
-
-    terminal = console()
-    ascii_only = ascii_only or terminal.options.ascii_only
-    lines = [Text(printable(plan.plant.name), "bold"), Text()] if plan.plant.name else []
-    for horizon in plan.horizons:
-        lines += [*summary_lines(horizon), Text()]
-        # Unasked, show what is to be done: the loads and the switches of the shortest horizon.
-        for name in views or (["loads", "switches"] if horizon is plan.horizons[-1] else []):
-            view = view_of(horizon, name, ascii_only)
-            lines += view_lines(view, None if views else _MOST_ROWS_UNASKED)
-            if not views and len(view.records) > _MOST_ROWS_UNASKED:
-                lines.append(Text(f"and {len(view.records) - _MOST_ROWS_UNASKED:,} more: --view {name}", "dim"))
-            lines.append(Text())
-    lines += [] if views else [Text(f"More with --view: {_VIEWS_HELP}", "dim"), Text()]
-    for line in lines[:-1]:
-        terminal.print(line, soft_wrap=True)

@@ -2,7 +2,7 @@
 
 import json
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from rich.text import Text
 from typer import Argument
@@ -11,15 +11,14 @@ from kwsp.cli.console import console, watching
 from kwsp.cli.options import Json
 from kwsp.errors import InputError, suggestion
 
-if TYPE_CHECKING:
-    from kwsp.papers.table import ReplayTable
-
 _EXPERIMENTS = ("chemical", "chemical-1", "chemical-2", "polystyrene", "evol", "shears")
 Example = Annotated[str, Argument(metavar="[EXAMPLE]", help=f"One of: {', '.join(_EXPERIMENTS)}.")]
 
 
 def command(example: Example = "chemical", as_json: Json = False) -> None:
     """Repeat a paper's experiment and show our figures beside the published ones."""
+    from kwsp.report.tuning.text import line, plain_table
+
     if example not in _EXPERIMENTS:
         hint = suggestion(example, _EXPERIMENTS) or f" Choose from: {', '.join(_EXPERIMENTS)}."
         raise InputError(f'There is no experiment "{example}".{hint}')
@@ -33,13 +32,7 @@ def command(example: Example = "chemical", as_json: Json = False) -> None:
         # The note that several tables share comes once, after them all.
         members = [member for table in tables for member in table.document.items()]
         print(json.dumps(dict(member for at, member in enumerate(members) if member not in members[at + 1 :])))
-    else:
-        _print(tables)
-
-
-def _print(tables: list["ReplayTable"]) -> None:
-    from kwsp.report.tuning.text import line, plain_table
-
+        return
     for table in tables:
         words = list(filter(table.has_words, range(len(table.headings))))
         rows = [[*map(Text, row.cells)] for row in table.rows]

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -10,9 +10,6 @@ from kwsp.cli import options
 from kwsp.cli.console import console, print_error, print_lines, watching
 from kwsp.errors import InputError
 from kwsp.search.progress import Budget
-
-if TYPE_CHECKING:
-    from kwsp.tuning.sweep import Sweep
 
 Vary = Annotated[
     list[str] | None,
@@ -45,37 +42,31 @@ def command(
     `kwsp tune FILE --list-parameters` lists the paths. --out and --save-control write the best cell.
     """
     from kwsp.cli.inputs import chosen_control, open_project
-    from kwsp.report.tuning.sweep import HeatMap, SweepTable, best_in_words, check_export_name, sweep_document
+    from kwsp.db import files
+    from kwsp.report.tuning import sweep as report
     from kwsp.report.tuning.text import line
+    from kwsp.sim.simulate import simulate
     from kwsp.tuning.sweep import sweep
 
     if not vary:
         raise InputError("Say what to sweep, as in --vary lot_size.maximum=1:12 --vary lot_timing.w21=0:100:20.")
     if export is not None:
-        check_export_name(export)
+        report.check_export_name(export)
     project = open_project(file, objective, plugin_files)
     start = chosen_control(project, control_file, rule, transfer)
     with watching() as monitor:
         result = sweep(project, start, vary, Budget(seconds, workers=workers), monitor, cluster)
     print_error(result.trouble)
     if as_json:
-        print(json.dumps(sweep_document(result)))
+        print(json.dumps(report.sweep_document(result)))
     else:
-        best = line(best_in_words(result), "bold")
-        console().print(SweepTable(result), "", HeatMap(result, ascii_only), "", best, sep="\n")
-    _save(result, export, save_control, out)
+        best = line(report.best_in_words(result), "bold")
+        console().print(report.SweepTable(result), "", report.HeatMap(result, ascii_only), "", best, sep="\n")
+    if export is not None:
+        report.export_sweep(result, export)
+    if save_control is not None:
+        files.save_control(result.control_at(*result.best), save_control)
+    if out is not None:
+        files.save_schedule(simulate(result.project, result.control_at(*result.best)), out)
     for path in () if as_json else filter(None, (export, save_control, out)):
         print_lines(f"Wrote {path}")
-
-
-def _save(result: "Sweep", table_path: Path | None, control_path: Path | None, schedule_path: Path | None) -> None:
-    from kwsp.db.files import save_control, save_schedule
-    from kwsp.report.tuning.sweep import export_sweep
-    from kwsp.sim.simulate import simulate
-
-    if table_path is not None:
-        export_sweep(result, table_path)
-    if control_path is not None:
-        save_control(result.control_at(*result.best), control_path)
-    if schedule_path is not None:
-        save_schedule(simulate(result.project, result.control_at(*result.best)), schedule_path)

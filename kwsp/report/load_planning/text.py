@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
-from kwsp.load_planning.horizons import HorizonPlan
+from kwsp.load_planning.horizons import HorizonPlan, LoadPlan
 from kwsp.report.load_planning.summary import heading, measure_rows, miss_lines, remarks
-from kwsp.report.load_planning.views import RecordView
+from kwsp.report.load_planning.views import RecordView, view_of
 from kwsp.report.text import printable
+
+_MOST_ROWS_UNASKED = 40
 
 
 def summary_lines(plan: HorizonPlan) -> Iterator[Text]:
@@ -39,3 +41,18 @@ def _aligned(headings: list[str], rows: Sequence[Sequence[str | Text]], to_the_r
             line.append(gap if right else "").append_text(cell).append("  " if right else f"{gap}  ")
         line.rstrip()
         yield line
+
+
+def plan_lines(plan: LoadPlan, views: list[str] | None, ascii_only: bool, views_help: str) -> list[Text]:
+    lines = [Text(printable(plan.plant.name), "bold"), Text()] if plan.plant.name else []
+    for horizon in plan.horizons:
+        lines += [*summary_lines(horizon), Text()]
+        # Unasked, show what is to be done: the loads and the switches of the shortest horizon.
+        for name in views or (["loads", "switches"] if horizon is plan.horizons[-1] else []):
+            view = view_of(horizon, name, ascii_only)
+            lines += view_lines(view, None if views else _MOST_ROWS_UNASKED)
+            if not views and len(view.records) > _MOST_ROWS_UNASKED:
+                lines.append(Text(f"and {len(view.records) - _MOST_ROWS_UNASKED:,} more: --view {name}", "dim"))
+            lines.append(Text())
+    lines += [] if views else [Text(f"More with --view: {views_help}", "dim"), Text()]
+    return lines[:-1]
