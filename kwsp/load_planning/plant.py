@@ -7,23 +7,32 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from kwsp.model.declaration import BASIC, About, Defines, RefersTo
 from kwsp.model.fields import Amount, Document, Long, Name, NotBoolean, Number
 
 Size = Annotated[float, Field(ge=1e-6, le=1e12), NotBoolean]
 Ratio = Annotated[float, Field(ge=1e-6, le=1e6), NotBoolean]
 Share = Annotated[float, Field(ge=0, le=1), NotBoolean]
+NodeName = Annotated[Name, RefersTo("node")]
+StreamName = Annotated[Name, RefersTo("stream")]
+DeviationName = Annotated[Name, RefersTo("deviation of")]
+UNCERTAIN = "supply, sale or unit"  # they share their names, since a deviation refers to one by name alone
+_RATE = "Per time unit. For a fixed contract, make min and max the same."
+_DRIFT = "How far disturbances may move a closing stock from the one that the longer horizon planned."
 
 
 class Node(Document):
     """A place of storage. Its capacity is the sum of its tanks."""
 
-    name: Name
+    name: Annotated[Name, Defines("node")]
     tanks: list[Size] = []
-    stock: Amount = 0
-    minimum: Amount = 0
-    closing: Amount = 0
-    holding_cost: Amount = 0
-    lends_to: list[Name] = []
+    stock: Annotated[Amount, About(BASIC, label="Opening stock", short="Stock")] = 0
+    minimum: Annotated[Amount, About(BASIC, label="Minimum stock", short="Minimum")] = 0
+    closing: Annotated[
+        Amount, About(BASIC, "The least at the end of the longest horizon.", "Closing stock", "Closing")
+    ] = 0
+    holding_cost: Annotated[Amount, About(BASIC, "For a unit of stock, per time unit.")] = 0
+    lends_to: list[NodeName] = []
 
     @property
     def capacity(self) -> float:
@@ -33,8 +42,8 @@ class Node(Document):
 class Stream(Document):
     """A material. One without a node cannot be stored: each period must use all that it makes."""
 
-    name: Name
-    node: Name | None = None
+    name: Annotated[Name, Defines("stream")]
+    node: NodeName | None = None
     qualities: dict[Name, Number] = {}
 
 
@@ -44,8 +53,8 @@ class Regime(Document):
     name: Name
     rate: Size
     cost: Number = 0
-    inputs: dict[Name, Ratio] = {}
-    outputs: dict[Name, Ratio] = {}
+    inputs: dict[StreamName, Ratio] = {}
+    outputs: dict[StreamName, Ratio] = {}
 
 
 class ValueChange(Document):
@@ -60,7 +69,7 @@ class AvailabilityChange(ValueChange):
 
 
 class Unit(Document):
-    name: Name
+    name: Annotated[Name, Defines(UNCERTAIN)]
     regimes: list[Regime] = []
     availability: Share = 1
     changes: list[AvailabilityChange] = []
@@ -76,9 +85,9 @@ class Blend(Document):
     """Mixes components in any proportions that keep the product's qualities within their limits."""
 
     name: Name
-    product: Name
-    components: list[Name] = []
-    cost: Number = 0
+    product: StreamName
+    components: list[StreamName] = []
+    cost: Annotated[Number, About(BASIC, "Per unit blended.")] = 0
     limits: list[QualityLimit] = []
 
 
@@ -91,19 +100,19 @@ class TradeChange(ValueChange):
 class Trade(Document):
     """A supply or a sale."""
 
-    name: Name
-    stream: Name
+    name: Annotated[Name, Defines(UNCERTAIN)]
+    stream: StreamName
     price: Number = 0
-    min: Amount = 0
-    max: Amount | None = None
+    min: Annotated[Amount, About(BASIC, _RATE)] = 0
+    max: Annotated[Amount | None, About(BASIC, _RATE, empty="no limit")] = None
     changes: list[TradeChange] = []
 
 
 class Horizon(Document):
     name: Name
     periods: list[Size]
-    period_name: Name = "period"
-    tolerance: Amount | None = None
+    period_name: Annotated[Name, About(BASIC, 'As in "week 1".', "A period is a", "Called")] = "period"
+    tolerance: Annotated[Amount | None, About(BASIC, _DRIFT, empty="within the tanks")] = None
 
     @property
     def length(self) -> float:
@@ -113,22 +122,22 @@ class Horizon(Document):
 class Deviation(Document):
     """How far a supply's or a sale's rate, or a unit's availability, strays from its stated value."""
 
-    of: Name
+    of: Annotated[Name, RefersTo(UNCERTAIN), Defines("deviation of")]
     limit: Literal["both", "min", "max"] = "both"
     sd: Amount | None = None
     fuzzy: list[Number] | None = None
 
 
 class Correlation(Document):
-    first: Name
-    second: Name
+    first: Annotated[DeviationName, About(BASIC, label="Between")]
+    second: Annotated[DeviationName, About(BASIC, label="And")]
     value: Annotated[float, Field(ge=-1, le=1), NotBoolean]
 
 
 class Uncertainty(Document):
     """The plant's deviations. Each is drawn afresh after `span` time units, or without a span in every period."""
 
-    kind: Literal["normal", "fuzzy"] = "normal"
+    kind: Annotated[Literal["normal", "fuzzy"], About(BASIC, label="Uncertainty")] = "normal"
     span: Size | None = None
     deviations: Annotated[list[Deviation], Long] = []
     correlations: Annotated[list[Correlation], Long] = []
@@ -139,10 +148,12 @@ class Plant(Document):
     kwsp_plan: Literal[1] = 1
     name: str = ""
     description: str = ""
-    time_unit: Name = "day"
+    time_unit: Annotated[Name, About(BASIC, "A label. Rates are per this unit, and periods are measured in it.")] = (
+        "day"
+    )
     quantity_unit: str = ""
     currency: str = ""
-    start: Amount = 0
+    start: Annotated[Amount, About(BASIC, "The time at which the horizons begin. Rolling forward moves it.")] = 0
     nodes: Annotated[list[Node], Long] = []
     streams: Annotated[list[Stream], Long] = []
     units: Annotated[list[Unit], Long] = []

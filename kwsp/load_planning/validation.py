@@ -4,13 +4,15 @@ A fault makes a plant meaningless, and no edit may cause one. A gap is a state t
 being described: it can be stored, but not planned.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
 from kwsp.errors import suggestion
 from kwsp.load_planning.periods import turning_points, value_at
 from kwsp.load_planning.plant import Blend, Deviation, Node, Plant, Trade, ValueChange
+from kwsp.model.declaration import defined_names, slots
 from kwsp.model.faults import MOST_FAULTS_SHOWN, Fault, Place, refusal, shortened
+from kwsp.model.places import entries_at
 
 MAX_PERIODS = 1000
 MAX_TANKS_PER_NODE = 200
@@ -42,22 +44,15 @@ def _faults(plant: Plant) -> Iterator[Fault]:
     # Deviations refer to units, supplies and sales by name alone, so those three share their names.
     for fields in (["nodes"], ["streams"], ["blends"], ["horizons"], ["units", "supplies", "sales"]):
         yield from _repeats([((f, at, "name"), each.name) for f in fields for at, each in enumerate(getattr(plant, f))])
-    nodes, streams = {node.name for node in plant.nodes}, {stream.name for stream in plant.streams}
+    yield from _unknown_names(plant)
     for at, node in enumerate(plant.nodes):
-        yield from _node_faults(("nodes", at), node, nodes)
-    for at, stream in enumerate(plant.streams):
-        if stream.node is not None:
-            yield from _unknown(("streams", at, "node"), "node", [stream.node], nodes)
+        yield from _node_faults(("nodes", at), node)
     for at, unit in enumerate(plant.units):
         yield from _repeats([(("units", at, "regimes", k, "name"), each.name) for k, each in enumerate(unit.regimes)])
         yield from _change_faults(("units", at), unit.changes)
-        for index, regime in enumerate(unit.regimes):
-            for field in ("inputs", "outputs"):
-                yield from _unknown(("units", at, "regimes", index, field), "stream", getattr(regime, field), streams)
     for at, blend in enumerate(plant.blends):
-        yield from _blend_faults(("blends", at), blend, streams)
+        yield from _blend_faults(("blends", at), blend)
     for path, trade in trades(plant):
-        yield from _unknown((*path, "stream"), "stream", [trade.stream], streams)
         yield from _change_faults(path, trade.changes)
         yield from islice(_crossed_limits(path, trade), 1)
     for at, horizon in enumerate(plant.horizons):
@@ -68,22 +63,19 @@ def _faults(plant: Plant) -> Iterator[Fault]:
     yield from _uncertainty_faults(plant)
 
 
-def _node_faults(path: Place, node: Node, nodes: Collection[str]) -> Iterator[Fault]:
+def _node_faults(path: Place, node: Node) -> Iterator[Fault]:
     if len(node.tanks) > MAX_TANKS_PER_NODE:
         yield Fault((*path, "tanks"), f"a node may have at most {MAX_TANKS_PER_NODE} tanks.")
     for field in ("stock", "minimum", "closing"):
         if getattr(node, field) > node.capacity * (1 + 1e-12):
             message = f"{getattr(node, field):.12g} is more than the tanks hold, {node.capacity:.12g}."
             yield Fault((*path, field), message)
-    yield from _unknown((*path, "lends_to"), "node", node.lends_to, nodes)
     yield from _repeats([((*path, "lends_to"), name) for name in node.lends_to])
     if node.name in node.lends_to:
         yield Fault((*path, "lends_to"), "a node cannot lend a tank to itself.")
 
 
-def _blend_faults(path: Place, blend: Blend, streams: Collection[str]) -> Iterator[Fault]:
-    yield from _unknown((*path, "product"), "stream", [blend.product], streams)
-    yield from _unknown((*path, "components"), "stream", blend.components, streams)
+def _blend_faults(path: Place, blend: Blend) -> Iterator[Fault]:
     yield from _repeats([((*path, "components"), name) for name in blend.components])
     if blend.product in blend.components:
         yield Fault((*path, "components"), "the product cannot be one of its own components.")
@@ -113,18 +105,14 @@ def _uncertainty_faults(plant: Plant) -> Iterator[Fault]:
     if len(uncertainty.deviations) > MAX_DEVIATIONS:
         yield Fault(path, f"there may be at most {MAX_DEVIATIONS} deviations.")
         return
-    known = {unit.name for unit in plant.units} | {trade.name for _, trade in trades(plant)}
     yield from _repeats([((*path, at, "of"), each.of) for at, each in enumerate(uncertainty.deviations)])
     for at, deviation in enumerate(uncertainty.deviations):
-        yield from _unknown((*path, at, "of"), "supply, sale or unit", [deviation.of], known)
         yield from _fuzzy_faults((*path, at, "fuzzy"), deviation)
         if deviation.sd is not None and uncertainty.covariance is not None:
             yield Fault((*path, at, "sd"), "give either standard deviations or a covariance matrix, not both.")
-    deviating, seen = {deviation.of for deviation in uncertainty.deviations}, set()
+    seen = set()
     for at, pair in enumerate(uncertainty.correlations):
         place = ("uncertainty", "correlations", at)
-        for field in ("first", "second"):
-            yield from _unknown((*place, field), "deviation of", [getattr(pair, field)], deviating)
         if pair.first == pair.second:
             yield Fault((*place, "second"), "a correlation needs two different deviations.")
         elif frozenset((pair.first, pair.second)) in seen:
@@ -199,10 +187,13 @@ def _uncertainty_gaps(plant: Plant) -> Iterator[Fault]:
         yield from contradictions(uncertainty)
 
 
-def _unknown(path: Place, kind: str, names: Collection[str], known: Collection[str]) -> Iterator[Fault]:
-    for name in names:
-        if name not in known:
-            yield Fault(path, f'there is no {kind} "{shortened(name)}".{suggestion(shortened(name), known)}')
+def _unknown_names(plant: Plant) -> Iterator[Fault]:
+    for slot in (each for each in slots(Plant) if each.refers_to):
+        known = dict.fromkeys(defined_names(plant, slot.refers_to) or ())
+        for path, name in entries_at(plant, slot.pattern):
+            if name is not None and name not in known:
+                message = f'there is no {slot.refers_to} "{shortened(name)}".{suggestion(shortened(name), known)}'
+                yield Fault(path[:-1] if isinstance(path[-1], int) else path, message)
 
 
 def _repeats(named: list[tuple[Place, str]]) -> Iterator[Fault]:

@@ -62,15 +62,16 @@ _FORM_FIELDS: dict[FieldKind | None, Callable[..., Field]] = {
     FieldKind.SHIFTS: partial(ParsedField, parse=_shifts, format="; ".join),
     FieldKind.HOLIDAYS: partial(ParsedField, parse=_holidays, format="; ".join),
 }
-_SHOWN_EVEN_IF_DEFAULT = {"quantity", "weight", "one_family", "default"}
+_SHOWN_EVEN_IF_DEFAULT = {"quantity", "weight", "one_family", "default"}  # of a project
+_SHOWN_EVEN_IF_DEFAULT |= {"stock", "minimum", "closing", "cost", "price", "min", "period_name"}  # of a plant
 
 
-def form_fields(model: type[Document], project: Project, clock: Clock) -> dict[str, Field]:
+def form_fields(model: type[Document], document: Document, clock: Clock) -> dict[str, Field]:
     """A form row for each field that one row can hold."""
-    return {name: _form_field(each, project, clock) for name, each in declared_fields(model).items() if each.slot}
+    return {name: _form_field(each, document, clock) for name, each in declared_fields(model).items() if each.slot}
 
 
-def _form_field(field: DeclaredField, project: Project, clock: Clock) -> Field:
+def _form_field(field: DeclaredField, document: Document, clock: Clock) -> Field:
     assert field.slot is not None
     kind, help = field.slot.kind, field.about.help
     options: Values = {"key": field.name, "label": field.label, "placeholder": field.about.empty}
@@ -81,7 +82,7 @@ def _form_field(field: DeclaredField, project: Project, clock: Clock) -> Field:
     if kind in INSTANTS:
         help += " A date, with or without a time of day." if clock.dated else f" In {clock.unit} from the start."
         return InstantField(clock=clock, end_of_day=kind in ENDS, clamp=kind is not FieldKind.END, help=help, **options)
-    names = defined_names(project, field.slot.refers_to) if field.slot.refers_to else field.slot.options or None
+    names = defined_names(document, field.slot.refers_to) if field.slot.refers_to else field.slot.options or None
     if kind is FieldKind.NAME and names is not None:
         return pick_field(names=names, help=help, **options)
     return _FORM_FIELDS[kind](help=help, **options)
@@ -128,10 +129,10 @@ class DeclaredKind(ItemKind):
         return {}
 
     def derived_field(self, name: str) -> Field:
-        return _form_field(declared_fields(self.MODEL)[name], self.project, self.clock)
+        return _form_field(declared_fields(self.MODEL)[name], self.document, self.clock)
 
     def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        derived = {name: [field] for name, field in form_fields(self.MODEL, self.project, self.clock).items()}
+        derived = {name: [field] for name, field in form_fields(self.MODEL, self.document, self.clock).items()}
         return [field for rows in in_order(derived | self.special_fields(values, row), self.FIRST) for field in rows]
 
     def columns(self) -> list[Column]:

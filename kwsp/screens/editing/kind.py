@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
-from kwsp.model.faults import Place
+from kwsp.model.faults import Fault, Place
 from kwsp.model.fields import Document
 from kwsp.model.places import part_at, with_part
 from kwsp.model.project import Project
@@ -57,6 +57,11 @@ class ItemKind:
     @property
     def project(self) -> Project:
         return self.session.project
+
+    @property
+    def document(self) -> Any:
+        """The model that holds the items."""
+        return self.project
 
     @property
     def clock(self) -> Clock:
@@ -118,8 +123,8 @@ class ItemKind:
         self.session.apply(state, f"{'Edit' if row else 'Add'} {self.NOUN} {self.name_of(new)}")
         return path
 
-    def placed(self, item: Any, home: Place, row: ItemRow | None, after: ItemRow | None) -> tuple[Project, Place]:
-        project = self.project
+    def placed(self, item: Any, home: Place, row: ItemRow | None, after: ItemRow | None) -> tuple[Any, Place]:
+        project = self.document
         if row is not None and row.path[:-1] == home:
             return with_part(project, row.path, item), row.path
         if row is not None:
@@ -128,7 +133,7 @@ class ItemKind:
         at = int(after.path[-1]) + 1 if after and after.path[:-1] == home else len(items)
         return with_part(project, home, [*items[:at], item, *items[at:]]), (*home, at)
 
-    def without(self, project: Project, row: ItemRow) -> Project:
+    def without(self, project: Any, row: ItemRow) -> Any:
         items, at = _listed(project, row.path[:-1]), int(row.path[-1])
         return with_part(project, row.path[:-1], [*items[:at], *items[at + 1 :]])
 
@@ -150,14 +155,16 @@ class ItemKind:
 
     def move(self, row: ItemRow, step: int) -> Place:
         """Move an item up or down. The order breaks ties, and makes the default route of a technology."""
-        items, at = list(_listed(self.project, row.path[:-1])), int(row.path[-1])
+        items, at = list(_listed(self.document, row.path[:-1])), int(row.path[-1])
         if not 0 <= at + step < len(items):
             return row.path
         items[at], items[at + step] = items[at + step], items[at]
-        project = with_part(self.project, row.path[:-1], items)
-        check(self.session, project)
-        self.session.edit(project, f"Move {self.NOUN} {self.name_of(row)}")
+        self.keep(with_part(self.document, row.path[:-1], items), f"Move {self.NOUN} {self.name_of(row)}")
         return (*row.path[:-1], at + step)
+
+    def keep(self, document: Any, label: str) -> None:
+        check(self.session, document)
+        self.session.edit(document, label)
 
 
 def validated(model: type[D], values: Values) -> D:
@@ -172,7 +179,11 @@ def validated(model: type[D], values: Values) -> D:
 
 def check(session: Session, project: Project, path: Place = ()) -> None:
     """Refuse a project with a fault that the present one lacks, beside the field of the item at `path` if it can."""
-    for fault in _new_faults(session, project):
+    refuse_first(_new_faults(session, project), path)
+
+
+def refuse_first(found: Sequence[Fault], path: Place) -> None:
+    for fault in found:
         inside = fault.path[: len(path)] == path and len(fault.path) > len(path)
         key = "name" if fault.path[-1:] == ("name",) else str(fault.path[len(path)]) if inside else ""
         raise FieldError(key, _sentence(fault.message))

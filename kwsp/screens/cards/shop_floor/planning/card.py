@@ -161,7 +161,7 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
     def _draw_tabs(self) -> None:
         horizons = sorted(self._stored.plant.horizons, key=lambda horizon: -horizon.length)
         names = [line(horizon.name).plain for horizon in horizons]
-        first = f"Plan: {names[0]}" if names else "LoadPlan"
+        first = f"Plan: {names[0]}" if names else "Plan"
         sides = [
             View("", "plant", "Plant"),
             *(View("", f"plan-{at}", name) for at, name in enumerate([first, *names[1:]])),

@@ -1,59 +1,39 @@
 """The editors of supplies and sales, of their changes over time, and of the horizons."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from kwsp.errors import InputError
-from kwsp.load_planning.plant import AvailabilityChange, Horizon, Trade, TradeChange
-from kwsp.model.faults import Place
-from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_of, numbers_field, spell_numbers
+from kwsp.load_planning.plant import UNCERTAIN, AvailabilityChange, Horizon, Trade, TradeChange
+from kwsp.screens.cards.shop_floor.planning.fields import amount_field, numbers_field, spell_numbers
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
-from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES, availability_field, first_stream
-from kwsp.screens.editing.common import column, name_field, number
+from kwsp.screens.cards.shop_floor.planning.production import availability_field, first_stream
+from kwsp.screens.editing.common import column, number
 from kwsp.screens.editing.kind import ItemRow, Values, validated
-from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, TextField
+from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column
 
 
 class _Trades(PlantItemKind):
     MODEL = Trade
-    REFERENCES = DEVIATION_REFERENCES
-
-    def columns(self) -> list[Column]:
-        figures = (column(field.title(), field, number, right=True) for field in ("price", "min", "max"))
-        return [column(self.NOUN.title(), "name"), column("Stream", "stream"), *figures]
-
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        rate = f"Per {self.plant.time_unit}. For a fixed contract, make min and max the same."
-        return [
-            name_field(),
-            choice_of("stream", "Stream", self.plant.streams),
-            NumberField("price", "Price"),
-            amount_field("min", "Min", help=rate),
-            amount_field("max", "Max", optional=True, placeholder="no limit", help=rate),
-        ]
+    KNOWN_AS = (UNCERTAIN, "deviation of")
 
     def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "stream": first_stream(self.plant)}
 
 
 class Supplies(_Trades):
-    NOUN, HOME = "supply", ("supplies",)
+    NOUN, HOMES = "supply", ("supplies",)
     EMPTY = "No supplies yet. Press a to say what can be bought."
 
 
 class Sales(_Trades):
-    NOUN, HOME = "sale", ("sales",)
+    NOUN, HOMES = "sale", ("sales",)
     EMPTY = "No sales yet. Press a to say what can be sold."
 
 
 class TimedChanges(PlantItemKind):
-    NOUN, MODEL, HOME = "change", TradeChange, ("units", "*", "changes")
+    NOUN, MODEL, HOMES = "change", TradeChange, ("units.*.changes", "supplies.*.changes", "sales.*.changes")
     EMPTY = "No changes. Press a for an overhaul, a season, or another price or limit for a time."
-
-    def homes(self) -> Iterator[Place]:
-        for field in ("units", "supplies", "sales"):
-            yield from ((field, at, "changes") for at in range(len(getattr(self.plant, field))))
 
     def name_of(self, row: ItemRow) -> str:
         return f"{row.owner.name} from {number(row.item.start)}"
@@ -90,23 +70,14 @@ class TimedChanges(PlantItemKind):
 
 
 class Horizons(PlantItemKind):
-    NOUN, MODEL, HOME = "horizon", Horizon, ("horizons",)
+    NOUN, MODEL, HOMES = "horizon", Horizon, ("horizons",)
     EMPTY = "No horizons yet. Press a to say how far to plan, and in what periods."
+    FIRST = ("name", "length", "periods")
 
-    def columns(self) -> list[Column]:
-        return [
-            column("Horizon", "name"),
-            column("Length", "length", number, right=True),
-            column("Periods", "periods", spell_numbers),
-            column("Called", "period_name"),
-            column("Tolerance", "tolerance", number, right=True),
-        ]
+    def special_columns(self) -> dict[str, Column]:
+        length = column("Length", "length", number, right=True)
+        return {"length": length, "periods": column("Periods", "periods", spell_numbers)}
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        drift = "How far disturbances may move a closing stock from the one that the longer horizon planned."
-        return [
-            name_field(),
-            numbers_field("periods", "Periods", help="Their lengths: 7 7 14, or 52x7 for 52 periods of 7."),
-            TextField("period_name", "A period is a", help='As in "week 1".'),
-            amount_field("tolerance", "Tolerance", optional=True, placeholder="within the tanks", help=drift),
-        ]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        lengths = "Their lengths: 7 7 14, or 52x7 for 52 periods of 7."
+        return {"periods": [numbers_field("periods", "Periods", help=lengths)]}

@@ -8,11 +8,12 @@ from kwsp.db.workspace.records import PLANT_KEY
 from kwsp.errors import InputError
 from kwsp.load_planning.plant import Plant
 from kwsp.load_planning.validation import faults
+from kwsp.model.declaration import references
 from kwsp.model.faults import Fault, Place
-from kwsp.model.places import part_at, with_each, with_part
-from kwsp.screens.editing.kind import InUse, ItemKind, ItemRow, Values
+from kwsp.model.places import entries_at, part_at, with_each
+from kwsp.screens.editing.declared import DeclaredKind
+from kwsp.screens.editing.kind import InUse, ItemRow, Values, refuse_first
 from kwsp.screens.state.session import Session
-from kwsp.screens.widgets.fields import FieldError
 
 _NOUNS = {
     "nodes": "node",
@@ -46,18 +47,18 @@ class StoredPlant:
 
     def keep(self, plant: Plant, label: str, path: Place = ()) -> None:
         """Store an edit, or refuse it beside the field of the item at `path`."""
-        refuse_faults(plant, path)
+        refuse_first(faults(plant), path)
         self.session.set_document(PLANT_KEY, plant_document(plant), label)
 
 
-class PlantItemKind(ItemKind):
+class PlantItemKind(DeclaredKind):
     """A kind of item that the plant lists, edited through the same tables and forms as a project's items.
 
-    HOME is the path to the list, where "*" stands for each owner. REFERENCES are the paths that hold an item's name.
+    HOMES are the patterns of its lists. References by any of the nouns in KNOWN_AS follow a renamed item.
     """
 
-    HOME: ClassVar[Place]
-    REFERENCES: ClassVar[tuple[str, ...]] = ()
+    HOMES: ClassVar[tuple[str, ...]]
+    KNOWN_AS: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, stored: StoredPlant) -> None:
         super().__init__(stored.session)
@@ -67,11 +68,13 @@ class PlantItemKind(ItemKind):
     def plant(self) -> Plant:
         return self.stored.plant
 
+    document = plant
+
+    def keep(self, document: Plant, label: str) -> None:
+        self.stored.keep(document, label)
+
     def homes(self) -> Iterator[Place]:
-        if "*" not in self.HOME:
-            return iter([self.HOME])
-        owners, _, field = self.HOME
-        return ((owners, at, field) for at in range(len(part_at(self.plant, (owners,)))))
+        return (path for pattern in self.HOMES for path, _ in entries_at(self.plant, pattern))
 
     def rows(self) -> list[ItemRow]:
         plant = self.plant
@@ -82,7 +85,7 @@ class PlantItemKind(ItemKind):
         ]
 
     def home(self, values: Values) -> Place:
-        return values["home"] if "*" in self.HOME else self.HOME
+        return values["home"]
 
     def values(self, row: ItemRow) -> Values:
         return {**dict(row.item), "home": row.path[:-1]}
@@ -90,7 +93,7 @@ class PlantItemKind(ItemKind):
     def blank(self, near: ItemRow | None) -> Values:
         home = near.path[:-1] if near else next(self.homes(), None)
         if home is None:
-            raise InputError(f"Add a {_NOUNS[str(self.HOME[0])]} first.")
+            raise InputError(f"Add a {_NOUNS[self.HOMES[0].partition('.')[0]]} first.")
         return {**super().blank(near), "home": home}
 
     def owner_options(self) -> list[tuple[str, Place]]:
@@ -108,44 +111,23 @@ class PlantItemKind(ItemKind):
         return plant
 
     def save(self, values: Values, row: ItemRow | None, after: ItemRow | None = None) -> Place:
-        item, home, plant = self.build(values), self.home(values), self.plant
-        if row is not None:
-            plant = _without(plant, row.path)
-        items = part_at(plant, home)
-        neighbour = row or after
-        at = int(neighbour.path[-1]) + (row is None) if neighbour and neighbour.path[:-1] == home else len(items)
-        plant, path = with_part(plant, home, [*items[:at], item, *items[at:]]), (*home, at)
+        item, home = self.build(values), self.home(values)
+        plant, path = self.placed(item, home, row, after)
         name = self.name_of(ItemRow(path, item, part_at(plant, home[:-1])))
         if row is None:
             plant = self.with_additions(plant, values)
         elif name != self.name_of(row):
-            for pattern in self.REFERENCES:
-                plant = with_each(plant, pattern, lambda held: _renamed(held, self.name_of(row), name))
+            for pattern in (each for noun in self.KNOWN_AS for each in references(Plant, noun)):
+                plant = with_each(plant, pattern, lambda held: name if held == self.name_of(row) else held)
         self.stored.keep(plant, f"{'Edit' if row else 'Add'} {self.NOUN} {name}", path)
         return path
 
     def delete(self, row: ItemRow) -> None:
-        plant = self.without_leftovers(_without(self.plant, row.path), row)
+        plant = self.without_leftovers(self.without(self.plant, row), row)
         if users := dict.fromkeys(f"  {place_in_words(plant, fault.path)}" for fault in faults(plant)):
             what = f'{self.NOUN.capitalize()} "{self.name_of(row)}"'
             raise InUse("\n".join([f"{what} cannot be deleted. It is needed by:", "", *users]))
         self.stored.keep(plant, f"Delete {self.NOUN} {self.name_of(row)}")
-
-    def move(self, row: ItemRow, step: int) -> Place:
-        home, at = row.path[:-1], int(row.path[-1])
-        items = list(part_at(self.plant, home))
-        if not 0 <= at + step < len(items):
-            return row.path
-        items.insert(at + step, items.pop(at))
-        self.stored.keep(with_part(self.plant, home, items), f"Move {self.NOUN} {self.name_of(row)}")
-        return (*home, at + step)
-
-
-def refuse_faults(plant: Plant, path: Place) -> None:
-    for fault in faults(plant)[:1]:
-        inside = fault.path[: len(path)] == path and len(fault.path) > len(path)
-        key = "name" if fault.path[-1] == "name" else str(fault.path[len(path)]) if inside else ""
-        raise FieldError(key, fault.message[:1].upper() + fault.message[1:])
 
 
 def place_in_words(plant: Plant, path: Place) -> str:
@@ -170,13 +152,3 @@ def _editable(plant: Plant) -> Plant:
     from kwsp.load_planning.covariance import as_correlations
 
     return plant.model_copy(update={"uncertainty": as_correlations(plant.uncertainty)})
-
-
-def _without(plant: Plant, path: Place) -> Plant:
-    return with_part(plant, path[:-1], [item for at, item in enumerate(part_at(plant, path[:-1])) if at != path[-1]])
-
-
-def _renamed(held: Any, old: str, new: str) -> Any:
-    if isinstance(held, dict):
-        return {new if name == old else name: value for name, value in held.items()}
-    return new if held == old else held

@@ -1,21 +1,16 @@
 """The editors of units with their regimes, and of blends with their quality limits."""
 
+from functools import partial
 from typing import Any
 
 from kwsp.errors import InputError
-from kwsp.load_planning.plant import Blend, Plant, QualityLimit, Regime, Unit
+from kwsp.load_planning.plant import UNCERTAIN, Blend, Plant, QualityLimit, Regime, Unit
 from kwsp.screens.cards.shop_floor.planning.fields import RepeatedFields, amount_field, choice_of, spell_pairs
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
 from kwsp.screens.editing.common import column, name_field, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column
-
-DEVIATION_REFERENCES = (
-    "uncertainty.deviations.*.of",
-    "uncertainty.correlations.*.first",
-    "uncertainty.correlations.*.second",
-)
 
 
 def _ratio(key: str) -> Field:
@@ -37,9 +32,9 @@ def first_stream(plant: Plant) -> str:
 
 
 class Units(PlantItemKind):
-    NOUN, MODEL, HOME = "unit", Unit, ("units",)
+    NOUN, MODEL, HOMES = "unit", Unit, ("units",)
     EMPTY = "No units yet. Press a to add one, then give it regimes."
-    REFERENCES = DEVIATION_REFERENCES
+    KNOWN_AS = (UNCERTAIN, "deviation of")
 
     def columns(self) -> list[Column]:
         regimes = column("Regimes", "regimes", lambda regimes: ", ".join(regime.name for regime in regimes))
@@ -50,7 +45,7 @@ class Units(PlantItemKind):
 
 
 class Regimes(PlantItemKind):
-    NOUN, MODEL, HOME = "regime", Regime, ("units", "*", "regimes")
+    NOUN, MODEL, HOMES = "regime", Regime, ("units.*.regimes",)
     EMPTY = "No regimes yet. A regime turns inputs into outputs at fixed ratios. Press a to add one."
 
     def columns(self) -> list[Column]:
@@ -82,21 +77,15 @@ class Regimes(PlantItemKind):
 
 
 class Blends(PlantItemKind):
-    NOUN, MODEL, HOME = "blend", Blend, ("blends",)
+    NOUN, MODEL, HOMES = "blend", Blend, ("blends",)
     EMPTY = "No blends. A blend mixes components into a product, within quality limits. Press a to add one."
+    FIRST = ("name", "product", "cost")
 
-    def columns(self) -> list[Column]:
-        cost = column("Cost", "cost", number, right=True)
-        return [column("Blend", "name"), column("Product", "product"), cost, column("From", "components", ", ".join)]
+    def special_columns(self) -> dict[str, Column]:
+        return {"components": column("From", "components", ", ".join)}
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        streams = self.plant.streams
-        return [
-            name_field(),
-            choice_of("product", "Product", streams),
-            NumberField("cost", "Cost", help="Per unit blended."),
-            *_COMPONENTS.fields(values, lambda key, label: choice_of(key, label, streams, optional=True)),
-        ]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        return {"components": _COMPONENTS.fields(values, partial(choice_of, items=self.plant.streams, optional=True))}
 
     def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "product": first_stream(self.plant)}
@@ -109,7 +98,7 @@ class Blends(PlantItemKind):
 
 
 class QualityLimits(PlantItemKind):
-    NOUN, MODEL, HOME = "quality limit", QualityLimit, ("blends", "*", "limits")
+    NOUN, MODEL, HOMES = "quality limit", QualityLimit, ("blends.*.limits",)
     EMPTY = "No quality limits. Press a to set one on a blend."
 
     def name_of(self, row: ItemRow) -> str:

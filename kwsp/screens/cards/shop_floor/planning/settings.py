@@ -3,31 +3,16 @@
 from textual.binding import Binding
 
 from kwsp.load_planning.plant import Plant, Uncertainty
-from kwsp.screens.cards.shop_floor.planning.fields import amount_field
 from kwsp.screens.cards.shop_floor.planning.parts import StoredPlant
-from kwsp.screens.editing.kind import Values, validated
+from kwsp.screens.editing.declared import form_fields, from_form
+from kwsp.screens.editing.kind import Values
 from kwsp.screens.widgets.dialogs import FormDialog
-from kwsp.screens.widgets.fields import ChoiceField, NumberField, TextField
+from kwsp.screens.widgets.fields import Field, NumberField
 from kwsp.screens.widgets.table import Column, FilterTable
 
-_TEXTS = ("name", "description", "quantity_unit", "currency")
-_FIELDS = [
-    TextField("name", "Name", optional=True),
-    TextField("time_unit", "Time unit", help="A label. Rates are per this unit, and periods are measured in it."),
-    TextField("quantity_unit", "Quantity unit", optional=True),
-    TextField("currency", "Currency", optional=True),
-    amount_field("start", "Start", help="The time at which the horizons begin. Rolling forward moves it."),
-    ChoiceField("kind", "Uncertainty", options=[("normal", "normal"), ("fuzzy", "fuzzy")]),
-    NumberField(
-        "span",
-        "Deviations last",
-        minimum=1e-6,
-        optional=True,
-        placeholder="one period",
-        help="After this much time, each deviation is drawn afresh.",
-    ),
-    TextField("description", "Description", optional=True),
-]
+_SPAN_HELP = "After this much time, each deviation is drawn afresh."
+_SPAN = NumberField("span", "Deviations last", minimum=1e-6, optional=True, placeholder="one period", help=_SPAN_HELP)
+_KEYS = ("name", "time_unit", "quantity_unit", "currency", "start", "kind", "span", "description")
 
 
 class PlantSettings(FilterTable):
@@ -40,17 +25,22 @@ class PlantSettings(FilterTable):
 
     def reload(self) -> None:
         values = self._values()
-        self.set_rows((field, field.write(values[field.key]) or field.placeholder) for field in _FIELDS)
+        self.set_rows((field, field.write(values[field.key]) or field.placeholder) for field in self._fields())
 
     def action_edit(self) -> None:
         focus = self.current and self.current[0].key
-        self.app.push_screen(FormDialog("Plant", _FIELDS, self._values(), self._save, focus=focus))
+        self.app.push_screen(FormDialog("Plant", self._fields(), self._values(), self._save, focus=focus))
+
+    def _fields(self) -> list[Field]:
+        plant, clock = self._stored.plant, self._stored.session.clock
+        fields = form_fields(Plant, plant, clock) | form_fields(Uncertainty, plant, clock) | {"span": _SPAN}
+        return [fields[key] for key in _KEYS]
 
     def _values(self) -> Values:
         plant = self._stored.plant
         return dict(plant) | dict(plant.uncertainty)
 
     def _save(self, typed: Values) -> None:
-        values = self._values() | typed | {key: typed[key] or "" for key in _TEXTS}
-        plant = validated(Plant, {**values, "uncertainty": validated(Uncertainty, values)})
+        values = self._values() | typed
+        plant = from_form(Plant, {**values, "uncertainty": from_form(Uncertainty, values)})
         self._stored.keep(plant, "Edit the plant's settings")

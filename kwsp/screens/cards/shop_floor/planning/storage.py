@@ -9,14 +9,13 @@ from kwsp.load_planning.plant import Node, Plant, Stream
 from kwsp.model.places import with_each, with_part
 from kwsp.screens.cards.shop_floor.planning.fields import (
     RepeatedFields,
-    amount_field,
     choice_of,
     numbers_field,
     spell_numbers,
     spell_pairs,
 )
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant
-from kwsp.screens.editing.common import column, name_field, number
+from kwsp.screens.editing.common import column, name_field
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -25,37 +24,24 @@ _QUALITIES = RepeatedFields("qualities", "Quality", lambda key: NumberField(key,
 
 
 class Nodes(PlantItemKind):
-    NOUN, MODEL, HOME = "node", Node, ("nodes",)
+    NOUN, MODEL, HOMES = "node", Node, ("nodes",)
     EMPTY = (
         "No nodes yet. A node is a place of storage, with tanks. Press a to add one. Load planning has a plant "
         "of its own, apart from cards 1 to 4; the example refinery on the Start card (0) shows one."
     )
-    REFERENCES = ("streams.*.node", "nodes.*.lends_to.*")
+    FIRST, KNOWN_AS = ("name", "tanks"), ("node",)
 
     def columns(self) -> list[Column]:
-        return [
-            column("Node", "name"),
-            column("Tanks", "tanks", spell_numbers),
-            *(column(field.title(), field, number, right=True) for field in ("stock", "minimum", "closing")),
-            column("Holding cost", "holding_cost", number, right=True, usual=0),
-        ]
+        name, *figures, _lends_to = super().columns()
+        return [name, column("Tanks", "tanks", spell_numbers), *figures]
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        fields = [
-            name_field(),
-            numbers_field("tanks", "Tanks", optional=True, help="Their sizes: 40 20 5, or 3x10 for three of 10."),
-            amount_field("stock", "Opening stock"),
-            amount_field("minimum", "Minimum stock"),
-            amount_field("closing", "Closing stock", help="The least stock at the end of the longest horizon."),
-            amount_field("holding_cost", "Holding cost", help="For a unit of stock, per time unit."),
-        ]
-        return fields if row else [*fields, SwitchField("stream", "With a stream", help="Of the same name, kept here.")]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        tanks = numbers_field("tanks", "Tanks", optional=True, help="Their sizes: 40 20 5, or 3x10 for three of 10.")
+        stream = SwitchField("stream", "With a stream", help="Of the same name, kept here.")
+        return {"tanks": [tanks], "lends_to": [], "stream": [] if row else [stream]}
 
     def blank(self, near: ItemRow | None) -> Values:
         return {**super().blank(near), "stream": True}
-
-    def build(self, values: Values) -> Any:
-        return super().build({**values, "tanks": values["tanks"] or []})
 
     def with_additions(self, plant: Plant, values: Values) -> Plant:
         name = values["name"]
@@ -68,12 +54,9 @@ class Nodes(PlantItemKind):
 
 
 class Streams(PlantItemKind):
-    NOUN, MODEL, HOME = "stream", Stream, ("streams",)
+    NOUN, MODEL, HOMES = "stream", Stream, ("streams",)
     EMPTY = "No streams yet. A stream is a material that is bought, made, used or sold. Press a to add one."
-    REFERENCES = (
-        *("units.*.regimes.*.inputs", "units.*.regimes.*.outputs", "blends.*.product", "blends.*.components.*"),
-        *("supplies.*.stream", "sales.*.stream"),
-    )
+    KNOWN_AS = ("stream",)
 
     def columns(self) -> list[Column]:
         stored = Column("Node", lambda row: row.item.node or "(not stored)")

@@ -5,7 +5,6 @@ from kwsp.load_planning.plant import Correlation, Deviation, Plant
 from kwsp.model.places import with_each
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_of, numbers_field, spell_numbers
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
-from kwsp.screens.cards.shop_floor.planning.production import DEVIATION_REFERENCES
 from kwsp.screens.editing.common import column, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
@@ -15,9 +14,9 @@ _LIMITS = [("min and max together", "both"), ("min alone", "min"), ("max alone",
 
 
 class Deviations(PlantItemKind):
-    NOUN, MODEL, HOME = "deviation", Deviation, ("uncertainty", "deviations")
+    NOUN, MODEL, HOMES = "deviation", Deviation, ("uncertainty.deviations",)
     EMPTY = "Nothing is uncertain. Press a to let a supply, a sale or a unit's availability deviate."
-    REFERENCES = DEVIATION_REFERENCES[1:]
+    KNOWN_AS = ("deviation of",)
 
     def name_of(self, row: ItemRow) -> str:
         return row.item.of
@@ -73,22 +72,17 @@ class Deviations(PlantItemKind):
 
 
 class Correlations(PlantItemKind):
-    NOUN, MODEL, HOME = "correlation", Correlation, ("uncertainty", "correlations")
+    NOUN, MODEL, HOMES = "correlation", Correlation, ("uncertainty.correlations",)
     EMPTY = "The deviations are independent. Press a to correlate two; fuzzy uncertainty ignores this."
 
     def name_of(self, row: ItemRow) -> str:
         return f"{row.item.first} with {row.item.second}"
 
-    def columns(self) -> list[Column]:
-        return [column("Between", "first"), column("And", "second"), column("Correlation", "value", number, right=True)]
+    def special_columns(self) -> dict[str, Column]:
+        return {"value": column("Correlation", "value", number, right=True)}
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        options = [(deviation.of, deviation.of) for deviation in self.plant.uncertainty.deviations]
-        return [
-            ChoiceField("first", "Between", options=options),
-            ChoiceField("second", "And", options=options),
-            NumberField("value", "Correlation", minimum=-1, maximum=1, step=0.1),
-        ]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        return {"value": [NumberField("value", "Correlation", minimum=-1, maximum=1, step=0.1)]}
 
     def blank(self, near: ItemRow | None) -> Values:
         deviations = self.plant.uncertainty.deviations
