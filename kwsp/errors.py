@@ -1,6 +1,6 @@
 """The errors that users see, shown alike in a dialog and on the command line."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -28,8 +28,15 @@ class InfeasibleError(KwspError):
     exit_status = 1
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+def suggestion(name: str, names: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for a near miss, and nothing otherwise."""
-    by_folded_name = {candidate.casefold(): candidate for candidate in known}
+    by_folded_name = {candidate.casefold(): candidate for candidate in names}
     close = get_close_matches(name.casefold(), by_folded_name, n=1)
     return f' Did you mean "{by_folded_name[close[0]]}"?' if close else ""
+
+
+def known(kind: str, name: str, names: Collection[str], advice: str = "") -> str:
+    """The name, if it is among `names`. The refusal suggests a near miss, or else gives the advice."""
+    if name not in names:
+        raise InputError(f'There is no {kind} "{name}".{suggestion(name, names) or advice}')
+    return name

@@ -10,12 +10,12 @@ from kwsp.db.examples import resolve
 from kwsp.db.files import load_plan
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.formats.schedule_json import schedule_from_document
-from kwsp.errors import InputError
+from kwsp.errors import InputError, known
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.model.plant_index import PlantIndex, machine_lines
 from kwsp.model.project import Order, Project, machine_names
 from kwsp.model.time.clock import Clock
-from kwsp.replan.events import Breakdown, Cancellation, LateFinish, RushOrder, known, typed_instant
+from kwsp.replan.events import Breakdown, Cancellation, LateFinish, RushOrder, typed_instant
 from kwsp.replan.replan import advanced
 
 

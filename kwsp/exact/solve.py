@@ -17,6 +17,7 @@ from kwsp.exact.scope import obstacle, splittable_order
 from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES
 from kwsp.localopt.parallel_machines.shop import ParallelShop
+from kwsp.model.measures import whole
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -93,7 +94,7 @@ def solve_exactly(
     cost = shop.objective.cost(schedule.measures)
     bound = cost if incumbent.is_settled else min(incumbent.bound, cost)
     holds = splittable is None or cost == 0
-    claims = {"optimal": holds and bound >= cost, "lower_bound": _whole(bound) if holds else None}
+    claims = {"optimal": holds and bound >= cost, "lower_bound": whole(bound) if holds else None}
     schedule = schedule.model_copy(update={**claims, "evaluations": meter.evaluations})
     return ExactResult(schedule, cost, bound, None if holds else splittable, counts, meter.elapsed)
 
@@ -132,10 +133,6 @@ def _proven_infeasible(cause: str, splittable: str | None) -> InfeasibleError:
     return InfeasibleError(
         f'No schedule makes each order in one lot: {cause}. Order "{splittable}" may be split, so try `kwsp solve`.'
     )
-
-
-def _whole(value: float) -> int | float:
-    return int(value) if value == int(value) else value
 
 
 EXACT = Method("exact", PARALLEL_MACHINES.support, _suits, (*PARALLEL_MACHINES.kernels, find_paths, expand), search)

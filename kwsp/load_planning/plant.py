@@ -52,7 +52,7 @@ class Regime(Document):
 
     name: Name
     rate: Size
-    cost: Number = 0
+    cost: Annotated[Number, About(BASIC, "Per unit of throughput.", "Running cost")] = 0
     inputs: dict[StreamName, Ratio] = {}
     outputs: dict[StreamName, Ratio] = {}
 

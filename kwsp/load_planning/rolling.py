@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import InputError, known
 from kwsp.load_planning.highs import StoppedError
 from kwsp.load_planning.horizons import LoadPlan, plan
 from kwsp.load_planning.plant import Plant
@@ -41,8 +41,7 @@ def rolled(plant: Plant, elapsed: float, stocks: Mapping[str, float]) -> Plant:
         raise InputError(f"The time to roll forward must lie between 0 and 10^12, not {elapsed:g}.")
     capacity = {node.name: node.capacity for node in plant.nodes}
     for name, stock in stocks.items():
-        if name not in capacity:
-            raise InputError(f'There is no node "{name}".{suggestion(name, capacity)}')
+        known("node", name, capacity)
         if not 0 <= stock <= capacity[name] * (1 + 1e-12):
             advice = " If it holds a borrowed tank, add that to its tanks." if stock > 0 else ""
             raise InputError(

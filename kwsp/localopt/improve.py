@@ -1,7 +1,7 @@
 """Stage two as the planner drives it: a schedule, a neighbourhood, and a rule for walking it."""
 
 from kwsp.checker.check import check, verified
-from kwsp.errors import InfeasibleError, InputError, suggestion
+from kwsp.errors import InfeasibleError, known
 from kwsp.localopt.fixed import like
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
@@ -37,11 +37,8 @@ def improve(
 
     An adopted plan keeps its past and its pins.
     """
-    for kind, name, known in (("neighbourhood", neighbourhood, NEIGHBOURHOODS), ("walk", walk, WALKS)):
-        if name not in known:
-            raise InputError(
-                f'There is no {kind} "{name}".{suggestion(name, known) or " Use " + ", ".join(known) + "."}'
-            )
+    known("neighbourhood", neighbourhood, NEIGHBOURHOODS, f" Use {', '.join(NEIGHBOURHOODS)}.")
+    known("walk", walk, WALKS, f" Use {', '.join(WALKS)}.")
     verdict = check(project, schedule.model_copy(update={"measures": {}}))
     if not verdict.feasible:
         raise InfeasibleError("\n".join(["The schedule to improve breaks the plant's rules:", *verdict.faults[:10]]))
@@ -50,12 +47,7 @@ def improve(
     )
     monitor = monitor or Monitor()
     monitor.report(Progress("preparing", best=Objective.parse(project.objective).value(start.measures)))
-    return _improved(project, like(schedule, start), neighbourhood, walk, budget or Budget(), monitor)
-
-
-def _improved(
-    project: Project, start: Schedule, neighbourhood: str, walk: str, budget: Budget, monitor: Monitor
-) -> Schedule:
+    start, budget = like(schedule, start), budget or Budget()
     from kwsp.bounds.lower import lower_bound
     from kwsp.localopt.method import choose_method
     from kwsp.localopt.methods import methods_for

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from kwsp import plugins
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import known
 from kwsp.lotsize import procedures
 
 
@@ -136,8 +136,5 @@ def _plugged_in(kind: plugins.Kind, parameters: dict[str, str], taken: dict[str,
     }
 
 
-def _among(known: dict[str, Procedure], name: str, kind: str) -> Procedure:
-    if name not in known:
-        hint = suggestion(name, known) or " If it is a plug-in, load it with --plugin FILE."
-        raise InputError(f'There is no {kind} procedure "{name}".{hint}')
-    return known[name]
+def _among(offered: dict[str, Procedure], name: str, kind: str) -> Procedure:
+    return offered[known(f"{kind} procedure", name, offered, " If it is a plug-in, load it with --plugin FILE.")]

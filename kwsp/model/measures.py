@@ -45,7 +45,7 @@ def measure_lines(plant: PlantIndex, lines: dict[str, list[Run]]) -> dict[str, i
         "losses": tardiness + sum(plant.machines[name].machine.idle_cost * idle for name, (_, idle) in loads.items()),
         "throughput": sum(items for items, _, end in parts if horizon is None or end <= horizon),
     }
-    return {name: int(value) if value == int(value) else value for name, value in measures.items()}
+    return {name: whole(value) for name, value in measures.items()}
 
 
 def _changeover_and_idle_time(plant: PlantIndex, name: str, line: list[Run]) -> tuple[int, int]:
@@ -67,3 +67,8 @@ def _parts(runs: list[Run]) -> list[tuple[int, int, int]]:
     for run in runs:
         parts[run.order, run.lot, run.part].append(run)
     return [(part[0].items, min(run.start for run in part), max(run.end for run in part)) for part in parts.values()]
+
+
+def whole(value: float) -> int | float:
+    """A whole number as an int, so that a file has 2 and not 2.0."""
+    return int(value) if value == int(value) else value

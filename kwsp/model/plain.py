@@ -1,5 +1,6 @@
 """A project with its shorthand written out, as the simulator, the checker and other programs need it."""
 
+from collections.abc import Callable
 from itertools import product
 
 from kwsp.model.project import ChangeoverTable, Cleaning, Project, Technology
@@ -29,20 +30,19 @@ def plain_project(project: Project, until: int) -> Project:
 
 def with_cleaning_written_out(project: Project) -> Project:
     """Fill the changeover tables that have cleaning rules. The rules win over the times listed for the same pair."""
-    if all(table.cleaning is None for table in project.changeovers.values()):
-        return project
-    coloured = coloured_families(project)
-    tables = {name: _filled(table, coloured) for name, table in project.changeovers.items()}
-    return project.model_copy(update={"changeovers": tables})
+    return _with_tables(project, _filled)
 
 
 def without_cleaning_written_out(project: Project) -> Project:
     """Drop the listed times that only repeat what the cleaning rules say."""
-    if all(table.cleaning is None for table in project.changeovers.values()):
-        return project
-    coloured = coloured_families(project)
-    tables = {name: _emptied(table, coloured) for name, table in project.changeovers.items()}
-    return project.model_copy(update={"changeovers": tables})
+    return _with_tables(project, _emptied)
+
+
+def _with_tables(project: Project, change: Callable[..., ChangeoverTable]) -> Project:
+    ruled = {name: table for name, table in project.changeovers.items() if table.cleaning}
+    coloured = coloured_families(project) if ruled else {}
+    changed = {name: change(table, table.cleaning, coloured) for name, table in ruled.items()}
+    return project.model_copy(update={"changeovers": project.changeovers | changed}) if ruled else project
 
 
 def coloured_families(project: Project) -> dict[str, Technology]:
@@ -54,10 +54,7 @@ def coloured_families(project: Project) -> dict[str, Technology]:
     }
 
 
-def _emptied(table: ChangeoverTable, coloured: dict[str, Technology]) -> ChangeoverTable:
-    if (rules := table.cleaning) is None:
-        return table
-
+def _emptied(table: ChangeoverTable, rules: Cleaning, coloured: dict[str, Technology]) -> ChangeoverTable:
     def is_implied(old: str, new: str, time: int) -> bool:
         covered = old != new and old in coloured and new in coloured
         return covered and time == _cleaning_time(rules, coloured[old], coloured[new])
@@ -69,13 +66,11 @@ def _emptied(table: ChangeoverTable, coloured: dict[str, Technology]) -> Changeo
     return table.model_copy(update={"times": {old: row for old, row in rows.items() if row}})
 
 
-def _filled(table: ChangeoverTable, coloured: dict[str, Technology]) -> ChangeoverTable:
-    if table.cleaning is None:
-        return table
+def _filled(table: ChangeoverTable, rules: Cleaning, coloured: dict[str, Technology]) -> ChangeoverTable:
     times = {old: dict(row) for old, row in table.times.items()}
     for old, new in product(coloured, repeat=2):
         if old != new:
-            times.setdefault(old, {})[new] = _cleaning_time(table.cleaning, coloured[old], coloured[new])
+            times.setdefault(old, {})[new] = _cleaning_time(rules, coloured[old], coloured[new])
     return table.model_copy(update={"times": times})
 
 

@@ -1,12 +1,13 @@
 """What can happen to a plan. Each event changes the project, so the new plan is an ordinary schedule of it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import InputError, known
 from kwsp.model.limits import MAX_TIME
+from kwsp.model.places import with_each
 from kwsp.model.plant_index import PlantIndex, RouteStep
-from kwsp.model.project import Operation, Order, Project, machine_names
+from kwsp.model.project import Machine, Operation, Order, Project, machine_names
 from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
 
@@ -40,12 +41,6 @@ class Cancellation:
 Event = Breakdown | LateFinish | RushOrder | Cancellation
 
 
-def known(kind: str, name: str, names: Collection[str]) -> str:
-    if name not in names:
-        raise InputError(f'There is no {kind} "{name}".{suggestion(name, names)}')
-    return name
-
-
 def typed_instant(clock: Clock, text: str, now: int, since: int, *, end_of_day: bool = False) -> int:
     """A date, a number, `now`, or `+` and a duration after `since`."""
     if text.lower() == "now":
@@ -64,16 +59,13 @@ def with_breakdown(project: Project, event: Breakdown, started: Sequence[Run]) -
     known("machine", event.machine, machine_names(project))
     if event.end <= event.begin:
         raise InputError(f"The breakdown of {event.machine} must end after it begins.")
-    groups = []
-    for group in project.groups:
-        machines = [
-            each.model_copy(update={"downtime": [*each.downtime, (event.begin, event.end)]})
-            if each.name == event.machine and (event.begin, event.end) not in each.downtime
-            else each
-            for each in group.machines
-        ]
-        groups.append(group.model_copy(update={"machines": machines}))
-    project = project.model_copy(update={"groups": groups})
+    span = (event.begin, event.end)
+
+    def stopped(machine: Machine) -> Machine:
+        is_new = machine.name == event.machine and span not in machine.downtime
+        return machine.model_copy(update={"downtime": [*machine.downtime, span]}) if is_new else machine
+
+    project = with_each(project, "groups.*.machines.*", stopped)
     for run in started:
         if run.machine == event.machine and run.start < event.end and event.begin < run.end:
             project = _with_pause_allowed(project, run)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from kwsp.model.bulk import collector_paused
+from kwsp.model.measures import whole
 from kwsp.model.objective import MEASURES
 from kwsp.model.schedule import WAIT_REASONS, Run
 from kwsp.sim.build.work_tables import WorkTables
@@ -15,10 +16,7 @@ _TIMES = ("changeover_start", "start", "end", "leave")
 
 
 def measures_of(sim: Sim) -> dict[str, int | float]:
-    return {
-        name: int(value) if value.is_integer() else value
-        for name, value in zip(MEASURES, sim.measures.tolist(), strict=True)
-    }
+    return dict(zip(MEASURES, map(whole, sim.measures.tolist()), strict=True))
 
 
 def runs_of(sim: Sim, work: WorkTables, lot_numbers: Sequence[int] | None = None) -> list[Run]:

@@ -11,7 +11,9 @@ from kwsp.exact.solve import EXACT, solve_exactly
 from kwsp.localopt.general.search import GENERAL
 from kwsp.localopt.method import Method, choose_method
 from kwsp.model.control import Control, Priority
+from kwsp.model.measures import whole
 from kwsp.model.objective import Objective
+from kwsp.model.places import with_each
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.validation import validate
@@ -42,10 +44,7 @@ def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> S
 
 
 class _Solver:
-    """One run of `solve`. Methods keep the lots, so schedules with different lots, the entrants, race each other.
-
-    Methods keep the lots, so the entrants race each other.
-    """
+    """One run of `solve`. Methods keep the lots, so schedules with different lots, the entrants, race each other."""
 
     def __init__(self, project: Project, budget: Budget, monitor: Monitor) -> None:
         load_kernels([simulate_each], monitor)
@@ -65,7 +64,7 @@ class _Solver:
         claims: dict[str, float | None] = {"lower_bound": None, "optimal": reaches(self._cost(best), bound)}
         if bound is not None:
             value = self._objective.value_of_cost(self._cost(best) if claims["optimal"] else bound)
-            claims["lower_bound"] = int(value) if value == int(value) else value
+            claims["lower_bound"] = whole(value)
         return verified(self._project, best.model_copy(update={**claims, "evaluations": self._meter.evaluations}))
 
     def _search(self) -> None:
@@ -192,10 +191,5 @@ def _tuning_share(project: Project, method: Method, schedule: Schedule) -> float
 
 
 def _never_closing(project: Project) -> Project:
-    groups = [
-        group.model_copy(
-            update={"machines": [machine.model_copy(update={"available_until": None}) for machine in group.machines]}
-        )
-        for group in project.groups
-    ]
-    return project.model_copy(update={"groups": groups, "objective": "makespan"})
+    project = with_each(project, "groups.*.machines.*.available_until", lambda _: None)
+    return project.model_copy(update={"objective": "makespan"})

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kwsp.checker.check import verified
-from kwsp.errors import InfeasibleError, InputError, suggestion
+from kwsp.errors import InfeasibleError, InputError, known
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
@@ -122,9 +122,7 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
 
 def _checked_books(request: TuningRequest) -> list[Project]:
     """The books to tune on, then those held out, all under one objective."""
-    if request.method not in METHODS:
-        hint = suggestion(request.method, METHODS) or f" There are: {', '.join(METHODS)}."
-        raise InputError(f'There is no method "{request.method}".{hint}')
+    known("method", request.method, METHODS, f" There are: {', '.join(METHODS)}.")
     first, *others = [*request.books, *request.held_out]
     if request.method == "evol" and others:
         raise InputError(

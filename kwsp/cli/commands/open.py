@@ -16,13 +16,11 @@ OptionalFile = Annotated[
 def command(file: OptionalFile = None, ascii_only: Ascii = False, plugins: Plugins = None) -> None:
     """Open the workbench. The word `open` may be left out."""
     from kwsp.db.workspace.opening import open_store
+    from kwsp.plugins import load_file
     from kwsp.screens.shell.app import Workbench
 
-    if plugins:
-        from kwsp.plugins import load_file
-
-        for plugin in plugins:
-            load_file(plugin)
+    for plugin in plugins or ():
+        load_file(plugin)
     store = None if file is None else open_store(file)
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         if store is not None:

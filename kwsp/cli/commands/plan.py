@@ -12,7 +12,7 @@ from typer import Argument, Option
 from kwsp.cli.console import console, print_error, watching
 from kwsp.cli.options import Ascii, Json, Seconds, Seed
 from kwsp.db.paths import expanded, same_file
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import InputError, known
 from kwsp.search.progress import Budget
 
 _VIEWS_HELP = "loads, stocks, profit, switches, risks, ranges, trades, blends or all. May be repeated."
@@ -60,9 +60,10 @@ def command(
     plant = load_plant(file)
     validate(plant, resolve(file))
     for name in views or []:
-        _refuse_unknown("view", name, [*VIEWS, "all"])
+        known("view", name, [*VIEWS, "all"], f" Use {', '.join(VIEWS)}, all.")
     if horizon is not None:
-        _refuse_unknown("horizon", horizon, [each.name for each in plant.horizons])
+        names = [each.name for each in plant.horizons]
+        known("horizon", horizon, names, f" Use {', '.join(names)}.")
     destinations = [expanded(path) for path in (out, csv) if path is not None]
     for path in destinations:
         check_destination(path)
@@ -92,11 +93,6 @@ def command(
     if missed := [line for each in result.horizons for line in miss_lines(each)]:
         print_error("\n".join(missed))
         raise SystemExit(1)
-
-
-def _refuse_unknown(kind: str, name: str, known: list[str]) -> None:
-    if name not in known:
-        raise InputError(f'There is no {kind} "{name}".' + (suggestion(name, known) or f" Use {', '.join(known)}."))
 
 
 def _stock(text: str) -> tuple[str, float]:

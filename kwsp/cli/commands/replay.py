@@ -9,7 +9,7 @@ from typer import Argument
 
 from kwsp.cli.console import console, watching
 from kwsp.cli.options import Json
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import known
 
 _EXPERIMENTS = ("chemical", "chemical-1", "chemical-2", "polystyrene", "evol", "shears")
 Example = Annotated[str, Argument(metavar="[EXAMPLE]", help=f"One of: {', '.join(_EXPERIMENTS)}.")]
@@ -19,9 +19,7 @@ def command(example: Example = "chemical", as_json: Json = False) -> None:
     """Repeat a paper's experiment and show our figures beside the published ones."""
     from kwsp.report.tuning.text import line, plain_table
 
-    if example not in _EXPERIMENTS:
-        hint = suggestion(example, _EXPERIMENTS) or f" Choose from: {', '.join(_EXPERIMENTS)}."
-        raise InputError(f'There is no experiment "{example}".{hint}')
+    known("experiment", example, _EXPERIMENTS, f" Choose from: {', '.join(_EXPERIMENTS)}.")
     module = import_module(f"kwsp.papers.{example.partition('-')[0]}")
     with watching() as monitor:
         if example.startswith("chemical"):

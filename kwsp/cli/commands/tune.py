@@ -77,6 +77,7 @@ def command(
     algorithm to start from. --out and --json give the schedule of the first FILE.
     """
     from kwsp.cli.inputs import chosen_control, open_project
+    from kwsp.db import files as db
     from kwsp.tuning.evol import Evol, parse_pairs
     from kwsp.tuning.search import Evolution
     from kwsp.tuning.tune import Book, TuningRequest, tune
@@ -101,7 +102,10 @@ def command(
         tuned = tune(request, budget, monitor)
     print_error(tuned.trouble)
     try:
-        _save(tuned, save_control, out)
+        if save_control is not None:
+            db.save_control(tuned.control, save_control)
+        if out is not None:
+            db.save_schedule(tuned.schedule, out)
     finally:
         # A file that cannot be written must not cost the user the result of a long search.
         _print(tuned, as_json, ascii_only)
@@ -134,15 +138,6 @@ def _list_parameters(projects: list["Project"], start: "Control", as_json: bool)
         )
     else:
         console().print(parameter_table(offer))
-
-
-def _save(tuned: "Tuned", control_path: Path | None, schedule_path: Path | None) -> None:
-    from kwsp.db.files import save_control, save_schedule
-
-    if control_path is not None:
-        save_control(tuned.control, control_path)
-    if schedule_path is not None:
-        save_schedule(tuned.schedule, schedule_path)
 
 
 def _print(tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:

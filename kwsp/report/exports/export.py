@@ -12,12 +12,17 @@ from kwsp.db.sheets.layout import table_called
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.report.analysis import lateness_sentence, order_results
+from kwsp.report.charts.gantt import gantt_lines
 from kwsp.report.charts.timeline import Timeline
+from kwsp.report.exports import facts
 from kwsp.report.exports.html_report import html_report
 from kwsp.report.exports.tables import runs_csv, schedule_workbook
-from kwsp.report.exports.text_report import TEXT_WIDTH, text_report
+from kwsp.report.summary import headline
+from kwsp.report.text import figure, printable
 
 _FAULTS_SHOWN = 5
+TEXT_WIDTH = 160
 
 
 class Format(NamedTuple):
@@ -58,3 +63,17 @@ def refuse_overwriting(path: Path, project_path: Path) -> None:
     target, own = Path(os.path.realpath(expanded(path))), Path(os.path.realpath(project_path))
     if target == own or (target.parent == own and target.suffix.lower() == ".csv" and table_called(target.stem)):
         raise InputError(f"{path} holds the project itself. Give the export another name.")
+
+
+def text_report(timeline: Timeline, width: int, ascii_only: bool) -> str:
+    """The Gantt chart as plain text, with the measures and the late orders."""
+    project, schedule, clock = timeline.project, timeline.schedule, timeline.clock
+    lines = [printable(facts.title(timeline)), headline(project, schedule), ""]
+    lines += [line.plain for line in gantt_lines(project, schedule, width, ascii_only)]
+    lines += ["", *(f"{each.name:<20}{figure(each.value):>14}  {each.duration}" for each in facts.measures(timeline))]
+    lines += ["", lateness_sentence(timeline, order_results(timeline))]
+    for late in facts.late_orders(timeline):
+        due, ready = clock.format_deadline(late.order.due or 0), clock.format_instant(late.end)
+        delay = clock.format_duration(late.lateness or 0)
+        lines.append(f"  {printable(late.order.name)}: due {due}, ready {ready}, late by {delay}")
+    return "".join(f"{line.rstrip()}\n" for line in lines)

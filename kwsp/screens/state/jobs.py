@@ -11,7 +11,7 @@ from kwsp.errors import KwspError
 from kwsp.search.progress import Monitor, Progress
 
 T = TypeVar("T")
-Post = Callable[[Callable[[], None]], object]
+Post = Callable[[Callable[[], object]], object]
 Failed = Callable[[Exception], object]
 
 

@@ -242,9 +242,8 @@ class Session(BackgroundWork):
         current = self.solution
         return current if current and current.key == experiment.key else self.store.solution(experiment.key)
 
-    def restore(self, result: Experiment | Solution) -> None:
+    def restore(self, solution: Solution) -> None:
         """Bring back a result's schedule and the algorithm that made it."""
-        solution = result if isinstance(result, Solution) else self.solution_of(result)
         self.show(solution)
         if solution.control is not None:
             self.set_control(solution.control, "Restore an algorithm")

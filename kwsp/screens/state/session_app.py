@@ -57,7 +57,7 @@ class SessionApp(App[None]):
         with self.showing_errors():
             return function(*arguments)
 
-    def _post(self, function: Callable[[], None]) -> None:
+    def _post(self, function: Callable[[], object]) -> None:
         self.call_later(self._guarded, function)
 
     async def run_action(self, *arguments: Any, **options: Any) -> bool:

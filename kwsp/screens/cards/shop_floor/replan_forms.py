@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from kwsp.errors import InputError
+from kwsp.errors import InputError, known
 from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.measures import completions
 from kwsp.model.plan import Plan
@@ -11,7 +11,7 @@ from kwsp.model.plant_index import machine_lines
 from kwsp.model.project import Order, Project, machine_names
 from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
-from kwsp.replan.events import Breakdown, Cancellation, Event, LateFinish, known, typed_instant, with_order
+from kwsp.replan.events import Breakdown, Cancellation, Event, LateFinish, typed_instant, with_order
 from kwsp.replan.promise import free_name
 from kwsp.replan.replan import METHODS, Method, advanced
 from kwsp.screens.widgets.dialogs import FormDialog

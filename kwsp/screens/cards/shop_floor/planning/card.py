@@ -18,8 +18,7 @@ from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
 from kwsp.screens.cards.shop_floor.planning import market, production, storage, uncertainty
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant, fault_in_words
-from kwsp.screens.cards.shop_floor.planning.rolling import rolling_dialog
-from kwsp.screens.cards.shop_floor.planning.settings import PlantSettings
+from kwsp.screens.cards.shop_floor.planning.settings import PlantSettings, rolling_dialog
 from kwsp.screens.editing.listing import ItemTable
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import FilterTable

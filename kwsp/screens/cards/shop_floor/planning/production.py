@@ -47,6 +47,7 @@ class Units(PlantItemKind):
 class Regimes(PlantItemKind):
     NOUN, MODEL, HOMES = "regime", Regime, ("units.*.regimes",)
     EMPTY = "No regimes yet. A regime turns inputs into outputs at fixed ratios. Press a to add one."
+    FIRST = ("name", "home", "rate")
 
     def columns(self) -> list[Column]:
         return [
@@ -56,17 +57,12 @@ class Regimes(PlantItemKind):
             *(column(field.title(), field, spell_pairs) for field in ("inputs", "outputs")),
         ]
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        def stream(key: str, label: str) -> Field:
-            return choice_of(key, label, self.plant.streams, optional=True)
-
-        return [
-            name_field(),
-            ChoiceField("home", "Unit", options=self.owner_options()),
-            NumberField("rate", "Rate", minimum=1e-6, help="The most throughput per time unit."),
-            NumberField("cost", "Running cost", help="Per unit of throughput."),
-            *(field for slots in _FLOWS for field in slots.fields(values, stream)),
-        ]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        stream = partial(choice_of, items=self.plant.streams, optional=True)
+        return {
+            "home": [ChoiceField("home", "Unit", options=self.owner_options())],
+            "rate": [NumberField("rate", "Rate", minimum=1e-6, help="The most throughput per time unit.")],
+        } | {flow.key: flow.fields(values, stream) for flow in _FLOWS}
 
     def values(self, row: ItemRow) -> Values:
         inputs, outputs = _FLOWS
