@@ -7,7 +7,7 @@ import random
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from kwsp.db.atomic import write_atomically
+from kwsp.db.paths import write_atomically
 from kwsp.db.sheets.project_writer import write_project
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from kwsp.db.atomic import check_writable
 from kwsp.db.examples import resolve
-from kwsp.db.paths import expanded, same_file
+from kwsp.db.paths import check_writable, expanded, same_file
 from kwsp.errors import InputError
 
 # What each parameter of a command names. A result may replace only an input of its own kind.

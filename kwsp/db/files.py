@@ -4,13 +4,12 @@ import os
 from pathlib import Path
 from typing import Any
 
-from kwsp.db.atomic import write_atomically
 from kwsp.db.decoding import WORKBOOK_SIGNATURES, WORKSPACE_SIGNATURE, decode, missing_file, read_bytes
 from kwsp.db.examples import EXAMPLES, resolve
 from kwsp.db.formats.json_format import OtherKindError, json_text, parse, parse_json, read_json
 from kwsp.db.formats.project_json import project_document, project_from_document
 from kwsp.db.formats.schedule_json import schedule_from_document, schedule_json
-from kwsp.db.paths import expanded
+from kwsp.db.paths import expanded, write_atomically
 from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices, is_spreadsheet
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused

@@ -1,6 +1,6 @@
 """Apply the events, try several ways to go on, and keep the best one that the checker accepts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -14,6 +14,7 @@ from kwsp.model.measures import completions, measure
 from kwsp.model.objective import Objective
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
+from kwsp.model.schedule import Run, Schedule
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import faults, validate
 from kwsp.replan.carry_over import all_lots, carried_over
@@ -29,7 +30,6 @@ from kwsp.replan.events import (
     with_cancellation,
     with_order,
 )
-from kwsp.replan.past import PastDoesNotFitError, with_past_restored
 from kwsp.search.progress import Monitor, Progress
 from kwsp.sim.partial_schedule import PartialSchedule, run_key
 from kwsp.sim.simulate import follow
@@ -190,3 +190,26 @@ def _instant_of(event: Event, now: int) -> int:
     if isinstance(event, Breakdown):
         return min(event.begin, now)
     return min(event.run.end, now) if isinstance(event, LateFinish) else now + 1
+
+
+class PastDoesNotFitError(InputError):
+    """The project does not allow what the plan says has happened."""
+
+
+def with_past_restored(project: Project, schedule: Schedule, past: Collection[Run], now: int) -> Schedule:
+    """The schedule with the past's own records in it, once the checker has accepted it."""
+    runs = {run_key(run): run for run in schedule.runs}
+    for run in past:
+        again = runs[run_key(run)]
+        if again.start != run.start or (run.end < now and again.end != run.end):
+            when = Clock(project).format_instant
+            raise PastDoesNotFitError(
+                f"The plan does not fit the project: {label(run)} cannot have run from {when(run.start)} to "
+                f"{when(run.end)}. Use the project that was saved with this plan, or undo the edit."
+            )
+        again.ready, again.waited_for = run.ready, run.waited_for
+        if again.leave == run.leave < now:
+            again.tanks = run.tanks  # The simulator leaves out a tank that was only passed through.
+    if faults := check(project, schedule).faults:
+        raise InfeasibleError(f"No plan was found that keeps every rule. {faults[0]}")
+    return schedule

@@ -4,7 +4,7 @@ import runpy
 from kwsp.checker.check import check
 from kwsp.db.examples import examples_folder
 from kwsp.papers import evol, polystyrene, shears
-from kwsp.papers.evol_shops import random_shop
+from kwsp.papers.evol import random_shop
 from kwsp.search.progress import Monitor
 
 

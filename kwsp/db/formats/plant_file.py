@@ -4,11 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from kwsp.db.atomic import write_atomically
 from kwsp.db.decoding import missing_file
 from kwsp.db.examples import EXAMPLES, resolve
 from kwsp.db.formats.json_format import json_text, parse, read_json
-from kwsp.db.paths import expanded
+from kwsp.db.paths import expanded, write_atomically
 from kwsp.db.workspace.access import read_document, write_document
 from kwsp.db.workspace.database import is_workspace
 from kwsp.db.workspace.records import PLANT_KEY

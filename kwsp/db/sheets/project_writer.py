@@ -8,8 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from kwsp.db.atomic import write_atomically
-from kwsp.db.paths import expanded
+from kwsp.db.paths import expanded, write_atomically
 from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
 from kwsp.db.sheets.headings import find_header

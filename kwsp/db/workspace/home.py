@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
-from kwsp.db.atomic import write_atomically
-from kwsp.db.paths import expanded
+from kwsp.db.paths import expanded, write_atomically
 from kwsp.db.workspace.database import SUFFIX, InUseError, explained
 from kwsp.db.workspace.records import digest
 from kwsp.errors import KwspError

@@ -6,8 +6,8 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from kwsp.db.atomic import write_atomically
 from kwsp.db.files import save
+from kwsp.db.paths import write_atomically
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace

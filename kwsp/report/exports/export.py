@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kwsp.checker.check import check
-from kwsp.db.atomic import write_atomically
-from kwsp.db.paths import expanded
+from kwsp.db.paths import expanded, write_atomically
 from kwsp.db.sheets.layout import table_called
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.model.project import Project

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from kwsp.db.atomic import write_atomically
+from kwsp.db.paths import write_atomically
 from kwsp.errors import InputError
 from kwsp.load_planning.horizons import LoadPlan
 from kwsp.report.load_planning.tables import TABLES, plan_document

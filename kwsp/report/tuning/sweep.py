@@ -13,7 +13,7 @@ import numpy as np
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
-from kwsp.db.atomic import write_atomically
+from kwsp.db.paths import write_atomically
 from kwsp.errors import InputError
 from kwsp.jit.tables import Floats
 from kwsp.report.tuning.text import line, number

@@ -6,8 +6,7 @@ from kwsp.model.faults import Place
 from kwsp.model.places import part_at
 from kwsp.model.project import ChangeoverTable, Cleaning, Project
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import column, name_field
-from kwsp.screens.editing.declared import DeclaredKind, form_fields, from_form
+from kwsp.screens.editing.declared import DeclaredKind, column, form_fields, from_form, name_field
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import Field, FieldError, SwitchField
 from kwsp.screens.widgets.table import Column

@@ -1,8 +1,9 @@
-"""Form rows, table columns and whole kinds of item, derived from the declaration of the model's fields."""
+"""Form rows and table columns, and whole kinds of item that derive them from the declaration of a model's fields."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from operator import attrgetter
 from typing import Any, ClassVar, TypeVar
 
 from kwsp.db.sheets.numbers import read_amounts, spelled_amounts
@@ -19,7 +20,6 @@ from kwsp.model.time.dates import parse_date
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import parse_holiday, parse_shift
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import column, number, pick_field
 from kwsp.screens.editing.kind import D, ItemKind, ItemRow, Values, validated
 from kwsp.screens.widgets.fields import (
     ChoiceField,
@@ -34,6 +34,8 @@ from kwsp.screens.widgets.fields import (
 )  # fmt: skip
 from kwsp.screens.widgets.table import Column
 
+# A longer list is slow to open and no help; the name is typed, and a near miss gets a hint.
+_LONGEST_LIST = 300
 T = TypeVar("T")
 
 
@@ -165,3 +167,33 @@ class DeclaredKind(ItemKind):
 
     def deleted(self, state: WorkspaceState, row: ItemRow) -> WorkspaceState:
         return renaming.forget(state, self.NOUN, self.name_of(row))
+
+
+def column(
+    title: str, attribute: str, show: Callable[[Any], str] | None = None, right: bool = False, usual: Any = None
+) -> Column:
+    """A field of the row's item, empty where it is absent or `usual`. One that stands right is sorted by value."""
+    get = attrgetter(f"item.{attribute}")
+
+    def text(row: Any) -> str:
+        value = get(row)
+        return "" if value is None or value == usual else (show or str)(value)
+
+    return Column(title, text, sort=get if right else None, right=right)
+
+
+def number(value: float) -> str:
+    return f"{value:.12g}"
+
+
+def name_field(**options: Any) -> Field:
+    return TextField("name", "Name", **options)
+
+
+def pick_field(key: str, label: str, names: Iterable[str], **options: Any) -> Field:
+    choices = [(name, name) for name in names]
+    return (
+        ChoiceField(key, label, choices, **options)
+        if len(choices) <= _LONGEST_LIST
+        else TextField(key, label, **options)
+    )

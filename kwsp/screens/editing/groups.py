@@ -10,8 +10,7 @@ from kwsp.model.faults import Place
 from kwsp.model.places import with_part
 from kwsp.model.project import Group, Machine, Project, Tank, machine_names
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import column, number, pick_field
-from kwsp.screens.editing.declared import DeclaredKind, from_form
+from kwsp.screens.editing.declared import DeclaredKind, column, from_form, number, pick_field
 from kwsp.screens.editing.kind import ItemRow, Values, next_name
 from kwsp.screens.widgets.fields import Field, FieldError, NumberField, ParsedField
 from kwsp.screens.widgets.table import Column

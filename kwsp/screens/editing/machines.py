@@ -6,7 +6,7 @@ from kwsp.errors import InputError
 from kwsp.model.faults import Place
 from kwsp.model.project import Machine, machine_names
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import pick_field
+from kwsp.screens.editing.declared import pick_field
 from kwsp.screens.editing.groups import GroupMembers
 from kwsp.screens.editing.kind import ItemKind, ItemRow, Values
 from kwsp.screens.widgets.fields import Field, FieldError, InstantField

@@ -11,7 +11,7 @@ from kwsp.model.places import with_part
 from kwsp.model.plain import coloured_families, with_cleaning_written_out
 from kwsp.model.project import ChangeoverTable, Project
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import name_field
+from kwsp.screens.editing.declared import name_field
 from kwsp.screens.editing.kind import check
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.dialogs import FormDialog

@@ -10,8 +10,7 @@ from kwsp.model.places import with_part
 from kwsp.model.project import Operation, Project, Technology
 from kwsp.model.time.clock import Clock
 from kwsp.screens.editing import renaming
-from kwsp.screens.editing.common import column
-from kwsp.screens.editing.declared import DeclaredKind, from_form
+from kwsp.screens.editing.declared import DeclaredKind, column, from_form
 from kwsp.screens.editing.groups import first_group
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, DurationField, Field, FieldError, SwitchField

@@ -7,8 +7,8 @@ from dataclasses import fields
 import pytest
 
 from kwsp.db import files
-from kwsp.db.atomic import write_atomically
 from kwsp.db.decoding import decode
+from kwsp.db.paths import write_atomically
 from kwsp.errors import InputError
 from kwsp.model.control import Control, Priority
 from kwsp.model.limits import MAX_PROJECT_BYTES

@@ -82,6 +82,8 @@ def test_views_by_mouse_then_rolling_into_a_conflict(tmp_path):
 class Documents:
     """As much of a session as editing a plant needs."""
 
+    clock = None
+
     def __init__(self, path):
         self.held = json.loads(Path(path).read_text("utf-8"))
 

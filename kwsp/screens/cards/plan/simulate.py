@@ -12,7 +12,7 @@ from kwsp.report.charts.timeline import Timeline
 from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.by_hand import effect
 from kwsp.screens.charts.chart_view import ChartView
-from kwsp.screens.charts.course_view import CourseView
+from kwsp.screens.charts.course_chart import CourseView
 from kwsp.screens.charts.result_tables import LatenessView, MachinesView, MeasuresTable
 from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import needs_simulating, origin, with_timeline

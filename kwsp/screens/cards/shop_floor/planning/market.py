@@ -7,7 +7,7 @@ from kwsp.load_planning.plant import UNCERTAIN, AvailabilityChange, Horizon, Tra
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field, numbers_field, spell_numbers
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
 from kwsp.screens.cards.shop_floor.planning.production import availability_field, first_stream
-from kwsp.screens.editing.common import column, number
+from kwsp.screens.editing.declared import column, number
 from kwsp.screens.editing.kind import ItemRow, Values, validated
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column

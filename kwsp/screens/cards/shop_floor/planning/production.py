@@ -7,7 +7,7 @@ from kwsp.errors import InputError
 from kwsp.load_planning.plant import UNCERTAIN, Blend, Plant, QualityLimit, Regime, Unit
 from kwsp.screens.cards.shop_floor.planning.fields import RepeatedFields, amount_field, choice_of, spell_pairs
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
-from kwsp.screens.editing.common import column, name_field, number
+from kwsp.screens.editing.declared import column, name_field, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column

@@ -15,7 +15,7 @@ from kwsp.screens.cards.shop_floor.planning.fields import (
     spell_pairs,
 )
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant
-from kwsp.screens.editing.common import column, name_field
+from kwsp.screens.editing.declared import column, name_field
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
 from kwsp.screens.widgets.table import Column, FilterTable

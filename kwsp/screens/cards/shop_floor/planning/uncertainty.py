@@ -5,7 +5,7 @@ from kwsp.load_planning.plant import Correlation, Deviation, Plant
 from kwsp.model.places import with_each
 from kwsp.screens.cards.shop_floor.planning.fields import amount_field, choice_of, numbers_field, spell_numbers
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
-from kwsp.screens.editing.common import column, number
+from kwsp.screens.editing.declared import column, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column
