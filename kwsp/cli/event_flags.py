@@ -10,6 +10,8 @@ from kwsp.db.examples import resolve
 from kwsp.db.files import load_plan
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.formats.schedule_json import schedule_from_document
+from kwsp.db.workspace.access import read_document
+from kwsp.db.workspace.database import is_workspace
 from kwsp.errors import InputError, known
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.model.plant_index import PlantIndex, machine_lines
@@ -21,9 +23,6 @@ from kwsp.replan.replan import advanced
 
 def plan_at(project: Project, file: str, plan_file: Path | None, now: str | None) -> Plan:
     """The plan in a file, or else the one that a workspace has adopted, moved on to `now`."""
-    from kwsp.db.workspace.access import read_document
-    from kwsp.db.workspace.database import is_workspace
-
     if plan_file is not None:
         plan = load_plan(plan_file)
     elif is_workspace(resolve(file)) and (document := read_document(resolve(file), WORKSPACE_KEY)):

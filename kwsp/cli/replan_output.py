@@ -9,6 +9,7 @@ from kwsp.cli.output import deliver
 from kwsp.db.files import save, save_schedule
 from kwsp.db.formats.schedule_json import schedule_document
 from kwsp.db.paths import expanded
+from kwsp.db.workspace.access import write_document
 from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.model.time.clock import Clock
 from kwsp.replan.replan import Replanned
@@ -35,8 +36,6 @@ def deliver_replanned(
         save(result.project, new_project)
         written.append(f"Project written to {new_project}")
         if new_project.suffix.lower() == ".kwsp":
-            from kwsp.db.workspace.access import write_document
-
             write_document(expanded(new_project), WORKSPACE_KEY, schedule_document(result.plan))
     if out is not None:
         save_schedule(result.plan, out)

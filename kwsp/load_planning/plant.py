@@ -43,7 +43,7 @@ class Stream(Document):
     """A material. One without a node cannot be stored: each period must use all that it makes."""
 
     name: Annotated[Name, Defines("stream")]
-    node: NodeName | None = None
+    node: Annotated[NodeName | None, About(BASIC, empty="not stored")] = None
     qualities: dict[Name, Number] = {}
 
 

@@ -86,7 +86,10 @@ def _cuts_in_words(records: list[dict[str, Any]]) -> Iterator[str]:
 
 
 def random_shop(seed: int, *, groups: int, products: int, pieces: int, assembly: bool = False) -> Project:
-    """Each product visits most groups in an order of its own. With `assembly`, two branches meet at its end."""
+    """A shop of the kind for which EVOL was made: groups of like machines, and products in several pieces each.
+
+    Each product visits most groups in an order of its own. With `assembly`, two branches meet at its end.
+    """
     rng = random.Random(seed)
     sizes = {f"G{number}": rng.randint(1, 3) for number in range(1, groups + 1)}
     technologies = [_technology(f"P{number}", sizes, assembly, rng) for number in range(1, products + 1)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from kwsp import plugins
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import InputError, known, suggestion
 from kwsp.model.control import Priority
 from kwsp.priority.features import FEATURES
 
@@ -69,11 +69,8 @@ def rules() -> dict[str, Rule]:
 
 
 def rule_of(priority: Priority) -> Rule:
-    rule = _BY_FOLDED_NAME.get(priority.rule.casefold()) or rules().get(priority.rule)
-    if rule is None:
-        hint = suggestion(priority.rule, rules()) or " If it is a plug-in, load it with --plugin FILE."
-        raise InputError(f'There is no priority rule "{priority.rule}".{hint}')
-    return rule
+    name, advice = priority.rule, " If it is a plug-in, load it with --plugin FILE."
+    return _BY_FOLDED_NAME.get(name.casefold()) or rules()[known("priority rule", name, rules(), advice)]
 
 
 def weights_of(priority: Priority) -> dict[str, float]:

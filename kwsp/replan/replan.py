@@ -197,7 +197,7 @@ class PastDoesNotFitError(InputError):
 
 
 def with_past_restored(project: Project, schedule: Schedule, past: Collection[Run], now: int) -> Schedule:
-    """The schedule with the past's own records in it, once the checker has accepted it."""
+    """The schedule with the past's own records in it, once it has come out as it was and passed the checker."""
     runs = {run_key(run): run for run in schedule.runs}
     for run in past:
         again = runs[run_key(run)]

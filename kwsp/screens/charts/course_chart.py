@@ -72,10 +72,10 @@ class CourseChart(TimeChart):
         scale = f"{figure(level.at(self.instant))} of {figure(level.capacity)}" if level.capacity is not None else ""
         captions = [level.title, scale or f"{figure(level.at(self.instant))}, peak {figure(level.peak)}"]
         lines = []
-        for line in range(height):
-            caption = fitted(captions[line] if line < 2 else "", self.margin - 1, self.glyphs) + " "
-            name = Segment(caption, ink(QUIET_COLOUR if line else None, self.base_style))
-            cells = "".join(ramp[step] for step in np.clip(eighths - 8 * (tall - 1 - line), 0, 8).tolist())
+        for row in range(height):
+            caption = fitted(captions[row] if row < 2 else "", self.margin - 1, self.glyphs) + " "
+            name = Segment(caption, ink(QUIET_COLOUR if row else None, self.base_style))
+            cells = "".join(ramp[step] for step in np.clip(eighths - 8 * (tall - 1 - row), 0, 8).tolist())
             lines.append([name, *self._with_cursor(cells if line < tall else " " * len(cells), _COLOURS[level.kind])])
         return lines
 

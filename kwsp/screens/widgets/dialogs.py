@@ -25,12 +25,7 @@ T = TypeVar("T")
 
 def ask(app: App, dialog: ModalScreen[Any], then: Callable[[Any], object]) -> None:
     """Show a dialog and pass its answer on, unless it was cancelled."""
-
-    def closed(answer: Any) -> None:
-        if answer:
-            then(answer)
-
-    app.push_screen(dialog, closed)
+    app.push_screen(dialog, lambda answer: then(answer) if answer else None)
 
 
 def choose(

@@ -8,11 +8,13 @@ from textual.content import Content
 from textual.widgets import Static
 
 from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.project import Project
 from kwsp.report.text import figure
 from kwsp.screens.cards.card import Card
+from kwsp.screens.editing.declared import form_fields
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog
-from kwsp.screens.widgets.fields import FieldError, InstantField, NumberField
+from kwsp.screens.widgets.fields import FieldError, NumberField
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
@@ -108,8 +110,7 @@ class ObjectiveCard(Card):
             session.edit(session.project.model_copy(update=values), "Change the horizon")
 
         session = self.session
-        help = "Throughput counts the items that are finished by then."
-        field = InstantField("horizon", "Horizon", clock=session.clock, end_of_day=True, optional=True, help=help)
+        field = form_fields(Project, session.project, session.clock)["horizon"]
         self.app.push_screen(FormDialog("Horizon", [field], {"horizon": session.project.horizon}, submit))
 
     def _set(self, weights: dict[str, float]) -> None:

@@ -77,12 +77,8 @@ class PlantItemKind(DeclaredKind):
         return (path for pattern in self.HOMES for path, _ in entries_at(self.plant, pattern))
 
     def rows(self) -> list[ItemRow]:
-        plant = self.plant
-        return [
-            ItemRow((*home, at), item, part_at(plant, home[:-1]))
-            for home in self.homes()
-            for at, item in enumerate(part_at(plant, home))
-        ]
+        found = (entry for pattern in self.HOMES for entry in entries_at(self.plant, f"{pattern}.*"))
+        return [ItemRow(path, item, part_at(self.plant, path[:-2])) for path, item in found]
 
     def home(self, values: Values) -> Place:
         return values["home"]
@@ -98,9 +94,6 @@ class PlantItemKind(DeclaredKind):
 
     def owner_options(self) -> list[tuple[str, Place]]:
         return [(part_at(self.plant, home[:-1]).name, home) for home in self.homes()]
-
-    def name_after(self, row: ItemRow) -> str:
-        return super().name_after(row) if hasattr(row.item, "name") else ""
 
     def with_additions(self, plant: Plant, values: Values) -> Plant:
         """The plant with whatever else a new item brings, such as a node's stream."""

@@ -7,7 +7,7 @@ from kwsp.errors import InputError
 from kwsp.load_planning.plant import UNCERTAIN, Blend, Plant, QualityLimit, Regime, Unit
 from kwsp.screens.cards.shop_floor.planning.fields import RepeatedFields, amount_field, choice_of, spell_pairs
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind
-from kwsp.screens.editing.declared import column, name_field, number
+from kwsp.screens.editing.declared import column, number
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.table import Column
@@ -40,8 +40,8 @@ class Units(PlantItemKind):
         regimes = column("Regimes", "regimes", lambda regimes: ", ".join(regime.name for regime in regimes))
         return [column("Unit", "name"), column("Availability", "availability", number, right=True), regimes]
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        return [name_field(), availability_field()]
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
+        return {"availability": [availability_field()]}
 
 
 class Regimes(PlantItemKind):

@@ -9,13 +9,12 @@ from kwsp.load_planning.plant import Node, Plant, Stream
 from kwsp.model.places import with_each, with_part
 from kwsp.screens.cards.shop_floor.planning.fields import (
     RepeatedFields,
-    choice_of,
     numbers_field,
     spell_numbers,
     spell_pairs,
 )
 from kwsp.screens.cards.shop_floor.planning.parts import PlantItemKind, StoredPlant
-from kwsp.screens.editing.declared import column, name_field
+from kwsp.screens.editing.declared import column
 from kwsp.screens.editing.kind import ItemRow, Values
 from kwsp.screens.widgets.fields import Field, NumberField, SwitchField, TextField
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -62,10 +61,9 @@ class Streams(PlantItemKind):
         stored = Column("Node", lambda row: row.item.node or "(not stored)")
         return [column("Stream", "name"), stored, column("Qualities", "qualities", spell_pairs)]
 
-    def fields(self, values: Values, row: ItemRow | None) -> list[Field]:
-        node = choice_of("node", "Node", self.plant.nodes, optional=True, placeholder="not stored")
+    def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
         quality = partial(TextField, optional=True, help="Such as octane or sulphur, for the limits of blends.")
-        return [name_field(), node, *_QUALITIES.fields(values, quality)]
+        return {"qualities": _QUALITIES.fields(values, quality)}
 
     def values(self, row: ItemRow) -> Values:
         return super().values(row) | _QUALITIES.values(row.item.qualities)
