@@ -108,7 +108,10 @@ def test_help_is_also_a_word(kwsp_command):
 
 @pytest.mark.parametrize(
     ("line", "loader"),
-    [("solve p.json", "kwsp.solver.solve.load_kernels"), ("improve p.json s.json", "kwsp.localopt.improve._improved")],
+    [
+        ("solve p.json", "kwsp.solver.solve.load_kernels"),
+        ("improve p.json s.json", "kwsp.localopt.method.choose_method"),
+    ],
 )
 def test_ctrl_c_does_not_wait_for_the_compiler(kwsp_command, monkeypatch, line, loader):
     def compile_for_long(*_):

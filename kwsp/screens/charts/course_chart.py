@@ -76,7 +76,7 @@ class CourseChart(TimeChart):
             caption = fitted(captions[row] if row < 2 else "", self.margin - 1, self.glyphs) + " "
             name = Segment(caption, ink(QUIET_COLOUR if row else None, self.base_style))
             cells = "".join(ramp[step] for step in np.clip(eighths - 8 * (tall - 1 - row), 0, 8).tolist())
-            lines.append([name, *self._with_cursor(cells if line < tall else " " * len(cells), _COLOURS[level.kind])])
+            lines.append([name, *self._with_cursor(cells if row < tall else " " * len(cells), _COLOURS[level.kind])])
         return lines
 
     def _with_cursor(self, cells: str, colour: str) -> Line:

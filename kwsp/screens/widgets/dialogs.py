@@ -23,7 +23,7 @@ from kwsp.screens.widgets.text import line, plain
 T = TypeVar("T")
 
 
-def ask(app: App, dialog: ModalScreen[Any], then: Callable[[Any], object]) -> None:
+def ask(app: App, dialog: ModalScreen[Any], then: Callable[[Any], Any]) -> None:
     """Show a dialog and pass its answer on, unless it was cancelled."""
     app.push_screen(dialog, lambda answer: then(answer) if answer else None)
 

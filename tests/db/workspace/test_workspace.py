@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from kwsp.db import files, workspace
-from kwsp.db.workspace import database, home
+from kwsp.db import files
+from kwsp.db.workspace import access, database, home
 from kwsp.db.workspace.database import StoreError
 from kwsp.db.workspace.opening import open_store
 from kwsp.db.workspace.records import problem_of
@@ -26,7 +26,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and user 
 @pytest.fixture
 def path(tmp_path):
     path = tmp_path / "plant #1 %20.kwsp"
-    workspace.write_project(glazes(), path)
+    access.write_project(glazes(), path)
     return path
 
 
@@ -95,9 +95,9 @@ def test_undo_and_redo_are_stored(path):
     rename(session, "one")
     session.set_control(algorithm(), "Try")
     assert (session.undo(), session.undo(), session.undo()) == ("Try", "Edit", None)
-    assert (workspace.read_project(path).name, workspace.read_control(path).groups) == ("Glazes", {})
+    assert (access.read_project(path).name, access.read_control(path).groups) == ("Glazes", {})
     session.redo()
-    assert workspace.read_project(path).name == "one"
+    assert access.read_project(path).name == "one"
     rename(session, "two")
     assert session.redo() is None
 
@@ -130,7 +130,7 @@ def test_a_full_disk_is_reported_once_and_the_changes_are_written_when_there_is_
     session = opened(path)
     connection = fill_the_disk(session)
     assert ["the disk is full" in error.message for error in session.errors] == [True]
-    assert workspace.read_project(path) == glazes()
+    assert access.read_project(path) == glazes()
     connection.execute("PRAGMA max_page_count = 1000000")
     rename(session, "room again")
     session.store.close()
@@ -145,7 +145,7 @@ def test_what_a_full_disk_refused_can_be_saved_elsewhere(path, tmp_path):
     session.store.close()
     again = opened(tmp_path / "rescued.kwsp")
     assert (again.project, again.solution.schedule) == (session.project, schedule(10))
-    assert workspace.read_project(path) == glazes()
+    assert access.read_project(path) == glazes()
 
 
 @contextmanager
@@ -165,7 +165,7 @@ def test_in_a_read_only_folder_the_work_goes_into_a_draft(monkeypatch):
         Path(folder).chmod(0o777)
         path = Path(folder, "locked", "plant.kwsp")
         path.parent.mkdir()
-        workspace.write_project(glazes(), path)
+        access.write_project(glazes(), path)
         warm = opened(path)  # imports what is needed while the interpreter's files can still be read
         rename(warm, "Glazes 2")
         warm.store.close()
@@ -178,8 +178,8 @@ def test_in_a_read_only_folder_the_work_goes_into_a_draft(monkeypatch):
             with pytest.raises(StoreError, match="read-only"):
                 session.store.save_as(path.with_name("other.kwsp"))
         assert "read-only" in session.store.notice and not session.errors
-        assert workspace.read_project(path).name == "Glazes 2"
-        assert workspace.read_project(home.recent_files()[0].path).name == "edited"
+        assert access.read_project(path).name == "Glazes 2"
+        assert access.read_project(home.recent_files()[0].path).name == "edited"
 
 
 def test_a_second_window_works_on_a_copy(path):
@@ -187,8 +187,8 @@ def test_a_second_window_works_on_a_copy(path):
     assert "open in another KWSP window" in second.store.notice
     rename(first, "first")
     rename(second, "second")
-    assert workspace.read_project(path).name == "first"
-    assert workspace.read_project(second.store.place).name == "second"
+    assert access.read_project(path).name == "first"
+    assert access.read_project(second.store.place).name == "second"
     for write in (lambda: second.store.save_as(path), lambda: files.save(glazes(), path)):
         with pytest.raises(StoreError, match="another KWSP window"):
             write()
@@ -202,7 +202,7 @@ def test_a_change_by_another_user_is_not_written_over(path, tmp_path, monkeypatc
     rename(opened(path), "theirs")
     rename(mine, "mine")
     assert "changed by another program" in mine.errors[0].message
-    assert (workspace.read_project(path).name, mine.project.name) == ("theirs", "mine")
+    assert (access.read_project(path).name, mine.project.name) == ("theirs", "mine")
 
 
 def test_a_workspace_that_was_removed_under_the_window_can_be_saved_again(path):
@@ -232,7 +232,7 @@ def test_damage_is_refused_or_harmless_and_the_file_is_left_alone(path):
     for at in chance.sample(used, 150):
         path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << chance.randrange(8)]) + whole[at + 1 :])
         try:
-            assert workspace.read_project(path) == glazes()
+            assert access.read_project(path) == glazes()
         except StoreError as error:
             assert "left as it is" in error.message
 
@@ -253,7 +253,7 @@ def test_an_older_file_is_migrated_whole_or_not_at_all(path, monkeypatch):
     with pytest.raises(StoreError):
         open_store(path)
     monkeypatch.setattr(database, "MIGRATIONS", [*released, ("CREATE TABLE more (x)",)])
-    assert workspace.read_project(path) == glazes()
+    assert access.read_project(path) == glazes()
     assert path.read_bytes() == before
     assert opened(path).project == glazes()
     with closing(sqlite3.connect(path)) as connection:

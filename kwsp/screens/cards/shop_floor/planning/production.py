@@ -62,7 +62,8 @@ class Regimes(PlantItemKind):
         return {
             "home": [ChoiceField("home", "Unit", options=self.owner_options())],
             "rate": [NumberField("rate", "Rate", minimum=1e-6, help="The most throughput per time unit.")],
-        } | {flow.key: flow.fields(values, stream) for flow in _FLOWS}
+            **{flow.key: flow.fields(values, stream) for flow in _FLOWS},
+        }
 
     def values(self, row: ItemRow) -> Values:
         inputs, outputs = _FLOWS
