@@ -22,13 +22,14 @@ if TYPE_CHECKING:
         Tank,
         Technology,
     )
+    from kwsp.model.resources import Material, Resource
     from kwsp.model.schedule import Run, Schedule
     from kwsp.sim.simulate import simulate
 
 __all__ = [
     "Campaigns", "ChangeoverTable", "Cleaning", "Control", "Group", "InfeasibleError", "InputError", "KwspError",
-    "LotSize", "LotTiming", "Machine", "Operation", "Order", "Priority", "Project", "Run", "Schedule", "Tank",
-    "Technology", "Verdict", "check", "load", "simulate", "solve",
+    "LotSize", "LotTiming", "Machine", "Material", "Operation", "Order", "Priority", "Project", "Resource", "Run",
+    "Schedule", "Tank", "Technology", "Verdict", "check", "load", "simulate", "solve",
 ]  # fmt: skip
 
 # Names are imported on first use, so that a command pays only for what it needs.

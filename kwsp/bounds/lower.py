@@ -27,7 +27,7 @@ SUPPORT = Support(
         "limited_stores",
         "transfer_in_parts",
     },
-    refuses=set(),
+    refuses={"fractional_times", "resources", "min_waits", "max_waits", "ovens", "materials", "linked_orders"},
 )
 
 _MOST_SPANS = 50_000

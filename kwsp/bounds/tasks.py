@@ -64,7 +64,7 @@ class RelaxedProject:
 
     def _step(self, technology: Technology, operation: Operation, before: list[int]) -> _Step:
         times = operation.time
-        if isinstance(times, int):
+        if not isinstance(times, dict):
             machines, time, opens = self.groups[operation.group], times, self._group_opens[operation.group]
         else:
             machines, time = sum(map(self._bit.__getitem__, times)), min(times.values())

@@ -17,7 +17,7 @@ from kwsp.exact.scope import obstacle, splittable_order
 from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES
 from kwsp.localopt.parallel_machines.shop import ParallelShop
-from kwsp.model.measures import whole
+from kwsp.model.fields import whole
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule

@@ -37,11 +37,15 @@ class FieldKind(IntEnum):
     SHIFTS = auto()
     HOLIDAYS = auto()
     ANY = auto()
+    WORK_TIME = auto()  # a duration that may be a fraction of the unit, or be typed as a rate
+    HEAD_COUNTS = auto()  # shifts, as a list or with a head count for each
+    RESOURCE_KIND = auto()
 
 
 ENDS = {FieldKind.END, FieldKind.SPAN_END}
 INSTANTS = {FieldKind.INSTANT, FieldKind.BEGINNING, *ENDS}
-TIMES = {FieldKind.DURATION, *INSTANTS}
+DURATIONS = {FieldKind.DURATION, FieldKind.WORK_TIME}
+TIMES = {*DURATIONS, *INSTANTS}
 # The feature of a field that every method must honour, or that only describes.
 BASIC = "basic"
 
@@ -55,6 +59,7 @@ class About:
     label: str = ""  # in a form, if not the field's name
     short: str = ""  # above a table's column, if not the label
     empty: str = ""  # what an empty form row means
+    since: int = 1  # the version of the file format that brought it
 
 
 @dataclass(frozen=True)
@@ -99,7 +104,7 @@ class DeclaredField(NamedTuple):
 @cache
 def slots(model: type) -> tuple[FieldSlot, ...]:
     """Every slot within a model, in the order of its fields."""
-    return tuple(_slots(model, ()))
+    return tuple(dict.fromkeys(_slots(model, ())))
 
 
 @cache

@@ -81,6 +81,48 @@ def transfer_in_parts(used: _Used) -> Iterator[str]:
     return (f'lots of "{each.name}" move in parts' for each in used.technologies if each.transfer != "lot")
 
 
+@_feature
+def fractional_times(used: _Used) -> Iterator[str]:
+    for each in used.operations:
+        if not each.has_whole_times:
+            yield f'operation "{each.name}" has a fractional time, or a time per lot for each machine'
+
+
+@_feature
+def resources(used: _Used) -> Iterator[str]:
+    groups = {group.name: group for group in used.groups}
+    for each in used.operations if used.project.resources else ():
+        if (group := groups.get(each.group)) and (needs := group.needs(each) or group.changeover_needs(each)):
+            yield f'operation "{each.name}" uses "{next(iter(needs))}"'
+
+
+@_feature
+def min_waits(used: _Used) -> Iterator[str]:
+    return (f'operation "{each.name}" has a shortest wait' for each in used.operations if each.min_wait)
+
+
+@_feature
+def max_waits(used: _Used) -> Iterator[str]:
+    return (f'operation "{each.name}" has a longest wait' for each in used.operations if each.max_wait is not None)
+
+
+@_feature
+def ovens(used: _Used) -> Iterator[str]:
+    return (f'machine "{each.name}" works in loads' for group, each in used.machines if group.load_capacity_of(each))
+
+
+@_feature
+def materials(used: _Used) -> Iterator[str]:
+    """Producing alone constrains nothing."""
+    for each in used.operations if used.project.materials else ():
+        yield from (f'operation "{each.name}" consumes "{name}"' for name, amount in each.consumes.items() if amount)
+
+
+@_feature
+def linked_orders(used: _Used) -> Iterator[str]:
+    return (f'order "{each.name}" waits for order "{each.after[0]}"' for each in used.project.orders if each.after)
+
+
 def features(project: Project) -> dict[str, str]:
     """Each feature that the project uses, with one place where it does. A field of no feature counts as its own."""
     used = _Used(project)

@@ -3,10 +3,12 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     ValidationError,
     ValidatorFunctionWrapHandler,
     WrapValidator,
@@ -23,6 +25,11 @@ def _refuse_boolean(value: Any) -> Any:
     if value is True or value is False:
         raise ValueError(f"must be a number, not {str(value).lower()}.")
     return value
+
+
+def whole(value: float) -> int | float:
+    """A whole number as an int, so that a file has 2 and not 2.0."""
+    return int(value) if value == int(value) else value
 
 
 def _in_batches(entries: Any, validate: ValidatorFunctionWrapHandler) -> Any:
@@ -56,7 +63,17 @@ Duration = Annotated[Time, FieldKind.DURATION]
 Instant = Annotated[Time, FieldKind.INSTANT]
 Beginning = Annotated[Time, FieldKind.BEGINNING]
 End = Annotated[Time, FieldKind.END]
-TimeSpan = tuple[Instant, Annotated[Time, FieldKind.SPAN_END]]
+SpanEnd = Annotated[Time, FieldKind.SPAN_END]
+TimeSpan = tuple[Instant, SpanEnd]
+# A whole one is kept as an int.
+WorkTime = Annotated[
+    float,
+    Field(ge=0, le=MAX_TIME),
+    NotBoolean,
+    AfterValidator(whole),
+    PlainSerializer(lambda time: time),
+    FieldKind.WORK_TIME,
+]
 
 
 class Document(BaseModel):

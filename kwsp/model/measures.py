@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from kwsp.model.fields import whole
 from kwsp.model.plant_index import PlantIndex, machine_lines
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run
@@ -67,8 +68,3 @@ def _parts(runs: list[Run]) -> list[tuple[int, int, int]]:
     for run in runs:
         parts[run.order, run.lot, run.part].append(run)
     return [(part[0].items, min(run.start for run in part), max(run.end for run in part)) for part in parts.values()]
-
-
-def whole(value: float) -> int | float:
-    """A whole number as an int, so that a file has 2 and not 2.0."""
-    return int(value) if value == int(value) else value

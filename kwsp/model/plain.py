@@ -4,12 +4,12 @@ from collections.abc import Callable
 from itertools import product
 
 from kwsp.model.project import ChangeoverTable, Cleaning, Project, Technology
-from kwsp.model.time.calendar import calendar_downtime, has_calendar
+from kwsp.model.time.calendar import calendar_downtime, has_calendar, resource_downtime
 from kwsp.model.time.spans import Span, merged
 
 
 def plain_project(project: Project, until: int) -> Project:
-    """Cleaning rules as tables, and shifts and holidays as downtime. After `until` the machines never stop."""
+    """Cleaning rules as tables, and shifts, holidays and overtime as downtime. After `until` nothing stops."""
     project = with_cleaning_written_out(project)
     if not has_calendar(project):
         return project
@@ -18,14 +18,18 @@ def plain_project(project: Project, until: int) -> Project:
     def downtime(own: list[Span], name: str) -> list[Span]:
         return merged([*own, *closed[name]]) if own else closed[name]
 
-    none: dict[str, list[str]] = {"shifts": [], "holidays": []}
+    none: dict[str, list[str]] = {"shifts": [], "holidays": [], "overtime": []}
     groups = []
     for group in project.groups:
         machines = [
             each.model_copy(update={"downtime": downtime(each.downtime, each.name), **none}) for each in group.machines
         ]
         groups.append(group.model_copy(update={"machines": machines, **none}))
-    return project.model_copy(update={"groups": groups, **none})
+    away = resource_downtime(project, until)
+    resources = [
+        each.model_copy(update={"downtime": [*away[each.name], *each.downtime], **none}) for each in project.resources
+    ]
+    return project.model_copy(update={"groups": groups, "resources": resources, **none})
 
 
 def with_cleaning_written_out(project: Project) -> Project:

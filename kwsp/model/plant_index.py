@@ -8,6 +8,7 @@ from operator import attrgetter
 from kwsp.model.plain import plain_project
 from kwsp.model.project import ChangeoverTable, Group, Machine, Operation, Project, Technology
 from kwsp.model.schedule import Run
+from kwsp.model.time.rates import run_duration
 from kwsp.model.time.spans import WorkingTime
 
 
@@ -20,13 +21,13 @@ class RouteStep:
     before: list[str]
     after: list[str] = field(default_factory=list)
 
-    def duration(self, run: Run) -> int | None:
-        """The run's working time, or None where its machine is not among the operation's."""
-        time = self.operation.time
-        per_item = time if isinstance(time, int) else time.get(run.machine)
+    def duration(self, run: Run, in_oven: bool = False) -> int | None:
+        """The working time that the run would take alone, or None where its machine is not among the operation's."""
+        per_item = self.operation.time_on(run.machine)
         if per_item is None:
             return None
-        return per_item * run.items + (self.operation.time_per_lot if run.part == 1 else 0)
+        fixed = self.operation.time_per_lot_on(run.machine) if in_oven or run.part == 1 else 0
+        return run_duration(per_item, run.items, fixed)
 
 
 @dataclass(slots=True)

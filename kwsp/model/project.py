@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from kwsp.model.declaration import BASIC, About, Defines, FieldKind, RefersTo
 from kwsp.model.fields import (
@@ -15,12 +15,17 @@ from kwsp.model.fields import (
     End,
     Long,
     Name,
+    NotBoolean,
     Number,
     TimeSpan,
     Transfer,
+    WorkTime,
 )
+from kwsp.model.limits import MAX_NUMBER
 from kwsp.model.objective import ObjectiveText
-from kwsp.model.time.shifts import HolidayText, ShiftText, Start, ZoneName
+from kwsp.model.resources import Material, MaterialAmounts, Needs, Resource
+from kwsp.model.time.fields import SHIFTS, Holidays, Overtime, Shifts
+from kwsp.model.time.shifts import Start, ZoneName
 
 GroupName = Annotated[Name, RefersTo("group")]
 MachineName = Annotated[Name, RefersTo("machine")]
@@ -34,23 +39,28 @@ _CHANGEOVER = About(
     "Changeover table",
     "Changeover",
 )
-_SHIFTS = About(
-    "calendars",
-    "Such as Mon-Fri 06:00-14:00; Sat 06:00-12:00. They need the project's start date. "
-    "A machine's win over its group's and the plant's.",
+_USES = About(
+    "resources",
+    "The people and tools that a run needs, by name or skill, as operators: 0.5; mould 7: 1. "
+    "An operation's entries override its group's, and 0 removes one.",
+    since=2,
 )
-Shifts = Annotated[list[ShiftText], FieldKind.SHIFTS]
-Holidays = Annotated[
-    list[HolidayText],
-    FieldKind.HOLIDAYS,
-    About(
-        "calendars", "Days off, such as 2027-05-03; 2027-12-24..2027-12-31. Those of plant, group and machine add up."
-    ),
-]
+_CHANGEOVER_USES = About(
+    "resources", "The people that a changeover needs, by name or skill, as setting: 1.", short="Setup uses", since=2
+)
+_LOAD_CAPACITY = About(
+    "ovens",
+    "For an oven: how much fits into one load, in the unit of the operations' sizes.",
+    short="Load",
+    empty="one lot at a time",
+    since=2,
+)
+LoadCapacity = Annotated[float, Field(gt=0, le=MAX_NUMBER), NotBoolean, FieldKind.AMOUNT]
+TimeByMachine = dict[Annotated[str, RefersTo("machine")], WorkTime]
 
 
 class Machine(Document):
-    """A machine, which works on one lot at a time."""
+    """A machine, which works on one lot at a time or, if it is an oven, on one load."""
 
     name: Annotated[Name, Defines("machine"), About(BASIC, "The machine's name.")]
     available_from: Annotated[Beginning, About(BASIC, "It does no work before this.", short="From")] = 0
@@ -63,8 +73,10 @@ class Machine(Document):
     )
     idle_cost: Annotated[Amount, About(BASIC, "The loss per unit of idle time.")] = 0
     changeover: Annotated[TableName | None, replace(_CHANGEOVER, empty="that of the group")] = None
-    shifts: Annotated[Shifts, replace(_SHIFTS, empty="those of the group")] = []
+    shifts: Annotated[Shifts, replace(SHIFTS, empty="those of the group")] = []
     holidays: Holidays = []
+    overtime: Overtime = []
+    load_capacity: Annotated[LoadCapacity | None, replace(_LOAD_CAPACITY, empty="that of the group")] = None
 
 
 class Tank(Document):
@@ -87,6 +99,10 @@ def _tank_from_capacity(value: Any) -> Any:
     return {"capacity": value} if isinstance(value, int | float | str) else value
 
 
+def _overridden(inherited: dict[str, float], own: dict[str, float]) -> dict[str, float]:
+    return {need: amount for need, amount in (inherited | own).items() if amount} if inherited or own else {}
+
+
 class Group(Document):
     """Machines that share one queue and one store for their output."""
 
@@ -102,12 +118,28 @@ class Group(Document):
         bool,
         About("attached_changeovers", "yes if a changeover cannot be done before the lot is ready.", "Waits for lot"),
     ] = False
-    shifts: Annotated[Shifts, replace(_SHIFTS, empty="those of the plant")] = []
+    shifts: Annotated[Shifts, replace(SHIFTS, empty="those of the plant")] = []
     holidays: Holidays = []
+    overtime: Overtime = []
+    uses: Annotated[Needs, _USES] = {}
+    changeover_uses: Annotated[Needs, _CHANGEOVER_USES] = {}
+    load_capacity: Annotated[LoadCapacity | None, _LOAD_CAPACITY] = None
 
     def machines_for(self, operation: "Operation") -> list[Machine]:
         """The machines that can do one of the group's operations."""
-        return [each for each in self.machines if isinstance(operation.time, int) or each.name in operation.time]
+        return [each for each in self.machines if operation.time_on(each.name) is not None]
+
+    def needs(self, operation: "Operation") -> dict[str, float]:
+        """The amounts, by resource or skill, that a run of one of the group's operations uses."""
+        return _overridden(self.uses, operation.uses)
+
+    def changeover_needs(self, operation: "Operation") -> dict[str, float]:
+        """The amounts, by resource or skill, that a changeover to one of the group's operations uses."""
+        return _overridden(self.changeover_uses, operation.changeover_uses)
+
+    def load_capacity_of(self, machine: Machine) -> float | None:
+        """None unless the machine is an oven."""
+        return machine.load_capacity or self.load_capacity
 
     def named_tanks(self) -> list[tuple[str, Tank]]:
         tanks = self.store if isinstance(self.store, list) else []
@@ -142,8 +174,10 @@ class Operation(Document):
 
     name: Annotated[Name, About(BASIC, "The operation's name.")]
     group: Annotated[GroupName, About(BASIC, "The group of machines that does it.")]
-    time: Annotated[Duration | dict[Annotated[str, RefersTo("machine")], Duration], About(BASIC, label="Time per item")]
-    time_per_lot: Annotated[Duration, About(BASIC, "A fixed time, added once for each lot.", short="Per lot")] = 0
+    time: Annotated[WorkTime | TimeByMachine, About(BASIC, label="Time per item")]
+    time_per_lot: Annotated[
+        WorkTime | TimeByMachine, About(BASIC, "A fixed time, added once for each lot.", short="Per lot")
+    ] = 0
     volume: Annotated[Amount, About("limited_stores", "Tank room per item of output; 1 by default.")] = 1
     pausable: Annotated[bool, About("calendars", "no if it cannot be interrupted by downtime.")] = True
     after: Annotated[
@@ -157,6 +191,55 @@ class Operation(Document):
             empty="the technology's name",
         ),
     ] = None
+    uses: Annotated[Needs, _USES] = {}
+    changeover_uses: Annotated[Needs, _CHANGEOVER_USES] = {}
+    min_wait: Annotated[
+        Duration,
+        About(
+            "min_waits",
+            "The least time from its end to the next operation: cooling or transport.",
+            "Shortest wait",
+            "Min wait",
+            since=2,
+        ),
+    ] = 0
+    max_wait: Annotated[
+        Duration | None,
+        About(
+            "max_waits",
+            "The most time from its end to the next operation: shelf life. 0 means no wait at all.",
+            "Longest wait",
+            "Max wait",
+            "no limit",
+            since=2,
+        ),
+    ] = None
+    size: Annotated[
+        Amount,
+        About(
+            "ovens", "The room that an item takes in an oven's load; 1 by default.", "Size in a load", "Size", since=2
+        ),
+    ] = 1
+    consumes: Annotated[
+        MaterialAmounts, About("materials", "Materials per item, taken at a run's start, as granulate: 0.04.", since=2)
+    ] = {}
+    produces: Annotated[
+        MaterialAmounts, About("materials", "Materials per item, added at a run's end, as lids: 1.", since=2)
+    ] = {}
+
+    def time_on(self, machine: str) -> float | None:
+        """The time per item on a machine of its group, or None if that machine cannot do it."""
+        return self.time.get(machine) if isinstance(self.time, dict) else self.time
+
+    def time_per_lot_on(self, machine: str) -> float:
+        return self.time_per_lot.get(machine, 0) if isinstance(self.time_per_lot, dict) else self.time_per_lot
+
+    @property
+    def has_whole_times(self) -> bool:
+        """Whether its times are whole numbers, with one time per lot for all machines."""
+        time = self.time
+        is_whole = all(type(each) is int for each in time.values()) if isinstance(time, dict) else type(time) is int
+        return is_whole and type(self.time_per_lot) is int
 
 
 class Technology(Document):
@@ -199,18 +282,37 @@ class Order(Document):
     due: Annotated[End | None, About(BASIC, "The due date. A date alone is that day's end.", empty="none")] = None
     weight: Annotated[Amount, About(BASIC, "The loss per unit of delay; 1 by default.")] = 1
     priority: Annotated[Number, About(BASIC, "A bonus in the priority rules; higher goes first.")] = 0
+    after: Annotated[
+        list[Annotated[Name, RefersTo("order")]],
+        About(
+            "linked_orders",
+            "The orders that must be complete before this one starts, as Z-1; Z-2.",
+            "After orders",
+            "After",
+            since=2,
+        ),
+    ] = []
+    customer: Annotated[str, About(BASIC, "Who it is for.", since=2)] = ""
+    note: Annotated[str, About(BASIC, "Any text, which is shown, searched and exported.", since=2)] = ""
 
 
 class Project(Document):
     """A scheduling problem: the plant, its technologies, its orders and the objective."""
 
-    kwsp: Annotated[Literal[1], FieldKind.COUNT, About(BASIC, "The version of this layout. Leave it as it is.")] = 1
+    # The version belongs to a file, and writers work it out (see version.py). Here it is always 1, so that
+    # projects are equal if their contents are.
+    kwsp: Annotated[
+        Literal[1, 2],
+        AfterValidator(lambda _: 1),
+        FieldKind.COUNT,
+        About(BASIC, "The version of this layout. Leave it as it is."),
+    ] = 1
     name: Annotated[str, About(BASIC, "The project's name.")] = ""
     description: Annotated[str, About(BASIC, "Any notes.")] = ""
     time_unit: Annotated[
         Literal["s", "min", "h", "d"],
         FieldKind.UNIT,
-        About(BASIC, "s, min, h or d. All times are whole numbers of it."),
+        About(BASIC, "s, min, h or d. Instants are whole numbers of it."),
     ] = "min"
     objective: Annotated[ObjectiveText, About(BASIC, "A measure such as makespan or tardiness, or a weighted sum.")] = (
         "makespan"
@@ -226,7 +328,7 @@ class Project(Document):
         ),
     ] = None
     time_zone: Annotated[ZoneName | None, About(BASIC, "Such as Europe/Warsaw, to follow daylight saving.")] = None
-    shifts: Annotated[Shifts, replace(_SHIFTS, empty="round the clock")] = []
+    shifts: Annotated[Shifts, replace(SHIFTS, empty="round the clock")] = []
     holidays: Holidays = []
     groups: Annotated[list[Group], Long, About(BASIC)] = []
     changeovers: Annotated[
@@ -234,6 +336,9 @@ class Project(Document):
     ] = {}
     technologies: Annotated[list[Technology], Long, About(BASIC)] = []
     orders: Annotated[list[Order], Long, About(BASIC)] = []
+    overtime: Overtime = []
+    resources: Annotated[list[Resource], Long, About("resources", since=2)] = []
+    materials: Annotated[list[Material], Long, About("materials", since=2)] = []
 
 
 def machine_names(project: Project) -> list[str]:

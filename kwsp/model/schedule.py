@@ -9,6 +9,7 @@ from kwsp.model.declaration import FieldKind, RefersTo
 from kwsp.model.fields import Document, Long, Transfer
 
 _Instant = Annotated[int, FieldKind.INSTANT]
+_ResourceName = Annotated[str, RefersTo("resource")]
 
 WAIT_REASONS = {
     "machine": "a free machine",
@@ -36,6 +37,9 @@ class Run:
     tanks: dict[Annotated[str, RefersTo("tank")], int] | None = None
     ready: _Instant | None = None  # when its lot was released and its inputs were there
     waited_for: str | None = None  # a key of WAIT_REASONS, where it did not start when ready
+    pauses: list[tuple[_Instant, _Instant]] | None = None  # spans in which it stands for want of labour
+    served_by: dict[_ResourceName, _ResourceName] | None = None  # for each skill that it needs, the resource
+    actual: bool = False  # a report from the floor, whose times need not agree with the project's
 
 
 class Schedule(Document):

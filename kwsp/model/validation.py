@@ -69,15 +69,16 @@ class _Inspection:
     def _calendars(self) -> Iterator[Fault]:
         project, start, clock = self.project, self.project.start, Clock(self.project)
         if start is None:
-            for pattern in patterns(Project, FieldKind.SHIFTS, FieldKind.HOLIDAYS):
+            for pattern in patterns(Project, FieldKind.SHIFTS, FieldKind.HEAD_COUNTS, FieldKind.HOLIDAYS):
                 for path, _ in find(project, pattern, bool):
                     yield Fault(path, f"{path[-1]} need a start date. Give the project one.")
             return
         if clock.is_skipped(start):
             yield Fault(("start",), f"this time does not exist in {project.time_zone}: the clocks go forward.")
         since_midnight = start.hour * 3600 + start.minute * 60 + start.second
-        for pattern in patterns(Project, FieldKind.SHIFTS):
-            for path, text in entries_at(project, f"{pattern}.*"):
+        for pattern in patterns(Project, FieldKind.SHIFTS, FieldKind.HEAD_COUNTS):
+            listed = find(project, f"{pattern}.*", lambda shift: isinstance(shift, str))
+            for path, text in [*listed, *entries_at(project, f"{pattern}.#")]:
                 shift = parse_shift(text)
                 if any((minute * 60 - since_midnight) % clock.unit_seconds for minute in (shift.begin, shift.end)):
                     yield Fault(

@@ -1,5 +1,6 @@
 """How much work a project holds, found without making its lots."""
 
+import math
 from collections import Counter, defaultdict
 
 from kwsp.model.project import ChangeoverTable, Operation, Project, Technology
@@ -30,27 +31,42 @@ def work_per_group(project: Project, *, smallest_lots: bool) -> Counter[str]:
         )
         for group in project.groups
     }
+    smallest_load = {
+        group.name: min(filter(None, map(group.load_capacity_of, group.machines)), default=0)
+        for group in project.groups
+    }
     work: defaultdict[str, int] = defaultdict(int)
     for name, quantity in items.items():
-        lot_count = lots[name]
+        lot_count, transfer = lots[name], technologies[name].transfer
+        parts = lot_count if transfer == "lot" else min(quantity, lot_count + quantity // transfer)
         for operation in technologies[name].operations:
-            group = operation.group
-            work[group] += longest_time(operation) * quantity + (operation.time_per_lot + changeover[group]) * lot_count
+            group, setups = operation.group, lot_count
+            if room := smallest_load.get(group):
+                setups = min(quantity, parts + math.ceil(min(quantity, 2 * quantity * operation.size / room)))
+            fixed = math.ceil(_longest(operation.time_per_lot)) + changeover[group]
+            work[group] += math.ceil(longest_time(operation) * quantity) + fixed * setups
+            # Each run is rounded up, and with one run at a time nothing is done during a wait.
+            work[group] += (not operation.has_whole_times) * parts + smallest_lots * operation.min_wait * parts
     return Counter(work)
 
 
-def longest_time(operation: Operation) -> int:
-    time = operation.time
-    return time if isinstance(time, int) else max(time.values(), default=0)
+def longest_time(operation: Operation) -> float:
+    return _longest(operation.time)
+
+
+def _longest(time: float | dict[str, float]) -> float:
+    return max(time.values(), default=0) if isinstance(time, dict) else time
 
 
 def last_stated_instant(project: Project) -> int:
-    """After this, every order is released and only shifts and holidays stop a machine."""
+    """After this, every order is released, every delivery is there, and only shifts and holidays stop work."""
     machines = [machine for group in project.groups for machine in group.machines]
     return max(
         max((order.release for order in project.orders), default=0),
         max((machine.available_from for machine in machines), default=0),
         max((end for machine in machines for _, end in machine.downtime), default=0),
+        max((span[1] for resource in project.resources for span in resource.downtime), default=0),
+        max((time for material in project.materials for time, _ in material.deliveries), default=0),
     )
 
 

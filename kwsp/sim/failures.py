@@ -8,6 +8,7 @@ from kwsp.errors import InfeasibleError, InputError, KwspError
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.project import Machine, Operation
 from kwsp.model.time.clock import Clock
+from kwsp.model.time.rates import run_duration
 from kwsp.priority.catalogue import weights_of
 from kwsp.priority.formula import parse_formula, undefined_because
 from kwsp.sim.build.control_tables import ControlTables
@@ -133,9 +134,11 @@ class Failure:
 
     def _is_too_short(self, machine: Machine, task: int) -> bool:
         operation, order = self._operation(task), self._project.orders[self._sim.tasks[task].order]
-        time = operation.time if isinstance(operation.time, int) else operation.time[machine.name]
+        time = operation.time_on(machine.name) or 0
         items = -(-order.quantity // len(self._machines_for(operation)))
-        earliest_end = max(order.release, machine.available_from) + time * items + operation.time_per_lot
+        earliest_end = max(order.release, machine.available_from) + run_duration(
+            time, items, operation.time_per_lot_on(machine.name)
+        )
         return machine.available_until is not None and earliest_end > machine.available_until
 
     def _deadlock(self) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kwsp.model.bulk import collector_paused
-from kwsp.model.measures import whole
+from kwsp.model.fields import whole
 from kwsp.model.objective import MEASURES
 from kwsp.model.schedule import WAIT_REASONS, Run
 from kwsp.sim.build.work_tables import WorkTables

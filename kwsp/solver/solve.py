@@ -11,7 +11,7 @@ from kwsp.exact.solve import EXACT, solve_exactly
 from kwsp.localopt.general.search import GENERAL
 from kwsp.localopt.method import Method, choose_method
 from kwsp.model.control import Control, Priority
-from kwsp.model.measures import whole
+from kwsp.model.fields import whole
 from kwsp.model.objective import Objective
 from kwsp.model.places import with_each
 from kwsp.model.project import Project

@@ -16,6 +16,7 @@ from kwsp.model.declaration import declared_fields, slots
 from kwsp.model.faults import Fault, Place, refusal, shortened
 from kwsp.model.limits import MAX_FILE_BYTES, MAX_RUNS
 from kwsp.model.project import Project
+from kwsp.model.version import NEWEST_VERSION
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -30,7 +31,14 @@ _COUNTED_KEYS = {"orders": '"technology":', "operations": '"group":', "runs": '"
 # Where null can only mean "none". It stays an error for a quantity, a weight or a store, whose default is a guess.
 _FIELDS = [field for slot in slots(Project) if slot.model for field in declared_fields(slot.model).values()]
 _EMPTY = {field.name for field in _FIELDS if not field.required and field.default in (0, "", [], {})}
-_NULL_IS_ABSENT = _EMPTY - {"groups", "technologies", "orders"} | {"objective", "measures", "min_lot", "transfer"}
+_NULL_IS_ABSENT = _EMPTY - {"groups", "technologies", "orders"} | {
+    "objective",
+    "measures",
+    "min_lot",
+    "transfer",
+    "actual",
+}
+_TABLES = {"time", "time_per_lot", "times", "initial", "uses", "changeover_uses", "consumes", "produces"}
 _DEEPEST = 6
 _LINE_WIDTH = 120
 _UNFINISHED_TOKEN = re.compile(r'[-+.\w\\]*\s*|"[^"\n]*\s*')
@@ -109,12 +117,13 @@ def check_kind(document: Any, key: str, source: object) -> None:
         if other in document and key not in document:
             advice = " Use `kwsp plan`." if other == "kwsp_plan" else ""
             raise OtherKindError(f"{source}: this is {kind}, not {FILE_KINDS[key]}.{advice}", other)
-    version = document.get(key, 1)
+    version, newest = document.get(key, 1), NEWEST_VERSION if key == "kwsp" else 1
+    known = "1" if newest == 1 else f"1 or {newest}"
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
-        raise InputError(f"{source}: {key}: the format version must be 1, not {shown(version)}.")
-    if version > 1:
+        raise InputError(f"{source}: {key}: the format version must be {known}, not {shown(version)}.")
+    if version > newest:
         raise InputError(
-            f"{source}: {key}: format version {shown(version)} is newer than this KWSP, which reads version 1. "
+            f"{source}: {key}: format version {shown(version)} is newer than this KWSP, which reads version {known}. "
             "Upgrade KWSP."
         )
 
@@ -131,7 +140,7 @@ def _without_nulls(value: Any, depth: int = 0, in_table: bool = False) -> Any:
     if isinstance(value, list):
         return [_without_nulls(child, depth + 1) for child in value]
     return {
-        key: _without_nulls(child, depth + 1, in_table or key in ("time", "times", "initial"))
+        key: _without_nulls(child, depth + 1, in_table or key in _TABLES)
         for key, child in value.items()
         if child is not None or not (in_table or key in _NULL_IS_ABSENT)
     }

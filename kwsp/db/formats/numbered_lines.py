@@ -11,6 +11,7 @@ from kwsp.model.faults import shortened
 from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
 from kwsp.model.places import values_at
 from kwsp.model.project import ChangeoverTable, Cleaning, Group, Machine, Operation, Order, Project, Tank, Technology
+from kwsp.model.time.rates import run_duration
 
 # For each job, for each of its operations, the time on each machine number.
 Routes = list[list[dict[int, int]]]
@@ -102,8 +103,8 @@ def routes_of(project: Project, format_name: str) -> Routes:
 
     def times(operation: Operation) -> dict[int, int]:
         group, time = numbers[operation.group], operation.time
-        per_item = dict.fromkeys(group, time) if isinstance(time, int) else time
-        return {group[name]: each + operation.time_per_lot for name, each in per_item.items()}
+        per_item = time if isinstance(time, dict) else dict.fromkeys(group, time)
+        return {group[name]: run_duration(each, 1, operation.time_per_lot_on(name)) for name, each in per_item.items()}
 
     technologies = {technology.name: technology for technology in project.technologies}
     return [[times(each) for each in technologies[order.technology].operations] for order in project.orders]
@@ -123,6 +124,8 @@ def _beyond_routes(project: Project) -> Iterator[str]:
     for each in (technology for technology in project.technologies if technology.name in ordered):
         if list(each.predecessors().values()) != [[], *([step.name] for step in each.operations[:-1])]:
             yield "assemblies"
+        if not all(step.has_whole_times for step in each.operations):
+            yield "fractional times or times per lot by machine"
 
 
 def _lines(text: str, source: Path) -> Iterator[NumberedLine]:

@@ -9,19 +9,22 @@ import zlib
 from typing import Any
 
 from kwsp.db.formats.json_format import check_kind, parse
-from kwsp.db.formats.typed_times import entries, with_times_as_numbers
+from kwsp.db.formats.typed_times import with_times_as_numbers
 from kwsp.errors import InputError
 from kwsp.model.declaration import FieldKind, patterns
 from kwsp.model.faults import Fault, refusal
+from kwsp.model.fields import whole
 from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
-from kwsp.model.places import children, values_at
+from kwsp.model.places import children, entries_at, values_at, with_part
 from kwsp.model.plain import with_cleaning_written_out, without_cleaning_written_out
 from kwsp.model.project import Project
-from kwsp.model.time.calendar import calendar_downtime, has_calendar, latest_end, reach
+from kwsp.model.time.calendar import calendar_downtime, has_calendar, latest_end, reach, resource_downtime
 from kwsp.model.validation import faults, validate
+from kwsp.model.version import version_of
 
 # More would make a file too large to be of use.
 _MOST_SPANS_IN_A_FILE = 200_000
+_HAVE_SHIFTS = ("groups.*.machines.*", "resources.*")
 
 
 def project_document(project: Project, *, until: int | None = None) -> dict[str, Any]:
@@ -30,11 +33,15 @@ def project_document(project: Project, *, until: int | None = None) -> dict[str,
     written_out = has_shorthand and not faults(project)
     source = with_cleaning_written_out(project) if written_out else project
     fields = source.model_dump(mode="json", exclude_defaults=True, warnings=False)
-    document = {"kwsp": 1, **fields, **{key: fields.get(key, []) for key in ("groups", "technologies", "orders")}}
+    document = {
+        "kwsp": version_of(project),
+        **fields,
+        **{key: fields.get(key, []) for key in ("groups", "technologies", "orders")},
+    }
     if project.start is not None:
         document["start"] = project.start.isoformat(" ", "seconds" if project.start.second else "minutes")
     if written_out and has_calendar(project):
-        _write_shifts_out(document, calendar_downtime(project, far_enough(project) if until is None else until))
+        _write_shifts_out(document, project, far_enough(project) if until is None else until)
     _shorten(document)
     return document
 
@@ -78,42 +85,39 @@ def _checksum(spans: Any) -> int:
     return zlib.crc32(json.dumps(spans).encode())
 
 
-def _write_shifts_out(document: dict[str, Any], closed: dict[str, list[tuple[int, int]]]) -> None:
-    for group in document["groups"]:
-        for machine in group["machines"]:
-            if spans := closed[machine["name"]]:
-                machine["from_shifts"] = {"spans": len(spans), "checksum": _checksum(spans)}
-                machine["downtime"] = [*map(list, spans), *machine.pop("downtime", [])]
+def _write_shifts_out(document: dict[str, Any], project: Project, until: int) -> None:
+    away: list[dict[str, Any]] = [calendar_downtime(project, until), resource_downtime(project, until)]
+    for pattern, closed in zip(_HAVE_SHIFTS, away, strict=True):
+        for record in values_at(document, pattern):
+            if spans := [list(span) if len(span) == 2 else list(map(whole, span)) for span in closed[record["name"]]]:
+                record["from_shifts"] = {"spans": len(spans), "checksum": _checksum(spans)}
+                record["downtime"] = [*spans, *record.pop("downtime", [])]
 
 
 def _without_shifts_written_out(document: dict[str, Any], source: object) -> dict[str, Any]:
-    groups = {}
-    for at, group in entries(document, "groups"):
-        for index, machine in entries(group, "machines"):
-            if "from_shifts" not in machine:
-                continue
-            own = dict(machine)
-            mark, spans = own.pop("from_shifts"), own.get("downtime")
-            count = mark.get("spans") if isinstance(mark, dict) else None
-            if not (isinstance(count, int) and isinstance(spans, list) and _is_intact(spans[:count], mark)):
-                cause = (
-                    "the first spans were written out from the shifts and have been edited since. "
-                    'Add your own spans after them, or delete "from_shifts" to keep them all as downtime.'
-                )
-                raise refusal([Fault(("groups", at, "machines", index, "downtime"), cause)], document, source)
-            if at not in groups:
-                groups[at] = {**group, "machines": list(group["machines"])}
-            groups[at]["machines"][index] = {**own, "downtime": spans[count:]}
-    if not groups:
-        return document
-    return {**document, "groups": [groups.get(at, group) for at, group in enumerate(document["groups"])]}
+    stripped = document
+    for path, record in (entry for pattern in _HAVE_SHIFTS for entry in entries_at(document, pattern)):
+        if not isinstance(record, dict) or "from_shifts" not in record:
+            continue
+        own = dict(record)
+        mark, spans = own.pop("from_shifts"), own.get("downtime")
+        count = mark.get("spans") if isinstance(mark, dict) else None
+        if not (isinstance(count, int) and isinstance(spans, list) and _is_intact(spans[:count], mark)):
+            cause = (
+                "the first spans were written out from the shifts and have been edited since. "
+                'Add your own spans after them, or delete "from_shifts" to keep them all as downtime.'
+            )
+            raise refusal([Fault((*path, "downtime"), cause)], document, source)
+        stripped = with_part(stripped, path, {**own, "downtime": spans[count:]})
+    return stripped
 
 
 def _is_intact(spans: list[Any], mark: dict[str, Any]) -> bool:
     try:
-        return _checksum([[int(begin), int(end)] for begin, end in spans]) == mark.get("checksum")
+        numbers = [[int(begin), int(end), *map(whole, amount)] for begin, end, *amount in spans]
     except (TypeError, ValueError, OverflowError):
         return False
+    return _checksum(numbers) == mark.get("checksum")
 
 
 def _shorten(document: dict[str, Any]) -> None:

@@ -12,6 +12,7 @@ from kwsp.db.formats.typed_times import entries
 from kwsp.errors import InputError
 from kwsp.model.faults import MOST_FAULTS_SHOWN, Fault, Place, refusal
 from kwsp.model.limits import END_OF_TIME, MAX_RUNS
+from kwsp.model.places import entries_at
 from kwsp.model.schedule import Run, Schedule
 
 AnySchedule = TypeVar("AnySchedule", bound=Schedule)
@@ -54,6 +55,12 @@ def _run_line(run: Run) -> str:
         line += f', "ready": {run.ready}'
     if run.waited_for is not None:
         line += f', "waited_for": {_encode(run.waited_for)}'
+    if run.pauses:
+        line += f', "pauses": {_encode(run.pauses)}'
+    if run.served_by:
+        line += f', "served_by": {_encode(run.served_by)}'
+    if run.actual:
+        line += ', "actual": true'
     return line + "}"
 
 
@@ -66,6 +73,9 @@ def _unusable_numbers(document: dict[str, Any]) -> Iterator[Fault]:
                 yield Fault(("runs", at, key), cause)
         if isinstance(tanks := run.get("tanks"), dict):
             yield from _unusable_values(("runs", at, "tanks"), tanks, END_OF_TIME)
+        for place, value in entries_at(run, "pauses.*.*") if "pauses" in run else ():
+            if cause := _cause(value, END_OF_TIME):
+                yield Fault(("runs", at, *place), cause)
     if isinstance(measures := document.get("measures"), dict):
         yield from _unusable_values(("measures",), measures, 1e300)
 

@@ -36,7 +36,9 @@ def with_times_as_numbers(document: dict[str, Any], source: object) -> dict[str,
     converted, found = dict(document), []
     for place, text, kind in typed:
         try:
-            if kind is FieldKind.DURATION:
+            if kind is FieldKind.WORK_TIME:
+                number = clock.parse_work_time(text)
+            elif kind is FieldKind.DURATION:
                 number = clock.parse_duration(text)
             else:
                 clamp = kind is not FieldKind.END
@@ -51,7 +53,7 @@ def with_times_as_numbers(document: dict[str, Any], source: object) -> dict[str,
     return converted
 
 
-def _put(original: Any, converted: Any, place: Place, number: int) -> None:
+def _put(original: Any, converted: Any, place: Place, number: float) -> None:
     """Set a value, copying each list or object on the way the first time that it is met."""
     for step in place[:-1]:
         if converted[step] is original[step]:

@@ -15,7 +15,7 @@ from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
 from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, to_the_second
 from kwsp.errors import InputError, suggestion
-from kwsp.model.declaration import INSTANTS, TIMES, FieldKind
+from kwsp.model.declaration import DURATIONS, INSTANTS, TIMES, FieldKind
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
@@ -92,7 +92,7 @@ class CellReader:
             return self._readers[kind](cell)
         if self._times is None:
             return 0
-        if kind is FieldKind.DURATION:
+        if kind in DURATIONS:
             return self._duration(self._times, cell, unit)
         return self._instant(self._times, cell, kind, unit)
 

@@ -12,7 +12,7 @@ from kwsp.db.sheets.grid import Sheet
 from kwsp.db.sheets.layout import SheetColumn, SheetLayout
 from kwsp.db.sheets.numbers import spelled_amounts
 from kwsp.db.sheets.texts import spelled, spelled_list
-from kwsp.model.declaration import ENDS, INSTANTS, FieldKind, pattern_of
+from kwsp.model.declaration import DURATIONS, ENDS, INSTANTS, FieldKind, pattern_of
 from kwsp.model.places import entries_at, part_at
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
@@ -108,7 +108,7 @@ class _CellWriter:
 
     def _heading(self, column: SheetColumn) -> str:
         """A heading with its unit, so that times keep their meaning if the project's unit is changed."""
-        counted = column.kind is FieldKind.DURATION or (column.kind in INSTANTS and not self._clock.dated)
+        counted = column.kind in DURATIONS or (column.kind in INSTANTS and not self._clock.dated)
         return f"{column.title} ({self._clock.unit})" if counted else column.title
 
     def cell(self, column: SheetColumn, value: Any) -> Any:

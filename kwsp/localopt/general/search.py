@@ -76,7 +76,7 @@ GENERAL = Method(
             "limited_stores",
             "transfer_in_parts",
         },
-        refuses=set(),
+        refuses={"fractional_times", "resources", "min_waits", "max_waits", "ovens", "materials", "linked_orders"},
     ),
     lambda *_: True,
     (run_walk, anneal),

@@ -1,23 +1,26 @@
 """Weekly shifts and holidays, turned into the spans of downtime that they mean."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from kwsp.errors import InputError
 from kwsp.model.limits import MAX_CALENDAR_SPANS
-from kwsp.model.project import Group, Machine, Project
+from kwsp.model.project import Group, Machine, Operation, Project
+from kwsp.model.resources import Absence, Resource, servers
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.shifts import DAY_MINUTES, parse_holiday, parse_shift
-from kwsp.model.time.spans import Span, merged
+from kwsp.model.time.spans import Span, merged, without
 from kwsp.model.workload import last_stated_instant, work_per_group
 
 _WEEK_MINUTES = 7 * DAY_MINUTES
 
 
 class Calendar(NamedTuple):
-    """The shifts and holidays that apply to one machine."""
+    """The shifts and holidays that apply to one machine or resource."""
 
     shifts: tuple[str, ...]
     holidays: tuple[str, ...]
@@ -46,27 +49,79 @@ def calendar_of(project: Project, group: Group, machine: Machine) -> Calendar:
     return Calendar(tuple(shifts), (*project.holidays, *group.holidays, *machine.holidays))
 
 
+def calendars_of_resource(project: Project, resource: Resource) -> list[tuple[Calendar, float]]:
+    """A resource's calendars, each with the amount that it brings to work. Only labour follows the plant's."""
+    follows_plant = resource.kind == "labour"
+    holidays = (*(project.holidays if follows_plant else ()), *resource.holidays)
+    if isinstance(resource.shifts, dict):
+        return [(Calendar((shift,), holidays), count) for shift, count in resource.shifts.items()]
+    shifts = resource.shifts or (project.shifts if follows_plant else ())
+    return [(Calendar(tuple(shifts), holidays), resource.capacity)]
+
+
 def has_calendar(project: Project) -> bool:
-    return any(any(calendar) for calendar in _calendars(project).values())
+    return bool(_all_calendars(project))
 
 
 def calendar_downtime(project: Project, until: int) -> dict[str, list[Span]]:
     """Per machine, the spans outside its shifts that begin up to `until`. Machines with one calendar share a list."""
     calendars = _calendars(project)
-    distinct = {calendar for calendar in calendars.values() if any(calendar)}
+    spans = _written_out(project, set(calendars.values()), until)
+    return {
+        machine.name: without(spans[calendars[machine.name]], (*project.overtime, *group.overtime, *machine.overtime))
+        for group in project.groups
+        for machine in group.machines
+    }
+
+
+def resource_downtime(project: Project, until: int) -> dict[str, list[Absence]]:
+    """Per resource, the spans up to `until` in which its shifts and holidays keep some or all of it away."""
+    calendars = {each.name: calendars_of_resource(project, each) for each in project.resources}
+    spans = _written_out(project, {calendar for own in calendars.values() for calendar, _ in own}, until)
+    found = {}
+    for resource in project.resources:
+        overtime = (*(project.overtime if resource.kind == "labour" else ()), *resource.overtime)
+        crews = [(spans[calendar], amount) for calendar, amount in calendars[resource.name]]
+        found[resource.name] = _absences(resource, crews, overtime, until)
+    return found
+
+
+def _absences(
+    resource: Resource, crews: list[tuple[list[Span], float]], overtime: tuple[Span, ...], until: int
+) -> list[Absence]:
+    """`crews` gives the time off and the head count of each shift. Shifts that overlap add up, to the capacity."""
+    if not isinstance(resource.shifts, dict):
+        return list(without(crews[0][0], overtime))
+    changes: defaultdict[int, float] = defaultdict(float, {0: sum(count for _, count in crews), until + 1: 0})
+    spans = [(span, -count) for time_off, count in crews for span in time_off]
+    for (begin, end), count in [*spans, *((span, resource.capacity) for span in merged(overtime))]:
+        changes[begin] += count
+        changes[end] -= count
+    steps: list[tuple[int, int, float]] = []
+    present = 0.0
+    for begin, end in pairwise(sorted(time for time in changes if time <= until + 1)):
+        present += changes[begin]
+        away = round(resource.capacity - present, 9)
+        if steps and steps[-1][1:] == (begin, away):
+            steps[-1] = (steps[-1][0], end, away)
+        elif away > 0:
+            steps.append((begin, end, away))
+    return [step[:2] if step[2] >= resource.capacity else step for step in steps]
+
+
+def _written_out(project: Project, calendars: set[Calendar], until: int) -> dict[Calendar, list[Span]]:
     clock = Clock(project)
-    if distinct and until > reach(project, MAX_CALENDAR_SPANS, distinct=True):
+    if any(map(any, calendars)) and until > reach(project, MAX_CALENDAR_SPANS, distinct=True):
         raise InputError(
             f"Shifts cannot be written out as far as {clock.format_instant(until)}: the limits are the year 9999 and "
             f"{MAX_CALENDAR_SPANS:,} spans. Check the times, quantities and dates."
         )
-    spans = {calendar: _downtime(calendar, clock, until) for calendar in distinct}
-    return {name: spans.get(calendar, []) for name, calendar in calendars.items()}
+    return {calendar: _downtime(calendar, clock, until) if any(calendar) else [] for calendar in calendars}
 
 
 def reach(project: Project, spans: int, *, distinct: bool = False) -> int:
     """The instant that so many spans of downtime reach, counted over all machines or over the distinct calendars."""
-    calendars = [calendar for calendar in _calendars(project).values() if any(calendar)]
+    calendars = _all_calendars(project)
     weekly = {calendar: len(calendar.weekly_spans()) for calendar in set(calendars)}
     per_week = sum(weekly.values()) if distinct else sum(weekly[calendar] for calendar in calendars)
     clock = Clock(project)
@@ -96,7 +151,7 @@ def _after_the_stated(project: Project, elapsed: float) -> int:
     end = last_stated_instant(project) + int(elapsed) + 28 * day
     if project.start is not None:
         today = project.start.toordinal()
-        for first, after in merged(span for each in set(_calendars(project).values()) for span in each.days_off()):
+        for first, after in merged(span for each in set(_all_calendars(project)) for span in each.days_off()):
             if after > today and (first - today) * day <= end:
                 end += min(after - max(first, today), 366) * day
     return end
@@ -105,10 +160,35 @@ def _after_the_stated(project: Project, elapsed: float) -> int:
 def _working_shares(project: Project) -> dict[str, float]:
     calendars = _calendars(project)
     shares = {calendar: calendar.working_share() for calendar in set(calendars.values())}
+    staffed = _staffed_shares(project)
     return {
-        group.name: min((shares[calendars[machine.name]] for machine in group.machines), default=1)
+        group.name: min((shares[calendars[each.name]] for each in group.machines), default=1) * staffed[group.name]
         for group in project.groups
     }
+
+
+def _staffed_shares(project: Project) -> dict[str, float]:
+    """Per group, the share of the week in which the rarest of its needs can be met."""
+    found = {group.name: 1.0 for group in project.groups}
+    if not project.resources:
+        return found
+    own = {
+        each.name: min(calendar.working_share() for calendar, _ in calendars_of_resource(project, each))
+        for each in project.resources
+    }
+    shares = {need: min(own[each.name] for each in able) for need, able in servers(project.resources).items()}
+    askers: list[tuple[str, Group | Operation]] = [(group.name, group) for group in project.groups]
+    askers += [(step.group, step) for each in project.technologies for step in each.operations]
+    for group, asker in askers:
+        for need in (*asker.uses, *asker.changeover_uses):
+            found[group] = min(found.get(group, 1), shares.get(need, 1))
+    return found
+
+
+def _all_calendars(project: Project) -> list[Calendar]:
+    """Those of the machines and the resources, where they have shifts or holidays."""
+    of_resources = (calendar for each in project.resources for calendar, _ in calendars_of_resource(project, each))
+    return [calendar for calendar in (*_calendars(project).values(), *of_resources) if any(calendar)]
 
 
 def _calendars(project: Project) -> dict[str, Calendar]:

@@ -8,6 +8,7 @@ from kwsp.model.limits import MAX_TIME
 from kwsp.model.project import Project
 from kwsp.model.time.dates import parse_date
 from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS, format_duration, parse_duration, plain_number
+from kwsp.model.time.rates import format_work_time, parse_work_time
 
 _SECOND = timedelta(seconds=1)
 
@@ -95,6 +96,15 @@ class Clock:
 
     def parse_duration(self, value: object) -> int:
         amount = parse_duration(value, self.unit)
+        if amount > MAX_TIME:
+            raise InputError(f"{value} exceeds the limit of {MAX_TIME:,} {UNIT_NAMES[self.unit]}.")
+        return amount
+
+    def format_work_time(self, amount: float) -> str:
+        return format_work_time(amount, self.unit, with_unit=self.dated)
+
+    def parse_work_time(self, value: object) -> float:
+        amount = parse_work_time(value, self.unit)
         if amount > MAX_TIME:
             raise InputError(f"{value} exceeds the limit of {MAX_TIME:,} {UNIT_NAMES[self.unit]}.")
         return amount

@@ -16,7 +16,7 @@ _UNIT_WORDS = {
     "h": "h hr hrs hour hours g godz godzin godziny godzina",
     "d": "d day days dni dzień dzien",
 }
-_WORD_SECONDS = {word: UNIT_SECONDS[unit] for unit, words in _UNIT_WORDS.items() for word in words.split()}
+WORD_SECONDS = {word: UNIT_SECONDS[unit] for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _NEXT_SMALLER = {86400: 3600, 3600: 60, 60: 1}
 _LONGEST_DURATION = 60
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -40,8 +40,8 @@ def plain_number(text: str) -> Fraction | None:
     return None
 
 
-def parse_duration(value: object, unit: str) -> int:
-    """A whole number of `unit`. A bare number is in that unit; `1:30` is hours and minutes."""
+def exact_duration(value: object, unit: str) -> Fraction:
+    """A number of `unit`. A bare number is in that unit; `1:30` is hours and minutes."""
     if isinstance(value, time):
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond)
     if isinstance(value, timedelta):
@@ -56,6 +56,12 @@ def parse_duration(value: object, unit: str) -> int:
         raise InputError(f"{value} is not a duration. Write it like 90, 1h30 or 1:30.")
     if amount < 0:
         raise InputError(f"{value} is negative.")
+    return amount
+
+
+def parse_duration(value: object, unit: str) -> int:
+    """A duration that must be a whole number of `unit`."""
+    amount = exact_duration(value, unit)
     if abs(amount - round(amount)) > 1e-9:
         raise InputError(
             f"{value} is not a whole number of {UNIT_NAMES[unit]}. "
@@ -91,7 +97,7 @@ def _seconds(text: str) -> Fraction:
             raise refusal
         position = term.end()
         # A last number with no unit, as in 1h30, counts in the next smaller one.
-        size = _WORD_SECONDS.get(term[2]) if term[2] or position < len(folded) else _NEXT_SMALLER.get(larger)
+        size = WORD_SECONDS.get(term[2]) if term[2] or position < len(folded) else _NEXT_SMALLER.get(larger)
         if size is None or size >= larger:
             raise refusal
         total, larger = total + Fraction(term[1].replace(",", ".")) * size, size

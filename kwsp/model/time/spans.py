@@ -18,6 +18,23 @@ def merged(spans: Iterable[Span]) -> list[Span]:
     return joined
 
 
+def without(spans: list[Span], removed: Iterable[Span]) -> list[Span]:
+    """What is left of sorted spans that do not overlap, once other spans are taken out."""
+    holes = merged(removed)
+    if not holes:
+        return spans
+    left, ends = [], [end for _, end in holes]
+    for begin, end in spans:
+        at = bisect_right(ends, begin)
+        while at < len(holes) and holes[at][0] < end:
+            if begin < holes[at][0]:
+                left.append((begin, holes[at][0]))
+            begin, at = holes[at][1], at + 1
+        if begin < end:
+            left.append((begin, end))
+    return left
+
+
 class WorkingTime:
     """A machine's working time. It tells in logarithmic time how much of it lies between two instants."""
 

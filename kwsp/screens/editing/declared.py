@@ -9,7 +9,16 @@ from typing import Any, ClassVar, TypeVar
 from kwsp.db.sheets.numbers import read_amounts, spelled_amounts
 from kwsp.db.sheets.texts import read_list, spelled_list
 from kwsp.db.workspace.records import WorkspaceState
-from kwsp.model.declaration import ENDS, INSTANTS, DeclaredField, FieldKind, declared_fields, defined_names, pattern_of
+from kwsp.model.declaration import (
+    DURATIONS,
+    ENDS,
+    INSTANTS,
+    DeclaredField,
+    FieldKind,
+    declared_fields,
+    defined_names,
+    pattern_of,
+)
 from kwsp.model.faults import Place
 from kwsp.model.fields import Document
 from kwsp.model.limits import MAX_QUANTITY
@@ -79,7 +88,7 @@ def _form_field(field: DeclaredField, document: Document, clock: Clock) -> Field
     options: Values = {"key": field.name, "label": field.label, "placeholder": field.about.empty}
     if field.default in (None, "", [], {}):
         options["optional"] = True
-    if kind is FieldKind.DURATION:
+    if kind in DURATIONS:
         return DurationField(clock=clock, help=f"{help} In {clock.unit}, or as 1h30.".lstrip(), **options)
     if kind in INSTANTS:
         help += " A date, with or without a time of day." if clock.dated else f" In {clock.unit} from the start."
@@ -96,6 +105,7 @@ def _table_column(field: DeclaredField, title: str, clock: Clock) -> Column:
         **dict.fromkeys(INSTANTS, clock.format_instant),
         FieldKind.END: clock.format_deadline,
         FieldKind.DURATION: clock.format_duration,
+        FieldKind.WORK_TIME: clock.format_work_time,
     }
     worded: dict[FieldKind | None, Callable[[Any], str]] = {
         **dict.fromkeys((FieldKind.NAMES, FieldKind.SHIFTS, FieldKind.HOLIDAYS), "; ".join),

@@ -149,7 +149,7 @@ class Operations(DeclaredKind):
         return [each.name for group in self.project.groups if group.name == values["group"] for each in group.machines]
 
 
-def _times(time: int | dict[str, int], clock: Clock) -> str:
-    if isinstance(time, int):
-        return clock.format_duration(time)
-    return ", ".join(f"{machine} {clock.format_duration(each)}" for machine, each in time.items())
+def _times(time: float | dict[str, float], clock: Clock) -> str:
+    if not isinstance(time, dict):
+        return clock.format_work_time(time)
+    return ", ".join(f"{machine} {clock.format_work_time(each)}" for machine, each in time.items())

@@ -13,6 +13,7 @@ from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES
+from kwsp.model.time.rates import format_work_time
 from kwsp.screens.editing.declared import form_fields, from_form, in_order
 from kwsp.screens.editing.kind import Values, check
 from kwsp.screens.editing.renaming import in_plan, in_project
@@ -62,8 +63,13 @@ def save_settings(session: Session, values: Values) -> None:
 def converted(state: WorkspaceState, old: Clock, new: Clock) -> WorkspaceState:
     """The same dates and lengths in the numbers of another clock. Raises InputError if one has none."""
 
+    def work_time(amount: Any) -> Any:
+        if isinstance(amount, dict):  # the times in a map have a pattern of their own
+            return amount
+        return new.parse_work_time(format_work_time(amount, old.unit))
+
     def duration(amount: Any) -> Any:
-        if amount is None or isinstance(amount, dict):  # the times in a map have a pattern of their own
+        if amount is None:
             return amount
         whole, rest = divmod(amount * old.unit_seconds, new.unit_seconds)
         if rest or whole > MAX_TIME:
@@ -77,6 +83,7 @@ def converted(state: WorkspaceState, old: Clock, new: Clock) -> WorkspaceState:
 
     changes: dict[FieldKind, Callable[[Any], Any]] = {
         FieldKind.DURATION: duration,
+        FieldKind.WORK_TIME: work_time,
         FieldKind.BEGINNING: lambda time: time and instant(time, clamp=True),
         FieldKind.END: instant,
         FieldKind.INSTANT: partial(instant, clamp=True),

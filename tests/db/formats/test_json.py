@@ -58,9 +58,9 @@ def with_value(path, value):
         ("technologies.0.operations.0.time", {"D1": 1}, 'machine "D1" is in group "dryer", not "vats".'),
         ("technologies.0.operations.0.time", {}, "no machine is listed"),
         ("technologies.0.operations.0.time", {"V1": -1}, '"dye", time, V1: must be at least 0, not -1.'),
-        ("technologies.0.operations.0.time", 1.5, "time: must be a whole number, not 1.5."),
+        ("technologies.0.operations.0.min_wait", 1.5, "min_wait: must be a whole number, not 1.5."),
         ("technologies.0.operations.0.time", True, "time: must be a number, not true."),
-        ("technologies.0.operations.0.time", None, "time: must be a whole number or an object {...}, not null."),
+        ("technologies.0.operations.0.time", None, "time: must be a number or an object {...}, not null."),
         ("technologies.0.operations.0.time", 10**30, "exceeds the limit of 1,000,000,000,000."),
         ("technologies.0.operations.0.after", ["pack"], "a cycle: dye -> dry -> pack -> dye."),
         ("technologies.0.operations.0.after", ["dye"], "a cycle: dye -> dye."),
@@ -90,8 +90,8 @@ def with_value(path, value):
         ("orders.0.due", "2027-03-01", "the project has no start date"),
         ("objective", "makespn", 'Did you mean "makespan"?'),
         ("time_unit", "mins", 'Did you mean "min"?'),
-        ("kwsp", 2, "format version 2 is newer than this KWSP"),
-        ("kwsp", True, "the format version must be 1, not true."),
+        ("kwsp", 3, "format version 3 is newer than this KWSP"),
+        ("kwsp", True, "the format version must be 1 or 2, not true."),
     ],
 )
 def test_bad_input_is_named_once_with_place_and_cause(refusal, path, value, message):
@@ -203,6 +203,7 @@ def test_output_carries_the_table_that_cleaning_rules_make():
 def test_schedules_and_controls_go_round(tmp_path):
     runs = dye_runs()
     runs[4].ready, runs[4].waited_for, runs[4].order = 15, "machine", 'ż"\\'
+    runs[4].pauses, runs[4].served_by, runs[4].actual = [(16, 17)], {"setting": "Ola"}, True
     assert all(getattr(runs[4], field.name) is not None for field in fields(runs[4]))
     original = schedule(runs, measures={"losses": 0.1}, transfer=2, lower_bound=5, optimal=False, evaluations=9)
     files.save_schedule(original, tmp_path / "s.json")

@@ -70,7 +70,7 @@ class ProjectFacts:
         ordered = {order.technology for order in project.orders}
         routes = [technology.operations for technology in project.technologies if technology.name in ordered]
         stated = (operation.time for route in routes for operation in route)
-        times = [time if isinstance(time, int) else max(time.values(), default=0) for time in stated]
+        times = [max(time.values(), default=0) if isinstance(time, dict) else time for time in stated]
         groups = [group.name for group in project.groups]
         everywhere = set(groups).intersection(*({operation.group for operation in route} for route in routes))
         largest = max((order.quantity for order in project.orders), default=1)
