@@ -28,7 +28,8 @@ Rule = Annotated[
     Option(
         "--rule",
         metavar="NAME",
-        help="For every group: fifo, spt, lpt, wspt, edd, slack, cr, mwkr, mopnr, atcs, least-changeover, H1…H6, "
+        help="For every group: fifo, spt, lpt, wspt, edd, slack, cr, mwkr, mopnr, atcs, least-changeover, covert, "
+        "mod, wmod, cr+spt, pt+winq, 2pt+winq+npt, pt+winq+sl, H1…H6, "
         "a plug-in or a formula.",
     ),
 ]

@@ -83,6 +83,7 @@ class Control(Document):
     """A control algorithm.
 
     `priority` serves the groups that `groups` does not list. `corrections` adds to it per order and operation.
+    `holds` gives a group a formula: its machines leave a lot waiting while that is above 0 and any machine is at work.
     """
 
     kwsp_control: Literal[1] = 1
@@ -95,10 +96,11 @@ class Control(Document):
     transfer: Transfer | None = None
     campaigns: Campaigns | None = None
     corrections: dict[Annotated[str, RefersTo("order")], dict[str, Number]] = {}
+    holds: dict[Annotated[str, RefersTo("group")], Name] = {}
 
     def with_priority(self, priority: Priority) -> "Control":
-        """The same lots, with this function for every group in place of whatever priorities there were."""
-        return self.model_copy(update={"priority": priority, "groups": {}, "corrections": {}})
+        """The same lots, with this function for every group in place of all priorities and holds."""
+        return self.model_copy(update={"priority": priority, "groups": {}, "corrections": {}, "holds": {}})
 
     def priority_of(self, group: str) -> Priority:
         return self.groups.get(group, self.priority)

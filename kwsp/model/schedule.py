@@ -17,6 +17,7 @@ WAIT_REASONS = {
     "downtime": "the machine's working time",
     "deadlock": "a start that could not deadlock the plant",
     "plan": "its place in the plan",
+    "hold": "the end of its hold",
 }
 
 

@@ -20,6 +20,16 @@ FEATURES = {
     "items": "items in the lot",
     "due": "the due date",
     "now": "the clock",
+    "next_time": "the processing time of the lot's next operation",
+    "operation_due": "this operation's own due date",
+    "operation_slack": "time to this operation's own due date, less its processing time",
+    "queues_ahead": "work queued per machine at all the lot's later groups",
+    "next_free_in": "time until a machine of the next group ends its work",
+    "changeover_ahead": "the changeover that the lot is likely to need at a later group",
+    "partner_ready": "1 if the other inputs of its assembly have been started",
+    "partner_wait": "time until the other inputs of its assembly can be ready",
+    "queue_length": "lots in this queue",
+    "queue_work": "work in this queue",
 }
 
 (
@@ -42,10 +52,27 @@ FEATURES = {
     ITEMS,
     DUE,
     NOW,
+    NEXT_TIME,
+    OPERATION_DUE,
+    OPERATION_SLACK,
+    QUEUES_AHEAD,
+    NEXT_FREE_IN,
+    CHANGEOVER_AHEAD,
+    PARTNER_READY,
+    PARTNER_WAIT,
+    QUEUE_LENGTH,
+    QUEUE_WORK,
 ) = range(len(FEATURES))
 
 FEATURE_INDEX = {name: index for index, name in enumerate(FEATURES)}
+# Release 0.1 had only these. A formula's own weight may bear the name of any other.
+RESERVED = frozenset(name for name, index in FEATURE_INDEX.items() if index <= NOW)
+# Equal for all the lots of a queue, and so of no use in a weighted sum.
+SAME_FOR_ALL = frozenset({"now", "queue_length", "queue_work"})
 
 # A sum that avoids these ranks two waiting lots alike at every instant, so its queue can be a heap.
-CHANGING = frozenset({"changeover", "critical_ratio", "next_queue", "free_room", "tardiness_cost"})
+CHANGING = frozenset(
+    {"changeover", "critical_ratio", "next_queue", "free_room", "tardiness_cost", "queues_ahead", "next_free_in"}
+    | {"changeover_ahead", "partner_ready", "partner_wait", "queue_length", "queue_work"}
+)
 MACHINE_SPECIFIC = frozenset({"time", "weight_per_time"})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kwsp.errors import InputError, suggestion
 from kwsp.priority import program
-from kwsp.priority.features import FEATURES
+from kwsp.priority.features import FEATURES, RESERVED
 
 MAX_LENGTH = 2000
 
@@ -95,7 +95,7 @@ def _split(node: ast.expr, weights: Collection[str]) -> tuple[list[ast.expr], li
 
 
 def _named(name: str, weights: Collection[str]) -> FormulaStep:
-    if name in FEATURES:
+    if name in RESERVED or (name in FEATURES and name not in weights):
         return FormulaStep(program.PUSH_FEATURE, name)
     if name in weights:
         return FormulaStep(program.PUSH_NUMBER, name)

@@ -86,6 +86,7 @@ def parameters(control: Control | None, groups: list[str] | None = None) -> dict
     found = {f"Priority, {group}": priority_text(control.priority_of(group)) for group in listed}
     if groups is None:
         found["Priority, others" if listed else "Priority"] = priority_text(control.priority)
+    found |= {f"Hold at {group} while": formula for group, formula in control.holds.items()}
     for title, short, part in (("Lot size", "Size", control.lot_size), ("Lot timing", "Timing", control.lot_timing)):
         procedure = known_procedure(part)
         found[title] = procedure.title

@@ -64,6 +64,7 @@ def _queue(simulator: Simulator, chosen: int) -> list[Rival]:
         note = "" if eligible else "cannot run on this machine"
         if eligible and task != chosen and goes_before(sim, task, chosen):
             note = "withheld: could deadlock the plant" if row.withheld else "does not fit on this machine now"
+            note = "held back by the control algorithm" if row.held else note
         rival = Rival(
             order=simulator.project.orders[row.order].name,
             lot=sim.lots[row.lot].number,

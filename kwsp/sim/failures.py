@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from kwsp.errors import InfeasibleError, InputError, KwspError
+from kwsp.model.control import Priority
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.project import Machine, Operation
 from kwsp.model.time.clock import Clock
@@ -13,7 +14,16 @@ from kwsp.priority.catalogue import weights_of
 from kwsp.priority.formula import parse_formula, undefined_because
 from kwsp.sim.build.control_tables import ControlTables
 from kwsp.sim.core.lookup import changeover_time
-from kwsp.sim.core.state import LOT_IMPOSSIBLE, NONE, OUT_OF_TIME, STOPPED, TOO_MANY_RUNS, UNDEFINED_PRIORITY, Sim
+from kwsp.sim.core.state import (
+    LOT_IMPOSSIBLE,
+    NONE,
+    OUT_OF_TIME,
+    STOPPED,
+    TOO_MANY_RUNS,
+    UNDEFINED_HOLD,
+    UNDEFINED_PRIORITY,
+    Sim,
+)
 from kwsp.sim.interpreter import as_python
 
 _LONGEST_CHAIN = 8
@@ -33,8 +43,8 @@ class Failure:
 
     def error(self) -> KwspError:
         status = self._sim.status[0]
-        if status.outcome == UNDEFINED_PRIORITY:
-            return InputError(self._undefined_priority(status.culprit))
+        if status.outcome in (UNDEFINED_PRIORITY, UNDEFINED_HOLD):
+            return InputError(self._undefined_formula(status.culprit, status.outcome == UNDEFINED_HOLD))
         if status.outcome == TOO_MANY_RUNS:
             order = self._project.orders[status.culprit].name
             return InputError(f"Order {order} can pass the plant only in lots so small that they are too many.")
@@ -57,8 +67,9 @@ class Failure:
     def _machines_for(self, operation: Operation) -> list[Machine]:
         return self._project.groups[self._work.plant.group_index[operation.group]].machines_for(operation)
 
-    def _undefined_priority(self, task: int) -> str:
-        priority = self._tables.control.priority_of(self._operation(task).group)
+    def _undefined_formula(self, task: int, is_hold: bool) -> str:
+        control, group = self._tables.control, self._operation(task).group
+        priority = Priority(formula=control.holds[group]) if is_hold else control.priority_of(group)
         cause = undefined_because(parse_formula(priority.formula or "", weights_of(priority)))
         when = self._clock.format_instant(self._sim.status[0].now)
         return f'Formula "{priority.formula}" {cause} for {self._name(task)} at {when}. max(…, 1) keeps a value off 0.'

@@ -23,10 +23,11 @@ from kwsp.sim.build.capacity import most_lots, working_tables
 from kwsp.sim.build.control_tables import ControlTables
 from kwsp.sim.build.partial_tables import PartialTables
 from kwsp.sim.build.plant_tables import PlantTables, changeover_slots, span_table
+from kwsp.sim.build.rule_tables import RuleTables
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core import state
 from kwsp.sim.core.loop import simulate_each
-from kwsp.sim.core.state import FINISHED, NEVER, NONE, SIZE_MAXIMUM, SIZE_MINIMUM, Sim
+from kwsp.sim.core.state import FINISHED, FIRST_WEIGHT, NEVER, NONE, RULE_SET, SIZE_MAXIMUM, SIZE_MINIMUM, Sim
 from kwsp.sim.failures import Failure
 from kwsp.sim.interpreter import interpret
 from kwsp.sim.partial_schedule import PartialSchedule
@@ -94,6 +95,23 @@ class Simulator:
             raise InputError("The values of parameters must be finite numbers.")
         if self.given is None and len(rows) and {SIZE_MINIMUM, SIZE_MAXIMUM} & set(slots.tolist()):
             self._make_room(slots, rows)
+        return self._costs(slots, rows)
+
+    def evaluate_rules(self, rules: RuleTables, chosen: Sequence[int] | Ints | None = None) -> Floats:
+        """The cost under each of these algorithms' priorities and holds, or the chosen ones', in one call.
+
+        Lots and corrections stay those of this simulator's control. The rules may not be plug-ins.
+        """
+        own = {name: getattr(self.sim, name) for name in (*rules.by_name(), "numbers", "stack")}
+        numbers = np.concatenate([self.sim.numbers[:FIRST_WEIGHT], rules.weights])
+        self.sim = self.sim._replace(**rules.by_name(), numbers=numbers, stack=np.zeros(len(rules.program) + 1))
+        rows = np.arange(rules.count, dtype=np.float64)[slice(None) if chosen is None else chosen]
+        try:
+            return self._costs(np.array([RULE_SET]), rows.reshape(-1, 1))
+        finally:
+            self.sim = self.sim._replace(**own)
+
+    def _costs(self, slots: Ints, rows: Floats) -> Floats:
         costs, own = np.empty(len(rows)), self.sim.numbers[slots]
         try:
             self._execute(slots, rows, costs)
@@ -206,14 +224,13 @@ class Simulator:
             orders=work.orders,
             steps=tables.steps,
             numbers=tables.numbers,
-            terms=tables.terms,
-            program=tables.program,
+            **tables.rules.by_name(),
             objective=np.array(self.objective.signed_weights(), np.float64),
             given_lots=given.lots if given else table(state.GivenLot, 0),
             task_constraints=given.task_constraints if given else table(state.TaskConstraints, 0),
             time_constraints=given.time_constraints if given else table(state.TimeConstraints, 0),
             given_shares=given.given_shares if given else table(state.Share, 0),
-            **working_tables(work, lots, len(tables.program), len(given.time_constraints) if given else 0),
+            **working_tables(work, lots, len(tables.rules.program), len(given.time_constraints) if given else 0),
         )
 
     def _settings(self, machines: Any) -> Any:

@@ -47,7 +47,7 @@ def rules_for(project: Project) -> list[str]:
     weights = Objective.parse(project.objective).weights
     likely = [rule for name in weights for rule in _LIKELY_RULES.get(name, _OTHERWISE)]
     slow = PlantScales([project]).slow_features if len(project.orders) > _FEW_ORDERS else frozenset()
-    return [rule for rule in dict.fromkeys([*likely, *PRESETS]) if slow.isdisjoint(BUILT_IN[rule].weights)]
+    return [rule for rule in dict.fromkeys([*likely, *PRESETS]) if BUILT_IN[rule].is_quick(slow)]
 
 
 def may_split(project: Project) -> bool:

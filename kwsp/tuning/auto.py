@@ -165,4 +165,4 @@ class _Auto:
 
 
 def _is_weighted(control: Control) -> bool:
-    return all(rule_of(each).kind in ("preset", "composite") for each in (control.priority, *control.groups.values()))
+    return all(rule_of(each).is_sum for each in (control.priority, *control.groups.values()))

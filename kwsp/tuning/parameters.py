@@ -75,7 +75,7 @@ class ParameterSet:
         priority = self.control.priority if group is None else self.control.priority_of(group)
         rule, given = rule_of(priority), weights_of(priority)
         used = group is None or self.scales.loads[group] > 0
-        if rule.kind in ("formula", "plug-in"):
+        if not rule.is_sum:
             for name, weight in given.items():
                 low, high = sorted((0, _round(3 * weight))) if weight else (-1, 1)
                 yield Tunable(Range(f"{prefix}.weights.{name}", low, high), f"a weight of the {rule.kind}", used)
@@ -189,7 +189,7 @@ def adapted(project: Project, control: Control, paths: Sequence[str]) -> Control
 
 def _weighing(priority: Priority, names: set[str]) -> Priority:
     rule, weights = rule_of(priority), weights_of(priority)
-    if rule.kind in ("formula", "plug-in"):
+    if not rule.is_sum:
         return priority
     if rule.kind == "composite" and rule.name != "sum" and names <= weights.keys():
         return Priority(rule=rule.name, weights=weights)

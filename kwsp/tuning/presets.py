@@ -79,6 +79,6 @@ class Baselines:
 
 def measure_presets(books: Sequence[Project], start: Control, runner: Runner) -> Baselines:
     slow = PlantScales(books[:1]).slow_features
-    controls = [start, *(with_preset(start, name) for name in PRESETS if slow.isdisjoint(BUILT_IN[name].weights))]
+    controls = [start, *(with_preset(start, name) for name in PRESETS if BUILT_IN[name].is_quick(slow))]
     runner.meter.report("presets", None, None)
     return Baselines(controls, runner.run(_Contest(books, controls), np.arange(len(controls))))

@@ -13,7 +13,7 @@ from kwsp.model.plain import with_cleaning_written_out
 from kwsp.model.project import Group, Operation, Order, Project, Technology
 from kwsp.model.time.clock import Clock
 from kwsp.priority.catalogue import rule_of, weights_of
-from kwsp.priority.features import CHANGING, FEATURES, MACHINE_SPECIFIC
+from kwsp.priority.features import CHANGING, FEATURES, MACHINE_SPECIFIC, SAME_FOR_ALL
 
 # By default, orders are not split so finely that a schedule has more runs than this, or 4 times those of whole orders.
 _AFFORDABLE_RUNS = 5_000
@@ -123,11 +123,11 @@ class PlantScales:
             "weight_per_time": per_time,
             "tardiness_cost": per_time / 2,
         }
-        return {name: found.get(name, 0.0) for name in FEATURES if name != "now"}
+        return {name: found.get(name, 0.0) for name in FEATURES if name not in SAME_FOR_ALL}
 
     def spread_of(self, priority: Priority, group: str | None = None) -> float:
         """A typical difference between two priorities under a weighted rule; 0 for a formula or a plug-in."""
-        if rule_of(priority).kind in ("formula", "plug-in"):
+        if not rule_of(priority).is_sum:
             return 0.0
         features = self.features(group)
         return max(abs(weight) * features.get(name, 0.0) for name, weight in weights_of(priority).items())

@@ -38,7 +38,7 @@ def as_sums(control: Control, scales: PlantScales) -> Control:
     """The same rules as weighted sums, scaled by powers of ten so that priorities differ by about 100."""
 
     def as_sum(priority: Priority, group: str | None) -> Priority:
-        if rule_of(priority).kind in ("formula", "plug-in"):
+        if not rule_of(priority).is_sum:
             return priority
         power = round(math.log10(100 / (scales.spread_of(priority, group) or 100)))
         weights = {

@@ -5,6 +5,7 @@ from kwsp.priority.catalogue import BUILT_IN
 
 FAMILIES = ["A", "B", "C"]
 FORMULA = "weight / (time + 2 * changeover + 1) - 0.01 * max(slack, 0) + sqrt(next_queue + age) ^ 1.5"
+HOLDS = ["1", "partner_wait > time", "changeover_ahead + next_free_in - queue_work", "queues_ahead > 5 * partner_ready"]
 
 
 def plant(groups, routes, orders=None, **more):
@@ -78,6 +79,7 @@ def random_control(draw, project):
         lot_size=LotSize(procedure=f"wielkosc-{draw.randint(1, 3)}", **size, **weights(1)),
         lot_timing=LotTiming(procedure=f"czas-{draw.randint(1, 4)}", desired=5, maximum=20, **weights(2)),
         transfer=draw.choice([None, None, "lot", 1]),
+        holds={group.name: draw.choice(HOLDS) for group in project.groups if draw.random() < 0.2},
     )
 
 

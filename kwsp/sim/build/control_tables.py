@@ -4,16 +4,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import InputError
 from kwsp.jit import Table, table_of
 from kwsp.lotsize.catalogue import lot_size_named, lot_timing_named
 from kwsp.lotsize.procedures import PLUG_IN
-from kwsp.model.control import Control, Priority
+from kwsp.model.control import Control
 from kwsp.model.project import ChangeoverTable
-from kwsp.priority.catalogue import rule_of, weights_of
-from kwsp.priority.features import CHANGING, FEATURE_INDEX, FEATURES, MACHINE_SPECIFIC
-from kwsp.priority.formula import parse_formula
-from kwsp.priority.program import PUSH_FEATURE, PUSH_NUMBER, Instruction
+from kwsp.sim.build.rule_tables import RuleTables, group_named
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core import state
 from kwsp.sim.core.state import NONE, VOLUME_SCALE
@@ -30,18 +27,13 @@ class ControlTables:
         self.timing = lot_timing_named(control.lot_timing.procedure)
         self.slots: dict[str, int] = {}
         self._numbers: list[float] = []
-        self._terms: list[tuple[int, int]] = []
-        self._program: list[tuple[int, int]] = []
         self._add_lot_parameters()
-        self._add_rules()
-        self.numbers = np.array(self._numbers, np.float64)
-        self.terms = table_of(state.Term, len(self._terms), **_columns(self._terms, "feature", "weight_slot"))
-        self.terms["changes"] = np.isin(self.terms["feature"], [FEATURE_INDEX[name] for name in CHANGING])
-        self.terms["depends_on_machine"] = np.isin(
-            self.terms["feature"], [FEATURE_INDEX[name] for name in MACHINE_SPECIFIC]
-        )
-        self.program = table_of(Instruction, len(self._program), **_columns(self._program, "code", "operand"))
-        self.uses_plugins = PLUG_IN in (self.size.code, self.timing.code) or any(self.plant.groups["asks_plugin"])
+        self._number(0)  # RULE_SET
+        self.rules = RuleTables(list(self.plant.group_index), [control])
+        self.slots |= self.rules.slots
+        self.numbers = np.array(self._numbers + self.rules.weights, np.float64)
+        self._note_uneven_times()
+        self.uses_plugins = PLUG_IN in (self.size.code, self.timing.code) or self.rules.asks_plugin
         if control.transfer is not None:
             work.technologies["transfer"] = 0 if control.transfer == "lot" else control.transfer
         self.watched_group = self._watch()
@@ -49,10 +41,7 @@ class ControlTables:
         self.steps = self._steps()
 
     def _group(self, name: str, place: str) -> int:
-        if name not in self.plant.group_index:
-            hint = suggestion(name, self.plant.group_index)
-            raise InputError(f'Control algorithm, {place}: the plant has no group "{name}".{hint}')
-        return self.plant.group_index[name]
+        return group_named(self.plant.group_index, name, place)
 
     def _number(self, value: float, path: str | None = None) -> int:
         if path is not None:
@@ -67,43 +56,11 @@ class ControlTables:
                 value = getattr(values, field, None)
                 self._number(NONE if value is None else value, None if values is None else f"{part}.{field}")
 
-    def _add_rules(self) -> None:
+    def _note_uneven_times(self) -> None:
         groups, operations = self.plant.groups, self.work.operations
         groups["has_uneven_times"] = (
             np.bincount(operations["group"][operations["time"] == NONE], minlength=len(groups)) > 0
         )
-        own = [self._group(name, "groups") for name in self.control.groups]
-        self._add_rule("priority", self.control.priority, np.setdiff1d(np.arange(len(groups)), own))
-        for group, (name, priority) in zip(own, self.control.groups.items(), strict=True):
-            self._add_rule(f"groups.{name}", priority, np.array([group]))
-
-    def _add_rule(self, path: str, priority: Priority, served: np.ndarray) -> None:
-        first_term, first_instruction = len(self._terms), len(self._program)
-        try:
-            rule, weights = rule_of(priority), weights_of(priority)
-            steps = parse_formula(priority.formula or "", weights) if rule.kind == "formula" else []
-        except InputError as error:
-            raise InputError(f"Control algorithm, {path}: {error}") from None
-        slots = {
-            name: self._number(weight, None if rule.kind == "preset" else f"{path}.weights.{name}")
-            for name, weight in weights.items()
-        }
-        is_sum = rule.kind in ("preset", "composite")
-        in_formula = {str(step.operand) for step in steps if step.code == PUSH_FEATURE}
-        used = in_formula if steps else weights if is_sum else FEATURES
-        self._terms += [(FEATURE_INDEX[name], slots[name] if is_sum else 0) for name in FEATURES if name in used]
-        self._program += [(code, self._operand(code, operand, slots)) for code, operand in steps]
-        groups = self.plant.groups
-        groups["first_term"][served], groups["stop_term"][served] = first_term, len(self._terms)
-        groups["first_instruction"][served], groups["stop_instruction"][served] = first_instruction, len(self._program)
-        groups["is_sum"][served], groups["asks_plugin"][served] = is_sum, rule.kind == "plug-in"
-
-    def _operand(self, code: int, operand: str | float, slots: dict[str, int]) -> int:
-        if code == PUSH_FEATURE:
-            return FEATURE_INDEX[str(operand)]
-        if code == PUSH_NUMBER:
-            return slots[operand] if isinstance(operand, str) else self._number(operand)
-        return 0
 
     def _first_visits(self, group: int) -> tuple[np.ndarray, np.ndarray]:
         """The technologies that visit a group, and the first operation of each there."""
@@ -167,10 +124,6 @@ class ControlTables:
                 first = work.orders["first_step"][index]
                 steps["bonus"][first : first + len(operations)] = [bonuses.get(each.name, 0) for each in operations]
         return steps
-
-
-def _columns(rows: list[tuple[int, int]], first: str, second: str) -> dict[str, list[int]]:
-    return {first: [row[0] for row in rows], second: [row[1] for row in rows]}
 
 
 def _longest_into(table: ChangeoverTable, earlier: Collection[str], present: Collection[str]) -> dict[str, int]:

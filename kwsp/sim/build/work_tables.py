@@ -135,6 +135,8 @@ class WorkTables:
             min_lot=[each.min_lot for each in rows],
             max_lot=[each.max_lot or MAX_QUANTITY for each in rows],
             transfer=[0 if each.transfer == "lot" else each.transfer for each in rows],
+            route_item_time=np.maximum.reduceat(self.operations["remaining_item_time"], self.first_operations[:-1]),
+            route_lot_time=np.maximum.reduceat(self.operations["remaining_lot_time"], self.first_operations[:-1]),
             campaign_offset=NONE,
             colour=[each.colour or 0 for each in rows],
             grade=[each.grade or 0 for each in rows],

@@ -3,6 +3,7 @@
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.guard import is_safe_start, is_worth_testing, note_withheld
 from kwsp.sim.core.events import give_up
+from kwsp.sim.core.holding import is_held
 from kwsp.sim.core.lookup import item_time, next_working_instant
 from kwsp.sim.core.queues import goes_before, leave_queue, next_in_heap
 from kwsp.sim.core.reservations import hands_over_in_place
@@ -56,6 +57,7 @@ def _next_task(sim: Sim, group: Group, machine: int, now: int) -> int:
     if sim.settings[0].guarded and sim.tasks[task].needs_look_ahead:
         is_safe_start(sim, task, machine, True)
     leave_queue(sim, group, position)
+    group.task_before_latest, group.latest_task = group.latest_task, task
     return task
 
 
@@ -127,7 +129,7 @@ def _admits(sim: Sim, task: int, machine: int, now: int) -> bool:
         return False
     if machine_row.blocked and not hands_over_in_place(sim, machine_row.task, task):
         return False
-    if not set_times(sim, task, machine, now):
+    if is_held(sim, sim.groups[machine_row.group], task, machine, now) or not set_times(sim, task, machine, now):
         return False
     if machine_row.next_in_sequence != NONE and not fits_before_fixed_work(sim, task, machine):
         return False

@@ -19,17 +19,18 @@ from kwsp.sim.core.events import (
     take_event,
     take_from_agenda,
 )
+from kwsp.sim.core.holding import lift_holds_if_idle, reconsider_held
 from kwsp.sim.core.lots import make_given_lots
 from kwsp.sim.core.measuring import measure_cost, measure_parts
 from kwsp.sim.core.pulling import pull_campaigns
 from kwsp.sim.core.queues import ranks_never_change
 from kwsp.sim.core.release import decide
 from kwsp.sim.core.runs import end_run, start_run
-from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, RESERVED, STOPPED, STUCK, Sim
+from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, RESERVED, RULE_SET, STOPPED, STUCK, Sim
 from kwsp.sim.core.unloading import unload_machines
 
 # Where machines close, a greedy run can strand a lot. Further attempts keep lots of uncertain length off those
-# machines, or put first the lots that have no other machine, or both.
+# machines, or put first the lots that have no other machine, or both. An algorithm with holds then tries all without.
 _AVOID_CLOSING, _URGENT_FIRST = 1, 2
 _ATTEMPTS = 4
 
@@ -54,7 +55,10 @@ def simulate_each(bundle: Sim, slots: Ints, rows: Floats2D, costs: Floats) -> No
 def simulate_once(sim: Sim) -> float:
     """The cost of the schedule, or infinity if there is none."""
     status = sim.status[0]
-    for attempt in range(_ATTEMPTS if sim.settings[0].has_windows else 1):
+    for attempt in range(2 * _ATTEMPTS if sim.settings[0].has_windows else 1):
+        if attempt == _ATTEMPTS and not status.has_holds:
+            break
+        _choose_rules(sim, attempt < _ATTEMPTS)
         _reset(sim)
         status.attempt = attempt
         status.avoids_closing, status.urgent_first = attempt & _AVOID_CLOSING != 0, attempt & _URGENT_FIRST != 0
@@ -64,17 +68,31 @@ def simulate_once(sim: Sim) -> float:
     return measure_cost(sim) if status.outcome == FINISHED else math.inf
 
 
+@inlined
+def _choose_rules(sim: Sim, with_holds: bool) -> None:
+    first, sim.status[0].has_holds = int(sim.numbers[RULE_SET]) * len(sim.groups), False
+    for index in range(len(sim.groups)):
+        group, choice = sim.groups[index], sim.rule_choices[first + index]
+        group.rule, group.hold = choice.priority, choice.hold if with_holds else NONE
+        group.is_sum = sim.rules[group.rule].is_sum
+        sim.status[0].has_holds |= group.hold != NONE
+
+
 @jitable
 def _play(sim: Sim) -> None:
     status = sim.status[0]
     while status.outcome == GOING:
         if status.agenda_count == 0 and status.unloading_count == 0 and not status.lines_may_pull:
+            if status.holding and lift_holds_if_idle(sim):
+                continue
             time = sim.events[0].time if status.event_count > 0 else NEVER
             time = min(time, sim.decisions[0].time) if status.decision_count > 0 else time
             if time == NEVER:
                 _handle_standstill(sim)
                 continue
             status.now = time
+            if status.holding:
+                reconsider_held(sim)
         if sim.settings[0].stop_asked:
             give_up(sim, STOPPED, NONE)
         _play_round(sim, status.now)
@@ -143,6 +161,7 @@ def _reset(sim: Sim) -> None:
     status.unloading_count = status.resident_count = status.cleared_count = status.changeover_total = 0
     status.look_ahead_count = status.safe_sequence_length = 0
     status.withholding = status.thorough = status.avoids_closing = status.urgent_first = status.lines_may_pull = False
+    status.holding = status.holds_lifted = False
     _reset_plant(sim)
     for index in range(len(sim.technologies)):
         technology = sim.technologies[index]
@@ -160,7 +179,8 @@ def _reset(sim: Sim) -> None:
 def _reset_plant(sim: Sim) -> None:
     for index in range(len(sim.groups)):
         group = sim.groups[index]
-        group.on_agenda = group.may_unload = group.withheld = False
+        group.on_agenda = group.may_unload = group.withheld = group.is_holding = False
+        group.latest_task = group.task_before_latest = NONE
         group.queue_length = group.queued_work = group.queued_for_any = 0
         group.keeps_heap = ranks_never_change(sim, group)
     for index in range(len(sim.tanks)):

@@ -32,7 +32,7 @@ def _make_lot_of_parts(sim: Sim, order: int, items: int, released: int, transfer
         task.operation, task.step = technology.first_operation + offset, source.first_step + offset
         task.order, task.lot, task.items = order, status.lot_count, items
         task.parts, task.first_run = parts, status.run_count + offset * parts
-        task.started, task.machine, task.tied_by, task.withheld = 0, NONE, NONE, False
+        task.started, task.machine, task.tied_by, task.withheld, task.held = 0, NONE, NONE, False, False
         operation = sim.operations[task.operation]
         task.work = int(operation.mean_time * items + 0.5) + operation.time_per_lot
         _make_runs(sim, lot.first_task + offset, task, operation, part_size, released)

@@ -8,7 +8,8 @@ from kwsp.sim.core.state import NONE, Group, Sim, Task
 
 @inlined
 def ranks_never_change(sim: Sim, group: Group) -> bool:
-    for index in range(group.first_term, group.stop_term if group.is_sum else 0):
+    rule = sim.rules[group.rule]
+    for index in range(rule.first_term, rule.stop_term if group.is_sum else 0):
         term = sim.terms[index]
         if sim.numbers[term.weight_slot] != 0 and (
             term.changes or (term.depends_on_machine and group.has_uneven_times)

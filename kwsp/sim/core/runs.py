@@ -3,11 +3,13 @@
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.guard import reconsider_withheld
 from kwsp.sim.core.events import END, START, WAKE, add_event, give_up, invite_unloading, put_on_agenda
+from kwsp.sim.core.holding import reconsider_held
 from kwsp.sim.core.queues import note_ready
 from kwsp.sim.core.reservations import is_stored, reserve_start
 from kwsp.sim.core.state import (
     ACTUAL,
     FOR_CHANGEOVER,
+    FOR_HOLD,
     FOR_MACHINE,
     FOR_PLAN,
     FOR_SAFETY,
@@ -29,7 +31,7 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     operation, index = sim.operations[row.operation], row.first_run + row.started
     run = sim.runs[index]
     run.waited_for, run.sequence = _reason_for_wait(sim, run, machine_row, now), status.started_count
-    row.withheld = False
+    row.withheld = row.held = False
     reserve_start(sim, task, machine)
     machine_row.run, machine_row.blocked = index, False
     machine_row.family, machine_row.last_end = operation.family, run.end
@@ -45,6 +47,9 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     if operation.group == sim.settings[0].campaign_group:
         _note_batch_started(sim, task, machine_row)
     note_move(sim)
+    status.holds_lifted = False
+    if status.holding:
+        reconsider_held(sim)
 
 
 @inlined
@@ -66,6 +71,8 @@ def _note_batch_started(sim: Sim, task: int, line: Machine) -> None:
 def _reason_for_wait(sim: Sim, run: Run, machine: Machine, now: int) -> int:
     if run.start == run.ready:
         return NO_WAIT
+    if sim.tasks[run.task].held:
+        return FOR_HOLD
     if sim.tasks[run.task].withheld:
         return FOR_SAFETY
     if now > run.ready and (machine.empty_since > run.ready or machine.blocked):

@@ -12,6 +12,7 @@ from kwsp.priority.features import (
     FREE_ROOM,
     ITEMS,
     NEXT_QUEUE,
+    NOW,
     ORDER_PRIORITY,
     REMAINING_OPERATIONS,
     REMAINING_WORK,
@@ -27,7 +28,8 @@ from kwsp.priority.features import (
 from kwsp.priority.program import run_program
 from kwsp.sim.core.events import give_up
 from kwsp.sim.core.lookup import changeover_time, item_time
-from kwsp.sim.core.state import NEVER, UNDEFINED_PRIORITY, VOLUME_SCALE, Group, Sim, Task
+from kwsp.sim.core.outlook import outlook_feature, remaining_work
+from kwsp.sim.core.state import NEVER, UNDEFINED_PRIORITY, VOLUME_SCALE, Group, PriorityRule, Sim, Task
 from kwsp.sim.core.tanks import free_room
 
 # Work that takes no time counts as half a unit where it divides.
@@ -39,14 +41,14 @@ _URGENT = 1e60
 
 @inlined
 def score(sim: Sim, group: Group, task: int, machine: int, now: int) -> float:
-    row = sim.tasks[task]
+    row, rule = sim.tasks[task], sim.rules[group.rule]
     total = sim.steps[row.step].bonus
     if sim.settings[0].lots_are_given:
         total += sim.task_constraints[task].priority
     if not group.is_sum:
-        total += _computed_priority(sim, group, task, machine, now)
+        total += _computed_priority(sim, rule, task, machine, now)
     else:
-        for term in range(group.first_term, group.stop_term):
+        for term in range(rule.first_term, rule.stop_term):
             weight = sim.numbers[sim.terms[term].weight_slot]
             if weight != 0:
                 total += weight * _feature(sim, sim.terms[term].feature, task, machine, now)
@@ -56,15 +58,18 @@ def score(sim: Sim, group: Group, task: int, machine: int, now: int) -> float:
     return total
 
 
-@jitable
-def _computed_priority(sim: Sim, group: Group, task: int, machine: int, now: int) -> float:
-    for term in range(group.first_term, group.stop_term):
+@inlined
+def formula_value(sim: Sim, rule: PriorityRule, task: int, machine: int, now: int) -> float:
+    for term in range(rule.first_term, rule.stop_term):
         sim.features[sim.terms[term].feature] = _feature(sim, sim.terms[term].feature, task, machine, now)
-    if group.asks_plugin:
+    if rule.asks_plugin:
         return _ask_plugin(sim, task, machine)
-    value = run_program(
-        sim.program, group.first_instruction, group.stop_instruction, sim.numbers, sim.features, sim.stack
-    )
+    return run_program(sim.program, rule.first_instruction, rule.stop_instruction, sim.numbers, sim.features, sim.stack)
+
+
+@jitable
+def _computed_priority(sim: Sim, rule: PriorityRule, task: int, machine: int, now: int) -> float:
+    value = formula_value(sim, rule, task, machine, now)
     if math.isfinite(value):
         return value
     give_up(sim, UNDEFINED_PRIORITY, task)
@@ -89,13 +94,13 @@ def _feature(sim: Sim, feature: int, task: int, machine: int, now: int) -> float
     if feature == TIME_TO_DUE:
         return float(order.due - now)
     if feature == SLACK:
-        return order.due - now - _remaining_work(sim, row)
+        return order.due - now - remaining_work(sim, row)
     if feature == CRITICAL_RATIO:
-        return (order.due - now) / max(_remaining_work(sim, row), _LEAST_DIVISOR)
+        return (order.due - now) / max(remaining_work(sim, row), _LEAST_DIVISOR)
     if feature == ORDER_PRIORITY:
         return order.priority
     if feature == REMAINING_WORK:
-        return _remaining_work(sim, row)
+        return remaining_work(sim, row)
     if feature == REMAINING_OPERATIONS:
         return float(operation.remaining_operations)
     if feature == TIME_IN_QUEUE:
@@ -109,18 +114,14 @@ def _feature(sim: Sim, feature: int, task: int, machine: int, now: int) -> float
     if feature == WEIGHT_PER_TIME:
         return order.weight / max(_lot_time(sim, row, machine), _LEAST_DIVISOR)
     if feature == TARDINESS_COST:
-        return _tardiness_cost(sim, row, machine, order.due - now - _remaining_work(sim, row))
+        return _tardiness_cost(sim, row, machine, order.due - now - remaining_work(sim, row))
     if feature == WEIGHT:
         return order.weight
     if feature == ITEMS:
         return float(row.items)
+    if feature > NOW:
+        return outlook_feature(sim, feature, task, now)
     return float(order.due if feature == DUE else now)
-
-
-@inlined
-def _remaining_work(sim: Sim, task: Task) -> float:
-    operation = sim.operations[task.operation]
-    return operation.remaining_item_time * task.items + operation.remaining_lot_time
 
 
 @inlined

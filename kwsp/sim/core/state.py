@@ -16,14 +16,16 @@ VOLUME_SCALE = 10**6
 
 # Status.outcome
 GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED, STOPPED = range(9)
+UNDEFINED_HOLD = 9
 # Run.waited_for; after the first, in the order of WAIT_REASONS
-NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN = range(6)
+NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN, FOR_HOLD = range(7)
 # Each tank has three rows: as it is, as it will be once the starts decided so far have happened, and empty.
 ACTUAL, RESERVED, EMPTY_PLANT = range(3)
 # Positions in Sim.numbers. The weights of the priority functions follow.
 SIZE_MINIMUM, SIZE_DESIRED, SIZE_MAXIMUM, W11 = 0, 1, 2, 3
 TIME_MINIMUM, TIME_DESIRED, TIME_MAXIMUM, W21 = 8, 9, 10, 11
-C1, BATCHES_AHEAD, FIRST_WEIGHT = 16, 24, 25
+C1, BATCHES_AHEAD = 16, 24
+RULE_SET, FIRST_WEIGHT = 25, 26  # the first says which block of Sim.rule_choices is in force
 
 
 class SimSettings:
@@ -78,6 +80,9 @@ class Status:
     avoids_closing: bool
     urgent_first: bool
     lines_may_pull: bool
+    has_holds: bool
+    holding: bool  # some lot has been held since the last start or event
+    holds_lifted: bool  # until the next start
 
 
 class Group:
@@ -87,19 +92,19 @@ class Group:
     stop_machine: int
     first_tank: int
     stop_tank: int
-    first_term: int
-    stop_term: int
-    first_instruction: int
-    stop_instruction: int
     first_in_queue: int
-    is_sum: bool
-    asks_plugin: bool
     has_uneven_times: bool  # some operation's time depends on the machine
 
+    is_sum: bool
     keeps_heap: bool
+    is_holding: bool
     on_agenda: bool
     may_unload: bool
     withheld: bool
+    rule: int
+    hold: int  # a rule, or NONE
+    latest_task: int  # that it started
+    task_before_latest: int
     queue_length: int
     queued_work: int
     queued_for_any: int  # tasks that every machine of the group can do
@@ -178,6 +183,8 @@ class Technology:
     watched_time: float
     watched_volume: float
     watched_changeover: int
+    route_item_time: float  # along its longest branch
+    route_lot_time: int
     campaign_offset: int
     colour: int
     grade: int
@@ -277,6 +284,7 @@ class Task:
     tied_by: int  # the run whose tank feeds only that machine
     work: int
     withheld: bool
+    held: bool
     needs_look_ahead: bool  # to prove its start safe
 
 
@@ -315,6 +323,24 @@ class Event:
 
     time: int
     code: int
+
+
+class PriorityRule:
+    """A priority function or a hold: the simple functions that it uses and, for a formula, its instructions."""
+
+    first_term: int
+    stop_term: int
+    first_instruction: int
+    stop_instruction: int
+    is_sum: bool
+    asks_plugin: bool
+
+
+class RuleChoice:
+    """The rules of one group under one control algorithm."""
+
+    priority: int
+    hold: int
 
 
 class Term:
@@ -393,6 +419,8 @@ class Sim(NamedTuple):
     steps: Table[OrderOperation]
     # The control algorithm and the objective
     numbers: Floats
+    rules: Table[PriorityRule]
+    rule_choices: Table[RuleChoice]
     terms: Table[Term]
     program: Table[Instruction]
     objective: Floats

@@ -214,7 +214,7 @@ def _edited_priority(priority: Priority, section: str, name: str, value: Any) ->
     rule, weights = known_rule(priority), known_weights(priority)
     if section == "rule":
         # A formula starts as the rule that it replaces, so the schedule stays until the planner edits it.
-        start = weighted_sum(weights) if rule.kind in ("preset", "composite") else "time_in_queue"
+        start = weighted_sum(weights) if rule.is_sum else rule.formula or "time_in_queue"
         return Priority(rule=value, formula=start if value == "formula" else None)
     formula = value if section == "formula" else priority.formula
     if section == "names":
