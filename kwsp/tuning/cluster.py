@@ -2,20 +2,26 @@
 
 Dask's blocking client waits for ever on a peer that accepts a connection and then says nothing. So the asynchronous
 client runs here on a private event loop, where every wait has a time limit.
+
+Dask's scheduler unpickles every task. Tasks therefore name only functions of the standard library and carry the rest
+as bytes, so that the workers alone need KWSP.
 """
 
 import asyncio
 import logging
+import operator
 import pickle
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib.metadata import version
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from kwsp import plugins
 from kwsp.errors import InputError
 from kwsp.jit.tables import Floats
 from kwsp.search.progress import Monitor
@@ -93,9 +99,11 @@ class Cluster:
             await self._count_threads()
         if self._sent[0] != job.key:
             # A task rather than scattered data, which would be lost with the worker that holds it.
-            self._sent = job.key, self._client.submit(_unpack, pickle.dumps(job), version("kwsp"), pure=False)
+            unpacking = partial(_unpack, pickle.dumps(job), _packed_plugins(), version("kwsp"))
+            unpacker = self._client.submit(pickle.loads, pickle.dumps(unpacking), pure=False)
+            self._sent = job.key, self._client.submit(operator.call, unpacker, pure=False)
         pieces = np.array_split(rows, min(len(rows), self._threads))
-        futures = [self._client.submit(evaluate_here, self._sent[1], piece, pure=False) for piece in pieces]
+        futures = [self._client.submit(operator.call, self._sent[1], pickle.dumps(each), pure=False) for each in pieces]
         gathering = asyncio.ensure_future(self._client.gather(futures))
         try:
             await self._watch(gathering)
@@ -128,10 +136,47 @@ class _Abandoned(ConnectionError):
     pass
 
 
-def _unpack(pickled: bytes, wanted_version: str) -> BatchEvaluation:
-    if version("kwsp") != wanted_version:
-        raise InputError(f"A worker of the cluster runs KWSP {version('kwsp')}, and this is {wanted_version}.")
-    return pickle.loads(pickled)
+def _packed_plugins() -> dict[tuple[str, str], bytes | str]:
+    """Each plug-in's code by its kind and name, or else the reason why it cannot be sent."""
+    import cloudpickle
+
+    packed: dict[tuple[str, str], bytes | str] = {}
+    for kind in get_args(plugins.Kind):
+        for name, function in plugins.registered(kind).items():
+            try:
+                packed[kind, name] = cloudpickle.dumps(function)
+            except Exception as error:
+                packed[kind, name] = str(error)
+    return packed
+
+
+def _unpack(job: bytes, procedures: dict[tuple[str, str], bytes | str], wanted: str) -> Callable[[bytes], Floats]:
+    """Runs on a worker, and gives the function that evaluates pickled rows there."""
+    if version("kwsp") != wanted:
+        raise InputError(f"A worker of the cluster runs KWSP {version('kwsp')}, and this is {wanted}.")
+    return partial(_evaluate, pickle.loads(job), procedures)
+
+
+def _evaluate(job: BatchEvaluation, procedures: dict[tuple[str, str], bytes | str], rows: bytes) -> Floats:
+    # Plug-ins are registered here, since the job may have been unpacked by another worker.
+    for (kind, name), code in procedures.items():
+        getattr(plugins, kind)(name)(_plugin_from(code))
+    return evaluate_here(job, pickle.loads(rows))
+
+
+def _plugin_from(code: bytes | str) -> Callable[..., float]:
+    """A plug-in that did not arrive is an error only if the job calls it."""
+    try:
+        if isinstance(code, bytes):
+            return pickle.loads(code)
+        cause = code
+    except Exception as error:
+        cause = str(error)
+
+    def missing(_: object) -> float:
+        raise RuntimeError(f"it could not be sent to the cluster's workers ({cause}). Run without --cluster")
+
+    return missing
 
 
 @contextmanager
@@ -144,6 +189,8 @@ def connect(address: str, fallback: Workers, monitor: Monitor) -> Iterator[Clust
         raise InputError('A cluster needs Dask: pip install "dask[distributed]".') from None
 
     with _no_logging(), asyncio.Runner() as loop:
+        # Dask's abandoned tasks complain when they are collected, which may be after logging is back on.
+        loop.get_loop().set_exception_handler(lambda *_: None)
         cluster = Cluster(address.strip(), loop, fallback, monitor)
         try:
             loop.run(cluster.open())

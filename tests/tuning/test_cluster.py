@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from kwsp import plugins
 from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.report.tuning.result import tuning_document
@@ -20,6 +21,15 @@ from tests.tuning.plants import batch_plant
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+DASK_WITHOUT_KWSP = "import sys; sys.modules['kwsp'] = None; from dask.__main__ import main; main()"
+PLUGINS = """
+import threading
+from kwsp import plugins
+
+lock = threading.Lock()
+plugins.priority("shortest")(lambda lot: -lot.time)
+plugins.priority("unsendable")(lambda lot: lock.locked())
+"""
 
 
 class LocalCluster:
@@ -27,7 +37,8 @@ class LocalCluster:
         self.folder, self.processes = folder, []
 
     def start(self, *arguments):
-        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        program = ["-c", DASK_WITHOUT_KWSP] if arguments[0] == "scheduler" else ["-m", "dask"]
+        command = [sys.executable, *program, *arguments, *LOOPBACK]
         self.processes.append(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
         return self.processes[-1]
 
@@ -86,6 +97,14 @@ def test_a_cluster_gives_the_same_answers_whatever_dies(local, monkeypatch):
         Budget(evaluations=20),
     )
     assert (assess(*test, cluster=local.address).outcomes[0].values == assess(*test).outcomes[0].values).all()
+
+    monkeypatch.setitem(plugins._procedures, "priority", {})
+    (local.folder / "rules.py").write_text(PLUGINS)
+    plugins.load_file(local.folder / "rules.py")
+    own = (test[0], {"own": Control(priority={"rule": "shortest"})}, test[2], Budget(evaluations=2))
+    assert (assess(*own, cluster=local.address).outcomes[0].values == assess(*own).outcomes[0].values).all()
+    with pytest.raises(InputError, match=r"could not be sent to the cluster.*without --cluster"):
+        assess(own[0], {"own": Control(priority={"rule": "unsendable"})}, *own[2:], cluster=local.address)
 
     survived = search("auto", local.address, killing(first))
     assert first.wait(10) != 0
