@@ -28,6 +28,11 @@ class InfeasibleError(KwspError):
     exit_status = 1
 
 
+def system_failure(error: OSError) -> str:
+    """What the operating system has refused, in words."""
+    return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+
+
 def suggestion(name: str, names: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for a near miss, and nothing otherwise."""
     by_folded_name = {candidate.casefold(): candidate for candidate in names}

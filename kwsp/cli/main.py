@@ -10,7 +10,7 @@ from kwsp.cli.console import print_error
 from kwsp.cli.destinations import guarded
 from kwsp.cli.streams import prepare_streams
 from kwsp.db.examples import EXAMPLES
-from kwsp.errors import InputError, KwspError, suggestion
+from kwsp.errors import InputError, KwspError, suggestion, system_failure
 
 # Each is a module of kwsp.cli.commands with a function `command`. Only the one that runs is imported.
 COMMANDS = (
@@ -52,7 +52,7 @@ def _in_words(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "there is not enough memory for this."
     if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+        return system_failure(error)
     return f"internal error: {error!r}. Set KWSP_DEBUG=1 for the details."
 
 

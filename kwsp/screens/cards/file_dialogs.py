@@ -6,14 +6,30 @@ from pathlib import Path
 
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.message import Message
 from textual.widgets import Button, Input
 from textual_fspicker import FileOpen, FileSave
 from textual_fspicker.file_dialog import BaseFileDialog
 from textual_fspicker.parts import CurrentDirectory, DirectoryNavigation
+from textual_fspicker.suggest_path import SuggestPath
 
+from kwsp.db.paths import expanded
 from kwsp.screens.state.session_app import SessionApp
 from kwsp.screens.widgets.dialogs import ask, confirm
 from kwsp.screens.widgets.text import line
+
+
+class _Completions(SuggestPath):
+    """Completes a typed path. The library's own takes the text for a pattern, and fails on some."""
+
+    async def get_suggestion(self, value: str) -> str | None:
+        folder, begun = os.path.split(value)
+        try:
+            names = os.listdir(self.root / expanded(folder))
+        except (OSError, ValueError):
+            return None
+        fitting = [name for name in names if begun and name.startswith(begun)]
+        return value + min(fitting)[len(begun) :] if fitting else None
 
 
 class _Picker(BaseFileDialog):
@@ -33,8 +49,24 @@ class _Picker(BaseFileDialog):
     def _header_area(self) -> ComposeResult:
         yield CurrentDirectory(markup=False)
 
+    def _input_bar(self) -> ComposeResult:
+        self._suggest_path = _Completions()
+        yield from super()._input_bar()
+
     def on_mount(self) -> None:
         self.call_later(self.query_one(Input).focus)
+
+    def on_directory_navigation_changed(self, event: DirectoryNavigation.Changed) -> None:
+        folder = event.control.location
+        if (nearest := _nearest_folder(folder)) != folder:
+            event.control.location = nearest
+
+    async def _on_message(self, message: Message) -> None:
+        """A name that the system rejects is the user's to correct, so the dialog stays."""
+        try:
+            await super()._on_message(message)
+        except (OSError, ValueError, RuntimeError) as error:
+            self._set_error(line(str(getattr(error, "strerror", None) or error)).markup)
 
     def action_browse(self) -> None:
         self.query_one(DirectoryNavigation).focus()
@@ -82,4 +114,12 @@ def _first_folder(app: SessionApp) -> Path:
     """Beside the open project, unless that is one of the examples."""
     store = app.session.store
     is_example = store.origin and store.origin.example
-    return store.path.parent if store.path and not is_example and store.path.parent.is_dir() else Path.cwd()
+    try:
+        return _nearest_folder(store.path.parent) if store.path and not is_example else Path.cwd()
+    except OSError:  # the working folder has been deleted
+        return Path.home()
+
+
+def _nearest_folder(folder: Path) -> Path:
+    """The folder, or if it has vanished, the nearest one above it."""
+    return next(filter(os.path.isdir, (folder, *folder.parents)), folder)

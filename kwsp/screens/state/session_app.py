@@ -5,12 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
+from textual._context import active_message_pump
 from textual.app import App
 from textual.dom import DOMNode
+from textual.message import Message
 from textual.notifications import SeverityLevel
+from textual.screen import ModalScreen
+from textual.worker import WorkerFailed
 
 from kwsp.db.workspace.store import Store
-from kwsp.errors import KwspError
+from kwsp.errors import KwspError, system_failure
 from kwsp.report.text import printable
 from kwsp.screens.state.jobs import Stopped
 from kwsp.screens.state.session import Session
@@ -39,6 +43,8 @@ class SessionApp(App[None]):
             return
         if isinstance(error, KwspError):
             title, text = error.title, error.message
+        elif isinstance(error, OSError) and error.strerror:
+            title, text = "Error", system_failure(error)
         elif os.environ.get("KWSP_DEBUG"):
             raise error
         else:
@@ -52,6 +58,29 @@ class SessionApp(App[None]):
             yield
         except Exception as error:
             self.show_error(error)
+
+    async def _on_message(self, message: Message) -> None:
+        with self.showing_errors():
+            await super()._on_message(message)
+
+    def _handle_exception(self, error: Exception) -> None:
+        """Textual ends the program here, for any error that a widget, a timer or a worker lets through."""
+        cause = error.error if isinstance(error, WorkerFailed) and isinstance(error.error, Exception) else error
+        node = active_message_pump.get(None)
+        owners = node.ancestors_with_self if isinstance(node, DOMNode) and cause is error else []
+        dialog = next((each for each in owners if isinstance(each, ModalScreen)), None)
+        is_wanted_raw = os.environ.get("KWSP_DEBUG") and not isinstance(cause, KwspError | OSError)
+        # An error in showing an error could never be shown.
+        if is_wanted_raw or isinstance(dialog, MessageDialog) or not (self.is_running and self.screen_stack):
+            super()._handle_exception(error)
+        else:
+            self.call_later(self._recover, cause, dialog)
+
+    def _recover(self, error: Exception, dialog: ModalScreen[Any] | None) -> None:
+        """A widget that has failed takes no more keys, so its dialog is closed."""
+        while dialog in self.screen_stack:
+            self.pop_screen()
+        self.show_error(error)
 
     def _guarded(self, function: Callable[..., Any], *arguments: Any) -> Any:
         with self.showing_errors():
