@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from kwsp.db.paths import expanded, write_atomically
+from kwsp.db.paths import expanded, write_atomically, write_draft
 from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
 from kwsp.db.sheets.headings import find_header
@@ -78,12 +78,7 @@ def _write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
     draft.mkdir()
     try:
         for name, content in files.items():
-            with open(draft / name, "xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if (folder / name).exists():
-                shutil.copymode(folder / name, draft / name)
+            write_draft(draft / name, folder / name, content)
         for old, new in [(draft, folder)] if is_new else [(draft / name, folder / name) for name in files]:
             os.replace(old, new)
     finally:

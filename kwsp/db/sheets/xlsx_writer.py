@@ -99,7 +99,8 @@ def _write(page: Any, row: int, column: int, cell: Any, styles: dict[str, Any]) 
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    if len(text) > _LONGEST_TEXT:
+    # A cell's length is counted in UTF-16 units, of which an emoji takes two. XlsxWriter would cut the rest off.
+    if 2 * len(text) > _LONGEST_TEXT and len(text.encode("utf-16-le", "surrogatepass")) > 2 * _LONGEST_TEXT:
         raise InputError(f'"{text[:40]}..." exceeds the {_LONGEST_TEXT:,} characters of a cell. Write CSV instead.')
     page.write_string(row, column, text, style)
 

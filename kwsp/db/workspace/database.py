@@ -4,7 +4,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from kwsp.db.decoding import WORKSPACE_SIGNATURE
 from kwsp.errors import InputError
@@ -61,7 +61,7 @@ def is_workspace(path: Path | str) -> bool:
 
 def connect(path: Path | None) -> sqlite3.Connection:
     """Open an existing file, or an empty database in memory."""
-    address = ":memory:" if path is None else f"{path.absolute().as_uri()}?mode=rw"
+    address = ":memory:" if path is None else address_of(path.absolute())
     # A workspace is opened in a worker thread and then handed to the interface; it is never shared.
     connection = sqlite3.connect(
         address, uri=True, isolation_level=None, timeout=_SECONDS_TO_WAIT_FOR_A_LOCK, check_same_thread=False
@@ -69,10 +69,17 @@ def connect(path: Path | None) -> sqlite3.Connection:
     try:
         # The default rollback journal keeps a workspace in one file; EXTRA makes a commit outlast a power cut.
         connection.execute("PRAGMA synchronous = EXTRA")
+        connection.execute("PRAGMA fullfsync = ON")  # macOS needs this for it too
     except sqlite3.Error:
         connection.close()
         raise
     return connection
+
+
+def address_of(path: PurePath) -> str:
+    """The URI of an existing file. SQLite refuses a host in it, so a Windows share's server goes into the path."""
+    uri = path.as_uri()
+    return (uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)) + "?mode=rw"
 
 
 def verify(connection: sqlite3.Connection, path: Path) -> None:

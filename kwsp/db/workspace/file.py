@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from uuid import uuid4
 
+from kwsp.db.paths import copy_access
 from kwsp.db.workspace import database
 from kwsp.db.workspace.database import InUseError, ReadOnlyError, StoreError, decoding, explained
 from kwsp.db.workspace.records import (
@@ -75,13 +76,12 @@ class Workspace:
         partial = target.with_name(f".{uuid4().hex}.partial")
         with explained(path):
             try:
+                if target.exists() and not os.access(target, os.W_OK):
+                    raise PermissionError
                 partial.touch()
+                copy_access(target, partial)
                 with closing(database.connect(partial)) as copy:
                     self.connection.backup(copy)
-                if target.exists():
-                    if not os.access(target, os.W_OK):
-                        raise PermissionError
-                    partial.chmod(target.stat().st_mode)
                 # A journal left by a crash belongs to the old file and would be played into the new one.
                 Path(f"{target}-journal").unlink(missing_ok=True)
                 partial.replace(target)
