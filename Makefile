@@ -1,13 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST ?= .venv-lowest
+TESTS ?= -n 2 --dist loadgroup
 
-.PHONY: run test lint
+.PHONY: run test test-lowest lint
 
 run: $(VENV)/.installed
 	$(VENV)/bin/kwsp
 
 test: $(VENV)/.installed-dev
-	$(VENV)/bin/pytest -n 2 --dist loadgroup
+	$(VENV)/bin/pytest $(TESTS)
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .
@@ -24,3 +29,10 @@ $(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
 $(VENV)/.installed-dev: pyproject.toml | $(VENV)/bin/pip
 	$(VENV)/bin/pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.installed
+
+# Each "name>=version" of pyproject.toml becomes the constraint name==version.
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	grep -oE '"[^" ]+>=[0-9.]+' pyproject.toml | sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/lowest.txt --editable ".[dev]"
+	touch $@
