@@ -2,20 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeVar
 
 from kwsp.checker.lots import broken_lots, broken_parts, gather_parts
 from kwsp.checker.machines import broken_machine_rules
+from kwsp.checker.routes import broken_route_rules
 from kwsp.checker.stores import broken_store_rules
+from kwsp.checker.supplies import broken_resource_rules, broken_stock_rules, unserved_needs
 from kwsp.checker.swaps import swaps
 from kwsp.checker.visits import Parts, link
 from kwsp.errors import KwspError
 from kwsp.model.bulk import collector_paused
-from kwsp.model.measures import measure_lines
-from kwsp.model.plant_index import PlantIndex, machine_lines
+from kwsp.model.loads import Load, machine_loads
+from kwsp.model.measures import measure_loads
+from kwsp.model.plant_index import PlantIndex
 from kwsp.model.project import Project
-from kwsp.model.schedule import Run, Schedule
+from kwsp.model.schedule import Schedule
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
 
@@ -42,11 +45,12 @@ def check(project: Project, schedule: Schedule) -> Verdict:
     """Test every rule of the plant, and the measures that the schedule claims."""
     validate(project)
     with collector_paused():
-        plant, lines = PlantIndex(project, schedule.runs), machine_lines(schedule.runs)
+        plant = PlantIndex(project, schedule.runs)
+        lines: dict[str, list[Load]] = {}
         for stage in _stages(plant, schedule, lines):
             if faults := list(islice(stage, MOST_FAULTS)):
                 return Verdict(faults, {})
-        measures = measure_lines(plant, lines)
+        measures = measure_loads(plant, lines)
     false_claims = [
         f"The schedule gives {name} as {claimed}, but it is {measures[name]}."
         for name, claimed in schedule.measures.items()
@@ -62,14 +66,17 @@ def verified(project: Project, schedule: AnySchedule) -> AnySchedule:
     return schedule
 
 
-def _stages(plant: PlantIndex, schedule: Schedule, lines: dict[str, list[Run]]) -> Iterator[Iterator[str]]:
-    """Each stage takes for granted what those before it have tested."""
+def _stages(plant: PlantIndex, schedule: Schedule, lines: dict[str, list[Load]]) -> Iterator[Iterator[str]]:
+    """Each stage takes for granted what those before it have tested. On the way, `lines` is filled."""
     parts: Parts = {}
     yield gather_parts(plant, schedule.runs, parts)
     yield broken_parts(plant, parts)
     yield broken_lots(plant, parts, schedule)
-    clock, linked = Clock(plant.project), link(plant, parts, lines)
-    yield broken_machine_rules(plant, linked, clock)
-    visits = [visit for line in linked.values() for visit in line]
+    lines |= machine_loads(plant, schedule.runs)
+    clock, now, visits = Clock(plant.project), schedule.now or 0, link(plant, parts, lines)
+    yield chain(broken_machine_rules(plant, lines, clock), broken_route_rules(plant, visits, now, clock))
     yield broken_store_rules(plant, visits, clock)
     yield swaps(plant, visits, clock)
+    loads = [load for line in lines.values() for load in line]
+    yield unserved_needs(plant, loads)
+    yield chain(broken_resource_rules(plant, loads, now, clock), broken_stock_rules(plant, schedule.runs, now, clock))

@@ -1,74 +1,87 @@
-"""Checks of machines: one run at a time, after its changeover, in working time, once the run is ready."""
+"""Checks of machines: one load at a time, after its changeover, in working time."""
 
 from collections.abc import Iterator
 
-from kwsp.checker.visits import Visit, label
-from kwsp.model.plant_index import PlantIndex, ResolvedMachine
+from kwsp.checker.visits import label
+from kwsp.model.loads import Load
+from kwsp.model.plant_index import PlantIndex
+from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
+from kwsp.model.usage import TOLERANCE
 
 
-def broken_machine_rules(plant: PlantIndex, lines: dict[str, list[Visit]], clock: Clock) -> Iterator[str]:
-    for name, line in lines.items():
-        resolved = plant.machines[name]
-        for visit in line:
-            cause = _fault(visit, resolved, plant.orders[visit.run.order].release, clock)
-            if cause:
-                yield f"{label(visit.run)}: {cause}."
+def broken_machine_rules(plant: PlantIndex, lines: dict[str, list[Load]], clock: Clock) -> Iterator[str]:
+    for line in lines.values():
+        last = None
+        for load in line:
+            malformed = [(run, cause) for run in load.runs if (cause := _malformed(plant, load, run))]
+            for run, cause in malformed:
+                yield f"{label(run)}: {cause}."
+            if not malformed and (cause := _fault(plant, load, last, clock)):
+                yield f"{label(load.runs[0])}: {cause}."
+            last = load.runs[0] if len(load.runs) == 1 else max(load.runs, key=lambda run: run.leave)
 
 
-def _fault(visit: Visit, resolved: ResolvedMachine, release: int, clock: Clock) -> str | None:
-    run, operation, previous = visit.run, visit.step.operation, visit.previous
-    duration = visit.step.duration(run)
-    if duration is None or resolved.group.name != operation.group:
+def _malformed(plant: PlantIndex, load: Load, run: Run) -> str | None:
+    operation = plant.step(run).operation
+    if load.machine.group.name != operation.group or operation.time_on(run.machine) is None:
         return "this machine cannot do this operation"
     if not run.changeover_start <= run.start <= run.end <= run.leave:
         return "changeover_start, start, end and leave are out of order"
-    old_family = previous.step.family if previous else resolved.machine.initial_family
-    changeover = resolved.changeover(old_family, visit.step.family) if run.part == 1 else 0
-    return (
-        _out_of_turn(visit, resolved, clock)
-        or _wrong_length(visit, resolved, changeover, duration, clock)
-        or _too_early(visit, release, changeover > 0 and resolved.group.changeover_needs_lot, clock)
-    )
+    if run.pauses and any(end < begin for begin, end in run.pauses):
+        return "a pause ends before it begins"
+    return None
 
 
-def _out_of_turn(visit: Visit, resolved: ResolvedMachine, clock: Clock) -> str | None:
-    run, machine, when = visit.run, resolved.machine, clock.format_instant
-    last = visit.previous.run if visit.previous else None
+def _fault(plant: PlantIndex, load: Load, last: Run | None, clock: Clock) -> str | None:
+    """`last` is the run that left the machine last."""
+    cause = _out_of_turn(load, last, clock)
+    if not cause and load.machine.load_capacity:
+        cause = _wrong_load(plant, load, load.machine.load_capacity)
+    return cause if cause or load.runs[0].actual else _wrong_length(plant, load, clock)
+
+
+def _out_of_turn(load: Load, last: Run | None, clock: Clock) -> str | None:
+    run, machine, when = load.runs[0], load.machine.machine, clock.format_instant
     if run.changeover_start < machine.available_from:
         return f"begins at {when(run.changeover_start)}, before the machine opens at {when(machine.available_from)}"
-    if machine.available_until is not None and run.end > machine.available_until:
+    if machine.available_until is not None and run.end > machine.available_until and not run.actual:
         return f"ends at {when(run.end)}, after the machine closes at {when(machine.available_until)}"
     if last and run.changeover_start < last.leave:
         state = "busy with" if run.changeover_start < last.end else "blocked by"
         return (
             f"begins at {when(run.changeover_start)}, but the machine is {state} {last.order} until {when(last.leave)}"
         )
-    same_lot = last and last.order == run.order and last.lot == run.lot and last.operation == run.operation
-    if run.part != 1 and not (last and same_lot and last.part == run.part - 1):
-        return f"it must come straight after part {run.part - 1} of its lot, on the same machine"
+    if run.part != 1 and not load.machine.load_capacity:
+        before = (run.order, run.lot, run.operation, run.part - 1)
+        if last is None or (last.order, last.lot, last.operation, last.part) != before:
+            return f"it must come straight after part {run.part - 1} of its lot, on the same machine"
     return None
 
 
-def _wrong_length(visit: Visit, resolved: ResolvedMachine, changeover: int, duration: int, clock: Clock) -> str | None:
-    run, length = visit.run, clock.format_duration
-    if changeover and (room := resolved.working.between(run.changeover_start, run.start)) < changeover:
-        return f"its changeover takes {length(changeover)}, but has only {length(room)} of working time"
-    if (worked := resolved.working.between(run.start, run.end)) != duration:
-        return f"it takes {length(duration)}, but has {length(worked)} of working time"
-    if run.end - run.start != duration and not visit.step.operation.pausable:
-        return "it may not pause, but spans downtime"
+def _wrong_load(plant: PlantIndex, load: Load, capacity: float) -> str | None:
+    first, family = load.runs[0], plant.step(load.runs[0]).family
+    for run in load.runs[1:]:
+        if plant.step(run).family != family:
+            return f"its load mixes the families {family} and {plant.step(run).family}"
+        if _times(run) != _times(first):
+            return f"it shares its load with {run.order}, but not its changeover, its end and its pauses"
+    size = sum(run.items * plant.step(run).operation.size for run in load.runs)
+    if size > capacity * (1 + TOLERANCE):
+        return f"its load has a size of {size:.10g}, over the capacity of {capacity:.10g}"
     return None
 
 
-def _too_early(visit: Visit, release: int, changeover_needs_lot: bool, clock: Clock) -> str | None:
-    run, when = visit.run, clock.format_instant
-    what, begin = (
-        ("its changeover needs the lot but", run.changeover_start) if changeover_needs_lot else ("it", run.start)
-    )
-    if begin < release:
-        return f"{what} starts at {when(begin)}, before the order's release at {when(release)}"
-    for earlier in visit.inputs:
-        if begin < earlier.run.end:
-            return f"{what} starts at {when(begin)}, before {earlier.run.operation} ends at {when(earlier.run.end)}"
+def _times(run: Run) -> tuple[object, ...]:
+    return run.changeover_start, run.end, *map(tuple, run.pauses or ())
+
+
+def _wrong_length(plant: PlantIndex, load: Load, clock: Clock) -> str | None:
+    run, working, length = load.runs[0], load.machine.working, clock.format_duration
+    if load.changeover and (room := working.worked(run.changeover_start, run.start, run.pauses)) < load.changeover:
+        return f"its changeover takes {length(load.changeover)}, but has only {length(room)} of working time"
+    if (worked := working.worked(run.start, run.end, run.pauses)) != load.duration:
+        return f"it takes {length(load.duration)}, but has {length(worked)} of working time"
+    if run.end - run.start != worked and not all(plant.step(each).operation.pausable for each in load.runs):
+        return "it may not pause, but does" if run.pauses else "it may not pause, but spans downtime"
     return None

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from kwsp.checker.stores import capacity, volume
 from kwsp.checker.visits import Visit, label
 from kwsp.errors import InputError
+from kwsp.model.loads import Load
 from kwsp.model.plant_index import PlantIndex
 from kwsp.model.time.clock import Clock
 
@@ -20,7 +21,7 @@ _MOST_NAMED = 6
 
 @dataclass(slots=True, eq=False)
 class _Move:
-    """A start, a departure from a machine, or the moment when stored output is used up."""
+    """A start, a departure from a machine, or the moment when stored output is used up or an oven is empty."""
 
     visit: Visit
     takes: dict[str, int] | None = None  # room per tank; negative where it gives room back
@@ -71,23 +72,36 @@ def _moves(instant: _Instant) -> list[_Move]:
     starts = {visit: _Move(visit) for visit in instant.starting}
     departures = {visit: _Move(visit, volumes(visit, 1)) for visit in instant.leaving}
     endings = [_Move(visit, volumes(visit, -1)) for visit in instant.used_up]
+    emptied: dict[Load, _Move] = {}  # all the runs of a load wait for this one moment
     for visit, start in starts.items():
         for source in visit.inputs:
             start.only_after(starts.get(source))
             start.only_after(departures.get(source) if source.tanks else None)
-        occupant = visit.previous
-        if occupant is not None and occupant.run.leave == visit.run.start:
-            start.only_after(starts.get(occupant))
-            start.only_after(departures.get(occupant))
-            for taker in occupant.takers if occupant.is_handed_over else ():
-                start.only_after(starts.get(taker) if taker is not visit else None)
+        if len(visit.load.runs) == 1:
+            _after_the_occupants(start, starts, departures)
+        else:
+            if visit.load not in emptied:
+                emptied[visit.load] = _Move(visit)
+                _after_the_occupants(emptied[visit.load], starts, departures)
+            start.only_after(emptied[visit.load])
     for visit, departure in departures.items():
         departure.only_after(starts.get(visit))
     for ending in endings:
         ending.only_after(departures.get(ending.visit))
         for taker in ending.visit.takers:
             ending.only_after(starts.get(taker))
-    return [*starts.values(), *departures.values(), *endings]
+    return [*starts.values(), *departures.values(), *endings, *emptied.values()]
+
+
+def _after_the_occupants(move: _Move, starts: dict[Visit, _Move], departures: dict[Visit, _Move]) -> None:
+    """The load before must have left the machine. Output that stays there for the new load need not."""
+    visit = move.visit
+    for occupant in visit.previous:
+        if occupant.run.leave == visit.run.start:
+            move.only_after(starts.get(occupant))
+            move.only_after(departures.get(occupant))
+            for taker in occupant.takers if occupant.is_handed_over else ():
+                move.only_after(starts.get(taker) if taker.load is not visit.load else None)
 
 
 def _stuck(moves: list[_Move], room: dict[str, int]) -> list[_Move]:

@@ -1,10 +1,10 @@
 """Runs linked to their neighbours along the route and on the machine."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kwsp.model.faults import shortened
+from kwsp.model.loads import Load
 from kwsp.model.plant_index import PlantIndex, RouteStep
 from kwsp.model.schedule import Run
 
@@ -18,12 +18,13 @@ class Visit:
 
     run: Run
     step: RouteStep
+    load: Load
     tanks: dict[str, int]  # empty behind an unlimited store, whatever the run says
     has_unlimited_store: bool
     taken: int  # when its last successor takes its output, or else when it ends
     inputs: Sequence["Visit"] = ()
     takers: Sequence["Visit"] = ()
-    previous: "Visit | None" = None
+    previous: Sequence["Visit"] = ()  # those of the load before its own
 
     @property
     def is_handed_over(self) -> bool:
@@ -36,27 +37,27 @@ def label(run: Run) -> str:
     return f"{shortened(run.order)} (lot {run.lot}{part}) {shortened(run.operation)} on {shortened(run.machine)}"
 
 
-def link(plant: PlantIndex, parts: Parts, lines: dict[str, list[Run]]) -> dict[str, list[Visit]]:
-    """Each machine's visits in turn. Every part must have all its operations."""
+def link(plant: PlantIndex, parts: Parts, lines: dict[str, list[Load]]) -> list[Visit]:
+    """The visits, machine by machine and in turn. Every part must have all its operations."""
     unlimited = {group.name for group in plant.project.groups if group.store == "unlimited"}
     of_run: dict[int, Visit] = {}
     no_tanks: dict[str, int] = {}
-    for (order, _, _), runs in parts.items():
-        route, visits = plant.routes[order], {}
-        for name, run in runs.items():
-            is_free = route[name].operation.group in unlimited
-            tanks = no_tanks if is_free else run.tanks or no_tanks
-            visits[name] = of_run[id(run)] = Visit(run, route[name], tanks, is_free, run.end)
+    for line in lines.values():
+        previous: list[Visit] = []
+        for load in line:
+            together = []
+            for run in load.runs:
+                step = plant.step(run)
+                is_free = step.operation.group in unlimited
+                tanks = no_tanks if is_free else run.tanks or no_tanks
+                of_run[id(run)] = visit = Visit(run, step, load, tanks, is_free, run.end, (), (), previous)
+                together.append(visit)
+            previous = together
+    for runs in parts.values():
+        visits = {name: of_run[id(run)] for name, run in runs.items()}
         for visit in visits.values():
             visit.inputs = [visits[name] for name in visit.step.before]
             if visit.step.after:
                 visit.takers = [visits[name] for name in visit.step.after]
                 visit.taken = max(runs[name].start for name in visit.step.after)
-    linked: defaultdict[str, list[Visit]] = defaultdict(list)
-    for machine, line in lines.items():
-        previous = None
-        for run in line:
-            visit = of_run[id(run)]
-            visit.previous, previous = previous, visit
-            linked[machine].append(visit)
-    return linked
+    return list(of_run.values())

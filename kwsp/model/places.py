@@ -62,12 +62,16 @@ def entries_at(whole: Any, pattern: str) -> list[tuple[Place, Any]]:
 
 def values_at(whole: Any, pattern: str) -> list[Any]:
     """The values that a pattern leads to, except None. This is several times faster than `entries_at`."""
-    found = [whole]
+    return values_in([whole], pattern)
+
+
+def values_in(found: list[Any], pattern: str) -> list[Any]:
+    """The values that a pattern leads to from each of several records."""
     for step in filter(None, pattern.split(".")):
         if step.isidentifier():
             found = [each.get(step) if isinstance(each, dict) else getattr(each, step, None) for each in found]
         else:
-            found = [child for each in found if type(each) is not int for _, child in children(each, step)]
+            found = [child for each in found if each and type(each) is not int for _, child in children(each, step)]
         found = [each for each in found if each is not None]
     return found
 

@@ -19,6 +19,8 @@ class RouteStep:
     operation: Operation
     family: str
     before: list[str]
+    needs: dict[str, float]
+    changeover_needs: dict[str, float]
     after: list[str] = field(default_factory=list)
 
     def duration(self, run: Run, in_oven: bool = False) -> int | None:
@@ -38,6 +40,7 @@ class ResolvedMachine:
     group: Group
     table: ChangeoverTable | None
     working: WorkingTime
+    load_capacity: float | None  # of an oven
 
     def changeover(self, old: str | None, new: str) -> int:
         if self.table is None:
@@ -49,7 +52,7 @@ class ResolvedMachine:
 
 
 class PlantIndex:
-    """A project's orders, routes, machines and tanks by name.
+    """A project's orders, routes, machines, tanks and resources by name.
 
     Shifts are written out as far as `runs` go, or to `until` if that is later.
     """
@@ -59,9 +62,11 @@ class PlantIndex:
         self.orders = {order.name: order for order in project.orders}
         self.technologies = {technology.name: technology for technology in project.technologies}
         ordered = {order.technology for order in project.orders}
-        routes = {name: _route(self.technologies[name]) for name in ordered}
+        groups = {group.name: group for group in project.groups}
+        routes = {name: _route(self.technologies[name], groups) for name in ordered}
         self.routes = {order.name: routes[order.technology] for order in project.orders}
         self.tanks = {name: (group, tank) for group in project.groups for name, tank in group.named_tanks()}
+        self.resources = {resource.name: resource for resource in project.resources}
         self.machines: dict[str, ResolvedMachine] = {}
         calendars: dict[int, WorkingTime] = {}
         for group in project.groups:
@@ -69,7 +74,9 @@ class PlantIndex:
                 if id(machine.downtime) not in calendars:
                     calendars[id(machine.downtime)] = WorkingTime(machine.downtime)
                 table = project.changeovers.get(machine.changeover or group.changeover or "")
-                self.machines[machine.name] = ResolvedMachine(machine, group, table, calendars[id(machine.downtime)])
+                self.machines[machine.name] = ResolvedMachine(
+                    machine, group, table, calendars[id(machine.downtime)], group.load_capacity_of(machine)
+                )
 
     def step(self, run: Run) -> RouteStep:
         return self.routes[run.order][run.operation]
@@ -84,11 +91,12 @@ def machine_lines(runs: Iterable[Run]) -> dict[str, list[Run]]:
     return {name: sorted(line, key=in_turn) for name, line in lines.items()}
 
 
-def _route(technology: Technology) -> dict[str, RouteStep]:
-    before = technology.predecessors()
-    steps = {
-        each.name: RouteStep(each, technology.family_of(each), before[each.name]) for each in technology.operations
-    }
+def _route(technology: Technology, groups: dict[str, Group]) -> dict[str, RouteStep]:
+    before, steps = technology.predecessors(), {}
+    for each in technology.operations:
+        group = groups[each.group]
+        needs = group.needs(each), group.changeover_needs(each)
+        steps[each.name] = RouteStep(each, technology.family_of(each), before[each.name], *needs)
     for name, step in steps.items():
         for earlier in step.before:
             steps[earlier].after.append(name)

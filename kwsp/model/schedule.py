@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict
 
 from kwsp.model.declaration import FieldKind, RefersTo
-from kwsp.model.fields import Document, Long, Transfer
+from kwsp.model.fields import Document, Instant, Long, Transfer
 
 _Instant = Annotated[int, FieldKind.INSTANT]
 _ResourceName = Annotated[str, RefersTo("resource")]
@@ -59,4 +59,5 @@ class Schedule(Document):
     lower_bound: int | float | None = None
     optimal: bool | None = None
     evaluations: int | None = None
+    now: Instant | None = None  # in a plan: what starts before this has happened
     runs: Annotated[list[Run], Long]

@@ -1,8 +1,8 @@
 """Validation of a whole project: references, duplicates, cycles, overflow and limits."""
 
 from collections.abc import Collection, Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
 from itertools import islice
+from typing import Any
 from weakref import ref
 
 from kwsp.errors import suggestion
@@ -10,9 +10,10 @@ from kwsp.model.bulk import collector_paused
 from kwsp.model.declaration import FieldKind, defined_names, patterns, slots
 from kwsp.model.faults import Fault, Place, refusal, shortened
 from kwsp.model.limits import END_OF_TIME, MAX_COLOURED_FAMILIES, MAX_MACHINES, MAX_RUNS, MAX_TANKS
-from kwsp.model.places import entries_at, find, values_at
+from kwsp.model.places import entries_at, find, values_at, values_in
 from kwsp.model.plain import coloured_families
 from kwsp.model.project import Operation, Project, Technology
+from kwsp.model.requirements import cycle_in, route, unmet_requirements
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import parse_shift
@@ -20,13 +21,16 @@ from kwsp.model.workload import fewest_parts, last_stated_instant, work_per_grou
 
 _MOST_FAULTS = 1000
 _COMPARISONS_FOR_HINTS = 50_000
+_NOUNS = {"resource": "resource or skill"}
 _last_valid: "ref[Project] | None" = None
 
 
 def faults(project: Project) -> list[Fault]:
     """Up to a thousand faults. A group with no machines or a technology with no operations is one only once used."""
     with collector_paused():
-        return list(islice(_Inspection(project).faults(), _MOST_FAULTS)) or list(_excesses(project))
+        # Each stage takes for granted what those before it have tested.
+        stages = (_Inspection(project).faults(), unmet_requirements(project), _excesses(project))
+        return next(filter(None, (list(islice(stage, _MOST_FAULTS)) for stage in stages)), [])
 
 
 def validate(project: Project, source: object = "") -> None:
@@ -96,11 +100,16 @@ class _Inspection:
                     yield from _duplicates(slot.defines, named)
 
     def _references(self) -> Iterator[Fault]:
+        records: dict[str, list[Any]] = {}
         for slot in slots(Project):
-            if slot.refers_to and (known := defined_names(self.project, slot.refers_to)) is not None:
-                unknown = set(values_at(self.project, slot.pattern)).difference(known)
+            if slot.model:
+                records[slot.pattern] = values_at(self.project, slot.pattern)
+            elif slot.refers_to and (known := defined_names(self.project, slot.refers_to)) is not None:
+                # Starting from the nearest records saves walking to them again for each of their fields.
+                owner = max(filter(lambda each: slot.pattern.startswith(f"{each}."), records), key=len, default="")
+                unknown = set(values_in(records[owner], slot.pattern.removeprefix(owner))).difference(known)
                 for path, name in find(self.project, slot.pattern, unknown.__contains__) if unknown else ():
-                    yield self._unknown(path, slot.refers_to, name, known)
+                    yield self._unknown(path, _NOUNS.get(slot.refers_to, slot.refers_to), name, known)
 
     def _plant(self) -> Iterator[Fault]:
         project = self.project
@@ -132,7 +141,8 @@ class _Inspection:
         looks_ahead = False
         for at, operation in enumerate(operations):
             machines, time = members.get(operation.group), operation.time
-            if not machines or (isinstance(time, dict) and not (time and machines.issuperset(time))):
+            is_by_machine = isinstance(time, dict) or isinstance(operation.time_per_lot, dict)
+            if not machines or is_by_machine:
                 yield from self._machines_of((*path, "operations", at), operation)
             if after := operation.after:
                 for name in after:
@@ -142,13 +152,9 @@ class _Inspection:
                         looks_ahead = True
                 if len(set(after)) < len(after):
                     yield Fault((*path, "operations", at, "after"), "an operation is listed twice.")
-        if looks_ahead and len(names) == len(operations):
-            try:
-                TopologicalSorter(technology.predecessors()).prepare()
-            except CycleError as error:
-                cycle = error.args[1]
-                route = " -> ".join(map(shortened, cycle if len(cycle) < 12 else [*cycle[:10], "...", cycle[-1]]))
-                yield Fault((*path, "operations", names[cycle[0]], "after"), f"the operations form a cycle: {route}.")
+        if looks_ahead and len(names) == len(operations) and (cycle := cycle_in(technology.predecessors())):
+            cause = f"the operations form a cycle: {route(cycle)}."
+            yield Fault((*path, "operations", names[cycle[0]], "after"), cause)
 
     def _machines_of(self, path: Place, operation: Operation) -> Iterator[Fault]:
         machines = self.members.get(operation.group)
@@ -156,13 +162,14 @@ class _Inspection:
             return  # an unknown name, which has been reported
         if not machines:
             yield Fault((*path, "group"), f'group "{operation.group}" has no machines.')
-        elif isinstance(operation.time, dict):
-            if not operation.time:
-                yield Fault((*path, "time"), "no machine is listed. Give one time, or a time per machine.")
-            for name in operation.time:
+            return
+        if operation.time == {}:
+            yield Fault((*path, "time"), "no machine is listed. Give one time, or a time per machine.")
+        for key, times in (("time", operation.time), ("time_per_lot", operation.time_per_lot)):
+            for name in times if isinstance(times, dict) and not machines.issuperset(times) else ():
                 if name in self.group_of and name not in machines:
                     found = f'group "{self.group_of[name]}", not "{operation.group}"'
-                    yield Fault((*path, "time"), f'machine "{name}" is in {found}.')
+                    yield Fault((*path, key), f'machine "{name}" is in {found}.')
 
     def _orders(self) -> Iterator[Fault]:
         if empty := {each.name for each in self.project.technologies if not each.operations}:

@@ -14,7 +14,7 @@ from kwsp.errors import InputError
 from kwsp.model.declaration import FieldKind, patterns
 from kwsp.model.faults import Fault, refusal
 from kwsp.model.fields import whole
-from kwsp.model.limits import MAX_MACHINES, MAX_RUNS, MAX_TIME
+from kwsp.model.limits import MAX_MACHINES, MAX_MATERIALS, MAX_RESOURCES, MAX_RUNS, MAX_TIME
 from kwsp.model.places import children, entries_at, values_at, with_part
 from kwsp.model.plain import with_cleaning_written_out, without_cleaning_written_out
 from kwsp.model.project import Project
@@ -75,6 +75,8 @@ def _refuse_excess(document: dict[str, Any], source: object) -> None:
         ("groups", "machines", total("groups.*.machines"), MAX_MACHINES),
         ("technologies", "operations", total("technologies.*.operations"), MAX_RUNS),
         ("orders", "orders", total("orders"), MAX_RUNS),
+        ("resources", "resources", total("resources"), MAX_RESOURCES),
+        ("materials", "materials", total("materials"), MAX_MATERIALS),
     ]
     for key, things, count, limit in counts:
         if count > limit:

@@ -57,3 +57,22 @@ class WorkingTime:
         """The first instant at which `work` that starts at `begin` is done."""
         target = self.until(begin) + work
         return max(begin, target + self._lost[bisect_left(self._worked, target)])
+
+    def stretches(self, begin: int, end: int, pauses: Iterable[Span] | None = None) -> list[Span]:
+        """The parts of a span that lie outside the downtime and the pauses."""
+        stops = self.downtime[max(0, bisect_right(self._begins, begin) - 1) : bisect_left(self._begins, end)]
+        return (
+            without([(begin, end)], [*stops, *((stop, again) for stop, again in pauses)] if pauses else stops)
+            if begin < end
+            else []
+        )
+
+    def worked(self, begin: int, end: int, pauses: Iterable[Span] | None) -> int:
+        if not pauses:
+            return self.between(begin, end)
+        return sum(stop - start for start, stop in self.stretches(begin, end, pauses))
+
+    def touches_downtime(self, instant: int) -> bool:
+        """Whether the instant lies in downtime or at its end."""
+        passed = bisect_right(self._begins, instant)
+        return passed > 0 and instant <= self.downtime[passed - 1][1]
