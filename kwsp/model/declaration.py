@@ -40,6 +40,7 @@ class FieldKind(IntEnum):
     WORK_TIME = auto()  # a duration that may be a fraction of the unit, or be typed as a rate
     HEAD_COUNTS = auto()  # shifts, as a list or with a head count for each
     RESOURCE_KIND = auto()
+    TEXT = auto()  # free text, which nothing refers to, so that a cell is never refused
 
 
 ENDS = {FieldKind.END, FieldKind.SPAN_END}

@@ -176,7 +176,9 @@ class Operation(Document):
     group: Annotated[GroupName, About(BASIC, "The group of machines that does it.")]
     time: Annotated[WorkTime | TimeByMachine, About(BASIC, label="Time per item")]
     time_per_lot: Annotated[
-        WorkTime | TimeByMachine, About(BASIC, "A fixed time, added once for each lot.", short="Per lot")
+        WorkTime | TimeByMachine,
+        AfterValidator(lambda time: time or 0),
+        About(BASIC, "A fixed time, added once for each lot.", short="Per lot"),
     ] = 0
     volume: Annotated[Amount, About("limited_stores", "Tank room per item of output; 1 by default.")] = 1
     pausable: Annotated[bool, About("calendars", "no if it cannot be interrupted by downtime.")] = True
@@ -292,8 +294,8 @@ class Order(Document):
             since=2,
         ),
     ] = []
-    customer: Annotated[str, About(BASIC, "Who it is for.", since=2)] = ""
-    note: Annotated[str, About(BASIC, "Any text, which is shown, searched and exported.", since=2)] = ""
+    customer: Annotated[str, FieldKind.TEXT, About(BASIC, "Who it is for.", since=2)] = ""
+    note: Annotated[str, FieldKind.TEXT, About(BASIC, "Any text, which is shown, searched and exported.", since=2)] = ""
 
 
 class Project(Document):

@@ -93,3 +93,72 @@ def saw_shop_plan(now=0):
         for operation, machine, start in (("saw", "S", 10 * number), ("drill", "D1", 10 * number + 10))
     ]
     return Plan.adopt(schedule(runs), now)
+
+
+def mouldings(**changes):
+    """Two presses and an oven, with every field of version 2. It starts on Monday 1 March 2027 at 06:00."""
+    mould = {
+        "name": "mould",
+        "group": "presses",
+        "time": "280/h",
+        "time_per_lot": {"P1": 20, "P2": 35.5},
+        "uses": {"mould 7": 1},
+        "changeover_uses": {"operators": 1},
+        "consumes": {"granulate": 0.04},
+        "min_wait": 30,
+        "max_wait": 1480,
+    }
+    anneal = {"name": "anneal", "group": "oven", "time": 0, "time_per_lot": 120, "pausable": False, "size": 0.5}
+    pack = {"name": "pack", "group": "presses", "time": 0.125, "consumes": {"lids": 2}}
+    document = {
+        "kwsp": 2,
+        "name": "Mouldings",
+        "start": "2027-03-01 06:00",
+        "shifts": ["Mon-Fri 06:00-22:00"],
+        "overtime": [["2027-03-06 06:00", "2027-03-06 10:00"]],
+        "resources": [
+            {
+                "name": "operators",
+                "shifts": {"Mon-Fri 06:00-14:00": 3, "Mon-Fri 14:00-22:00": 1.5},
+                "downtime": [[60, 120, 1], [3000, 3060]],
+            },
+            {
+                "name": "early setter",
+                "skills": ["setting"],
+                "shifts": ["Mon-Fri 06:00-14:00"],
+                "holidays": ["2027-03-04"],
+                "overtime": [[480, 540]],
+            },
+            {"name": "mould 7", "kind": "tool"},
+        ],
+        "materials": [
+            {"name": "granulate", "stock": 150, "minimum": 50, "deliveries": [["2027-03-03", 1000]]},
+            {"name": "lids"},
+        ],
+        "changeovers": {"moulds": {"default": 45, "initial": {"lid": 45}}},
+        "groups": [
+            {
+                "name": "presses",
+                "machines": ["P1", {"name": "P2", "overtime": [[960, 1020]]}],
+                "changeover": "moulds",
+                "uses": {"operators": 0.5},
+                "changeover_uses": {"setting": 1},
+            },
+            {
+                "name": "oven",
+                "machines": ["O1", {"name": "O2", "load_capacity": 500}],
+                "load_capacity": 2000,
+                "overtime": [[960, 1080]],
+            },
+        ],
+        "technologies": [
+            {"name": "lid", "max_lot": 1000, "operations": [mould, anneal | {"produces": {"lids": 1}}]},
+            {"name": "set", "operations": [pack]},
+        ],
+        "orders": [
+            {"name": "Z-1", "technology": "lid", "quantity": 2000, "customer": "Shop 4", "note": "grey", "due": 900},
+            {"name": "Z-2", "technology": "lid", "quantity": 1000},
+            {"name": "Z-3", "technology": "set", "quantity": 1500, "after": ["Z-1"], "due": 3000},
+        ],
+    }
+    return project_from_document(document | changes, "mouldings")

@@ -17,7 +17,6 @@ def test_a_new_field_is_typed_checked_written_edited_renamed_and_converted_with_
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.xfail(reason="Workbooks do not hold version 2 yet.")
 def test_whatever_no_cell_can_hold_has_a_sheet_of_its_own():
     """Give a new field of this sort a sheet before listing it here, or workbooks would lose it."""
     models = [slot.model for slot in slots(Project) if slot.model]
@@ -26,9 +25,16 @@ def test_whatever_no_cell_can_hold_has_a_sheet_of_its_own():
         *("Project.groups", "Project.changeovers", "Project.technologies", "Project.orders"),
         *("Group.machines", "Machine.downtime", "Technology.operations"),
         *("ChangeoverTable.times", "ChangeoverTable.initial", "ChangeoverTable.cleaning"),
+        *("Project.resources", "Project.materials", "Resource.downtime", "Material.deliveries"),
+        *("Project.overtime", "Group.overtime", "Machine.overtime", "Resource.overtime"),
     }
     maps_of_times = {slot.pattern for slot in slots(Project) if slot.kind in TIMES and slot.pattern.endswith("*")}
-    assert maps_of_times == {"changeovers.*.times.*.*", "changeovers.*.initial.*", "technologies.*.operations.*.time.*"}
+    assert maps_of_times == {
+        "changeovers.*.times.*.*",
+        "changeovers.*.initial.*",
+        "technologies.*.operations.*.time.*",
+        "technologies.*.operations.*.time_per_lot.*",
+    }
 
 
 @pytest.mark.parametrize("name", ["steam", "a: b", "a; b", " padded ", '"quoted"', "none", "7"])

@@ -51,6 +51,22 @@ ALIASES = {
     "other grade": "inny gatunek",
     "darker": "ciemniejszy",
     "lighter": "jaśniejszy",
+    "customer": "klient",
+    "note": "notes",
+    "uses": "używa",
+    "changeover uses": "setup uses,przezbrojenie używa",
+    "load capacity": "pojemność wsadu",
+    "min wait": "minimum wait,shortest wait,min oczekiwanie",
+    "max wait": "maximum wait,longest wait,maks oczekiwanie",
+    "consumes": "zużywa",
+    "produces": "wytwarza",
+    "resource": "zasób",
+    "kind": "rodzaj",
+    "skills": "skill,umiejętności",
+    "material": "materiał,surowiec",
+    "stock": "on hand,zapas,stan",
+    "minimum": "minimum stock,safety stock,zapas minimalny",
+    "amount": "quantity,qty,ilość",
 }
 # These count only where the sheet has no clearer heading for the column.
 VAGUE_ALIASES = {
@@ -60,4 +76,5 @@ VAGUE_ALIASES = {
     "release": "start,start date,data rozpoczęcia,początek",
     "due": "delivery date,termin dostawy,data dostawy",
     "weight": "penalty,kara",
+    "note": "uwagi",
 }

@@ -26,8 +26,9 @@ class Assembly:
         self._sheets = sheets
         self._hints_left = _MOST_HINTS
         self.origins: dict[Place, tuple[Record, str | None]] = {}
-        self.document: dict[str, Any] = {"groups": [], "technologies": []}
-        self._plant()
+        self.document: dict[str, Any] = {}
+        groups, machines = self._plant()
+        self._supplies(groups, machines)
         self._technologies()
         self._changeovers()
         for key, table in layout.FLAT_LISTS.items():
@@ -55,15 +56,27 @@ class Assembly:
         self.origins[path] = (record, None)
         return path, child
 
+    def _append_tuple(self, owner: Entry, key: str, record: Record, *names: str) -> None:
+        """A span or a delivery. Its faults are shown at its second value."""
+        path, parent = owner
+        listed = parent.setdefault(key, [])
+        self.origins[*path, key, len(listed)] = (record, names[1])
+        listed.append(tuple(record.values[name] for name in names if name in record.values))
+
+    def _named(self, table: SheetLayout, key: str) -> dict[str, Entry]:
+        self.document[key] = []
+        named: dict[str, Entry] = {}
+        for record in self._records(table, "name"):
+            named.setdefault(record.values["name"], self._append((), self.document, key, record))
+        return named
+
     def _report_unknown(self, record: Record, name: str, known: Collection[str]) -> None:
         self._hints_left -= 1
         hint = suggestion(record.values[name], known) if self._hints_left > 0 else ""
         record.report(name, f"there is no {name} {shown(record.values[name])}.{hint}")
 
     def _owners(self, table: SheetLayout, members: SheetLayout, name: str, key: str) -> dict[str, Entry]:
-        owners: dict[str, Entry] = {}
-        for record in self._records(table, "name"):
-            owners.setdefault(record.values["name"], self._append((), self.document, key, record))
+        owners = self._named(table, key)
         for record in [] if owners else self._records(members, name):
             if record.values[name] not in owners:
                 self.document[key].append({"name": record.values[name]})
@@ -81,7 +94,8 @@ class Assembly:
             elif all(each in record.values for each in needed):
                 yield record, owners[record.values[name]]
 
-    def _plant(self) -> None:
+    def _plant(self) -> tuple[dict[str, Entry], dict[str, Entry]]:
+        """The groups and the machines, by name."""
         groups = self._owners(layout.GROUPS, layout.MACHINES, "group", "groups")
         for group in self.document["groups"]:
             group["machines"] = []
@@ -90,15 +104,32 @@ class Assembly:
         machines: dict[str, Entry] = {}
         for record, (path, group) in self._owned(layout.MACHINES, "group", groups, "name"):
             machines[record.values["name"]] = self._append(path, group, "machines", record, "group")
-        for record, (path, machine) in self._owned(layout.DOWNTIME, "machine", machines, "from", "to"):
-            spans = machine.setdefault("downtime", [])
-            self.origins[*path, "downtime", len(spans)] = (record, "to")
-            spans.append((record.values["from"], record.values["to"]))
+        for record, machine in self._owned(layout.DOWNTIME, "machine", machines, "from", "to"):
+            self._append_tuple(machine, "downtime", record, "from", "to")
         for record, (path, group) in self._owned(layout.TANKS, "group", groups, "capacity"):
             if isinstance(group.setdefault("store", []), list):
                 self._append(path, group, "store", record, "group")
             else:
                 record.report("group", f'this group\'s store is "{group["store"]}". Set it to "tanks" in Groups.')
+        return groups, machines
+
+    def _supplies(self, groups: dict[str, Entry], machines: dict[str, Entry]) -> None:
+        resources, materials = self._named(layout.RESOURCES, "resources"), self._named(layout.MATERIALS, "materials")
+        for record, resource in self._owned(layout.ABSENCES, "resource", resources, "from", "to"):
+            self._append_tuple(resource, "downtime", record, "from", "to", "amount")
+        for record, material in self._owned(layout.DELIVERIES, "material", materials, "time", "amount"):
+            self._append_tuple(material, "deliveries", record, "time", "amount")
+        workers = {"group": groups, "machine": machines, "resource": resources}
+        for record in self._records(layout.OVERTIME, "from", "to"):
+            named = [(noun, record.values[noun]) for noun in workers if noun in record.values]
+            noun, name = named[-1] if named else ("", "")
+            if len(named) > 1:
+                record.report(noun, "name one group, machine or resource in a row, or none for the whole plant.")
+            elif named and name not in workers[noun]:
+                self._report_unknown(record, noun, workers[noun])
+            else:
+                owner = workers[noun][name] if named else ((), self.document)
+                self._append_tuple(owner, "overtime", record, "from", "to")
 
     def _technologies(self) -> None:
         technologies = self._owners(layout.TECHNOLOGIES, layout.OPERATIONS, "technology", "technologies")
@@ -122,14 +153,18 @@ class Assembly:
             self._report_unknown(record, "operation", operations)
             return
         path, operation = operations[record.values["operation"]]
-        times, machine = operation.setdefault("time", {}), record.values.get("machine")
-        if not isinstance(times, dict):
-            record.report("time", "the operation has a time in Operations too. Give it in one place.")
-        elif machine in times:
-            record.report("machine", "this machine has a time for the operation already.")
-        elif machine is not None:
-            times[machine] = record.values.get("time", 0)
-            self.origins[*path, "time", machine] = (record, "machine")
+        given, machine = [key for key in ("time", "time_per_lot") if key in record.values], record.values.get("machine")
+        if not given:
+            record.report("time", "the cell is empty.")
+        for key in given or ["time"]:
+            times, words = operation.setdefault(key, {}), key.replace("_", " ")
+            if not isinstance(times, dict):
+                record.report(key, f"the operation has a {words} in Operations too. Give it in one place.")
+            elif machine in times:
+                record.report("machine", f"this machine has a {words} for the operation already.")
+            elif machine is not None:
+                times[machine] = record.values.get(key, 0)
+                self.origins[*path, key, machine] = (record, "machine")
 
     def _changeovers(self) -> None:
         tables: dict[str, Entry] = {}

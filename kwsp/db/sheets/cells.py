@@ -8,6 +8,7 @@ from typing import Any
 
 from kwsp.db.sheets.choices import DecimalMark, SheetChoices
 from kwsp.db.sheets.grid import BadCell
+from kwsp.db.sheets.head_counts import read_head_counts
 from kwsp.db.sheets.headings import unit_seconds
 from kwsp.db.sheets.layout import folded
 from kwsp.db.sheets.numbers import decimal_marks_in, read_amounts, read_number
@@ -15,7 +16,7 @@ from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
 from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, to_the_second
 from kwsp.errors import InputError, suggestion
-from kwsp.model.declaration import DURATIONS, INSTANTS, TIMES, FieldKind
+from kwsp.model.declaration import INSTANTS, TIMES, FieldKind
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
@@ -34,6 +35,10 @@ _STORES = {
     **dict.fromkeys(("unlimited", "nieograniczony", "bez ograniczen"), "unlimited"),
     **dict.fromkeys(("none", "brak"), "none"),
     **dict.fromkeys(("tanks", "zbiorniki"), "tanks"),
+}
+_RESOURCE_KINDS = {
+    **dict.fromkeys(("labour", "labor", "person", "crew", "utility", "praca", "pracownik", "brygada"), "labour"),
+    **dict.fromkeys(("tool", "narzedzie"), "tool"),
 }
 _SERIALS_OF_STARTS = (20_000, 80_000)  # 1954 to 2119
 
@@ -74,7 +79,9 @@ class CellReader:
             FieldKind.TRANSFER: lambda cell: "lot" if folded(str(cell)) in ("lot", "partia") else self._count(cell),
             FieldKind.UNIT: _unit,
             FieldKind.START: self._start,
-            FieldKind.SHIFTS: lambda cell: [str(parse_shift(each)) for each in read_list(cell)],
+            FieldKind.SHIFTS: _shifts,
+            FieldKind.HEAD_COUNTS: lambda cell: read_head_counts(cell, _shifts),
+            FieldKind.RESOURCE_KIND: lambda cell: _word(cell, _RESOURCE_KINDS, "labour or tool"),
             FieldKind.HOLIDAYS: self._holidays,
         }
 
@@ -82,6 +89,8 @@ class CellReader:
         """None for an empty cell. `unit` is what the heading says in brackets. Raises InputError with the cause."""
         if kind is FieldKind.ANY:
             return None if isinstance(cell, str) and not tidy(cell) else cell
+        if kind is FieldKind.TEXT:
+            return _free_text(cell)
         if isinstance(cell, BadCell):
             raise CellError(cell.cause)
         if isinstance(cell, str):
@@ -92,7 +101,10 @@ class CellReader:
             return self._readers[kind](cell)
         if self._times is None:
             return 0
-        if kind in DURATIONS:
+        if kind is FieldKind.WORK_TIME:
+            number, unit = self._number_and_unit(cell, unit)
+            return self._times.work_time(cell) if number is None else self._times.counted_work_time(number, unit, cell)
+        if kind is FieldKind.DURATION:
             return self._duration(self._times, cell, unit)
         return self._instant(self._times, cell, kind, unit)
 
@@ -116,10 +128,14 @@ class CellReader:
             raise CellError(f"{shown(cell)} is not a whole number.")
         return round(number)
 
-    def _duration(self, times: Times, cell: Any, unit: str) -> int:
+    def _number_and_unit(self, cell: Any, unit: str) -> tuple[float | None, str]:
         number = self._plain_number(cell)
         if number is None and isinstance(cell, str) and (counted := _NUMBER_AND_WORD.fullmatch(cell)):
-            number, unit = self._plain_number(counted[1]), counted[2]
+            return self._plain_number(counted[1]), counted[2]
+        return number, unit
+
+    def _duration(self, times: Times, cell: Any, unit: str) -> int:
+        number, unit = self._number_and_unit(cell, unit)
         return times.of_duration(cell) if number is None else times.of_number(number, unit, cell)
 
     def _instant(self, times: Times, cell: Any, kind: FieldKind, unit: str) -> int:
@@ -183,6 +199,20 @@ class CellReader:
         texts = read_list(cell) if isinstance(cell, str) and not cell.isdecimal() else [str(self._start(cell))]
         spelled_out = [NUMERIC_DATE.sub(lambda found: str(self._dates.read(found[0])), text) for text in texts]
         return [f"{first}..{last}" for first, last in map(parse_holiday, spelled_out)]
+
+
+def _shifts(cell: Any) -> list[str]:
+    return [str(parse_shift(each)) for each in read_list(cell)]
+
+
+def _free_text(cell: Any) -> str | None:
+    """What would be refused as a name, such as a date, is taken as it shows."""
+    if isinstance(cell, BadCell) or (isinstance(cell, str) and not tidy(cell)):
+        return None
+    try:
+        return read_name(cell)
+    except CellError:
+        return tidy(str(cell))
 
 
 def _has_unit(text: str) -> bool:

@@ -178,6 +178,8 @@ def _misses(header: Header, table: SheetLayout, picks: Picks, advice: str) -> It
 
 
 def _resembles(heading: Heading, column: SheetColumn) -> bool:
+    if column.since > 1:
+        return False  # a file of version 1 may have such a column of its own, and must still open
     words = folded(heading.text)
     clear = [spelling for spelling, rank in column.spellings.items() if rank < 2]
     if column.field in _LOOKED_FOR_IN_LONGER_HEADINGS and any(f" {each} " in f" {words} " for each in clear):

@@ -9,8 +9,8 @@ from kwsp.db.sheets.aliases import ALIASES, VAGUE_ALIASES
 from kwsp.model.declaration import FieldKind, declared_fields
 from kwsp.model.fields import Document
 from kwsp.model.project import ChangeoverTable, Cleaning, Group, Machine, Operation, Order, Project, Tank, Technology
+from kwsp.model.resources import Material, Resource
 
-LAYOUT_VERSION = 1
 # A sheet and a column that are written for the reader's sake and never read.
 GUIDE, MEANING = "Guide", "meaning"
 
@@ -36,6 +36,7 @@ class SheetColumn:
     meaning: str
     required: bool = False
     also: str = ""  # other headings, where those in ALIASES do not apply
+    since: int = 1  # the version that brought it
 
     @cached_property
     def spellings(self) -> dict[str, int]:
@@ -53,6 +54,7 @@ class SheetLayout:
     also: str
     columns: tuple[SheetColumn, ...]
     model: type[Document] | None = None
+    since: int = 1  # the version that brought it
 
     @cached_property
     def names(self) -> set[str]:
@@ -75,7 +77,12 @@ def _columns(model: type[Document], *first: str | SheetColumn) -> tuple[SheetCol
     titles = {"changeover": "changeover table", "name": "name" if model is Project else model.__name__.lower()}
     derived = {
         name: SheetColumn(
-            name, titles.get(name, name.replace("_", " ")), field.slot.kind, field.about.help, field.required
+            name,
+            titles.get(name, name.replace("_", " ")),
+            field.slot.kind,
+            field.about.help,
+            field.required,
+            since=field.about.since,
         )
         for name, field in declared_fields(model).items()
         if field.slot and field.slot.kind
@@ -84,8 +91,8 @@ def _columns(model: type[Document], *first: str | SheetColumn) -> tuple[SheetCol
     return (*leading.values(), *(column for name, column in derived.items() if name not in leading))
 
 
-def _sheet(name: str, also: str, model: type[Document], *first: str | SheetColumn) -> SheetLayout:
-    return SheetLayout(name, also, _columns(model, *first), model)
+def _sheet(name: str, also: str, model: type[Document], *first: str | SheetColumn, since: int = 1) -> SheetLayout:
+    return SheetLayout(name, also, _columns(model, *first), model, since)
 
 
 def _owner(title: str, meaning: str) -> SheetColumn:
@@ -112,8 +119,8 @@ DOWNTIME = SheetLayout("Downtime", "downtimes,przestoje,postoje", (
 ))
 TANKS = _sheet("Tanks", "zbiorniki", Tank, _owner("group", "The group whose output it holds."), "name")
 TECHNOLOGIES = _sheet("Technologies", "products,technologie,wyroby", Technology)
-_TIME = SheetColumn("time", "time", FieldKind.DURATION,
-                    "Per item, as 90, 1h30 or 1:30. Empty if the sheet Machine times has it.")
+_TIME = SheetColumn("time", "time", FieldKind.WORK_TIME,
+                    "Per item, as 90, 1.5, 1h30 or 2800/h. Empty if the sheet Machine times has it.")
 OPERATIONS = _sheet("Operations", "routings,operacje,marszruty", Operation,
                     _owner("technology", "The technology that it is a step of."),
                     "name", "group", _TIME, "time_per_lot", "after", "family")
@@ -121,7 +128,9 @@ MACHINE_TIMES = SheetLayout("Machine times", "czasy maszyn,czasy na maszynach", 
     _owner("technology", "The technology."),
     _owner("operation", "An operation that only some machines can do, or that they do at different speeds."),
     _owner("machine", "A machine that can do it."),
-    replace(_TIME, meaning="The time per item on that machine.", required=True),
+    replace(_TIME, meaning="The time per item on that machine."),
+    SheetColumn("time_per_lot", "time per lot", FieldKind.WORK_TIME, "The fixed time per lot on that machine.",
+                since=2),
 ))
 CHANGEOVER_TABLES = SheetLayout("Changeover tables", "tabele przezbrojeń", (
     replace(_owner("table", "The table's name, by which groups and machines refer to it."), field="name"),
@@ -133,11 +142,34 @@ CHANGEOVERS = SheetLayout("Changeovers", "changeover times,setups,przezbrojenia"
     SheetColumn("from", "from", FieldKind.NAME, "The old family. Empty for a machine that has run nothing yet.",
                 also="z,od"),
     SheetColumn("to", "to", FieldKind.NAME, "The new family.", required=True, also="na,do"),
-    replace(_TIME, meaning="The changeover's time.", required=True, also="duration,czas"),
+    replace(_TIME, kind=FieldKind.DURATION, meaning="The changeover's time.", required=True, also="duration,czas"),
 ))
+_FROM, _TO = DOWNTIME.columns[1:]
+RESOURCES = _sheet("Resources", "people and tools,zasoby,ressourcen", Resource,
+                   "name", "kind", "capacity", "skills", "shifts", "holidays", since=2)
+ABSENCES = SheetLayout("Absences", "resource downtime,nieobecności", (
+    _owner("resource", "The person, crew or tool that is away."),
+    replace(_FROM, meaning="When the absence begins."),
+    replace(_TO, meaning="When it ends. A date alone is that day's end."),
+    SheetColumn("amount", "amount", FieldKind.AMOUNT, "How many are away. If empty, all."),
+), since=2)
+OVERTIME = SheetLayout("Overtime", "nadgodziny,überstunden", (
+    SheetColumn("group", "group", FieldKind.NAME, "Name one group, machine or resource, or none for the whole plant."),
+    SheetColumn("machine", "machine", FieldKind.NAME, "The machine that works."),
+    SheetColumn("resource", "resource", FieldKind.NAME, "The person or crew that works."),
+    replace(_FROM, meaning="When work begins, whatever the shifts and holidays say."),
+    replace(_TO, meaning="When it ends. A date alone is that day's end."),
+), since=2)
+MATERIALS = _sheet("Materials", "materiały,surowce,materialien", Material, since=2)
+DELIVERIES = SheetLayout("Deliveries", "dostawy,lieferungen", (
+    _owner("material", "The material that arrives."),
+    SheetColumn("time", "time", FieldKind.INSTANT, "When it can be used. A date alone is that day's beginning.",
+                required=True, also="date,delivery date,when,data,data dostawy,termin"),
+    SheetColumn("amount", "amount", FieldKind.AMOUNT, "How much arrives.", required=True),
+), since=2)
 TABLES = (
     PROJECT, ORDERS, GROUPS, MACHINES, DOWNTIME, TANKS, TECHNOLOGIES, OPERATIONS, MACHINE_TIMES, CHANGEOVER_TABLES,
-    CHANGEOVERS,
+    CHANGEOVERS, RESOURCES, ABSENCES, OVERTIME, MATERIALS, DELIVERIES,
 )
 # fmt: on
 # The project's lists whose records take nothing from other sheets.

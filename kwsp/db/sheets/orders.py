@@ -181,7 +181,7 @@ def _refuse_new_faults(project: Project, sheet: Records, read: dict[str, Order])
         if path == ("orders",):
             sheet.problems.append(SheetProblem(sheet.place, message))
         elif path[0] == "orders" and (record := rows.get(project.orders[int(path[1])].name)):
-            record.report(str(path[-1]), message)
+            record.report(str(path[2]), message)
     if sheet.problems:
         raise SheetError(sheet.problems)
 

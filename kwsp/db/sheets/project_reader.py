@@ -41,7 +41,11 @@ def read_project(path: str | Path, choices: SheetChoices = NO_CHOICES) -> Projec
             sheets[PROJECT] = _settings_sheet(grids.pop(PROJECT), choices)
         settings = SettingsSheet(sheets.get(PROJECT), choices)
         for table, grid in grids.items():
-            sheets[table] = read_records(grid, table, find_header(grid, table), settings.clock, choices)
+            header = find_header(grid, table)
+            # A file of version 1 may have a sheet of its own under a name that version 2 has taken.
+            is_ours = any(column.required and column.field in header.fields for column in table.columns)
+            if is_ours or table.since <= settings.values.get("kwsp", 1):
+                sheets[table] = read_records(grid, table, header, settings.clock, choices)
         # With a sheet or a column missing, every reference to it would be reported as well.
         is_whole = not found and not any(sheet.header.problems for sheet in sheets.values())
         project = _assembled(path, sheets, settings, found) if is_whole else None
@@ -73,7 +77,7 @@ def _grids(path: Path, choices: SheetChoices, found: list[SheetProblem]) -> dict
             f"{path}: this is not a whole project, for it has no sheet Project or Machines. "
             "`kwsp template` shows the layout, and `kwsp import-orders` reads orders alone."
         )
-    missing = [table for table in TABLES if table not in sources]
+    missing = [table for table in TABLES if table not in sources and table.since == 1]
     found += [SheetProblem(str(path), cause) for source in others for cause in _misnamed(source, missing)]
     grids = {}
     for table, source in sources.items():

@@ -9,24 +9,27 @@ from pydantic import BaseModel
 
 from kwsp.db.sheets import layout
 from kwsp.db.sheets.grid import Sheet
+from kwsp.db.sheets.head_counts import spelled_head_counts
 from kwsp.db.sheets.layout import SheetColumn, SheetLayout
 from kwsp.db.sheets.numbers import spelled_amounts
 from kwsp.db.sheets.texts import spelled, spelled_list
 from kwsp.model.declaration import DURATIONS, ENDS, INSTANTS, FieldKind, pattern_of
-from kwsp.model.places import entries_at, part_at
-from kwsp.model.project import Project
+from kwsp.model.places import entries_at, part_at, values_at
+from kwsp.model.project import Group, Machine, Project
+from kwsp.model.resources import Resource
 from kwsp.model.time.clock import Clock
+from kwsp.model.version import version_of
 
 RowValues = dict[str, Any]
 
 # Spreadsheets count a 29 February 1900 that never was.
 _FIRST_SAFE_YEAR = 1901
-_SHOWN_EVEN_IF_DEFAULT = {"kwsp", "time_unit", "objective", "quantity", "store", "default"}
+_SHOWN_EVEN_IF_DEFAULT = {"kwsp", "time_unit", "objective", "quantity", "store", "default", "kind", "capacity", "stock"}
 
 
 def project_sheets(project: Project) -> list[Sheet]:
     writer = _CellWriter(Clock(project))
-    settings = _fields(project)
+    settings = _fields(project) | {"kwsp": version_of(project)}
     rows = [[each.title, writer.cell(each, settings.get(each.field)), each.meaning] for each in layout.SETTINGS.columns]
     sheets = [Sheet(layout.PROJECT.name, ["setting", "value", layout.MEANING], rows)]
     return sheets + [writer.sheet(table, _rows(project, table)) for table in layout.TABLES[1:]]
@@ -53,8 +56,29 @@ def _downtime(project: Project) -> Iterator[RowValues]:
 def _machine_times(project: Project) -> Iterator[RowValues]:
     for technology in project.technologies:
         for operation in technology.operations:
-            for machine, duration in operation.time.items() if isinstance(operation.time, dict) else ():
-                yield {"technology": technology.name, "operation": operation.name, "machine": machine, "time": duration}
+            rows: dict[str, RowValues] = {}
+            for key, times in (("time", operation.time), ("time_per_lot", operation.time_per_lot)):
+                for machine, duration in times.items() if isinstance(times, dict) else ():
+                    rows.setdefault(machine, {"machine": machine})[key] = duration
+            yield from ({"technology": technology.name, "operation": operation.name, **row} for row in rows.values())
+
+
+def _absences(project: Project) -> Iterator[RowValues]:
+    for resource in project.resources:
+        for span in resource.downtime:
+            yield {"resource": resource.name, **dict(zip(("from", "to", "amount"), span, strict=False))}
+
+
+def _overtime(project: Project) -> Iterator[RowValues]:
+    yield from ({"from": begin, "to": end} for begin, end in project.overtime)
+    for model in (Group, Machine, Resource):
+        for each in values_at(project, pattern_of(model, Project)):
+            yield from ({model.__name__.lower(): each.name, "from": begin, "to": end} for begin, end in each.overtime)
+
+
+def _deliveries(project: Project) -> Iterator[RowValues]:
+    for material in project.materials:
+        yield from ({"material": material.name, "time": when, "amount": amount} for when, amount in material.deliveries)
 
 
 def _changeover_tables(project: Project) -> Iterator[RowValues]:
@@ -73,6 +97,9 @@ _ROWS_WITHOUT_A_MODEL = {
     layout.MACHINE_TIMES: _machine_times,
     layout.CHANGEOVER_TABLES: _changeover_tables,
     layout.CHANGEOVERS: _changeovers,
+    layout.ABSENCES: _absences,
+    layout.OVERTIME: _overtime,
+    layout.DELIVERIES: _deliveries,
 }
 
 
@@ -101,7 +128,9 @@ class _CellWriter:
             [self._heading(column) for column in columns],
             [[self.cell(column, row.get(column.field)) for column in columns] for row in rows],
             text_columns=frozenset(
-                at for at, column in enumerate(columns) if column.kind in (FieldKind.NAME, FieldKind.NAMES)
+                at
+                for at, column in enumerate(columns)
+                if column.kind in (FieldKind.NAME, FieldKind.NAMES, FieldKind.TEXT)
             ),
             hints={at: column.meaning for at, column in enumerate(columns)},
         )
@@ -115,10 +144,14 @@ class _CellWriter:
         kind = column.kind
         if value is None:
             return None
+        if kind is FieldKind.HEAD_COUNTS:
+            return spelled_head_counts(value)
         if isinstance(value, dict):  # times by machine have a sheet of their own
             return spelled_amounts(value) if kind is FieldKind.AMOUNTS else None
-        if kind is FieldKind.NAME:
+        if kind in (FieldKind.NAME, FieldKind.TEXT):
             return spelled(value)
+        if kind is FieldKind.WORK_TIME and type(value) is float:
+            return typed if "/" in (typed := self._clock.format_work_time(value)) else value
         if kind in INSTANTS and self._clock.dated:
             return self._instant(value, kind in ENDS)
         if kind is FieldKind.STORE:

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.sheets.cells import CellReader
 from kwsp.db.sheets.choices import SheetChoices
-from kwsp.db.sheets.layout import LAYOUT_VERSION, SETTINGS, SheetColumn
+from kwsp.db.sheets.layout import SETTINGS, SheetColumn
 from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.records import Record, Records
 from kwsp.db.sheets.texts import shown
@@ -15,6 +15,7 @@ from kwsp.errors import InputError, suggestion
 from kwsp.model.declaration import INSTANTS
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
+from kwsp.model.version import NEWEST_VERSION
 
 _OF_THE_CLOCK = {"time_unit", "start", "time_zone"}
 
@@ -60,8 +61,8 @@ class SettingsSheet:
             except InputError as error:
                 record.sheet.report(record.row, "value", error.message, getattr(error, "choice", None))
                 continue
-            if column.field == "kwsp" and value and value > LAYOUT_VERSION:
-                cause = f"the layout has version {value}, and this KWSP reads version {LAYOUT_VERSION}. Upgrade KWSP."
+            if column.field == "kwsp" and value and value > NEWEST_VERSION:
+                cause = f"the layout has version {value}, and this KWSP reads up to {NEWEST_VERSION}. Upgrade KWSP."
                 raise SheetError([SheetProblem(record.sheet.place, cause, record.row)])
             if value is not None:
                 self._keep_if_sound(record, {column.field: value})

@@ -1,10 +1,11 @@
-"""Durations and instants in cells, as whole numbers of the project's time unit."""
+"""Durations and instants in cells, as numbers of the project's time unit."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -78,19 +79,30 @@ class Times:
 
     def of_number(self, number: float, unit: str, cell: Any) -> int:
         """`unit` is the word beside the number or in its heading; without one, the project's unit applies."""
-        seconds = unit_seconds(unit) if unit else self.clock.unit_seconds
-        if seconds is None:
-            raise CellError(f'{shown(cell)} is counted in "{unit}", but the known units are s, min, h and d.')
-        return self._whole(number * seconds / self.clock.unit_seconds, cell)
+        return self._whole(number * self._seconds(unit, cell) / self.clock.unit_seconds, cell)
 
     def of_duration(self, cell: Any) -> int:
         """Text such as 1h30 or 1:30, or a cell that the spreadsheet holds as a time."""
-        length = cell
-        if isinstance(cell, date) and date(1900, 1, 1) <= date(cell.year, cell.month, cell.day) < date(1900, 3, 1):
-            # 24 hours or more in a cell whose format is a time of day
-            moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
-            length = to_the_second(moment) - datetime(1899, 12, 31)
-        return self._whole(parse_duration(length, "s") / self.clock.unit_seconds, cell)
+        return self._whole(parse_duration(_as_length(cell), "s") / self.clock.unit_seconds, cell)
+
+    def work_time(self, cell: Any) -> float:
+        """As `of_duration`, but it may be a fraction or a rate, and is never rounded."""
+        return self.clock.parse_work_time(_as_length(cell))
+
+    def counted_work_time(self, number: float, unit: str, cell: Any) -> float:
+        """As `of_number`, but it may be a fraction."""
+        scale = Fraction(self._seconds(unit, cell), self.clock.unit_seconds)
+        self._require_in_range(number * scale, cell)
+        amount = float(Fraction(str(number)) * scale)
+        # 0.08333333 h stands for 5 minutes.
+        is_whole = scale != 1 and round(amount) and abs(amount - round(amount)) <= _TOLERANCE
+        return round(amount) if is_whole else self.clock.parse_work_time(amount)
+
+    def _seconds(self, unit: str, cell: Any) -> int:
+        seconds = unit_seconds(unit) if unit else self.clock.unit_seconds
+        if seconds is None:
+            raise CellError(f'{shown(cell)} is counted in "{unit}", but the known units are s, min, h and d.')
+        return seconds
 
     def as_date(self, number: float) -> date | None:
         """The date near the project's start that a plain number may be: 46461 or 20270315."""
@@ -125,17 +137,27 @@ class Times:
                     return self._whole(seconds / clock.unit_seconds, day, " after the start")
             raise
 
-    def _whole(self, amount: float, cell: Any, since: str = "") -> int:
-        units = UNIT_NAMES[self.clock.unit]
+    def _require_in_range(self, amount: float, cell: Any) -> None:
         if amount < 0:
             raise CellError(f"{shown(cell)} is negative.")
         if not amount <= MAX_TIME:
-            raise CellError(f"{shown(cell)} exceeds the limit of {MAX_TIME:,} {units}.")
+            raise CellError(f"{shown(cell)} exceeds the limit of {MAX_TIME:,} {UNIT_NAMES[self.clock.unit]}.")
+
+    def _whole(self, amount: float, cell: Any, since: str = "") -> int:
+        self._require_in_range(amount, cell)
         if abs(amount - round(amount)) <= _TOLERANCE:
             return round(amount)
         if self._rounding is None:
-            raise CellError(f"{shown(cell)} is not a whole number of {units}{since}.", "rounding")
+            raise CellError(f"{shown(cell)} is not a whole number of {UNIT_NAMES[self.clock.unit]}{since}.", "rounding")
         return math.ceil(amount) if self._rounding == "up" else math.floor(amount + 0.5)
+
+
+def _as_length(cell: Any) -> Any:
+    """24 hours or more, in a cell whose format is a time of day, come as a date early in 1900."""
+    if isinstance(cell, date) and date(1900, 1, 1) <= date(cell.year, cell.month, cell.day) < date(1900, 3, 1):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        return to_the_second(moment) - datetime(1899, 12, 31)
+    return cell
 
 
 def _day_of(moment: date) -> date:

@@ -119,5 +119,9 @@ def unpack_schedule(body: bytes) -> Schedule:
     columns = stored["runs"]
     count = len(columns["order"])
     rows = [columns[column.name] if column.name in columns else [column.default] * count for column in fields(Run)]
+    runs = list(map(Run, *rows))
+    for run in runs:
+        if run.pauses:
+            run.pauses = [(begin, end) for begin, end in run.pauses]
     kind = Plan if stored.get("plan") else Schedule
-    return kind.model_validate({**stored["head"], "runs": []}).model_copy(update={"runs": list(map(Run, *rows))})
+    return kind.model_validate({**stored["head"], "runs": []}).model_copy(update={"runs": runs})

@@ -60,6 +60,7 @@ def _holidays(text: str) -> list[str]:
 _STORES = [("unlimited", "unlimited"), ("none: output blocks the machine", "none"), ("tanks", "tanks")]
 _FORM_FIELDS: dict[FieldKind | None, Callable[..., Field]] = {
     FieldKind.NAME: TextField,
+    FieldKind.TEXT: TextField,
     FieldKind.NAMES: partial(ParsedField, parse=read_list, format=lambda names: spelled_list(names) if names else ""),
     FieldKind.COUNT: partial(WholeField, minimum=1, maximum=MAX_QUANTITY),
     FieldKind.TRANSFER: partial(WholeField, minimum=1, maximum=MAX_QUANTITY, optional=True),

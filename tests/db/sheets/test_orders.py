@@ -53,7 +53,7 @@ def dates(first, second):
         CLEAN.replace("1200", '"1,200"'),
         CLEAN.replace("1200", "1200.0"),
         CLEAN.replace("order,technology,quantity,due", "ORDER No.,Product,Qty:,DueDate"),
-        CLEAN.replace("\n", ",note\n"),
+        CLEAN.replace("\n", ",remark\n"),
         CLEAN.replace("\nZ-2", "\n,,,\n  \norder,technology,quantity,due,weight\nZ-2"),
         f"Orders, March\nPrinted;today\n\n{CLEAN}Total,,1203,,\n",
         f"sep=,\n{CLEAN}",

@@ -60,13 +60,15 @@ def test_durations_in_every_form(workbook):
 
 
 def test_half_a_minute_is_settled_by_rounding_or_by_a_finer_unit(workbook, kwsp_command, tmp_path):
-    sheets = {"Machines": MACHINES, "Operations": operations(1.5, heading="time (min)")}
+    heading, row = operations(1.5)
+    sheets = {"Machines": MACHINES, "Operations": [[*heading, "min wait (min)"], [*row, 1.5]]}
     path = workbook(**sheets)
-    assert "sheet Operations, row 2, column D (time (min)): 1.5 is not a whole number of minutes" in refusal(path)
-    assert load(path, SheetChoices(rounding="up")).technologies[0].operations[0].time == 2
+    assert "sheet Operations, row 2, column E (min wait (min)): 1.5 is not a whole number of minutes" in refusal(path)
+    rounded = load(path, SheetChoices(rounding="up")).technologies[0].operations[0]
+    assert (rounded.min_wait, rounded.time) == (2, 1.5)
     assert kwsp_command("convert", path, "--round", "up", "--out", tmp_path / "x.json")[0] == 0
     finer = workbook(Project=[["setting", "value"], ["time unit", "seconds"]], **sheets)
-    assert load(finer).technologies[0].operations[0].time == 90
+    assert load(finer).technologies[0].operations[0].min_wait == 90
 
 
 def test_faults_of_cells_references_and_the_model_are_listed_together(workbook):
@@ -112,7 +114,7 @@ def test_a_faulty_start_is_not_blamed_on_every_date(workbook):
     ("sheets", "words"),
     [
         ({"Orders": [["order"]]}, "kwsp import-orders"),
-        ({"Project": [["setting", "value"], ["kwsp", 2]]}, "Upgrade KWSP"),
+        ({"Project": [["setting", "value"], ["kwsp", 3]]}, "Upgrade KWSP"),
         ({"Machines": MACHINES, "Downtme": [["machine"]]}, '"Downtme" seems to be the sheet Downtime'),
         ({"Machines": MACHINES, "March": [["order", "technology"]]}, '"March" seems to be the sheet Orders'),
         ({"Machines": MACHINES, "Maszyny": MACHINES}, "could each be the sheet Machines"),

@@ -8,6 +8,7 @@ from kwsp.db.files import load, save
 from kwsp.db.sheets import layout, texts
 from kwsp.model import project as model
 from kwsp.model.project import Project
+from kwsp.model.resources import Material, Resource
 
 AWKWARD = [
     *("=1+1", "'=1+1", "+48", "-", "@x", "007", "1,5", "1.234", "2027-03-04", " pad ", "a;b", 'say "hi"', '"quoted"'),
@@ -152,9 +153,15 @@ def test_any_text_and_any_list_can_be_spelled(items):
 @pytest.mark.parametrize(
     ("record_type", "table", "on_other_sheets"),
     [
-        (Project, layout.SETTINGS, {"groups", "changeovers", "technologies", "orders"}),
-        (model.Group, layout.GROUPS, {"machines"}),
-        (model.Machine, layout.MACHINES, {"downtime"}),
+        (
+            Project,
+            layout.SETTINGS,
+            {"groups", "changeovers", "technologies", "orders", "overtime", "resources", "materials"},
+        ),
+        (Resource, layout.RESOURCES, {"downtime", "overtime"}),
+        (Material, layout.MATERIALS, {"deliveries"}),
+        (model.Group, layout.GROUPS, {"machines", "overtime"}),
+        (model.Machine, layout.MACHINES, {"downtime", "overtime"}),
         (model.Tank, layout.TANKS, set()),
         (model.Technology, layout.TECHNOLOGIES, {"operations"}),
         (model.Operation, layout.OPERATIONS, set()),
