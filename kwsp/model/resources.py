@@ -7,7 +7,7 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validato
 from kwsp.model.declaration import BASIC, About, Defines, FieldKind, RefersTo
 from kwsp.model.fields import Amount, Document, Instant, Long, Name, SpanEnd, TimeSpan
 from kwsp.model.time.fields import Holidays, Overtime
-from kwsp.model.time.shifts import ShiftText
+from kwsp.model.time.shifts import OneEntryPerShift, ShiftText
 
 # From, to, and how many are away if not all.
 Absence = TimeSpan | tuple[Instant, SpanEnd, Amount]
@@ -41,6 +41,7 @@ class Resource(Document):
     shifts: Annotated[
         list[ShiftText] | dict[ShiftText, Amount],
         WrapValidator(_each_shift_once),
+        OneEntryPerShift,
         FieldKind.HEAD_COUNTS,
         About(
             "resources",

@@ -139,6 +139,29 @@ def test_shift_spellings(typed, normal):
 
 
 @pytest.mark.parametrize(
+    ("typed", "normal"),
+    [
+        ("24/7", "Mon-Sun"),
+        ("24x5", "Mon-Fri"),
+        ("Mon-Fri 24h", "Mon-Fri"),
+        ("Mon-Fri 06:00-14:00, 14:00-22:00", "Mon-Fri 06:00-14:00; Mon-Fri 14:00-22:00"),
+        ("weekdays 8am-12 and 1-5 p.m., Sat 0600-1200", "Mon-Fri 08:00-12:00; Mon-Fri 13:00-17:00; Sat 06:00-12:00"),
+        ("6-14/14-22 Monday to Friday", "Mon-Fri 06:00-14:00; Mon-Fri 14:00-22:00"),
+        ("Mon-Fri: 16h-24h, Sat & Sun", "Mon-Fri 16:00-24:00; Sat,Sun"),
+        ("od pn do pt od 6 do 14|so 6-10", "Mon-Fri 06:00-14:00; Sat 06:00-10:00"),
+        ("Mo-Do 6.00 bis 14.30 Uhr|So 6-10", "Mon-Thu 06:00-14:30; Sun 06:00-10:00"),
+    ],
+)
+def test_shifts_as_people_type_them(typed, normal):
+    assert "; ".join(project(dated(shifts=typed.split("|"))).shifts) == normal
+
+
+def test_a_head_count_holds_for_each_shift_in_its_text():
+    crew = project(dated(kwsp=2, resources=[{"name": "crew", "shifts": {"Mon 6-10, 11-15": 2}}])).resources[0]
+    assert crew.shifts == {"Mon 06:00-10:00": 2, "Mon 11:00-15:00": 2}
+
+
+@pytest.mark.parametrize(
     ("fields", "message"),
     [
         ({"shifts": ["Mon-Fry 6-14"]}, 'shifts.0.: shift "Mon-Fry 6-14": cannot read'),

@@ -4,14 +4,14 @@ from typing import Annotated
 
 from kwsp.model.declaration import About, FieldKind
 from kwsp.model.fields import Long, TimeSpan
-from kwsp.model.time.shifts import HolidayText, ShiftText
+from kwsp.model.time.shifts import HolidayText, OneEntryPerShift, ShiftText
 
 SHIFTS = About(
     "calendars",
     "Such as Mon-Fri 06:00-14:00; Sat 06:00-12:00. They need the project's start date. "
     "A machine's win over its group's and the plant's.",
 )
-Shifts = Annotated[list[ShiftText], FieldKind.SHIFTS]
+Shifts = Annotated[list[ShiftText], OneEntryPerShift, FieldKind.SHIFTS]
 Holidays = Annotated[
     list[HolidayText],
     FieldKind.HOLIDAYS,

@@ -27,7 +27,7 @@ from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.dates import parse_date
 from kwsp.model.time.durations import UNIT_NAMES
-from kwsp.model.time.shifts import parse_holiday, parse_shift
+from kwsp.model.time.shifts import normal_shifts, parse_holiday
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.kind import D, ItemKind, ItemRow, Values, validated
 from kwsp.screens.widgets.fields import (
@@ -49,7 +49,7 @@ T = TypeVar("T")
 
 
 def _shifts(text: str) -> list[str]:
-    return [str(parse_shift(part)) for part in text.split(";") if part.strip()]
+    return [each for shifts in normal_shifts([x for x in text.split(";") if x.strip()]) for each in shifts]
 
 
 def _holidays(text: str) -> list[str]:
