@@ -3,16 +3,22 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kwsp import plugins
-from kwsp.db.files import load, load_control
+from kwsp.cli.file_flags import flagged, print_notes
+from kwsp.db.files import check_single_instance, load, load_control
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices
 from kwsp.errors import InputError
 from kwsp.model.control import Control, LotSize, LotTiming
 from kwsp.model.objective import with_objective
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.priority.catalogue import priority_from_text
+from kwsp.report.unused_data import unused_data
+
+if TYPE_CHECKING:
+    from kwsp.load_planning.plant import Plant
 
 
 @contextmanager
@@ -24,10 +30,33 @@ def reading(flag: str) -> Iterator[None]:
         raise InputError(f"{flag}: {error.message}") from None
 
 
-def open_project(file: str, objective: str | None, plugin_files: Sequence[Path] | None = None) -> Project:
+def open_project(
+    file: str, objective: str | None, plugin_files: Sequence[Path] | None = None, choices: SheetChoices = NO_CHOICES
+) -> Project:
+    """Read a project, and say on standard error what in it was ignored or can have no effect."""
     for path in plugin_files or ():
         plugins.load_file(path)
-    return with_objective(load(file), objective)
+    project, notes = project_and_notes(file, objective, choices)
+    print_notes(notes)
+    return project
+
+
+def project_and_notes(
+    file: str, objective: str | None, choices: SheetChoices = NO_CHOICES
+) -> tuple[Project, list[str]]:
+    notes: list[str] = []
+    project = with_objective(load(file, flagged(choices), notes=notes), objective)
+    return project, [*notes, *unused_data(project)]
+
+
+def open_plant(file: str) -> "Plant":
+    """Read a plant for load planning."""
+    from kwsp.db.formats.plant_file import load_plant
+
+    plant, notes = load_plant(file), list[str]()
+    check_single_instance(plant.name, file, flagged(), notes)
+    print_notes(notes)
+    return plant
 
 
 def chosen_control(

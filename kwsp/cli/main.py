@@ -8,6 +8,7 @@ import typer
 
 from kwsp.cli.console import print_error
 from kwsp.cli.destinations import guarded
+from kwsp.cli.file_flags import with_file_flags
 from kwsp.cli.streams import prepare_streams
 from kwsp.db.examples import EXAMPLES
 from kwsp.errors import InputError, KwspError, suggestion, system_failure
@@ -92,5 +93,5 @@ def _application(names: list[str]) -> typer.Typer:
 
     for name in names:
         command = import_module(f"kwsp.cli.commands.{name.replace('-', '_')}").command
-        application.command(name)(guarded(command) if name in _SCHEDULING else command)
+        application.command(name)(with_file_flags(guarded(command) if name in _SCHEDULING else command))
     return application

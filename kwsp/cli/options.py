@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from kwsp.db.sheets.choices import DateOrder, DecimalMark, RoundingWay
+from kwsp.db.sheets.choices import BenchmarkLayout, DateOrder, DecimalMark, RoundingWay
 
 File = Annotated[str, Argument(metavar="FILE", help="A project in any format that KWSP reads, or an example's name.")]
 ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file (JSON).")]
@@ -46,8 +46,12 @@ PlanFile = Annotated[
     Path | None, Argument(metavar="[PLAN]", help="A schedule file. By default, the plan that a workspace has adopted.")
 ]
 Now = Annotated[str | None, Option("--now", metavar="WHEN", help="What starts before this has happened.")]
-
-
+Instance = Annotated[
+    str | None, Option("--instance", metavar="NAME|NUMBER", help="Which one, of a file that holds several.")
+]
+Layout = Annotated[
+    BenchmarkLayout | None, Option("--format", help="The layout of a benchmark file, where its numbers fit several.")
+]
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="The text files' encoding, such as cp1250 or cp1252.")
 ]

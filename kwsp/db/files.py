@@ -23,16 +23,23 @@ from kwsp.model.validation import validate
 _JOB_SHOP_SUFFIXES = (".txt", ".jsp", ".jss")
 
 
-def load(name_or_path: str | Path, choices: SheetChoices | None = None, *, checked: bool = True) -> Project:
+def load(
+    name_or_path: str | Path,
+    choices: SheetChoices | None = None,
+    *,
+    checked: bool = True,
+    notes: list[str] | None = None,
+) -> Project:
     """Read a project from a file in any format, a folder of CSV files, or an example's name.
 
     `choices` settles what the file leaves open. With `checked` off, a half-built project is let through.
+    What was ignored or assumed in reading is added to `notes`.
     """
     path = resolve(name_or_path)
     if not os.path.exists(path):
         raise missing_file(path, tuple(EXAMPLES))
     with collector_paused():
-        project = _read(path, choices or NO_CHOICES)
+        project = _read(path, choices or NO_CHOICES, [] if notes is None else notes)
     if checked:
         validate(project, path)
     return project
@@ -53,11 +60,7 @@ def save(project: Project, path: str | Path, *, until: int | None = None) -> Non
 
         project_writer.write_project(project, path)
     elif suffix in (".fjs", *_JOB_SHOP_SUFFIXES):
-        from kwsp.db.formats.fjs import fjs_text
-        from kwsp.db.formats.jobshop import jobshop_text
-
-        validate(project)
-        write_atomically(path, fjs_text(project) if suffix == ".fjs" else jobshop_text(project))
+        _save_benchmark(project, path)
     else:
         raise InputError(
             f"{path}: a project cannot be written as {suffix}. End the name with .json, .kwsp, .xlsx, .txt (job shop) "
@@ -108,37 +111,57 @@ def _schedule_document(path: str | Path) -> Any:
     return document
 
 
-def _read(path: Path, choices: SheetChoices) -> Project:
+def _save_benchmark(project: Project, path: Path) -> None:
+    from kwsp.db.formats.benchmarks import instance_count, unmistakable_jobshop_text
+    from kwsp.db.formats.fjs import fjs_text
+
+    validate(project)
+    if path.is_file() and (count := instance_count(read_bytes(path).decode(errors="replace"), path)) > 1:
+        raise InputError(f"{path} holds {count:,} instances, which would be lost. Write to another name.")
+    write_atomically(path, fjs_text(project) if path.suffix.lower() == ".fjs" else unmistakable_jobshop_text(project))
+
+
+def _read(path: Path, choices: SheetChoices, notes: list[str]) -> Project:
     suffix = path.suffix.lower()
+    is_tabular = suffix in (".csv", ".tsv") or is_spreadsheet(path)
+    is_told_by_name = is_tabular or suffix in (".kwsp", ".job", ".mch")
+    content = b"" if is_told_by_name else read_bytes(path, MAX_PROJECT_BYTES)
     if suffix in (".job", ".mch"):
         from kwsp.db.formats.lekin import read_lekin
 
-        return read_lekin(path, choices.encoding)
-    is_tabular = suffix in (".csv", ".tsv") or is_spreadsheet(path)
-    content = b"" if is_tabular or suffix == ".kwsp" else read_bytes(path, MAX_PROJECT_BYTES)
-    if is_tabular or content.startswith(WORKBOOK_SIGNATURES):
+        project = read_lekin(path, choices.encoding)
+    elif is_tabular or content.startswith(WORKBOOK_SIGNATURES):
         from kwsp.db.sheets import project_reader
 
-        return project_reader.read_project(path, choices)
-    if suffix == ".kwsp" or content.startswith(WORKSPACE_SIGNATURE):
-        from kwsp.db.workspace import access
-        from kwsp.db.workspace.records import PLANT_KEY
+        project = project_reader.read_project(path, choices)
+    elif suffix == ".kwsp" or content.startswith(WORKSPACE_SIGNATURE):
+        project = _from_workspace(path)
+    elif (text := decode(content, path, choices.encoding))[:4096].lstrip().startswith("{") or suffix == ".json":
+        project = project_from_document(parse_json(text, path), path, checked=False)
+    else:
+        from kwsp.db.formats.benchmarks import parse_benchmark
 
-        project = access.read_project(path)
-        if not project.groups and access.read_document(path, PLANT_KEY):
-            message = f"{path}: this workspace holds a plant for load planning, not a project. Use `kwsp plan`."
-            raise OtherKindError(message, "kwsp_plan")
-        return project
-    return _from_text(decode(content, path, choices.encoding), path)
+        return parse_benchmark(text, path, choices, notes)
+    check_single_instance(project.name, path, choices, notes)
+    return project
 
 
-def _from_text(text: str, path: Path) -> Project:
-    suffix = path.suffix.lower()
-    if suffix == ".json" or text[:4096].lstrip().startswith("{"):
-        return project_from_document(parse_json(text, path), path, checked=False)
-    from kwsp.db.formats.fjs import parse_fjs
-    from kwsp.db.formats.jobshop import parse_jobshop
-    from kwsp.db.formats.numbered_lines import header_and_body
+def check_single_instance(name: str, path: object, choices: SheetChoices, notes: list[str]) -> None:
+    """A file that is no benchmark file is instance 1, and has no layout to choose."""
+    if choices.instance is not None:
+        from kwsp.db.formats.instances import chosen_index
 
-    is_flexible = suffix == ".fjs" or len(header_and_body(text[: 2**20], path)[0].words()) == 3
-    return parse_fjs(text, path) if is_flexible else parse_jobshop(text, path)
+        chosen_index([name], choices.instance, path)
+    if choices.layout is not None:
+        notes.append(f"{path}: --format has no effect, since this is no benchmark file.")
+
+
+def _from_workspace(path: Path) -> Project:
+    from kwsp.db.workspace import access
+    from kwsp.db.workspace.records import PLANT_KEY
+
+    project = access.read_project(path)
+    if not project.groups and access.read_document(path, PLANT_KEY):
+        message = f"{path}: this workspace holds a plant for load planning, not a project. Use `kwsp plan`."
+        raise OtherKindError(message, "kwsp_plan")
+    return project

@@ -30,20 +30,19 @@ def command(
 
     A plant file for load planning goes between .json and .kwsp.
     """
-    from kwsp.cli.inputs import reading
-    from kwsp.db.files import load, save
+    from kwsp.cli.inputs import open_project, reading
+    from kwsp.db.files import save
     from kwsp.db.formats.json_format import OtherKindError, json_text
     from kwsp.db.formats.project_json import far_enough, project_document
     from kwsp.db.sheets.choices import SheetChoices
     from kwsp.errors import InputError
-    from kwsp.model.objective import with_objective
     from kwsp.model.time.calendar import has_calendar
     from kwsp.model.time.clock import Clock
 
     if out is None and not as_json:
         raise InputError("Name the new file with --out, or print the project with --json.")
     try:
-        project = with_objective(load(file, SheetChoices(encoding, dates, decimal, rounding)), objective)
+        project = open_project(file, objective, choices=SheetChoices(encoding, dates, decimal, rounding))
     except OtherKindError as error:
         if error.kind != "kwsp_plan":
             raise
@@ -68,10 +67,11 @@ def command(
 
 
 def _convert_plant(file: str, out: Path | None, as_json: bool) -> None:
+    from kwsp.cli.inputs import open_plant
     from kwsp.db.formats.json_format import json_text
-    from kwsp.db.formats.plant_file import load_plant, plant_document, save_plant
+    from kwsp.db.formats.plant_file import plant_document, save_plant
 
-    plant = load_plant(file)
+    plant = open_plant(file)
     if out is not None:
         save_plant(plant, out)
     if as_json:

@@ -24,14 +24,15 @@ def command(
     ascii_only: Ascii = False,
 ) -> None:
     """Write a schedule for the shop floor. One that breaks a rule is refused."""
+    from kwsp.cli.inputs import open_project
     from kwsp.db.examples import resolve
-    from kwsp.db.files import load, load_plan
+    from kwsp.db.files import load_plan
     from kwsp.db.paths import expanded
     from kwsp.report.exports.export import export, refuse_overwriting
 
     for path in out:
         refuse_overwriting(expanded(path).absolute(), resolve(file).absolute())
-    project, plan = load(file), load_plan(schedule)
+    project, plan = open_project(file, None), load_plan(schedule)
     for path in out:
         export(project, plan, path, width, ascii_only)
         print_lines(f"Wrote {path}.")

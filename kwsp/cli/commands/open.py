@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from kwsp.cli.file_flags import flagged
 from kwsp.cli.options import Ascii, Plugins
 from kwsp.errors import InputError
 
@@ -21,7 +22,7 @@ def command(file: OptionalFile = None, ascii_only: Ascii = False, plugins: Plugi
 
     for plugin in plugins or ():
         load_file(plugin)
-    store = None if file is None else open_store(file)
+    store = None if file is None else open_store(file, flagged())
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         if store is not None:
             store.close()

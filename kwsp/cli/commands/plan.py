@@ -45,8 +45,9 @@ def command(
     """Plan the loads of a continuous plant, measure how surely the plan holds, and switch tanks so that it does."""
     # The dense products are small, and idle BLAS threads spin on the core that the sparse solves could use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from kwsp.cli.inputs import open_plant
     from kwsp.db.examples import resolve
-    from kwsp.db.formats.plant_file import load_plant, save_plant
+    from kwsp.db.formats.plant_file import save_plant
     from kwsp.db.paths import check_writable
     from kwsp.load_planning.horizons import plan
     from kwsp.load_planning.rolling import roll_forward
@@ -57,7 +58,7 @@ def command(
     from kwsp.report.load_planning.views import VIEWS
 
     budget = Budget(seconds, seed=seed)
-    plant = load_plant(file)
+    plant = open_plant(file)
     validate(plant, resolve(file))
     for name in views or []:
         known("view", name, [*VIEWS, "all"], f" Use {', '.join(VIEWS)}, all.")

@@ -8,6 +8,7 @@ from typer import Option
 
 from kwsp.cli import options
 from kwsp.cli.console import console, print_error, watching
+from kwsp.cli.file_flags import print_notes
 from kwsp.search.progress import Budget
 
 Controls = Annotated[list[Path] | None, Option("--control", metavar="C.json", help="An algorithm to test. Repeatable.")]
@@ -58,6 +59,7 @@ def command(
     """
     from kwsp.cli.inputs import chosen_control, open_project
     from kwsp.report.tuning.robustness import on_time_table, robustness_document, summary
+    from kwsp.report.unused_data import ignored_priorities
     from kwsp.tuning.disturbances import DEFAULT_SPREAD, parse_disturbances
     from kwsp.tuning.robustness import assess
 
@@ -70,6 +72,7 @@ def command(
         for path in paths
     }
     controls |= {rule: chosen_control(project, None, rule, transfer) for rule in rules or ([] if paths else ["fifo"])}
+    print_notes(note for control in controls.values() for note in ignored_priorities(project, control))
     disturbances = parse_disturbances(project, spreads or ([] if breakdowns else [DEFAULT_SPREAD]), breakdowns or [])
     with watching() as monitor:
         result = assess(project, controls, disturbances, budget, monitor, cluster)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from kwsp.cli.file_flags import print_notes
 from kwsp.cli.options import Ascii, ControlFile, File, Json, ObjectiveName, Out, Plugins, Rule, TransferSize
 
 Size = Annotated[int | None, Option("--lot-size", metavar="N", min=1, max=10**9, help="Lots of N items (WIELKOŚĆ 1).")]
@@ -29,10 +30,12 @@ def command(
     """
     from kwsp.cli.inputs import chosen_control, open_project, reading
     from kwsp.cli.output import deliver
+    from kwsp.report.unused_data import ignored_priorities
     from kwsp.sim.simulate import simulate
 
     project = open_project(file, objective, plugin_files)
     control = chosen_control(project, control_file, rule, transfer, lot_size, lot_interval)
+    print_notes(ignored_priorities(project, control))
     with reading(str(control_file or file)):
         schedule = simulate(project, control)
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)

@@ -1,19 +1,19 @@
 """The flexible job-shop text (.fjs): for each job its operations, each a count and then machine-time pairs."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from kwsp.db.formats.jobshop import benchmark_project
-from kwsp.db.formats.numbered_lines import NumberedLine, Routes, header_and_body, machine_numbers, routes_of, sizes
+from kwsp.db.formats.numbered_lines import Instance, NumberedLine, Routes, machine_numbers, routes_of, sizes
+from kwsp.errors import InputError
 from kwsp.model.limits import MAX_RUNS
 from kwsp.model.project import Project
 
 _GROUP = "machines"
 
 
-def parse_fjs(text: str, source: Path) -> Project:
+def parse_fjs(instance: Instance) -> Project:
     """All machines form one group, and each operation lists its own. A job may go on over several lines."""
-    header, body = header_and_body(text, source)
+    header, body = instance.header, instance.body
     jobs, machines = sizes(header)
     if len(body) == jobs and (operations := sum(line.numbers(1)[0] for line in body)) > MAX_RUNS:
         raise header.refusal(f"{operations:,} operations exceed the limit of {MAX_RUNS:,} runs.")
@@ -33,7 +33,15 @@ def parse_fjs(text: str, source: Path) -> Project:
         [{"group": _GROUP, "time": {f"M{at}": time for at, time in times.items()}} for times in route]
         for route in routes
     ]
-    return benchmark_project(source, [group], steps)
+    return benchmark_project(instance, [group], steps)
+
+
+def is_flexible_job(line: NumberedLine) -> bool:
+    """Whether the counts in a line add up exactly to one job of this format."""
+    try:
+        return bool(_Job(line, iter(())).route(MAX_RUNS))
+    except InputError:
+        return False
 
 
 def fjs_text(project: Project) -> str:

@@ -29,6 +29,7 @@ _NO_LOSS = {
 _IN_WORDS = {"store": "limited stores", "changeover": "changeovers", "due": "due dates"}
 _IN_WORDS |= {"quantity": "quantities", "objective": "an objective other than makespan"}
 
+_SEPARATORS = str.maketrans(',;"', "   ")
 _COMMENT = re.compile(r"(?:#|//).*")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
 
@@ -44,7 +45,7 @@ class NumberedLine(NamedTuple):
         return InputError(f"{self.source}: line {self.number}: {cause}")
 
     def words(self) -> list[str]:
-        return self.text.replace(",", " ").replace(";", " ").split()
+        return self.text.translate(_SEPARATORS).split()
 
     def numbers(self, most: int | None = None) -> list[int]:
         words = self.words()[:most]
@@ -54,20 +55,24 @@ class NumberedLine(NamedTuple):
                 raise self.refusal(f'"{shortened(word)}" {cause}.')
         return [int(word.partition(".")[0]) for word in words]
 
+    @property
+    def has_numbers(self) -> bool:
+        """Whether it is a line of data rather than a title or a label."""
+        return all(re.fullmatch(r"[-+]?[\d.]+", word) for word in self.words()[:2])
+
     def checked_time(self, time: int) -> int:
         if not 0 <= time <= MAX_TIME:
             raise self.refusal(f"the time {time} " + ("is negative." if time < 0 else f"exceeds {MAX_TIME:,}."))
         return time
 
 
-def header_and_body(text: str, source: Path) -> tuple[NumberedLine, list[NumberedLine]]:
-    """Leave out comments, blank lines, rules such as +++++, and a title above the first line of numbers."""
-    lines = list(_lines(text, source))
-    for at, line in enumerate(lines):
-        if all(re.fullmatch(r"[-+]?[\d.]+", word) for word in line.words()[:2]):
-            return line, lines[at + 1 :]
-    cause = "no line gives the numbers of jobs and machines" if text.strip() else "the file is empty"
-    raise InputError(f"{source}: {cause}.")
+class Instance(NamedTuple):
+    """One problem in a benchmark file. `is_unended` tells that the file stops in its last line."""
+
+    name: str
+    header: NumberedLine
+    body: list[NumberedLine]
+    is_unended: bool = False
 
 
 def sizes(header: NumberedLine) -> tuple[int, int]:
@@ -128,8 +133,9 @@ def _beyond_routes(project: Project) -> Iterator[str]:
             yield "fractional times or times per lot by machine"
 
 
-def _lines(text: str, source: Path) -> Iterator[NumberedLine]:
+def content_lines(text: str, source: Path) -> Iterator[NumberedLine]:
+    """Without comments, blank lines and rules such as +++++."""
     for number, line in enumerate(text.splitlines(), 1):
         line = _COMMENT.sub("", line).strip()
-        if line.strip("+-=*,; \t\x1a") and not line.startswith("%"):
+        if line.strip('+-=*,;" \t\x1a') and not line.startswith("%"):
             yield NumberedLine(source, number, line)

@@ -1,4 +1,4 @@
-"""What the user may say about a spreadsheet that the file itself leaves open."""
+"""What the user may say about a file that the file itself leaves open."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Literal
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["comma", "point"]
 RoundingWay = Literal["up", "nearest"]
+BenchmarkLayout = Literal["job-shop", "flexible", "flow-shop", "open-shop", "patterson"]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -14,12 +15,14 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 @dataclass(frozen=True)
 class SheetChoices:
-    """The user's choices of how to read a spreadsheet. Each is None until it has been made."""
+    """The user's choices of how to read a file. Each is None until it has been made."""
 
     encoding: str | None = None
     dates: DateOrder | None = None
     decimal: DecimalMark | None = None
     rounding: RoundingWay | None = None
+    instance: str | None = None  # a name, or a number from 1
+    layout: BenchmarkLayout | None = None
 
 
 NO_CHOICES = SheetChoices()

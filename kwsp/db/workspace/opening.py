@@ -8,6 +8,7 @@ from uuid import uuid4
 from kwsp.db import examples
 from kwsp.db.files import load, load_control
 from kwsp.db.formats.json_format import read_json
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices
 from kwsp.db.workspace import home
 from kwsp.db.workspace.database import DamagedError, InUseError, StoreError, explained, is_workspace
 from kwsp.db.workspace.file import Workspace
@@ -19,20 +20,28 @@ from kwsp.model.control import Control
 _ON_A_COPY = "You are working on a copy, which is kept as a draft. Save it under another name with Ctrl+S."
 
 
-def open_store(name: str | Path) -> Store:
+def open_store(name: str | Path, choices: SheetChoices = NO_CHOICES) -> Store:
     """Open a workspace in place, or any other file through its draft. `notice` says what the user should know."""
     path = examples.resolve(name).absolute()
+    if choices != NO_CHOICES:
+        # The file alone does not say what was chosen, so the project is not tied to it.
+        notes: list[str] = []
+        project = load(path, choices, checked=not is_workspace(path), notes=notes)
+        if not is_workspace(path):
+            store = Store.untitled()
+            store.state, store.reading_notes = replace(store.state, project=project), notes
+            return store
     if is_workspace(path):
         return _open_workspace(path)
     example = str(name) if str(name) in examples.EXAMPLES and not Path(name).is_file() else None
     return _open_through_draft(path, example)
 
 
-def as_in_file(state: WorkspaceState, origin: Origin) -> WorkspaceState:
+def as_in_file(state: WorkspaceState, origin: Origin, notes: list[str] | None = None) -> WorkspaceState:
     """`state` with the part that the file holds read from it afresh."""
     if (plant := _plant_document(origin.path)) is not None:
         return replace(state, documents={**state.documents, PLANT_KEY: plant})
-    state = replace(state, project=load(origin.path))
+    state = replace(state, project=load(origin.path, notes=notes))
     control = examples.example_control(origin.example) if origin.example else None
     return replace(state, control=load_control(control)) if control and state.control == Control() else state
 
@@ -92,7 +101,7 @@ def _open_through_draft(path: Path, example: str | None) -> Store:
 def _beside_the_draft(place: Path, origin: Origin, obstacle: StoreError) -> Store:
     store = _copy_of(place) if _exists(place) else Store.untitled()
     if store.state == WorkspaceState():
-        store.state = as_in_file(store.state, origin)
+        store.state = as_in_file(store.state, origin, store.reading_notes)
     cause = obstacle.message if isinstance(obstacle, InUseError) else f"Its draft is out of reach: {obstacle.message}"
     store.notice = f"{cause} {_ON_A_COPY}"
     return store
@@ -102,7 +111,7 @@ def _reconcile(store: Store, origin: Origin) -> None:
     """Edits that were never saved win over the file; otherwise the file wins. The log stays either way."""
     drafted = store.origin if store.differs_from_file else None
     try:
-        fresh = as_in_file(store.state, origin)
+        fresh = as_in_file(store.state, origin, store.reading_notes)
     except InputError as error:
         if drafted is None:
             raise

@@ -49,6 +49,7 @@ class Store:
         self.place = place
         self.origin: Origin | None = None
         self.notice = ""
+        self.reading_notes: list[str] = []  # what was ignored or assumed in reading the origin
         self.state = workspace.state()
         self.log = workspace.log()
         self.memory = Memory(tuple(workspace.solutions(workspace.best_five())))

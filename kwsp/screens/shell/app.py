@@ -31,6 +31,7 @@ class Workbench(CardApp):
     BINDINGS = [
         Binding("ctrl+r,f5", "solve", "Solve", tooltip="Solve: search ten seconds for the best schedule"),
         Binding("f6", "solve_for", "Solve for a time of your choice", show=False),
+        Binding("f7", "check_data", "Check the data: what is ignored, and overloads", show=False),
         Binding("ctrl+c", "stop_job", "Stop the search and keep its best", show=False, priority=True),
         Binding("ctrl+c", "explain_stop", show=False),
         Binding("ctrl+z", "undo", "Undo", show=False),
@@ -131,6 +132,9 @@ class Workbench(CardApp):
 
     def action_save_as(self) -> None:
         filing.save_as(self)
+
+    def action_check_data(self) -> None:
+        filing.check_data(self)
 
     def action_revert(self) -> None:
         filing.revert(self)

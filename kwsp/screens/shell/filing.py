@@ -4,21 +4,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from kwsp.db.examples import resolve
-from kwsp.db.sheets.choices import is_spreadsheet
+from kwsp.db.formats.instances import OpenChoiceError
+from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices, is_spreadsheet
 from kwsp.db.workspace.database import SUFFIX
 from kwsp.db.workspace.opening import as_in_file, open_store
 from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
+from kwsp.report.overloads import overload_line, overloads
+from kwsp.report.unused_data import warnings_about
 from kwsp.screens.shell.navigation import CardApp
 from kwsp.screens.state.session import SessionChange
-from kwsp.screens.widgets.dialogs import MessageDialog, choose, confirm
+from kwsp.screens.widgets.dialogs import FormDialog, MessageDialog, choose, confirm
+from kwsp.screens.widgets.fields import ChoiceField
 from kwsp.search.progress import Monitor
 
 _OVERWRITING = (
-    "It is written anew with the data alone: your own formatting, comments and extra sheets are lost. "
+    "It is written anew with the data alone: your own formatting is lost. "
     "A workspace would also keep the algorithms and the log."
 )
 
@@ -43,7 +48,7 @@ def _abandon(app: CardApp, then: Callable[[], object]) -> None:
     then()
 
 
-def open_file(app: CardApp, name: str | Path) -> None:
+def open_file(app: CardApp, name: str | Path, choices: SheetChoices = NO_CHOICES) -> None:
     store = app.session.store
     if resolve(name).resolve() == (store.path or store.place).resolve():
         if store.origin is not None and not store.differs_from_file:
@@ -52,7 +57,7 @@ def open_file(app: CardApp, name: str | Path) -> None:
         return
 
     def work(monitor: Monitor) -> Store | None:
-        opened = open_store(name)
+        opened = open_store(name, choices)
         if monitor.stopped:
             opened.close()
         return None if monitor.stopped else opened
@@ -63,12 +68,20 @@ def open_file(app: CardApp, name: str | Path) -> None:
             welcome(app)
 
     def failed(error: Exception) -> None:
+        if isinstance(error, OpenChoiceError):
+            _ask_which(app, error, lambda chosen: open_file(app, name, replace(choices, **chosen)))
+            return
         if isinstance(error, InputError) and is_spreadsheet(resolve(name)):
             hint = 'To set the date order, decimal mark or encoding, use "Read a project" under Spreadsheets (D).'
             error = InputError(f"{error.message}\n\n{hint}")
         app.show_error(error)
 
     app.session.run_job(f"Opening {Path(name).name}", work, done, failed=failed)
+
+
+def _ask_which(app: CardApp, error: OpenChoiceError, then: Callable[[dict[str, Any]], object]) -> None:
+    field = ChoiceField(error.field, error.field.capitalize(), [(each, each) for each in error.options])
+    app.push_screen(FormDialog("Which one?", [field], {error.field: error.options[0]}, then, intro=error.question))
 
 
 def welcome(app: CardApp) -> None:
@@ -79,6 +92,12 @@ def welcome(app: CardApp) -> None:
         app.push_screen(MessageDialog("Please note", store.notice))
     elif store.differs_from_file:
         app.tell('Your unsaved edits are back. "Revert to the file" in the palette (Ctrl+P) drops them.')
+    project, control, notes = app.session.project, app.session.control, store.reading_notes
+
+    def warn(found: list[str]) -> None:
+        app.warn([*(note.replace(str(store.path), Path(store.path or "").name) for note in notes), *found])
+
+    app.session.run_latest(lambda: warnings_about(project, control), warn, lane="warnings")
 
 
 def _go_to_work(app: CardApp) -> None:
@@ -139,9 +158,25 @@ def revert(app: CardApp, quietly: bool = False) -> None:
     origin = session.store.origin
     if origin is not None:
         state = replace(session.state, control=Control()) if origin.example and not quietly else session.state
-        fresh = as_in_file(state, origin)
+        session.store.reading_notes = []
+        fresh = as_in_file(state, origin, session.store.reading_notes)
         session.store.origin = origin.matching(fresh)
         session.apply(fresh, "Revert to the file")
         session.commit()
         if not quietly:
             app.tell(f"Read {origin.path.name} again. Ctrl+Z brings your edits back.")
+        app.warn(session.store.reading_notes)
+
+
+def check_data(app: CardApp) -> None:
+    """Show all that `kwsp check` would list."""
+    project, control, notes = app.session.valid_project(), app.session.control, app.session.store.reading_notes
+
+    def work() -> list[str]:
+        return [*notes, *warnings_about(project, control), *(overload_line(project, x) for x in overloads(project))]
+
+    def show(lines: list[str]) -> None:
+        text = "\n\n".join(lines) or "Nothing is ignored, and no group has more work than time."
+        app.push_screen(MessageDialog("Check the data", text))
+
+    app.session.run_latest(work, show, lane="warnings")

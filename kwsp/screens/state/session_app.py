@@ -1,7 +1,7 @@
 """The part of the application that cards and charts may use. It knows nothing of the menu or the cards."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, cast
 
@@ -37,6 +37,13 @@ class SessionApp(App[None]):
         self.clear_notifications()
         seconds = max(4, len(text) / 15)
         self.notify("\n".join(map(printable, text.split("\n"))), severity=severity, markup=False, timeout=seconds)
+
+    def warn(self, notes: Sequence[str]) -> None:
+        """A passing note of what is ignored in the data. It stays beside the last note."""
+        if notes:
+            rest = f" There are {len(notes) - 1:,} more; F7 lists all." if len(notes) > 1 else ""
+            text = printable(notes[0]) + rest
+            self.notify(text, severity="warning", markup=False, timeout=max(6, len(text) / 12))
 
     def show_error(self, error: Exception) -> None:
         if isinstance(error, Stopped):
