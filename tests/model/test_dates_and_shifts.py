@@ -88,7 +88,7 @@ def test_bad_instants(text, message):
 
 def test_the_repeated_hour_of_autumn_is_told_apart():
     autumn = clock("2027-10-31 00:00", time_zone="europe/warsaw")
-    assert [autumn.format_instant(t)[11:] for t in (150, 210, 270)] == ["02:30", "02:30+01:00", "03:30"]
+    assert [autumn.format_instant(t)[11:] for t in (150, 210, 270)] == ["02:30+02:00", "02:30+01:00", "03:30"]
 
 
 @settings(max_examples=150)

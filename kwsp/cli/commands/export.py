@@ -22,6 +22,9 @@ def command(
         int, Option("--width", metavar="N", min=40, max=10_000, help="Of the chart in a text file.")
     ] = 160,
     ascii_only: Ascii = False,
+    semicolons: Annotated[
+        bool, Option("--semicolons", help="Write CSV with semicolons and decimal commas, as much of Europe expects.")
+    ] = False,
 ) -> None:
     """Write a schedule for the shop floor. One that breaks a rule is refused."""
     from kwsp.cli.inputs import open_project
@@ -34,5 +37,5 @@ def command(
         refuse_overwriting(expanded(path).absolute(), resolve(file).absolute())
     project, plan = open_project(file, None), load_plan(schedule)
     for path in out:
-        export(project, plan, path, width, ascii_only)
+        export(project, plan, path, width, ascii_only, semicolons)
         print_lines(f"Wrote {path}.")

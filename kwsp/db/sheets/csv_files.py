@@ -44,21 +44,26 @@ def read_csv(path: Path, encoding: str | None = None, table: SheetLayout = ORDER
     return Grid(str(path), rows, separator, notes)
 
 
-def csv_bytes(sheet: Sheet) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel assumes a Windows code page."""
+def csv_bytes(sheet: Sheet, semicolons: bool = False) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel assumes a Windows code page.
+
+    Where spreadsheets expect semicolons, they expect decimal commas too.
+    """
     text = io.StringIO(newline="")
-    writer = csv.writer(text)
+    writer = csv.writer(text, delimiter=";" if semicolons else ",")
     writer.writerow(sheet.headings)
-    writer.writerows([_written(cell) for cell in row] for row in sheet.rows)
+    writer.writerows([_written(cell, "," if semicolons else ".") for cell in row] for row in sheet.rows)
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
-def _written(cell: Any) -> Any:
+def _written(cell: Any, decimal_mark: str) -> Any:
     if isinstance(cell, str):
         return guarded(cell)
     if isinstance(cell, datetime):
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")
-    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() else str(cell).replace(".", decimal_mark)
+    return cell
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Any:

@@ -69,13 +69,17 @@ class Clock:
         """Whether the clocks jump over this reading in spring."""
         return self._universal(moment.replace(fold=0)) > self._universal(moment.replace(fold=1))
 
+    def is_repeated(self, moment: datetime) -> bool:
+        """Whether the clocks show this reading twice in autumn."""
+        return bool(self._zone) and self._universal(moment.replace(fold=0)) < self._universal(moment.replace(fold=1))
+
     def format_instant(self, instant: int | float) -> str:
         if self.start is None or (abs(instant) > 10**5 and abs(instant) > self.last_instant):
             return str(int(instant))
         moment = self.to_datetime(instant)
         if self.unit == "d" and self.start.time() == time():
             return moment.date().isoformat()
-        if moment.fold:
+        if self.is_repeated(moment):
             moment = moment.replace(tzinfo=self._zone)
         return moment.isoformat(" ", "seconds" if self.unit == "s" or moment.second else "minutes")
 

@@ -37,13 +37,20 @@ FORMATS = {
 }
 
 
-def export(project: Project, schedule: Schedule, path: Path, width: int = TEXT_WIDTH, ascii_only: bool = False) -> None:
+def export(
+    project: Project,
+    schedule: Schedule,
+    path: Path,
+    width: int = TEXT_WIDTH,
+    ascii_only: bool = False,
+    semicolons: bool = False,
+) -> None:
     """A schedule that breaks a rule is refused: people would work to it."""
     writers: dict[str, Callable[[Timeline], bytes | str]] = {
         ".html": html_report,
         ".htm": html_report,
         ".xlsx": schedule_workbook,
-        ".csv": runs_csv,
+        ".csv": lambda timeline: runs_csv(timeline, semicolons),
         ".txt": lambda timeline: text_report(timeline, width, ascii_only),
     }
     if path.suffix.lower() not in writers:

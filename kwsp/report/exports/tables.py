@@ -1,6 +1,6 @@
 """A schedule as a CSV file, and as a workbook with a work list for each machine."""
 
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from functools import cache
 from typing import Any
 
@@ -17,8 +17,8 @@ _RUN_HEADINGS = (
 )
 
 
-def runs_csv(timeline: Timeline) -> bytes:
-    return csv_bytes(_Tables(timeline).runs())
+def runs_csv(timeline: Timeline, semicolons: bool = False) -> bytes:
+    return csv_bytes(_Tables(timeline).runs(), semicolons)
 
 
 def schedule_workbook(timeline: Timeline) -> bytes:
@@ -38,7 +38,20 @@ class _Tables:
         self._when = cache(self._instant)
 
     def _instant(self, instant: int | None) -> Any:
-        return self._clock.to_datetime(instant) if instant is not None and instant <= self._last_dated else instant
+        """A time in the hour that the clocks repeat is text with its offset, which a date cell cannot hold."""
+        if instant is None or instant > self._last_dated:
+            return instant
+        moment = self._clock.to_datetime(instant)
+        return self._clock.format_instant(instant) if self._clock.is_repeated(moment) else moment
+
+    def _due(self, instant: int | None) -> Any:
+        """One due at the end of a day shows that day alone, as it was typed."""
+        moment = self._when(instant)
+        if not isinstance(moment, datetime) or moment.time() != time():
+            return moment
+        if self._clock.unit == "d":
+            return moment.date()
+        return moment.date() - timedelta(days=1) if instant else moment
 
     def _length(self, amount: int) -> Any:
         return timedelta(seconds=amount * self._clock.unit_seconds) if amount <= self._last_dated else amount
@@ -60,7 +73,7 @@ class _Tables:
         times = [f"{heading}{self._unit}" for heading in ("ready", "due", "late by")]
         rows = [
             [
-                *(order.name, order.technology, order.quantity, self._when(end), self._when(order.due)),
+                *(order.name, order.technology, order.quantity, self._when(end), self._due(order.due)),
                 self._length(end - order.due) if order.due is not None and end > order.due else None,
             ]
             for order, end in order_results(self._timeline)
@@ -76,7 +89,7 @@ class _Tables:
         return [
             *(run.order, order.technology, run.lot, run.part, run.items, run.operation, run.machine),
             *map(self._when, (run.changeover_start, run.start, run.end, run.leave)),
-            *(facts.tank_list(run) or None, self._when(order.due), facts.progress(run, self._now) or None),
+            *(facts.tank_list(run) or None, self._due(order.due), facts.progress(run, self._now) or None),
         ]
 
     def work_list(self, row: ChartRow) -> Sheet:
@@ -100,7 +113,7 @@ class _Tables:
             ],
             f"unload at{unit}": [self._when(run.leave) if run.leave > run.end else None for run in runs],
             "into tanks": [facts.tank_list(run) or None for run in runs],
-            f"due{unit}": [self._when(order.due) for order in orders],
+            f"due{unit}": [self._due(order.due) for order in orders],
             "state": [facts.progress(run, self._now) or None for run in runs],
         }
         columns = usual | {name: cells for name, cells in occasional.items() if any(each is not None for each in cells)}

@@ -22,6 +22,11 @@ from kwsp.screens.widgets.text import plain
 
 _KEYS = {".html": "r", ".xlsx": "w", ".csv": "c", ".txt": "t", ".json": "j"}
 _FORMATS = {**FORMATS, ".json": Format("Schedule", "For the commands, such as kwsp check, improve and replan.")}
+_SEMICOLONS = (
+    "export('.csv', True)",
+    "Table with semicolons, .csv (s)",
+    "One line per run, for a spreadsheet that writes decimals with a comma.",
+)
 _NOTHING = "There is no schedule yet. Simulate (6) or solve (F5) first."
 _NOT_THE_PLAN = "This is not the plan adopted on Re-plan (N). Adopt it there, or restore the plan from the log (9)."
 
@@ -33,7 +38,10 @@ Writes the schedule that is on show. To export another one, bring it back from B
 A schedule that was made before the last change to the project is exported with the project as it was then.
 """
     WATCHES = SessionChange.PROJECT | SessionChange.SOLUTION | SessionChange.DOCUMENTS
-    BINDINGS = [Binding(_KEYS[suffix], f"export('{suffix}')", each.title) for suffix, each in _FORMATS.items()]
+    BINDINGS = [
+        *(Binding(_KEYS[suffix], f"export('{suffix}')", each.title) for suffix, each in _FORMATS.items()),
+        Binding("s", _SEMICOLONS[0], "Table with semicolons", show=False),
+    ]
     DEFAULT_CSS = "ExportCard #subject { padding: 0 1 1 1; }"
 
     def compose(self) -> ComposeResult:
@@ -43,6 +51,7 @@ A schedule that was made before the last change to the project is exported with 
                 (f"export('{end}')", f"{each.title}, {end} ({_KEYS[end]})", each.content)
                 for end, each in _FORMATS.items()
             ]
+            + [_SEMICOLONS]
         )
 
     def update_view(self, changes: SessionChange) -> None:
@@ -64,19 +73,24 @@ A schedule that was made before the last change to the project is exported with 
 
         self.session.run_latest(differs, warn, lane="export subject")
 
-    def action_export(self, suffix: str) -> None:
+    def action_export(self, suffix: str, semicolons: bool = False) -> None:
         solution, path = self.session.solution, self.session.path
         if solution is None:
             raise InputError(_NOTHING)
         name = f"{path.stem}-schedule{suffix}" if path else f"schedule{suffix}"
         ask_save(
-            self.workbench, "Export the schedule", name, partial(self.write_file, partial(self._write, solution, path))
+            self.workbench,
+            "Export the schedule",
+            name,
+            partial(self.write_file, partial(self._write, solution, path, semicolons)),
         )
 
-    def _write(self, solution: Solution, own_path: Path | None, path: Path) -> None:
+    def _write(self, solution: Solution, own_path: Path | None, semicolons: bool, path: Path) -> None:
         if own_path is not None:
             refuse_overwriting(path, own_path)
         if path.suffix.lower() == ".json":
             save_schedule(solution.schedule, path)
         else:
-            export(solution.project, solution.schedule, path, ascii_only=self.workbench.ascii_only)
+            export(
+                solution.project, solution.schedule, path, ascii_only=self.workbench.ascii_only, semicolons=semicolons
+            )
