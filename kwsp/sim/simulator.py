@@ -24,10 +24,12 @@ from kwsp.sim.build.control_tables import ControlTables
 from kwsp.sim.build.partial_tables import PartialTables
 from kwsp.sim.build.plant_tables import PlantTables, changeover_slots, span_table
 from kwsp.sim.build.rule_tables import RuleTables
+from kwsp.sim.build.supply_tables import SupplyTables
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core import state
 from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.core.state import FINISHED, FIRST_WEIGHT, NEVER, NONE, RULE_SET, SIZE_MAXIMUM, SIZE_MINIMUM, Sim
+from kwsp.sim.core.supply_state import CapacityStep
 from kwsp.sim.failures import Failure
 from kwsp.sim.interpreter import interpret
 from kwsp.sim.partial_schedule import PartialSchedule
@@ -64,6 +66,7 @@ class Simulator:
             validate(project)
             self.plant = PlantTables(with_cleaning_written_out(project))
             self.work = WorkTables(self.plant)
+            self.supplies = SupplyTables(self.work)
             self.tables = ControlTables(self.work, self.control)
             machines = self._machines()
             self.given = None if given is None else PartialTables(self.work, given, machines)
@@ -222,7 +225,10 @@ class Simulator:
             options=work.options,
             links=work.links,
             orders=work.orders,
+            order_links=work.order_links,
             steps=tables.steps,
+            **self.supplies.by_name(),
+            capacity_steps=table(CapacityStep, 0),
             numbers=tables.numbers,
             **tables.rules.by_name(),
             objective=np.array(self.objective.signed_weights(), np.float64),
@@ -272,6 +278,7 @@ class Simulator:
     def _write_calendar(self, until: int) -> None:
         plain = plain_project(self.project, until) if self._has_calendar else self.project
         self._downtime = {machine.name: machine.downtime for group in plain.groups for machine in group.machines}
+        self.sim = self.sim._replace(capacity_steps=self.supplies.capacity_steps(plain.resources))
         self.sim.settings["last_instant"] = until
         self._write_spans()
 

@@ -11,6 +11,7 @@ import numpy as np
 from kwsp.jit import Table, table, table_of
 from kwsp.model.project import ChangeoverTable, Project
 from kwsp.model.time.spans import merged
+from kwsp.sim.build.amounts import scale_for, scaled_down
 from kwsp.sim.core import state
 from kwsp.sim.core.lookup import changeover_hash, changeover_key
 from kwsp.sim.core.state import NEVER, NONE, VOLUME_SCALE
@@ -38,6 +39,10 @@ class PlantTables:
         self.group_index = {group.name: index for index, group in enumerate(project.groups)}
         self.tank_names = [name for group in project.groups for name, _ in group.named_tanks()]
         self.limited_groups = {index for index, group in enumerate(project.groups) if group.store != "unlimited"}
+        rooms = [group.load_capacity_of(machine) or 0 for group, machine in self.members]
+        self.size_scale = scale_for(max(rooms, default=1))
+        # A little more, so that three thirds fit into one.
+        self.load_capacities = [scaled_down(room * (1 + 4e-10), self.size_scale) for room in rooms]
         self.groups = self._groups()
         self.tanks = self._tanks()
 
@@ -56,6 +61,7 @@ class PlantTables:
             stop_machine=machines[1:],
             first_tank=tanks[:-1],
             stop_tank=tanks[1:],
+            has_ovens=[any(map(each.load_capacity_of, each.machines)) for each in groups],
         )
 
     def _tanks(self) -> Table[state.Tank]:
@@ -87,6 +93,7 @@ class PlantTables:
             initial_family=[families.setdefault(name, len(families)) if name else NONE for name in initial],
             idle_cost=[machine.idle_cost for machine in rows],
             first_in_sequence=NONE,
+            load_capacity=self.load_capacities,
             needs_lot=[group.changeover_needs_lot for group, _ in self.members],
         )
 

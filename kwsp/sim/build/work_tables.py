@@ -10,8 +10,10 @@ from kwsp.jit import Ints, Table, table_of
 from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.project import Operation, Technology
 from kwsp.model.routes import Shape, shape_of
+from kwsp.sim.build.amounts import scaled_up
 from kwsp.sim.build.plant_tables import PlantTables, scaled_volume, starts
 from kwsp.sim.build.routes import Route, can_deadlock
+from kwsp.sim.build.times import add_times
 from kwsp.sim.core import state
 from kwsp.sim.core.state import NEVER, NONE
 
@@ -29,13 +31,15 @@ class WorkTables:
         self.can_deadlock = can_deadlock(dict.fromkeys(self.routes))
         self.families: dict[str, int] = {}
         # One pass over the models, whose attributes are slow to reach.
-        fields = list(map(attrgetter("time", "time_per_lot", "volume", "pausable", "family"), self.operation_list))
+        read = attrgetter("time", "time_per_lot", "volume", "pausable", "family", "min_wait", "max_wait")
+        fields = list(map(read, self.operation_list))
         self.operations = self._operations(fields)
-        self.options = self._add_times([row[0] for row in fields])
+        self.options = add_times(plant, self.operations, [row[0] for row in fields], [row[1] for row in fields])
         self.links = self._add_links()
         self.technologies = self._technologies()
         self._add_windows()
         self.orders = self._orders()
+        self.order_links = self._add_order_links()
 
     def operations_of(self, technology: int) -> list[Operation]:
         return self.operation_list[self.first_operations[technology] : self.first_operations[technology + 1]]
@@ -59,7 +63,8 @@ class WorkTables:
 
     def _operations(self, fields: list[tuple[Any, ...]]) -> Table[state.Operation]:
         routes, families = self.routes, self.families
-        time_per_lot, volumes, pausable, own_families = ([row[at] for row in fields] for at in range(1, 5))
+        volumes, pausable, own_families, min_waits = ([row[at] for row in fields] for at in range(2, 6))
+        sized = self.operation_list if self.plant.groups["has_ovens"].any() else ()
         names = np.array([technology.name for technology in self.technology_list], object)
         owners = names.repeat(np.diff(self.first_operations)).tolist()
         scaled = {volume: scaled_volume(volume, round_up=True) for volume in set(volumes)}
@@ -71,25 +76,14 @@ class WorkTables:
                 families.setdefault(own or owner, len(families))
                 for own, owner in zip(own_families, owners, strict=True)
             ],
-            time_per_lot=time_per_lot,
+            min_wait=min_waits,
+            max_wait=[NEVER if row[6] is None else row[6] for row in fields],
+            size=[scaled_up(each.size, self.plant.size_scale) for each in sized] or 0,
             volume=[scaled[volume] for volume in volumes],
             pausable=pausable,
             blocks=[blocks for route in routes for blocks in route.blocks],
             frees_room=[frees for route in routes for frees in route.frees_room],
         )
-
-    def _add_times(self, times: list[int | dict[str, int]]) -> Table[state.Option]:
-        self.operations["time"] = self.operations["mean_time"] = [
-            NONE if type(time) is dict else time for time in times
-        ]
-        specific = {at: time for at, time in enumerate(times) if isinstance(time, dict)}
-        index, places = self.plant.machine_index, list(specific)
-        options = [pair for time in specific.values() for pair in sorted((index[name], time[name]) for name in time)]
-        edges = starts(map(len, specific.values()))
-        self.operations["first_option"][places], self.operations["stop_option"][places] = edges[:-1], edges[1:]
-        self.operations["mean_time"][places] = [sum(time.values()) / len(time) for time in specific.values()]
-        machine, time = np.array(options, np.int64).reshape(-1, 2).T
-        return table_of(state.Option, len(options), machine=machine, time=time)
 
     def _add_links(self) -> Ints:
         """Technologies of one shape share their links, and have their remaining work added up together."""
@@ -179,6 +173,23 @@ class WorkTables:
         orders["has_due"] = orders["due"] != NONE
         orders["due"][~orders["has_due"]] = self._far_due_date(orders)
         return orders
+
+    def _add_order_links(self) -> Ints:
+        rows = self.plant.project.orders
+        linked = [(at, order.after) for at, order in enumerate(rows) if order.after]
+        if not linked:
+            return np.zeros(0, np.int64)
+        index = {order.name: at for at, order in enumerate(rows)}
+        earlier: list[list[int]] = [[] for _ in rows]
+        later: list[list[int]] = [[] for _ in rows]
+        for at, names in linked:
+            earlier[at] = [index[name] for name in dict.fromkeys(names)]
+            for other in earlier[at]:
+                later[other].append(at)
+        ranges = [each for pair in zip(earlier, later, strict=True) for each in pair]
+        edges, orders = starts(map(len, ranges)), self.orders
+        orders["first_earlier"], orders["first_later"], orders["stop_later"] = edges[:-1:2], edges[1::2], edges[2::2]
+        return np.array([order for each in ranges for order in each], np.int64)
 
     def _far_due_date(self, orders: Table[state.Order]) -> int:
         """What rules see for an order without one: past all others, yet small enough not to drown other terms."""

@@ -1,14 +1,25 @@
 """Times that depend on the machine: processing, changeovers and the working clock."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.sim.core.state import NONE, Machine, Operation, Sim
+from kwsp.sim.core.state import NONE, Machine, Operation, Option, Sim
+
+# Fractions of time are multiplied in two halves of nine digits, so that nothing overflows.
+_HALF = 10**9
+_MILLIONTH = _HALF // 10**6
 
 
 @inlined
 def item_time(sim: Sim, operation: Operation, machine: int) -> int:
-    """The time per item on a machine of the operation's group, or NONE if that machine cannot do it."""
+    """The whole units per item on a machine of the operation's group, or NONE if that machine cannot do it."""
     if operation.time != NONE:
         return operation.time
+    option = _option_of(sim, operation, machine)
+    return option.time if option.machine == machine else NONE
+
+
+@inlined
+def _option_of(sim: Sim, operation: Operation, machine: int) -> Option:
+    """The machine's option, if it has one."""
     low, high = operation.first_option, operation.stop_option - 1
     while low < high:
         middle = (low + high) >> 1
@@ -16,7 +27,35 @@ def item_time(sim: Sim, operation: Operation, machine: int) -> int:
             low = middle + 1
         else:
             high = middle
-    return sim.options[low].time if sim.options[low].machine == machine else NONE
+    return sim.options[low]
+
+
+@inlined
+def work_time(sim: Sim, operation: Operation, machine: int, items: int, is_first_part: bool) -> int:
+    """How long a run works on a machine that can do it. In an oven every part counts the time per lot."""
+    if operation.has_plain_times:
+        return item_time(sim, operation, machine) * items + (operation.time_per_lot if is_first_part else 0)
+    return _rounded_time(sim, operation, machine, items, int(is_first_part or sim.machines[machine].load_capacity > 0))
+
+
+@jitable
+def _rounded_time(sim: Sim, operation: Operation, machine: int, items: int, lots: int) -> int:
+    """The exact time, less a millionth, rounded up."""
+    whole = operation.time * items + operation.time_per_lot * lots
+    per_item, per_lot = operation.time_fraction, operation.lot_fraction * lots
+    if operation.time == NONE:
+        option = _option_of(sim, operation, machine)
+        whole = option.time * items + option.time_per_lot * lots
+        per_item, per_lot = option.time_fraction, option.lot_fraction * lots
+    low = per_item % _HALF * items + per_lot % _HALF
+    high = per_item // _HALF * items + per_lot // _HALF + (low + _HALF - 1) // _HALF
+    return whole + (high - _MILLIONTH + _HALF - 1) // _HALF
+
+
+@inlined
+def fits_into(machine: Machine, operation: Operation, items: int) -> bool:
+    """Whether so many items fit into one load of the machine. They always do if it is no oven."""
+    return machine.load_capacity == 0 or operation.size == 0 or items <= machine.load_capacity // operation.size
 
 
 @inlined

@@ -27,7 +27,7 @@ from kwsp.priority.features import (
 )
 from kwsp.priority.program import run_program
 from kwsp.sim.core.events import give_up
-from kwsp.sim.core.lookup import changeover_time, item_time
+from kwsp.sim.core.lookup import changeover_time, work_time
 from kwsp.sim.core.outlook import outlook_feature, remaining_work
 from kwsp.sim.core.state import NEVER, UNDEFINED_PRIORITY, VOLUME_SCALE, Group, PriorityRule, Sim, Task
 from kwsp.sim.core.tanks import free_room
@@ -127,7 +127,7 @@ def _feature(sim: Sim, feature: int, task: int, machine: int, now: int) -> float
 @inlined
 def _lot_time(sim: Sim, task: Task, machine: int) -> float:
     operation = sim.operations[task.operation]
-    return float(item_time(sim, operation, machine) * task.items + operation.time_per_lot)
+    return float(work_time(sim, operation, machine, task.items, True))
 
 
 @inlined

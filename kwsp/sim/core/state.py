@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 from kwsp.jit import Floats, Ints, Table
 from kwsp.priority.program import Instruction
+from kwsp.sim.core.supply_state import CapacityStep, Delivery, Flow, Material, Need, Resource
 
 NONE = -1
 NEVER = 2**61
 # Volumes are whole millionths, so that filling and emptying a tank is exact.
 VOLUME_SCALE = 10**6
+# A fractional time is kept as whole units and so many parts of a unit.
+TIME_FRACTIONS = 10**18
 
 # Status.outcome
 GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED, STOPPED = range(9)
@@ -94,6 +97,7 @@ class Group:
     stop_tank: int
     first_in_queue: int
     has_uneven_times: bool  # some operation's time depends on the machine
+    has_ovens: bool
 
     is_sum: bool
     keeps_heap: bool
@@ -126,6 +130,7 @@ class Machine:
     initial_grade: int
     idle_cost: float
     first_in_sequence: int
+    load_capacity: int  # in the scale of the operations' sizes; 0 unless it is an oven
     needs_lot: bool
 
     blocked: bool
@@ -205,7 +210,7 @@ class Operation:
     time: int  # NONE where it depends on the machine
     first_option: int
     stop_option: int
-    time_per_lot: int
+    time_per_lot: int  # the mean where it depends on the machine
     mean_time: float
     volume: int
     first_predecessor: int  # in Sim.links, which holds distances between tasks
@@ -218,13 +223,26 @@ class Operation:
     blocks: bool  # its output waits on the machine or in a tank
     frees_room: bool  # a predecessor blocks
     has_open_machine: bool  # one that never closes
+    has_plain_times: bool  # they are whole, all machines have one time per lot, and none is an oven
+    min_wait: int
+    max_wait: int  # NEVER where there is none
+    first_need: int
+    stop_need: int
+    first_flow: int
+    stop_flow: int
+    size: int  # of an item, in an oven
+    time_fraction: int
+    lot_fraction: int
 
 
 class Option:
-    """A machine that can do an operation, with its time per item."""
+    """A machine that can do an operation, with its times."""
 
     machine: int
     time: int
+    time_fraction: int
+    time_per_lot: int
+    lot_fraction: int
 
 
 class Order:
@@ -239,6 +257,9 @@ class Order:
     priority: float
     first_step: int
     most_lots: int  # that the tables have room for
+    first_earlier: int  # in Sim.order_links: the orders that must be complete first, then those that wait for this one
+    first_later: int
+    stop_later: int
 
     left: int
     lot_count: int
@@ -416,7 +437,15 @@ class Sim(NamedTuple):
     options: Table[Option]
     links: Ints
     orders: Table[Order]
+    order_links: Ints
     steps: Table[OrderOperation]
+    resources: Table[Resource]
+    capacity_steps: Table[CapacityStep]
+    needs: Table[Need]
+    candidates: Ints
+    materials: Table[Material]
+    deliveries: Table[Delivery]
+    flows: Table[Flow]
     # The control algorithm and the objective
     numbers: Floats
     rules: Table[PriorityRule]

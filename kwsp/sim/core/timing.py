@@ -7,9 +7,9 @@ from kwsp.sim.core.lookup import (
     after_working,
     before_working,
     changeover_time,
-    item_time,
     next_working_instant,
     span_after,
+    work_time,
 )
 from kwsp.sim.core.state import NEVER, NONE, Machine, Run, Sim
 
@@ -24,10 +24,9 @@ def set_times(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Write the times of the task's next part into its run, and say whether the machine's calendar allows them."""
     row, machine_row = sim.tasks[task], sim.machines[machine]
     operation, index = sim.operations[row.operation], row.first_run + row.started
-    run, per_item = sim.runs[index], item_time(sim, operation, machine)
-    run.duration, run.changeover = per_item * run.items, 0
+    run = sim.runs[index]
+    run.duration, run.changeover = work_time(sim, operation, machine, run.items, row.started == 0), 0
     if row.started == 0:
-        run.duration += operation.time_per_lot
         run.changeover = changeover_time(sim, machine_row, machine_row.family, operation.family)
     if sim.steps[row.step].time_factor != 1:
         run.duration = int(min(run.duration * sim.steps[row.step].time_factor + 0.5, float(END_OF_TIME)))
@@ -41,7 +40,7 @@ def set_times(sim: Sim, task: int, machine: int, now: int) -> bool:
         if not operation.pausable and run.end - run.start != run.duration:
             wake_after_downtime(sim, machine, now)
             return False
-    later_parts = per_item * (row.items - run.items) if row.started == 0 else 0
+    later_parts = work_time(sim, operation, machine, row.items - run.items, False) if row.started == 0 else 0
     return after_working(sim, machine_row, run.end, later_parts) <= machine_row.available_until
 
 
