@@ -19,6 +19,7 @@ EXAMPLES = {
     "polystyrene": Example("polystyrene.json", "A month of colour campaigns on three finishing lines"),
     "shears": Example("shears.json", "Parallel shears with changeovers, for the exact method"),
     "workshop": Example("workshop.xlsx", "A workshop on two shifts with dated orders, as a workbook"),
+    "factory": Example("factory.xlsx", "Garden goods: people, moulds, an oven, materials and tight due dates"),
     "refinery": Example("refinery.json", "Load planning with normal uncertainty"),
     "refinery-fuzzy": Example("refinery-fuzzy.json", "Load planning with fuzzy uncertainty"),
 }

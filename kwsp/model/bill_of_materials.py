@@ -43,14 +43,15 @@ def shortages(project: Project) -> list[Shortage]:
     }
     demands: defaultdict[str, list[tuple[Order, float]]] = defaultdict(list)
     for order in sorted(project.orders, key=lambda order: (order.due is None, order.due or 0, order.release)):
-        consumed, produced = flows[order.technology]
+        consumed, produced = flows.get(order.technology, ({}, {}))  # a project that is being edited may lack it
         for name, amount in produced.items():
-            supply[name] += amount * order.quantity
+            supply[name] = supply.get(name, 0) + amount * order.quantity
         for name, amount in consumed.items():
             demands[name].append((order, amount * order.quantity))
     found = []
     for name, available in supply.items():
-        needed, unserved = 0.0, []
+        needed = 0.0
+        unserved: list[tuple[Order, float]] = []
         for order, amount in demands.get(name, ()):
             needed += amount
             if needed - available > _TOLERANCE * max(1, amount) + 1e-13 * needed:
@@ -102,8 +103,8 @@ def material_circle(project: Project) -> list[tuple[str, int, int]]:
 def _inputs(technology: Technology, index: int) -> dict[str, int]:
     """The materials that an operation and all before it consume, each with the index of a consumer."""
     before, places = technology.predecessors(), {each.name: at for at, each in enumerate(technology.operations)}
-    reached, found = [index], {}
-    seen = {index}
+    reached, seen = [index], {index}
+    found: dict[str, int] = {}
     for at in reached:
         operation = technology.operations[at]
         found |= {name: at for name, amount in operation.consumes.items() if amount}

@@ -175,5 +175,5 @@ def _cell(name: str, by_pattern: dict[str, FieldSlot]) -> FieldSlot | None:
     if name in by_pattern or each is None:
         return by_pattern.get(name)
     if keys:
-        return FieldSlot(name, FieldKind.AMOUNTS) if each.kind is FieldKind.AMOUNT else None
+        return FieldSlot(name, FieldKind.AMOUNTS, refers_to=keys.refers_to) if each.kind is FieldKind.AMOUNT else None
     return FieldSlot(name, FieldKind.NAMES) if each.kind is FieldKind.NAME else None

@@ -52,7 +52,7 @@ class ResolvedMachine:
 
 
 class PlantIndex:
-    """A project's orders, routes, machines, tanks and resources by name.
+    """A project's orders, routes, machines, tanks, resources and materials by name.
 
     Shifts are written out as far as `runs` go, or to `until` if that is later.
     """
@@ -67,6 +67,7 @@ class PlantIndex:
         self.routes = {order.name: routes[order.technology] for order in project.orders}
         self.tanks = {name: (group, tank) for group in project.groups for name, tank in group.named_tanks()}
         self.resources = {resource.name: resource for resource in project.resources}
+        self.materials = {material.name: material for material in project.materials}
         self.machines: dict[str, ResolvedMachine] = {}
         calendars: dict[int, WorkingTime] = {}
         for group in project.groups:

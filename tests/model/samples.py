@@ -162,3 +162,51 @@ def mouldings(**changes):
         ],
     }
     return project_from_document(document | changes, "mouldings")
+
+
+def kiln_shop(**changes):
+    """Two presses that share a setter, a mould and a crew, and a kiln. `kiln_runs` is a sound schedule for it."""
+    press = {"name": "press", "group": "presses", "time": 2.5, "consumes": {"clay": 1}, "min_wait": 2, "max_wait": 40}
+    fire = {"name": "fire", "group": "kilns", "time": 0, "time_per_lot": 10, "family": "hot", "produces": {"pots": 1}}
+    document = {
+        "resources": [
+            {"name": "crew", "capacity": 2, "downtime": [[14, 18]]},
+            {"name": "Ada", "skills": ["setting"]},
+            {"name": "mould", "kind": "tool"},
+        ],
+        "materials": [{"name": "clay", "stock": 9, "minimum": 1, "deliveries": [[30, 4]]}, {"name": "pots"}],
+        "changeovers": {"dies": {"default": 5, "initial": {"cup": 5, "jug": 5}}},
+        "groups": [
+            {
+                "name": "presses",
+                "machines": ["P1", "P2"],
+                "changeover": "dies",
+                "uses": {"crew": 1},
+                "changeover_uses": {"setting": 1},
+            },
+            {"name": "kilns", "machines": ["K"], "load_capacity": 10},
+        ],
+        "technologies": [
+            {"name": "cup", "operations": [press | {"uses": {"mould": 1}}, fire]},
+            {"name": "jug", "operations": [press, fire]},
+        ],
+        "orders": [
+            {"name": "A", "technology": "cup", "quantity": 4, "customer": "Corner shop", "note": "blue <rim>"},
+            {"name": "B", "technology": "jug", "quantity": 4, "due": 30},
+            {"name": "C", "technology": "cup", "quantity": 4},
+        ],
+    }
+    return project_from_document(document | changes, "kiln shop")
+
+
+def kiln_runs():
+    """B waits for the setter, A and B pause for the crew and share a load, and C waits for clay."""
+    setter = {"setting": "Ada"}
+    return [
+        Run("A", 1, 1, 4, "press", "P1", 0, 5, 19, 19, pauses=[(14, 18)], served_by=setter),
+        Run("B", 1, 1, 4, "press", "P2", 5, 10, 24, 24, pauses=[(14, 18)], served_by=setter),
+        Run("C", 1, 1, 4, "press", "P1", 30, 30, 40, 40),
+        Run("A", 1, 1, 4, "fire", "K", 26, 26, 36, 36),
+        Run("B", 1, 1, 4, "fire", "K", 26, 26, 36, 36),
+        Run("C", 1, 1, 4, "fire", "K", 42, 42, 52, 52),
+    ]

@@ -19,7 +19,7 @@ def timeline():
 
 def test_machine_time_and_the_bottleneck(timeline):
     times = analysis.machine_times(timeline)
-    assert [time[2:] for time in times] == [(120, 20, 20, 50, 0), (60, 0, 0, 120, 30), (150, 0, 0, 60, 0)]
+    assert [time[2:7] for time in times] == [(120, 20, 20, 50, 0), (60, 0, 0, 120, 30), (150, 0, 0, 60, 0)]
     assert analysis.bottleneck_sentence(times).startswith("Bottleneck: packing (K), working or changing over 71%")
 
 

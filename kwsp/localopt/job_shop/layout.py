@@ -10,6 +10,7 @@ from kwsp.localopt.parallel_machines.changeovers import NO_FAMILY, Changeovers
 from kwsp.model.project import Operation, Project, Technology
 from kwsp.model.routes import shape_of
 from kwsp.model.schedule import Run, Schedule
+from kwsp.model.time.rates import run_duration
 
 _NOBODY = -1
 
@@ -173,7 +174,7 @@ class Layout:
                     times = {machine.name: times for machine in self._groups[operation.group].machines}
                 first = len(machines)
                 for name, time in times.items():
-                    if (duration := time * run.items + operation.time_per_lot) <= makespan:
+                    if (duration := run_duration(time, run.items, operation.time_per_lot_on(name))) <= makespan:
                         machines.append(self._machine_number[name])
                         durations.append(duration)
                 known[key] = first, len(machines)

@@ -72,6 +72,12 @@ class WorkingTime:
             return self.between(begin, end)
         return sum(stop - start for start, stop in self.stretches(begin, end, pauses))
 
+    def last_before(self, instant: int) -> int:
+        """The beginning of the last unit of working time before an instant."""
+        passed = bisect_right(self._begins, instant - 1)
+        is_down = passed > 0 and instant <= self.downtime[passed - 1][1]
+        return (self._begins[passed - 1] if is_down else instant) - 1
+
     def touches_downtime(self, instant: int) -> bool:
         """Whether the instant lies in downtime or at its end."""
         passed = bisect_right(self._begins, instant)

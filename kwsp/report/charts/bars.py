@@ -21,10 +21,11 @@ from kwsp.report.charts.glyphs import (
     Glyphs,
     fitted,
 )
-from kwsp.report.charts.timeline import END, START, ChartRow, Indices, Timeline
+from kwsp.report.charts.rows import BEGIN, END, START, ChartRow, Indices
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
 
-CHANGEOVER, WORKING, BLOCKED, DOWN, IDLE, BRIEF = range(6)
+CHANGEOVER, WORKING, BLOCKED, PAUSED, DOWN, IDLE, BRIEF = range(7)
 _NO_RUN, _DUE = -1, -2
 _SHORTEST_CUT_LABEL = 7
 _BARS_ALWAYS_COLOURED = 60
@@ -69,7 +70,7 @@ def paint(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) -
             mark = look.glyphs.due if look.by_order and not row.lane else look.glyphs.due_line
             segments.append(Segment(mark, ink(None, look.base, bold=True)))
         elif state in (WORKING, BRIEF):
-            segments += _bar(timeline, run, last - first, state == BRIEF, crowded, look)
+            segments += _bar(timeline, row, run, last - first, state == BRIEF, crowded, look)
         else:
             segments.append(_filler(state, last - first, look))
     return segments
@@ -78,7 +79,7 @@ def paint(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) -
 def _cells(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) -> tuple[Indices, Indices, bool]:
     """The state that fills most of each cell's working time, and the run working in it, and whether runs are merged."""
     edges = window.edges
-    spent = row.time_in_states(edges)
+    spent = np.vstack([row.time_in_states(edges), row.time_paused(edges)])
     available, busy = np.diff(row.working_time.at(edges)), spent.sum(axis=0)
     states = np.where(available <= window.scale / 2, DOWN, IDLE)
     occupied = (busy >= available / 2) & (available >= window.scale / 8)
@@ -93,15 +94,18 @@ def _cells(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) 
     places = np.minimum(before + (times[before, END] <= edges[:-1]), len(visible) - 1)
     if look.by_order:
         _mark_pauses(timeline, states, visible[places], window)
-    middles = window.cells((times[:, START] + times[:, END]) / 2)
-    unseen = (middles >= 0) & (middles < window.width) & (times[:, END] - times[:, START] < window.scale)
+    # For a setter, a changeover is the work.
+    spans = times[:, [BEGIN if row.kind == "resource" else START, END]]
+    middles = window.cells(spans.mean(axis=1))
+    unseen = (middles >= 0) & (middles < window.width) & (spans[:, 1] - spans[:, 0] < window.scale)
     unseen[unseen] = states[middles[unseen]] >= DOWN
     states[middles[unseen]], places[middles[unseen]] = BRIEF, np.flatnonzero(unseen)
     drawn = (states == WORKING) | (states == BRIEF)
     crowded = len(visible) > window.width / 2
     runs[drawn] = (_streaks(timeline, visible, window, look) if crowded else visible)[places[drawn]]
-    for standing_out in _standing_out(timeline, visible, look):
-        _put_on_top(states, runs, standing_out, visible[places], timeline, window)
+    loads = np.searchsorted(times[:, START], times[:, START]) if row.kind == "oven" else np.arange(len(visible))
+    for chosen in _standing_out(timeline, visible, look):
+        _put_on_top(states, runs, visible[chosen], loads[chosen], loads[places], middles[chosen])
     return states, runs, crowded
 
 
@@ -118,43 +122,50 @@ def _streaks(timeline: Timeline, visible: Indices, window: Window, look: ChartSt
 
 
 def _standing_out(timeline: Timeline, visible: Indices, look: ChartStyle) -> list[Indices]:
-    lit = [] if look.order is None or look.by_order else [visible[timeline.order_of[visible] == look.order]]
-    return lit + ([] if look.cursor is None else [visible[visible == look.cursor]])
+    """The positions of the highlighted order's runs, and then of the run at the cursor."""
+    lit = [] if look.order is None or look.by_order else [np.flatnonzero(timeline.order_of[visible] == look.order)]
+    return lit + ([] if look.cursor is None else [np.flatnonzero(visible == look.cursor)])
 
 
 def _put_on_top(
-    states: Indices, runs: Indices, chosen: Indices, working: Indices, timeline: Timeline, window: Window
+    states: Indices, runs: Indices, chosen: Indices, loads: Indices, working: Indices, middles: Indices
 ) -> None:
-    """Give each chosen run the cells in which it works, and at least one however short it is."""
+    """Give each chosen run the cells in which it works, and at least one however short it is.
+
+    `loads` and `middles` give each chosen run's load and middle cell, and `working` each cell's load.
+    """
     if not len(chosen):
         return
-    own = (states == WORKING) & np.isin(working, chosen)
-    runs[own] = working[own]
-    hidden = chosen[~np.isin(chosen, working[own])]
-    cells = window.cells(timeline.times[hidden][:, [START, END]].mean(axis=1))
-    inside = (cells >= 0) & (cells < window.width)
-    states[cells[inside]], runs[cells[inside]] = WORKING, hidden[inside]
+    own = (states == WORKING) & np.isin(working, loads)
+    runs[own] = chosen[np.searchsorted(loads, working[own])]
+    hidden = ~np.isin(loads, working[own]) & (middles >= 0) & (middles < len(states))
+    states[middles[hidden]], runs[middles[hidden]] = WORKING, chosen[hidden]
 
 
 def _mark_pauses(timeline: Timeline, states: Indices, working: Indices, window: Window) -> None:
     machines = timeline.machine_of[working]
     for machine in set(machines[states == WORKING].tolist()):
-        clock = timeline.machine_rows[machine].working_time
-        if len(clock.stops):
-            paused = np.diff(clock.at(window.edges)) < window.scale / 8
-            states[paused & (states == WORKING) & (machines == machine)] = DOWN
+        row = timeline.machine_rows[machine]
+        for clock, state in ((row.working_time, DOWN), (row.active_time, PAUSED)):
+            if len(clock.stops):
+                standing = np.diff(clock.at(window.edges)) < window.scale / 8
+                states[standing & (states == WORKING) & (machines == machine)] = state
 
 
 def _filler(state: int, width: int, look: ChartStyle) -> Segment:
     glyphs = look.glyphs
-    glyph = {CHANGEOVER: glyphs.changeover, BLOCKED: glyphs.blocked, DOWN: glyphs.down}.get(state, " ")
-    colour = {CHANGEOVER: CHANGEOVER_COLOUR, BLOCKED: BLOCKED_COLOUR}.get(state, QUIET_COLOUR)
+    glyph = {CHANGEOVER: glyphs.changeover, BLOCKED: glyphs.blocked, PAUSED: glyphs.paused, DOWN: glyphs.down}.get(
+        state, " "
+    )
+    colour = {CHANGEOVER: CHANGEOVER_COLOUR, BLOCKED: BLOCKED_COLOUR, PAUSED: BLOCKED_COLOUR}.get(state, QUIET_COLOUR)
     return Segment(
         (" " if look.hides_the_faded else glyph) * width, ink(colour if look.order is None else QUIET_COLOUR, look.base)
     )
 
 
-def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, look: ChartStyle) -> list[Segment]:
+def _bar(
+    timeline: Timeline, row: ChartRow, run: int, width: int, brief: bool, crowded: bool, look: ChartStyle
+) -> list[Segment]:
     glyphs = look.glyphs
     order = int(timeline.order_of[run]) if run != _NO_RUN else None
     chosen = run == look.cursor
@@ -167,7 +178,7 @@ def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, l
     if order is None or brief or width == 1:
         return [Segment(fill * width, style)]
     last = fill if chosen else " " if faded else glyphs.last_working
-    label = _label(timeline, run, width - 1, crowded, look) if look.labels else ""
+    label = _label(timeline, row, run, width - 1, crowded, look) if look.labels else ""
     if not label:
         return [Segment(fill * (width - 1) + last, style)]
     spare = width - 1 - cell_len(label)
@@ -178,14 +189,18 @@ def _bar(timeline: Timeline, run: int, width: int, brief: bool, crowded: bool, l
     return [Segment(fill * left, style), Segment(label, lettering), Segment(fill * (spare - left) + last, style)]
 
 
-def _label(timeline: Timeline, index: int, room: int, crowded: bool, look: ChartStyle) -> str:
+def _label(timeline: Timeline, row: ChartRow, index: int, room: int, crowded: bool, look: ChartStyle) -> str:
     """The fullest name that fits. A short bar gets none rather than a stump that could be another's name."""
     run = timeline.runs[index]
+    if row.kind == "oven":
+        return next((name for name in map(printable, timeline.load_names(index)) if cell_len(name) <= room), "")
     if room < min(len(run.machine if look.by_order else run.order), _SHORTEST_CUT_LABEL):
         return ""
     lot = timeline.lot_name(run)
     if look.by_order:
         names = [f"{run.machine} {run.operation}", run.machine]
+    elif row.kind == "resource":
+        names = [f"{lot} {run.machine}", lot, run.order]
     else:
         names = [f"{lot} {run.operation}", lot, run.order]
     names = names[-1:] * 2 if crowded else names

@@ -1,30 +1,40 @@
-"""The course of the process: queues and stores over time, and the state of the plant at any instant."""
+"""The course of the process: queues, stores, resources and stocks over time, and the plant at any instant."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from kwsp.model.limits import END_OF_TIME
+from kwsp.model.usage import StepFunction
 from kwsp.report.charts.axis import Window
-from kwsp.report.charts.timeline import BEGIN, END, LEAVE, START, ChartRow, Floats, Timeline
+from kwsp.report.charts.rows import BEGIN, END, LEAVE, START, ChartRow, Floats
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import figure, printable
 
 # A run's stay in a queue or a store: the run, from, until, and how much of it there is.
 Stay = tuple[int, int, int, float]
 _MOST_NAMES = 12
+RESOURCES, MATERIALS = "people and tools", "materials"
 
 
 @dataclass(eq=False)
 class Level:
-    """The lots in a group's queue, or the volume in a tank or an unlimited store."""
+    """The lots in a queue, the volume in a tank or a store, the amount of a resource in use, or a stock."""
 
-    kind: Literal["queue", "tank", "store"]
+    kind: Literal["queue", "tank", "store", "in use", "stock"]
     name: str
-    group: str
+    group: str  # of machines, or else RESOURCES or MATERIALS
     stays: Floats
     capacity: float | None = None
+    present: StepFunction | None = None  # of a resource, whose capacity changes
+    minimum: float = 0  # of a stock
+
+    def capacity_at(self, instant: int) -> float | None:
+        return self.present.at(instant) if self.present else self.capacity
 
     @property
     def title(self) -> str:
@@ -35,7 +45,7 @@ class Level:
         """The instants at which the level changes, and its value from each on. It starts at 0."""
         instants, at = np.unique(np.concatenate([[-1], self.stays[:, 1], self.stays[:, 2]]), return_inverse=True)
         changes = np.bincount(at, np.concatenate([[0], self.stays[:, 3], -self.stays[:, 3]]))
-        return instants, np.abs(changes.cumsum().round(6))
+        return instants, changes.cumsum().round(6) + 0.0  # never -0.0
 
     @cached_property
     def peak(self) -> float:
@@ -46,15 +56,17 @@ class Level:
         return float(values[np.searchsorted(instants, instant, "right") - 1])
 
     def runs_at(self, instant: float) -> list[int]:
-        return self.stays[(self.stays[:, 1] <= instant) & (instant < self.stays[:, 2]), 0].astype(int).tolist()
+        runs = self.stays[(self.stays[:, 1] <= instant) & (instant < self.stays[:, 2]), 0]
+        return runs[runs >= 0].astype(int).tolist()
 
     def peaks(self, window: Window) -> Floats:
-        """The highest level within each cell, so that no short peak is lost when zoomed out."""
+        """The highest level within each cell, or for a stock the lowest, so that zooming out loses none."""
         instants, values = self.steps
         first = np.searchsorted(instants, window.edges[:-1], "right") - 1
         last = np.searchsorted(instants, window.edges[1:], "left") - 1
         spans = zip(first.tolist(), np.maximum(first, last).tolist(), strict=True)
-        return np.array([values[begin : end + 1].max() if end > begin else values[begin] for begin, end in spans])
+        extreme = np.min if self.kind == "stock" else np.max
+        return np.array([extreme(values[begin : end + 1]) if end > begin else values[begin] for begin, end in spans])
 
 
 class ProcessCourse:
@@ -71,10 +83,22 @@ class ProcessCourse:
             for kind, name, capacity in places:
                 table = np.array(stays[kind, name], dtype=float).reshape(-1, 4)
                 self.levels.append(Level(kind, name, group.name, table, capacity))
+        self.levels += self._supply_levels()
         steps = [level.steps[0][1:] for level in self.levels]
-        stops = [row.working_time.stops.ravel() for row in timeline.machine_rows]
+        stops = [row.active_time.stops.ravel() for row in timeline.machine_rows]
         events = np.unique(np.concatenate([[timeline.begin], timeline.times.ravel(), *steps, *stops]))
         self.events: Floats = events[(events >= timeline.begin) & (events <= timeline.end)]
+
+    def _supply_levels(self) -> Iterator[Level]:
+        supplies, plant = self.timeline.supplies, self.timeline.plant
+        for name, claims in supplies.claims.items():
+            stays = np.array([(supplies.index_of(x.run), x.begin, x.end, x.amount) for x in claims], dtype=float)
+            capacity = plant.resources[name].capacity
+            yield Level("in use", name, RESOURCES, stays.reshape(-1, 4), capacity, supplies.present[name])
+        for name, material in plant.materials.items():
+            changes = [(-1, material.stock), *((each.time, each.amount) for each in supplies.movements[name])]
+            stays = np.array([(-1, time, END_OF_TIME, amount) for time, amount in changes], dtype=float)
+            yield Level("stock", name, MATERIALS, stays, minimum=material.minimum)
 
     def _stays(self) -> dict[tuple[str, str], list[Stay]]:
         timeline = self.timeline
@@ -123,7 +147,7 @@ class ProcessCourse:
         return told
 
     def machine_state(self, row: ChartRow, instant: int) -> tuple[str, str]:
-        """One of working, changeover, blocked, down and idle, and with what."""
+        """One of working, changeover, blocked, paused, down and idle, and with what."""
         position = int(np.searchsorted(row.begins, instant, "right")) - 1
         down = row.working_time.is_down(instant)
         if position < 0 or instant >= row.leaves[position]:
@@ -131,12 +155,14 @@ class ProcessCourse:
         run = self.timeline.runs[row.runs[position]]
         state = "changeover" if instant < run.start else "working" if instant < run.end else "blocked"
         until = {"changeover": run.start, "working": run.end, "blocked": run.leave}[state]
-        what = f"{self.timeline.part_name(run)} {run.operation}, until {self.timeline.clock.format_instant(until)}"
+        state = "paused" if row.active_time.is_down(instant) else state
+        lots = self.timeline.load_names(row.runs[position])[0] if row.kind == "oven" else self.timeline.part_name(run)
+        what = f"{lots} {run.operation}, until {self.timeline.clock.format_instant(until)}"
         return "down" if down else state, printable(what)
 
     def contents(self, level: Level, instant: int) -> tuple[str, str]:
         """How full a queue or a store is, and with which lots."""
         names = list(dict.fromkeys(self.timeline.lot_name(self.timeline.runs[run]) for run in level.runs_at(instant)))
         more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-        room = "" if level.capacity is None else f" of {figure(level.capacity)}"
+        room = "" if (capacity := level.capacity_at(instant)) is None else f" of {figure(capacity)}"
         return figure(level.at(instant)) + room, printable(", ".join(names[:_MOST_NAMES])) + more

@@ -18,19 +18,25 @@ from kwsp.report.charts.glyphs import (
     fitted,
     glyphs_for,
 )
-from kwsp.report.charts.timeline import ChartRow, Timeline
+from kwsp.report.charts.rows import ChartRow
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
 
 _NARROWEST = 12
 
 
 def gantt_lines(
-    project: Project, schedule: Schedule, width: int, ascii_only: bool = False, by_order: bool = False
+    project: Project,
+    schedule: Schedule,
+    width: int,
+    ascii_only: bool = False,
+    by_order: bool = False,
+    by_resource: bool = False,
 ) -> list[Text]:
-    """The whole schedule, no line wider than `width`: the scale, a row for each machine or order, and a legend."""
+    """The whole schedule, no line wider than `width`: the scale, the rows and a legend."""
     timeline = Timeline(project, schedule)
     look = ChartStyle(glyphs_for(ascii_only), by_order)
-    rows = timeline.order_rows if by_order else timeline.machine_rows
+    rows = timeline.supplies.rows if by_resource else timeline.order_rows if by_order else timeline.machine_rows
     drawn_width = max(width, _NARROWEST)
     margin = margin_width([row.name for row in rows], drawn_width)
     window = Window.whole(timeline.end, drawn_width - margin, timeline.begin)
@@ -87,13 +93,17 @@ def legend(timeline: Timeline, look: ChartStyle, width: int) -> list[Segment]:
     ]
     if look.by_order:
         del entries[1]
+    if any(row.pauses for row in timeline.machine_rows):
+        entries.append((glyphs.paused, "paused", BLOCKED_COLOUR))
+    if any(row.kind == "oven" for row in timeline.machine_rows) and not look.by_order:
+        entries.append(("[]", "a load", None))
     if len(timeline.dues):
         entries.append((glyphs.due, "due", None))
     entries += [(glyph, name, None) for glyph, name, _ in _landmarks(timeline, look)]
     quiet = ink(QUIET_COLOUR, look.base)
     pieces: list[Segment] = []
     for glyph, name, colour in entries:
-        if Segment.get_line_length(pieces) + len(name) + 2 > width:
+        if Segment.get_line_length(pieces) + len(glyph + name) + 1 > width:
             return pieces
         pieces += [Segment(glyph, ink(colour, look.base)), Segment(f" {name}  ", quiet)]
     unit = "" if timeline.clock.dated else f"time in {timeline.project.time_unit}"

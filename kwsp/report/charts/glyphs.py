@@ -29,12 +29,15 @@ class Glyphs(NamedTuple):
     levels: str
     upright_bar: str  # a scroll bar's track and thumb
     flat_bar: str
+    paused: str
 
 
 UNICODE = Glyphs(
-    "█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "●", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█", "│┃", "╌━"
+    "█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "●", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█", "│┃", "╌━", "┄"
 )
-ASCII = Glyphs("=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "N", "-", "+", ">", "~", " _.-=+*%#", "|#", "-#")
+ASCII = Glyphs(
+    "=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "N", "-", "+", ">", "~", " _.-=+*%#", "|#", "-#", "~"
+)
 
 # Mid tones, legible on dark and on light backgrounds.
 ORDER_COLOURS = (

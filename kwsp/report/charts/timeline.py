@@ -1,91 +1,18 @@
-"""A schedule as rows of arrays, so that drawing a frame costs the same whatever the number of runs."""
+"""A schedule indexed for drawing and analysis."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import cached_property
-from heapq import heappop, heappush
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.plant_index import PlantIndex
 from kwsp.model.project import Machine, Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.model.time.clock import Clock
-from kwsp.model.time.spans import merged
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-
-# The columns of Timeline.times. The spans between them are the changeover, the work and the blocking.
-BEGIN, START, END, LEAVE = range(4)
-
-
-class MachineClock:
-    """A machine's own clock, which stands still during its downtime and outside its window. It reads arrays."""
-
-    def __init__(self, machine: Machine | None = None) -> None:
-        spans = list(machine.downtime) if machine else []
-        if machine and machine.available_from:
-            spans.append((0, machine.available_from))
-        if machine and machine.available_until is not None:
-            spans.append((machine.available_until, END_OF_TIME))
-        self.stops = np.array(merged(spans), dtype=float).reshape(-1, 2)
-        lengths = self.stops[:, 1] - self.stops[:, 0]
-        self._stopped = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()]).ravel()
-
-    def at(self, instants: ArrayLike) -> Floats:
-        times = np.asarray(instants, dtype=float)
-        return times - np.interp(times, self.stops.ravel(), self._stopped) if len(self.stops) else times
-
-    def is_down(self, instant: float) -> bool:
-        return bool(np.searchsorted(self.stops.ravel(), instant, "right") % 2)
-
-
-@dataclass(eq=False)
-class ChartRow:
-    """A row of a chart: runs that never overlap, in order of time. They are a machine's, or one lane of an order."""
-
-    name: str
-    runs: Indices
-    times: Floats
-    working_time: MachineClock = field(default_factory=MachineClock)
-    lane: int = 0
-    due: int | None = None
-    changeovers: Floats | float = 0  # their working times; a machine may stand idle after one
-
-    @cached_property
-    def begins(self) -> Floats:
-        return np.ascontiguousarray(self.times[:, BEGIN])
-
-    @cached_property
-    def leaves(self) -> Floats:
-        return np.ascontiguousarray(self.times[:, LEAVE])
-
-    @cached_property
-    def _totals(self) -> tuple[Floats, Floats]:
-        """The working time at every change of state, and the time spent in each state up to it."""
-        begin, start, end, leave = self.working_time.at(self.times).T
-        changed_over = np.minimum(begin + self.changeovers, start)
-        changes = np.maximum.accumulate(np.column_stack([begin, changed_over, start, end, leave]).ravel())
-        steps = np.zeros((3, len(changes)))
-        for state, ends_at in enumerate((1, 3, 4)):
-            steps[state, ends_at::5] = changes[ends_at::5] - changes[ends_at - 1 :: 5]
-        return changes, steps.cumsum(axis=1)
-
-    def time_in_states(self, edges: Floats) -> Floats:
-        """Changeover, working and blocked time (three rows) between each two neighbouring instants."""
-        if not len(self.runs):
-            return np.zeros((3, len(edges) - 1))
-        changes, totals = self._totals
-        worked = self.working_time.at(edges)
-        return np.diff([np.interp(worked, changes, total) for total in totals])
-
-    def nearest(self, instant: float) -> int:
-        """The position in this row of the run at an instant, or of the one closest to it."""
-        after = int(np.searchsorted(self.begins, instant, "right"))
-        candidates = [position for position in (after - 1, after) if 0 <= position < len(self.runs)]
-        return min(candidates, key=lambda at: max(self.begins[at] - instant, instant - self.leaves[at]))
+from kwsp.model.time.spans import Span
+from kwsp.report.charts.rows import BEGIN, END, LEAVE, START, ChartRow, Floats, Indices, RowClock, in_lanes
+from kwsp.report.charts.supplies import Supplies
 
 
 class Timeline:
@@ -111,30 +38,58 @@ class Timeline:
         machine_numbers = {name: number for number, name in enumerate(self.machine_names)}
         self.machine_of = np.array([machine_numbers[run.machine] for run in self.runs], dtype=np.intp)
         self.order_of = np.array([self.order_numbers[run.order] for run in self.runs], dtype=np.intp)
+        self.supplies = Supplies(self.plant, self.runs)
 
     def prepare(self) -> None:
         """Build now what is otherwise built on first use, so that a thread other than the interface's can do it."""
-        for index in ("order_rows", "dues", "_split_orders", "_split_lots", "_positions"):
+        for index in ("order_rows", "dues", "_split_orders", "_split_lots", "_positions", "last_of_load"):
             getattr(self, index)
         for row in self.machine_rows:
             row.time_in_states(np.zeros(2))
+        for index in ("rows", "used", "stocks"):
+            getattr(self.supplies, index)
 
     @cached_property
     def machine_rows(self) -> list[ChartRow]:
         lines = zip(self.plant.machines.items(), self._split(self.machine_of, self.machine_names), strict=True)
         return [
             ChartRow(
-                name, runs, self.times[runs], MachineClock(station.machine), changeovers=self._changeovers(name, runs)
+                name,
+                runs,
+                self.times[runs],
+                RowClock(_stops(station.machine)),
+                changeovers=self._changeovers(name, runs),
+                kind="oven" if station.load_capacity else "machine",
+                pauses=[
+                    span for index in runs.tolist() if self.runs[index].pauses for span in _pauses(self.runs[index])
+                ],
             )
             for (name, station), runs in lines
         ]
+
+    @cached_property
+    def last_of_load(self) -> Indices:
+        """For each run, the one of its load that leaves last, by which the load is drawn."""
+        found = np.arange(len(self.runs))
+        for row in self.machine_rows:
+            if row.kind == "oven":
+                found[row.runs] = row.runs[np.searchsorted(row.times[:, START], row.times[:, START], "right") - 1]
+        return found
 
     def _changeovers(self, machine: str, line: Indices) -> Floats:
         station, times = self.plant.machines[machine], np.zeros(len(line))
         for position in np.flatnonzero(self.times[line, BEGIN] < self.times[line, START]).tolist():
             run = self.runs[line[position]]
-            old = self.plant.step(self.runs[line[position - 1]]).family if position else station.machine.initial_family
-            times[position] = station.changeover(old, self.plant.step(run).family) if run.part == 1 else 0
+            before = (
+                self.previous(int(line[position]))
+                if station.load_capacity
+                else line[position - 1]
+                if position
+                else None
+            )
+            old = station.machine.initial_family if before is None else self.plant.step(self.runs[before]).family
+            if run.part == 1 or station.load_capacity:
+                times[position] = station.changeover(old, self.plant.step(run).family)
         return times
 
     @cached_property
@@ -145,9 +100,9 @@ class Timeline:
     def order_rows(self) -> list[ChartRow]:
         """An order takes as many lanes as it has runs going on at once. Changeovers belong to machines."""
         times = self.times[:, [START, START, END, LEAVE]]
-        always = MachineClock()
+        always = RowClock()
         return [
-            ChartRow(name, lane, times[lane], always, number, self.due(name))
+            ChartRow(name, lane, times[lane], always, number, self.due(name), kind="order")
             for name, runs in zip(self.order_names, self.order_runs, strict=True)
             for number, lane in enumerate(self._lanes(runs))
         ]
@@ -182,7 +137,25 @@ class Timeline:
         run = self.runs[index]
         if run.ready is not None:
             return run.ready
-        return max([self.orders[run.order].release, *(self.runs[before].end for before in self.inputs(index))])
+        order, inputs = self.orders[run.order], (self.runs[before] for before in self.inputs(index))
+        rested = (each.end + self.plant.step(each).operation.min_wait for each in inputs)
+        return max([order.release, *rested, *(self.completion(self.order_numbers[name]) for name in order.after)])
+
+    def previous(self, index: int) -> int | None:
+        """The run that left the machine last before this one's load."""
+        row = self.machine_rows[self.machine_of[index]]
+        first = int(np.searchsorted(row.times[:, START], self.times[index, START]))
+        if row.kind != "oven":
+            first += row.runs[first:].tolist().index(index) if row.runs[first] != index else 0
+        return int(row.runs[first - 1]) if first else None
+
+    def load_mates(self, index: int) -> list[int]:
+        """The runs of its load, itself included. Outside an oven there is no other."""
+        row = self.machine_rows[self.machine_of[index]]
+        if row.kind != "oven":
+            return [index]
+        starts, start = row.times[:, START], self.times[index, START]
+        return row.runs[np.searchsorted(starts, start) : np.searchsorted(starts, start, "right")].tolist()
 
     def completion(self, order: int) -> int:
         return int(self.times[self.order_runs[order], END].max(initial=0))
@@ -194,6 +167,11 @@ class Timeline:
         """`7` for an order made in one lot, and `10.2` for the second lot of order 10."""
         return f"{run.order}.{run.lot}" if run.order in self._split_orders else run.order
 
+    def load_names(self, index: int) -> list[str]:
+        """Names for an oven's load, the fullest first: `[7+10.2]`, `[2 lots]`, `[x2]`."""
+        lots = list(dict.fromkeys(self.lot_name(self.runs[each]) for each in self.load_mates(index)))
+        return [f"[{'+'.join(lots)}]", *([f"[{len(lots)} lots]", f"[x{len(lots)}]"] if len(lots) > 1 else lots)]
+
     def part_name(self, run: Run) -> str:
         return self.lot_name(run) + (f" part {run.part}" if (run.order, run.lot) in self._split_lots else "")
 
@@ -202,17 +180,14 @@ class Timeline:
         return np.split(ordered, np.searchsorted(owner[ordered], np.arange(1, len(names)))) if names else []
 
     def _lanes(self, runs: Indices) -> list[Indices]:
-        lanes: list[list[int]] = []
-        busy: list[tuple[int, int]] = []
-        free: list[int] = []
-        for index in runs.tolist():
-            run = self.runs[index]
-            while busy and busy[0][0] <= run.start:
-                heappush(free, heappop(busy)[1])
-            if not free:
-                free.append(len(lanes))
-                lanes.append([])
-            lane = heappop(free)
-            lanes[lane].append(index)
-            heappush(busy, (run.leave, lane))
-        return [np.array(lane, dtype=np.intp) for lane in lanes or [[]]]
+        return [runs[lane] for lane in in_lanes(self.times[runs][:, [START, LEAVE]].tolist())]
+
+
+def _stops(machine: Machine) -> list[Span]:
+    """Its downtime, and the time outside its window."""
+    closed = [] if machine.available_until is None else [(machine.available_until, END_OF_TIME)]
+    return [*machine.downtime, (0, machine.available_from), *closed]
+
+
+def _pauses(run: Run) -> Iterator[Span]:
+    return ((max(begin, run.changeover_start), min(end, run.end)) for begin, end in run.pauses or ())

@@ -31,7 +31,7 @@ class Format(NamedTuple):
 
 FORMATS = {
     ".html": Format("Report", "One page to open in a browser or print: charts, measures, late orders, work lists."),
-    ".xlsx": Format("Workbook", "A work list for each machine, all the runs, and when each order is ready."),
+    ".xlsx": Format("Workbook", "Work lists by machine and person, all the runs, and when each order is ready."),
     ".csv": Format("Table", "One line per run, for other programs."),
     ".txt": Format("Text", "The Gantt chart, the measures and the late orders, for an e-mail or a terminal."),
 }
@@ -76,6 +76,8 @@ def text_report(timeline: Timeline, width: int, ascii_only: bool) -> str:
     project, schedule, clock = timeline.project, timeline.schedule, timeline.clock
     lines = [printable(facts.title(timeline)), headline(project, schedule), ""]
     lines += [line.plain for line in gantt_lines(project, schedule, width, ascii_only)]
+    if project.resources:
+        lines += ["", *(line.plain for line in gantt_lines(project, schedule, width, ascii_only, by_resource=True))]
     lines += ["", *(f"{each.name:<20}{figure(each.value):>14}  {each.duration}" for each in facts.measures(timeline))]
     lines += ["", lateness_sentence(timeline, order_results(timeline))]
     for late in facts.late_orders(timeline):

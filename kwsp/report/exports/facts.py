@@ -6,7 +6,8 @@ from kwsp.model.objective import MEASURES
 from kwsp.model.plan import Plan
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import OrderResult, order_results
-from kwsp.report.charts.timeline import ChartRow, Timeline
+from kwsp.report.charts.rows import ChartRow
+from kwsp.report.charts.timeline import Timeline
 
 _TIMES = {"makespan", "max_tardiness", "changeover_time", "idle_time"}
 
@@ -41,6 +42,16 @@ def work_list(timeline: Timeline, row: ChartRow) -> list[Run]:
 
 def tank_list(run: Run) -> str:
     return "; ".join(f"{tank}: {items}" for tank, items in (run.tanks or {}).items())
+
+
+def order_texts(timeline: Timeline) -> list[str]:
+    """Those of the fields customer and note that some order has."""
+    return [name for name in ("customer", "note") if any(getattr(order, name) for order in timeline.project.orders)]
+
+
+def pause_list(timeline: Timeline, run: Run) -> str:
+    when = timeline.clock.format_instant
+    return "; ".join(f"{when(begin)} to {when(end)}" for begin, end in run.pauses or ())
 
 
 def late_orders(timeline: Timeline) -> list[OrderResult]:

@@ -9,11 +9,14 @@ import numpy as np
 
 from kwsp.model.schedule import Run
 from kwsp.model.time.durations import UNIT_NAMES
-from kwsp.report.analysis import bottleneck_sentence, lateness_sentence, machine_times, order_results
-from kwsp.report.charts.timeline import END, START, Timeline
+from kwsp.report.analysis import bottleneck_sentence, lateness_sentence, machine_times, order_results, resource_times
+from kwsp.report.charts.rows import END, START
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.exports import facts
+from kwsp.report.exports.listings import INSTANTS, Listing, listings
 from kwsp.report.exports.markup import Markup, table, tag
 from kwsp.report.exports.svg_gantt import MOST_BARS, PATTERNS, WIDTH, SvgGantt, legend
+from kwsp.report.runs import resources_of
 from kwsp.report.summary import headline
 from kwsp.report.text import figure
 
@@ -33,7 +36,8 @@ def html_report(timeline: Timeline) -> str:
         PATTERNS,
         _heading(timeline),
         SvgGantt(timeline, timeline.begin, timeline.end, late).svg(),
-        legend(),
+        legend(timeline),
+        _resources(timeline, late),
         _late_orders(timeline),
         tag("div", _measures(timeline), _machines(timeline), class_="side-by-side"),
         _close_ups(timeline, late),
@@ -65,15 +69,16 @@ def _when(timeline: Timeline, instant: int) -> str:
 
 
 def _late_orders(timeline: Timeline) -> Markup:
-    late = facts.late_orders(timeline)
+    late, texts = facts.late_orders(timeline), facts.order_texts(timeline)
     rows = [
         [
             *(order.name, order.technology, order.quantity, figure(order.weight)),
             *(_due(timeline, order.due), _when(timeline, end), timeline.clock.format_duration(end - (order.due or 0))),
+            *(getattr(order, name) for name in texts),
         ]
         for order, end in late[:_MOST_LISTED]
     ]
-    headings = ["Order", "Technology", "Quantity", "Weight", "Due", "Ready", "Late by"]
+    headings = ["Order", "Technology", "Quantity", "Weight", "Due", "Ready", "Late by", *map(str.capitalize, texts)]
     return tag(
         "section",
         tag("h2", "Late orders"),
@@ -91,10 +96,25 @@ def _measures(timeline: Timeline) -> Markup:
 
 def _machines(timeline: Timeline) -> Markup:
     times = machine_times(timeline)
-    states = ["Working", "Changeover", "Blocked", "Idle"]
+    states = ["Working", "Changeover", "Blocked", *["Paused"] * any(each.paused for each in times), "Idle"]
     rows = [[each.machine, *(f"{each.share(getattr(each, state.lower())):.0%}" for state in states)] for each in times]
-    sentence = tag("p", bottleneck_sentence(times))
+    sentence = tag("p", bottleneck_sentence(times, resource_times(timeline)))
     return tag("section", tag("h2", "Machines"), sentence, table(["Machine", *states], rows, states))
+
+
+def _resources(timeline: Timeline, late: frozenset[str]) -> Markup:
+    if not timeline.plant.resources:
+        return Markup()
+    length, figures = timeline.clock.format_duration, ["Load", "Peak", "Capacity", "Work", "Changeover", "There"]
+    rows = [
+        [
+            *(each.resource.name, f"{each.load:.0%}", figure(each.peak), figure(each.resource.capacity)),
+            *map(length, (each.working, each.changeover, each.available)),
+        ]
+        for each in resource_times(timeline)
+    ]
+    chart = SvgGantt(timeline, timeline.begin, timeline.end, late, by_resource=True).svg()
+    return tag("section", tag("h2", "People and tools"), chart, table(["Resource", *figures], rows, figures))
 
 
 def _close_ups(timeline: Timeline, late: frozenset[str]) -> Markup:
@@ -146,6 +166,17 @@ def _work_lists(timeline: Timeline) -> Iterator[Markup]:
         if runs := facts.work_list(timeline, row):
             listed = table(headings, (_task(timeline, run) for run in runs), ["Items"], f"Work list: {row.name}")
             yield tag("section", listed, class_="page work-list")
+    yield from (_listed(timeline, listing) for listing in listings(timeline) if listing.rows)
+
+
+def _listed(timeline: Timeline, listing: Listing) -> Markup:
+    headings = [heading.capitalize() for heading in listing.headings]
+    timed = [heading in INSTANTS for heading in listing.headings]
+    rows = [
+        [_when(timeline, x) if is_time else x for x, is_time in zip(row, timed, strict=True)] for row in listing.rows
+    ]
+    numbers = [heading for heading, cell in zip(headings, rows[0], strict=True) if not isinstance(cell, str)]
+    return tag("section", table(headings, rows, numbers, listing.title), class_="page")
 
 
 def _task(timeline: Timeline, run: Run) -> list[object]:
@@ -155,6 +186,10 @@ def _task(timeline: Timeline, run: Run) -> list[object]:
         f"change over from {_when(timeline, run.changeover_start)}" if run.changeover_start < run.start else "",
         f"unload at {_when(timeline, run.leave)}" if run.leave > run.end else "",
         f"into {facts.tank_list(run)}" if run.tanks else "",
+        f"with {used}" if (used := resources_of(timeline, run)) else "",
+        f"paused {facts.pause_list(timeline, run)}" if run.pauses else "",
+        f"for {order.customer}" if order.customer else "",
+        order.note,
     ]
     return [
         *(_when(timeline, run.start), _when(timeline, run.end), timeline.part_name(run), order.technology),

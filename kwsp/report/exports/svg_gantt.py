@@ -9,7 +9,8 @@ from rich.cells import cell_len
 
 from kwsp.report.charts.axis import Window, ticks
 from kwsp.report.charts.glyphs import ORDER_COLOURS, fitted
-from kwsp.report.charts.timeline import ChartRow, Timeline
+from kwsp.report.charts.rows import ChartRow, RowClock
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.exports import facts
 from kwsp.report.exports.markup import Markup, joined, tag
 from kwsp.report.runs import run_sentence
@@ -29,11 +30,13 @@ PATTERNS = Markup(
     '<rect width="3" height="3" fill="#fff"/><rect width="1.2" height="3" fill="#555"/></pattern>'
     '<pattern id="blocked" width="4" height="4" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">'
     '<rect width="4" height="4" fill="#fff"/><path d="M0 0h4M0 0v4" stroke="#c0271d" stroke-width="1.6"/></pattern>'
+    '<pattern id="paused" width="4" height="5" patternUnits="userSpaceOnUse">'
+    '<rect width="4" height="5" fill="#fff"/><rect y="2" width="2" height="1" fill="#c0271d"/></pattern>'
     "</defs></svg>"
 )
 
 
-def legend() -> Markup:
+def legend(timeline: Timeline) -> Markup:
     entries = {
         "working": "working",
         "working late": "a late order",
@@ -41,6 +44,10 @@ def legend() -> Markup:
         "blocked": "blocked",
         "down": "down or off shift",
     }
+    if any(row.pauses for row in timeline.machine_rows):
+        entries["paused"] = "paused for want of labour"
+    if any(row.kind == "oven" for row in timeline.machine_rows):
+        entries["working load"] = "a load of an oven"
     keys = (
         tag("span", tag("svg", tag("rect", class_=kind, x=1, y=1, width=20, height=10), width=22, height=12), words)
         for kind, words in entries.items()
@@ -56,16 +63,19 @@ class SvgGantt:
     begin: float
     end: float
     late: frozenset[str]
+    by_resource: bool = False
 
     def __post_init__(self) -> None:
         self.end = max(self.end, self.begin + 1)
-        longest = max(map(cell_len, self.timeline.machine_names), default=0)
+        self._rows = self.timeline.supplies.rows if self.by_resource else self.timeline.machine_rows
+        # One margin for both kinds of rows keeps their time scales above each other.
+        longest = max(map(cell_len, (*self.timeline.machine_names, *self.timeline.plant.resources)), default=0)
         self._name_cells = min(longest, _LONGEST_NAME)
         self._margin = self._name_cells * 6.2 + 10
 
     def svg(self) -> Markup:
         """A picture cannot run on to the next page, so a large plant takes several."""
-        rows = self.timeline.machine_rows
+        rows = self._rows
         return joined(self._picture(rows[at : at + _ROWS_ON_A_PAGE]) for at in range(0, len(rows), _ROWS_ON_A_PAGE))
 
     def _picture(self, rows: list[ChartRow]) -> Markup:
@@ -74,7 +84,9 @@ class SvgGantt:
         height = _SCALE + _ROW * len(rows)
         drawn = []
         for number, (row, positions) in enumerate(zip(rows, in_view, strict=True)):
-            name = tag("text", fitted(row.name, max(self._name_cells, 2)).rstrip(), class_="machine", y=12)
+            name = tag(
+                "text", fitted("" if row.lane else row.name, max(self._name_cells, 2)).rstrip(), class_="machine", y=12
+            )
             bars = self._shades(row) if is_crowded else (bar for at in positions.tolist() for bar in self._run(row, at))
             drawn.append(
                 tag("g", name, *self._downtime(row), *bars, transform=f"translate(0 {_SCALE + _ROW * number})")
@@ -105,42 +117,50 @@ class SvgGantt:
                 "line", tag("title", "Re-planned"), class_="now", x1=self._x(now), x2=self._x(now), y1=14, y2=height
             )
 
-    def _stops(self, row: ChartRow, begin: float, end: float) -> list[list[float]]:
-        """The row's downtime within a span, without the stops that are too short to see."""
-        stops = row.working_time.stops
+    def _stops(self, clock: RowClock, begin: float, end: float) -> list[list[float]]:
+        """A clock's stops within a span, without the stops that are too short to see."""
+        stops = clock.stops
         touching = stops[np.searchsorted(stops[:, 1], begin, "right") : np.searchsorted(stops[:, 0], end)]
         within = np.clip(touching, begin, end)
         return within[within[:, 1] - within[:, 0] > (self.end - self.begin) / WIDTH / 4].tolist()
 
     def _downtime(self, row: ChartRow) -> Iterator[Markup]:
-        for begin, end in self._stops(row, self.begin, self.end):
+        for begin, end in self._stops(row.working_time, self.begin, self.end):
             yield tag("rect", class_="down", x=self._x(begin), width=self._x(end) - self._x(begin), height=_ROW)
 
-    def _pieces(self, row: ChartRow, begin: float, end: float) -> list[tuple[float, float]]:
-        """The left edge and the width of each stretch of a span in which the machine works."""
+    def _pieces(self, clock: RowClock, begin: float, end: float) -> list[tuple[float, float]]:
+        """The left edge and the width of each stretch of a span in which a clock runs."""
         begin, end = max(begin, self.begin), min(end, self.end)
-        edges = [begin, *(edge for stop in self._stops(row, begin, end) for edge in stop), end] if begin < end else []
+        edges = [begin, *(edge for stop in self._stops(clock, begin, end) for edge in stop), end] if begin < end else []
         spans = zip(edges[::2], edges[1::2], strict=True)
         return [(self._x(left), self._x(right) - self._x(left)) for left, right in spans if left < right]
 
     def _run(self, row: ChartRow, position: int) -> Iterator[Markup]:
         timeline, index = self.timeline, int(row.runs[position])
-        run = timeline.runs[index]
+        if row.kind == "oven" and timeline.last_of_load[index] != index:
+            return
+        begin, start, end, leave = map(int, row.times[position].tolist())
         changeover = int(np.broadcast_to(row.changeovers, len(row.runs))[position])
         # After a changeover that was done ahead, the machine stands idle.
-        changed_over = timeline.plant.machines[run.machine].working.finish(run.changeover_start, changeover)
-        spans = {
-            "changeover": (run.changeover_start, changed_over if changeover else 0),
-            "blocked": (run.end, run.leave),
-        }
-        for state, (begin, end) in spans.items():
-            yield from (_bar(state, x, width) for x, width in self._pieces(row, begin, end))
-        pieces = self._pieces(row, run.start, run.end)
-        if pieces:
-            bars = [_bar("working late" if run.order in self.late else "working", *piece) for piece in pieces]
-            label = _label(timeline.lot_name(run), *max(pieces, key=lambda piece: piece[1]))
-            colour = ORDER_COLOURS[int(timeline.order_of[index]) % len(ORDER_COLOURS)]
-            yield tag("g", tag("title", run_sentence(timeline, index)), *bars, label, color=colour)
+        changed_over = min(row.active_time.exact.finish(begin, changeover), start) if changeover else 0
+        for state, span in (("changeover", (begin, changed_over)), ("blocked", (end, leave))):
+            yield from (_bar(state, x, width) for x, width in self._pieces(row.active_time, *span))
+        for span in (timeline.runs[index].pauses or ()) if row.pauses else ():
+            yield from (_bar("paused", x, width) for x, width in self._pieces(row.working_time, *span))
+        if pieces := self._pieces(row.active_time, start, end):
+            yield self._work(row, index, pieces)
+
+    def _work(self, row: ChartRow, index: int, pieces: list[tuple[float, float]]) -> Markup:
+        timeline, is_load = self.timeline, row.kind == "oven"
+        together = timeline.load_mates(index) if is_load else [index]
+        is_late = any(timeline.runs[each].order in self.late for each in together)
+        bars = [_bar("working" + " load" * is_load + " late" * is_late, *piece) for piece in pieces]
+        names = timeline.load_names(index) if is_load else [timeline.lot_name(timeline.runs[index])]
+        widest = max(pieces, key=lambda piece: piece[1])
+        label = next(filter(None, (_label(name, *widest) for name in names)), Markup())
+        colour = ORDER_COLOURS[int(timeline.order_of[index]) % len(ORDER_COLOURS)]
+        title = tag("title", " ".join(run_sentence(timeline, each) for each in together))
+        return tag("g", title, *bars, label, color=colour)
 
     def _shades(self, row: ChartRow) -> Iterator[Markup]:
         """Where runs are too many to tell apart, each thin column shows its main state, as high as it is busy."""

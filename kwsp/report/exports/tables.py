@@ -1,15 +1,19 @@
-"""A schedule as a CSV file, and as a workbook with a work list for each machine."""
+"""A schedule as a CSV file, and as a workbook with a work list for each machine and person."""
 
+from collections.abc import Callable
 from datetime import datetime, time, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import order_results
-from kwsp.report.charts.timeline import ChartRow, Timeline
+from kwsp.report.charts.rows import ChartRow
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.exports import facts
+from kwsp.report.exports.listings import INSTANTS, Listing, listings
+from kwsp.report.runs import resources_of
 
 _RUN_HEADINGS = (
     *("order", "technology", "lot", "part", "items", "operation", "machine"),
@@ -25,7 +29,8 @@ def schedule_workbook(timeline: Timeline) -> bytes:
     from kwsp.db.sheets.xlsx_writer import xlsx_bytes
 
     tables = _Tables(timeline)
-    return xlsx_bytes([tables.summary(), tables.orders(), tables.runs(), *map(tables.work_list, timeline.machine_rows)])
+    lists = [*map(tables.work_list, timeline.machine_rows), *map(tables.listed, listings(timeline))]
+    return xlsx_bytes([tables.summary(), tables.orders(), tables.runs(), *lists])
 
 
 class _Tables:
@@ -36,6 +41,15 @@ class _Tables:
         self._last_dated = self._clock.last_instant if self._clock.dated else -1
         self._unit = "" if self._clock.dated else f" ({self._clock.unit})"
         self._when = cache(self._instant)
+        self._texts = facts.order_texts(timeline)
+        # Columns that only some projects have.
+        self._extras: dict[str, Callable[[Run], str]] = {}
+        if timeline.plant.resources:
+            self._extras = {"uses": partial(resources_of, timeline), "pauses": partial(facts.pause_list, timeline)}
+        self._extras |= {name: partial(self._order_text, name) for name in self._texts}
+
+    def _order_text(self, name: str, run: Run) -> str:
+        return getattr(self._timeline.orders[run.order], name)
 
     def _instant(self, instant: int | None) -> Any:
         """A time in the hour that the clocks repeat is text with its offset, which a date cell cannot hold."""
@@ -75,14 +89,15 @@ class _Tables:
             [
                 *(order.name, order.technology, order.quantity, self._when(end), self._due(order.due)),
                 self._length(end - order.due) if order.due is not None and end > order.due else None,
+                *(getattr(order, name) or None for name in self._texts),
             ]
             for order, end in order_results(self._timeline)
         ]
-        return Sheet("Orders", ["order", "technology", "quantity", *times], rows)
+        return Sheet("Orders", ["order", "technology", "quantity", *times, *self._texts], rows)
 
     def runs(self) -> Sheet:
         runs = sorted(self._timeline.runs, key=lambda run: run.start)
-        return Sheet("Schedule", _RUN_HEADINGS, [self._run(run) for run in runs])
+        return Sheet("Schedule", [*_RUN_HEADINGS, *self._extras], [self._run(run) for run in runs])
 
     def _run(self, run: Run) -> list[Any]:
         order = self._timeline.orders[run.order]
@@ -90,7 +105,16 @@ class _Tables:
             *(run.order, order.technology, run.lot, run.part, run.items, run.operation, run.machine),
             *map(self._when, (run.changeover_start, run.start, run.end, run.leave)),
             *(facts.tank_list(run) or None, self._due(order.due), facts.progress(run, self._now) or None),
+            *(text(run) or None for text in self._extras.values()),
         ]
+
+    def listed(self, listing: Listing) -> Sheet:
+        timed = [heading in INSTANTS for heading in listing.headings]
+        headings = [heading + self._unit * is_time for heading, is_time in zip(listing.headings, timed, strict=True)]
+        rows = [
+            [self._when(x) if is_time else x for x, is_time in zip(row, timed, strict=True)] for row in listing.rows
+        ]
+        return Sheet(listing.name, headings, rows, listing.title)
 
     def work_list(self, row: ChartRow) -> Sheet:
         """Without the columns that this machine has no use for."""
@@ -115,6 +139,7 @@ class _Tables:
             "into tanks": [facts.tank_list(run) or None for run in runs],
             f"due{unit}": [self._due(order.due) for order in orders],
             "state": [facts.progress(run, self._now) or None for run in runs],
+            **{name: [text(run) or None for run in runs] for name, text in self._extras.items()},
         }
         columns = usual | {name: cells for name, cells in occasional.items() if any(each is not None for each in cells)}
         return Sheet(row.name, list(columns), list(zip(*columns.values(), strict=True)), f"Work list: {row.name}")

@@ -1,4 +1,4 @@
-"""Queue lengths and tank levels over time, with a cursor that steps from event to event."""
+"""Queues, tanks, people, tools and stocks over time, with a cursor that steps from event to event."""
 
 from operator import itemgetter
 
@@ -13,14 +13,20 @@ from textual.widgets import Static
 
 from kwsp.report.charts.axis import axis_lines
 from kwsp.report.charts.bars import ink
-from kwsp.report.charts.course import Level, ProcessCourse
+from kwsp.report.charts.course import MATERIALS, RESOURCES, Level, ProcessCourse
 from kwsp.report.charts.glyphs import ORDER_COLOURS, QUIET_COLOUR, fitted
 from kwsp.report.text import figure, printable
 from kwsp.screens.charts.time_chart import Line, TimeChart
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
-_COLOURS = {"queue": ORDER_COLOURS[1], "tank": ORDER_COLOURS[4], "store": ORDER_COLOURS[7]}
+_COLOURS = {
+    "queue": ORDER_COLOURS[1],
+    "tank": ORDER_COLOURS[4],
+    "store": ORDER_COLOURS[7],
+    "in use": ORDER_COLOURS[0],
+    "stock": ORDER_COLOURS[2],
+}
 
 
 class CourseChart(TimeChart):
@@ -33,7 +39,9 @@ class CourseChart(TimeChart):
         Binding("end", "edge(-1)", "Last event", show=False),
         Binding("up", "roll(-1)", "Scroll the rows up", show=False),
         Binding("down", "roll(1)", "Scroll the rows down", show=False),
-        Binding("o", "next_group", "Group", tooltip="Show the whole plant, or one group after another"),
+        Binding(
+            "o", "next_group", "Group", tooltip="Show the whole plant, or its groups, people and materials in turn"
+        ),
     ]
 
     class CursorMoved(Message):
@@ -69,13 +77,19 @@ class CourseChart(TimeChart):
         level, ramp = self.levels[row], self.glyphs.levels
         tall, top = max(height - 1, 1), level.capacity or level.peak or 1
         eighths = np.ceil(level.peaks(self.window) / top * tall * 8 - 1e-9).astype(int)
-        scale = f"{figure(level.at(self.instant))} of {figure(level.capacity)}" if level.capacity is not None else ""
-        captions = [level.title, scale or f"{figure(level.at(self.instant))}, peak {figure(level.peak)}"]
+        now, capacity = figure(level.at(self.instant)), level.capacity_at(self.instant)
+        beside = f"minimum {figure(level.minimum)}" if level.minimum else f"peak {figure(level.peak)}"
+        captions = [level.title, f"{now}, {beside}" if capacity is None else f"{now} of {figure(capacity)}"]
+        middles = self.window.edges[:-1] + self.window.scale / 2
+        there = np.array([level.present.at(each) if level.present else top for each in middles.tolist()]) / top * tall
         lines = []
         for row in range(height):
             caption = fitted(captions[row] if row < 2 else "", self.margin - 1, self.glyphs) + " "
             name = Segment(caption, ink(QUIET_COLOUR if row else None, self.base_style))
-            cells = "".join(ramp[step] for step in np.clip(eighths - 8 * (tall - 1 - row), 0, 8).tolist())
+            below = tall - 1 - row
+            steps = zip(np.clip(eighths - 8 * below, 0, 8).tolist(), (there <= below).tolist(), strict=True)
+            # Dots stand for the part of a resource that is away.
+            cells = "".join(self.glyphs.down if is_away and not step else ramp[step] for step, is_away in steps)
             lines.append([name, *self._with_cursor(cells if row < tall else " " * len(cells), _COLOURS[level.kind])])
         return lines
 
@@ -87,7 +101,9 @@ class CourseChart(TimeChart):
 
     def legend(self, width: int) -> Line:
         scope = "Whole plant" if self.group is None else printable(self.group)
-        return [Segment(f"{scope}: queues in lots, stores in volume", ink(QUIET_COLOUR, self.base_style))]
+        units = {RESOURCES: f"in use; {self.glyphs.down} is away", MATERIALS: "the lowest stock in each cell"}
+        meaning = units.get(self.group or "", "queues in lots, stores in volume")
+        return [Segment(f"{scope}: {meaning}", ink(QUIET_COLOUR, self.base_style))]
 
     def focus_instant(self) -> float:
         return self.instant
@@ -109,7 +125,7 @@ class CourseChart(TimeChart):
 
     def action_next_group(self) -> None:
         if self.course is not None:
-            groups = [None, *(group.name for group in self.course.timeline.project.groups)]
+            groups = [None, *dict.fromkeys(level.group for level in self.course.levels)]
             self.group = groups[(groups.index(self.group) + 1) % len(groups)]
             self.show(self.course)
 
@@ -154,5 +170,9 @@ class CourseView(Vertical):
             for row in timeline.machine_rows
             if group in (None, timeline.plant.machines[row.name].group.name)
         ]
-        rows += [(level.title, *course.contents(level, instant)) for level in self.chart.levels if level.at(instant)]
+        rows += [
+            (level.title, *course.contents(level, instant))
+            for level in self.chart.levels
+            if level.at(instant) or level.group == group == MATERIALS
+        ]
         self.state.set_rows(rows)

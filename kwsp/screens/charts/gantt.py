@@ -13,11 +13,14 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.report.charts import gantt
 from kwsp.report.charts.bars import ChartStyle, ink, paint
-from kwsp.report.charts.timeline import END, LEAVE, START, ChartRow, Timeline
+from kwsp.report.charts.rows import END, LEAVE, START, ChartRow
+from kwsp.report.charts.timeline import Timeline
 from kwsp.report.runs import find_runs, run_sentence, wait_sentence
 from kwsp.screens.charts.time_chart import Line, TimeChart
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import FieldError, TextField
+
+_NEXT_GROUPING = {"machine": "order", "order": "resource", "resource": "machine"}
 
 
 class GanttChart(TimeChart):
@@ -38,7 +41,7 @@ class GanttChart(TimeChart):
         Binding("comma", "follow(-1)", "Previous run of this order", show=False),
         Binding("full_stop", "follow(1)", "Next run of this order", show=False),
         Binding("h,enter", "highlight", "Highlight", tooltip="Highlight this order along its route"),
-        Binding("o", "regroup", "Rows", tooltip="Rows by machine or by order"),
+        Binding("o", "regroup", "Rows", tooltip="Rows by machine, by order, or by person and tool"),
         Binding("slash", "search", "Find", tooltip="Find an order, an operation or a machine"),
         Binding("n", "next_match", "Next match", show=False),
     ]
@@ -52,7 +55,7 @@ class GanttChart(TimeChart):
 
     def __init__(self, *, caption: bool = True, steady_cursor: bool = False, empty: str = "No schedule yet.") -> None:
         super().__init__(empty)
-        self.by_order = False
+        self.grouping = "machine"
         self.cursor: int | None = None
         self.highlighted: str | None = None
         self.caption = caption
@@ -64,6 +67,10 @@ class GanttChart(TimeChart):
         self._matches: list[int] | None = None
         self._match_note = ""
 
+    @property
+    def by_order(self) -> bool:
+        return self.grouping == "order"
+
     def show(self, project: Project, schedule: Schedule) -> None:
         shown = self.timeline
         if shown is None or shown.schedule is not schedule or shown.project is not project:
@@ -73,14 +80,21 @@ class GanttChart(TimeChart):
         """For a timeline that other views share, or that was built off the UI thread."""
         run = self.timeline.runs[self.cursor] if self.timeline is not None and self.cursor is not None else None
         self.cursor, self._matches, self._match_note = None, None, ""
-        self._rows = timeline.order_rows if self.by_order else timeline.machine_rows
-        self.set_rows(timeline, [row.name for row in self._rows])
+        self._group_rows(timeline)
         same = None if run is None else timeline.counterpart(run)
-        if same is not None:
+        if same is not None and self._place_of(same):
             self.move_to(same, reveal=self.has_focus)
         elif run is not None or self.has_focus:
             self.start_cursor()
             self.post_message(self.CursorMoved())
+
+    def _group_rows(self, timeline: Timeline) -> None:
+        if self.grouping == "resource" and timeline.plant.resources:
+            self._rows = timeline.supplies.rows
+        else:
+            self.grouping = "order" if self.by_order else "machine"
+            self._rows = timeline.order_rows if self.by_order else timeline.machine_rows
+        self.set_rows(timeline, [row.name for row in self._rows])
 
     def clear(self) -> None:
         self.cursor, self._rows = None, []
@@ -89,10 +103,20 @@ class GanttChart(TimeChart):
     def move_to(self, run: int, reveal: bool = True) -> None:
         """Put the cursor on a run, given by its position in the schedule."""
         assert self.timeline is not None
+        if self.grouping == "resource" and not self._place_of(run):
+            self.grouping = "machine"  # the run uses no person and no tool
+            self._group_rows(self.timeline)
+        if place := self._place_of(run):
+            self._place(*place, reveal)
+
+    def _place_of(self, run: int) -> tuple[int, int] | None:
+        """The first row that has the run, and its position there."""
+        assert self.timeline is not None
         name = self.timeline.runs[run].order if self.by_order else self.timeline.runs[run].machine
         for number, row in enumerate(self._rows):
-            if row.name == name and len(found := np.flatnonzero(row.runs == run)):
-                self._place(number, int(found[0]), reveal)
+            if (row.kind == "resource" or row.name == name) and len(found := np.flatnonzero(row.runs == run)):
+                return number, int(found[0])
+        return None
 
     def _place(self, row: int, position: int, reveal: bool = True, aim: float | None = None) -> None:
         self._row, self._position, self._match_note = row, position, ""
@@ -202,13 +226,24 @@ class GanttChart(TimeChart):
         self.post_message(self.Highlighted(order))
 
     def action_regroup(self) -> None:
-        self.by_order = not self.by_order
+        self.grouping = _NEXT_GROUPING[self.grouping]
         if self.timeline is not None:
             self.show_timeline(self.timeline)
 
+    def show_resource(self, name: str) -> None:
+        """Turn to the rows by person and tool, with the cursor on one of them."""
+        if self.timeline is not None:
+            self.grouping = "resource"
+            self.show_timeline(self.timeline)
+            for number, row in enumerate(self._rows):
+                if row.name == name and not row.lane and len(row.runs):
+                    self._place(number, 0)
+
     def action_search(self) -> None:
         if self.timeline is not None:
-            field = TextField("query", "Find", help="An order, a lot such as 10.2, an operation or a machine.")
+            field = TextField(
+                "query", "Find", help="An order, a lot such as 10.2, an operation, a machine, a person or a customer."
+            )
             self.app.push_screen(FormDialog("Find a run", [field], {"query": self._query}, self._search))
 
     def _search(self, values: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import accumulate, pairwise
+from operator import attrgetter
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -23,6 +24,7 @@ from kwsp.report.charts.glyphs import (
     glyphs_for,
 )
 from kwsp.report.charts.timeline import Timeline
+from kwsp.report.exports.facts import order_texts
 from kwsp.report.summary import change
 from kwsp.report.text import figure
 from kwsp.screens.state.session_app import app_of
@@ -76,10 +78,10 @@ class MeasuresTable(FilterTable):
         self.set_columns(self._fitting())
 
 
-class _Analysis(Vertical):
+class AnalysisView(Vertical):
     """A view with a finding in one sentence, over the table that backs it."""
 
-    DEFAULT_CSS = "_Analysis > Static { height: auto; padding: 0 1; }"
+    DEFAULT_CSS = "AnalysisView > Static { height: auto; padding: 0 1; }"
 
     def __init__(self, id: str) -> None:
         super().__init__(id=id)
@@ -102,16 +104,20 @@ class _Analysis(Vertical):
         raise NotImplementedError
 
 
-class MachinesView(_Analysis):
+class MachinesView(AnalysisView):
     def _fill(self, timeline: Timeline, glyphs: Glyphs) -> None:
         times = analysis.machine_times(timeline)
-        bottleneck, wide = analysis.bottleneck(times), self.size.width >= 110
+        resources, wide = analysis.resource_times(timeline), self.size.width >= 110
+        bottleneck = None if analysis.scarcest_resource(times, resources) else analysis.bottleneck(times)
+        has_pauses = any(time.paused for time in times)
         longest = min(max((len(time.machine) + 2 for time in times), default=0), 16)
         width = min(self.size.width - 100, 70) if wide else max(self.size.width - 39 - max(longest, 7), 6)
+        width = max(width - has_pauses * (12 if wide else 8), 6)
         fills = {
             "working": (glyphs.working, WORKING_COLOUR),
             "changeover": (glyphs.changeover, CHANGEOVER_COLOUR),
             "blocked": (glyphs.blocked, BLOCKED_COLOUR),
+            **({"paused": (glyphs.paused, BLOCKED_COLOUR)} if has_pauses else {}),
             "idle": (glyphs.rule, QUIET_COLOUR),
         }
 
@@ -132,21 +138,25 @@ class MachinesView(_Analysis):
         columns = [Column("Machine", lambda time: time.machine + (" *" if time.group == bottleneck else ""))]
         columns += [Column("Group", lambda time: time.group)] if wide else []
         columns += [part("working", "Work"), part("changeover", "Changeover"), part("blocked", "Blocked")]
+        columns += [part("paused", "Paused")] if has_pauses else []
         columns += [part("idle", "Idle"), Column("Split", bar, lambda time: time.share(time.working))]
         if wide and any(time.down for time in times):
             columns.append(Column("Down", lambda time: timeline.clock.format_duration(time.down), right=True))
         key = [Content.assemble((glyph, colour), (f" {state}  ", "dim")) for state, (glyph, colour) in fills.items()]
         self.finding.update(
-            Content.assemble(line(analysis.bottleneck_sentence(times), "bold"), "\n", *key, ("* bottleneck", "dim"))
+            Content.assemble(
+                line(analysis.bottleneck_sentence(times, resources), "bold"), "\n", *key, ("* bottleneck", "dim")
+            )
         )
         self.table.set_columns(columns, times)
 
 
-class LatenessView(_Analysis):
+class LatenessView(AnalysisView):
     def _fill(self, timeline: Timeline, glyphs: Glyphs) -> None:
         results, clock = analysis.order_results(timeline), timeline.clock
         worst = max((abs(result.lateness or 0) for result in results), default=0) or 1
-        half = min((self.size.width - (90 if clock.dated else 70)) // 2, 30)
+        texts = order_texts(timeline)
+        half = min((self.size.width - (90 if clock.dated else 70) - 16 * len(texts)) // 2, 30)
 
         def instant(title: str, time: Callable[[OrderResult], int | None], write: Callable[[int], str]) -> Column:
             return Column(title, lambda each: "" if (at := time(each)) is None else write(at), time, True)
@@ -171,6 +181,7 @@ class LatenessView(_Analysis):
         columns += [Column("Weight", lambda each: figure(each.order.weight), lambda each: each.order.weight, True)]
         if half >= 5 and len(timeline.dues):
             columns.append(Column("early ".rjust(half) + "│ late", bar, lambda result: result.lateness))
+        columns += [Column(name.capitalize(), attrgetter(f"order.{name}")) for name in texts]
         self.finding.update(line(analysis.lateness_sentence(timeline, results), "bold"))
         self.table.set_columns(
             columns, sorted(results, key=lambda each: (each.lateness is None, -(each.lateness or 0)))

@@ -6,15 +6,16 @@ from functools import partial
 from operator import attrgetter
 from typing import Any, ClassVar, TypeVar
 
+from kwsp.db.sheets.head_counts import read_head_counts, spelled_head_counts
 from kwsp.db.sheets.numbers import read_amounts, spelled_amounts
 from kwsp.db.sheets.texts import read_list, spelled_list
 from kwsp.db.workspace.records import WorkspaceState
 from kwsp.model.declaration import (
-    DURATIONS,
     ENDS,
     INSTANTS,
     DeclaredField,
     FieldKind,
+    FieldSlot,
     declared_fields,
     defined_names,
     pattern_of,
@@ -40,6 +41,7 @@ from kwsp.screens.widgets.fields import (
     SwitchField,
     TextField,
     WholeField,
+    WorkTimeField,
 )  # fmt: skip
 from kwsp.screens.widgets.table import Column
 
@@ -72,15 +74,26 @@ _FORM_FIELDS: dict[FieldKind | None, Callable[..., Field]] = {
     FieldKind.UNIT: partial(ChoiceField, options=[(name, unit) for unit, name in UNIT_NAMES.items()]),
     FieldKind.STORE: partial(ChoiceField, options=_STORES),
     FieldKind.SHIFTS: partial(ParsedField, parse=_shifts, format="; ".join),
+    FieldKind.HEAD_COUNTS: partial(
+        ParsedField, parse=lambda text: read_head_counts(text, _shifts), format=spelled_head_counts
+    ),
+    FieldKind.RESOURCE_KIND: partial(
+        ChoiceField, options=[("labour: a person, crew or utility", "labour"), ("tool", "tool")]
+    ),
     FieldKind.HOLIDAYS: partial(ParsedField, parse=_holidays, format="; ".join),
 }
-_SHOWN_EVEN_IF_DEFAULT = {"quantity", "weight", "one_family", "default"}  # of a project
+_SHOWN_EVEN_IF_DEFAULT = {"quantity", "weight", "one_family", "default", "kind", "capacity"}  # of a project
 _SHOWN_EVEN_IF_DEFAULT |= {"stock", "minimum", "closing", "cost", "price", "min", "period_name"}  # of a plant
 
 
 def form_fields(model: type[Document], document: Document, clock: Clock) -> dict[str, Field]:
-    """A form row for each field that one row can hold."""
-    return {name: _form_field(each, document, clock) for name, each in declared_fields(model).items() if each.slot}
+    """A form row for each field that one row can hold. Amounts of resources, say, appear once there are resources."""
+
+    def has_use(slot: FieldSlot) -> bool:
+        return slot.kind is not FieldKind.AMOUNTS or not slot.refers_to or defined_names(document, slot.refers_to) != []
+
+    fields = declared_fields(model).items()
+    return {name: _form_field(each, document, clock) for name, each in fields if each.slot and has_use(each.slot)}
 
 
 def _form_field(field: DeclaredField, document: Document, clock: Clock) -> Field:
@@ -89,7 +102,9 @@ def _form_field(field: DeclaredField, document: Document, clock: Clock) -> Field
     options: Values = {"key": field.name, "label": field.label, "placeholder": field.about.empty}
     if field.default in (None, "", [], {}):
         options["optional"] = True
-    if kind in DURATIONS:
+    if kind is FieldKind.WORK_TIME:
+        return WorkTimeField(clock=clock, help=f"{help} In {clock.unit}, or as 1h30 or 2800/h.".lstrip(), **options)
+    if kind is FieldKind.DURATION:
         return DurationField(clock=clock, help=f"{help} In {clock.unit}, or as 1h30.".lstrip(), **options)
     if kind in INSTANTS:
         help += " A date, with or without a time of day." if clock.dated else f" In {clock.unit} from the start."
@@ -111,6 +126,7 @@ def _table_column(field: DeclaredField, title: str, clock: Clock) -> Column:
     worded: dict[FieldKind | None, Callable[[Any], str]] = {
         **dict.fromkeys((FieldKind.NAMES, FieldKind.SHIFTS, FieldKind.HOLIDAYS), "; ".join),
         FieldKind.AMOUNTS: spelled_amounts,
+        FieldKind.HEAD_COUNTS: spelled_head_counts,
         FieldKind.FLAG: lambda flag: "yes" if flag else "no",
     }
     kind = field.slot.kind if field.slot else None

@@ -13,7 +13,7 @@ from kwsp.screens.editing import renaming
 from kwsp.screens.editing.declared import DeclaredKind, column, from_form
 from kwsp.screens.editing.groups import first_group
 from kwsp.screens.editing.kind import ItemRow, Values
-from kwsp.screens.widgets.fields import ChoiceField, DurationField, Field, FieldError, SwitchField
+from kwsp.screens.widgets.fields import ChoiceField, Field, FieldError, SwitchField, WorkTimeField
 from kwsp.screens.widgets.table import Column
 
 _TIMINGS = [("the same on every machine", False), ("each machine has its own", True)]
@@ -65,18 +65,27 @@ class Operations(DeclaredKind):
         before = self.technology.predecessors() if self.technology else {}
         return {
             "time": column("Time", "time", lambda time: _times(time, self.clock)),
+            "time_per_lot": column("Per lot", "time_per_lot", lambda time: _times(time, self.clock), True, usual=0),
             "after": Column("After", lambda row: ", ".join(before.get(row.item.name, []))),
         }
 
     def special_fields(self, values: Values, row: ItemRow | None) -> dict[str, list[Field]]:
         timing = ChoiceField("by_machine", "Times", _TIMINGS)
         own_times = (
-            DurationField(f"on {name}", f"  on {name}", clock=self.clock, optional=True, placeholder="cannot do it")
+            WorkTimeField(f"on {name}", f"  on {name}", clock=self.clock, optional=True, placeholder="cannot do it")
+            for name in self._machines(values)
+        )
+        lot_timing = ChoiceField("per_lot_by_machine", "Times per lot", _TIMINGS)
+        own_lot_times = (
+            WorkTimeField(f"per lot on {name}", f"  on {name}", clock=self.clock, optional=True, placeholder="0")
             for name in self._machines(values)
         )
         others = [each.item.name for each in self.rows() if row is None or each.path != row.path]
         return {
             "time": [timing, *own_times] if values["by_machine"] else [self.derived_field("time"), timing],
+            "time_per_lot": [lot_timing, *own_lot_times]
+            if values["per_lot_by_machine"]
+            else [self.derived_field("time_per_lot"), lot_timing],
             "after": [
                 ChoiceField("after", "Comes after", _ROUTES, help="Several predecessors make an assembly."),
                 *(SwitchField(f"after {name}", f"  {name}") for name in others if values["after"] == "chosen"),
@@ -90,8 +99,13 @@ class Operations(DeclaredKind):
         time, after = row.item.time, row.item.after
         by_machine = isinstance(time, dict)
         own_times = time if by_machine else dict.fromkeys(self._machines(dict(row.item)), time)
+        per_lot, machines = row.item.time_per_lot, self._machines(dict(row.item))
+        own_lot_times = per_lot if isinstance(per_lot, dict) else dict.fromkeys(machines, per_lot or None)
         return {
             **dict(row.item),
+            "per_lot_by_machine": isinstance(per_lot, dict),
+            "time_per_lot": 0 if isinstance(per_lot, dict) else per_lot,
+            **{f"per lot on {name}": each for name, each in own_lot_times.items()},
             "by_machine": by_machine,
             "time": None if by_machine else time,
             **{f"on {name}": each for name, each in own_times.items()},
@@ -105,7 +119,13 @@ class Operations(DeclaredKind):
             raise InputError("Add a technology first.")
         groups, used = [group.name for group in self.project.groups], {each.item.group for each in self.rows()}
         group = next((name for name in groups if name not in used), None) or first_group(self.project)
-        return {**super().blank(near), "group": group, "by_machine": False, "after": "above"}
+        return {
+            **super().blank(near),
+            "group": group,
+            "by_machine": False,
+            "per_lot_by_machine": False,
+            "after": "above",
+        }
 
     def copied(self, row: ItemRow) -> Values:
         return {**super().copied(row), "after": "above"}
@@ -113,15 +133,19 @@ class Operations(DeclaredKind):
     def build(self, values: Values) -> Operation:
         time, original = values.get("time"), values.get("original")
         if values["by_machine"]:
-            given = {name: values.get(f"on {name}") for name in self._machines(values)}
-            time = {name: each for name, each in given.items() if each is not None}
+            time = self._by_machine(values, "on")
             if not time:
                 raise FieldError("by_machine", "Give at least one machine a time.")
         after: list[str] | None = None if values["after"] == "above" else []
         if values["after"] == "chosen":
             after = [each.item.name for each in self.rows() if values.get(f"after {each.item.name}")]
             after = original.after if original and set(original.after or []) == set(after) and after else after
-        return from_form(Operation, {**values, "time": time, "after": after})
+        per_lot = self._by_machine(values, "per lot on") if values["per_lot_by_machine"] else values["time_per_lot"]
+        return from_form(Operation, {**values, "time": time, "time_per_lot": per_lot, "after": after})
+
+    def _by_machine(self, values: Values, prefix: str) -> dict[str, float]:
+        given = {name: values.get(f"{prefix} {name}") for name in self._machines(values)}
+        return {name: each for name, each in given.items() if each is not None}
 
     def renamed(self, state: WorkspaceState, old: ItemRow, new: ItemRow) -> WorkspaceState:
         return renaming.follow_operation(state, old.owner.name, old.item.name, new.item.name)

@@ -66,6 +66,8 @@ def converted(state: WorkspaceState, old: Clock, new: Clock) -> WorkspaceState:
     def work_time(amount: Any) -> Any:
         if isinstance(amount, dict):  # the times in a map have a pattern of their own
             return amount
+        if type(amount) is int:  # as a fraction it would be rounded up in every run
+            return duration(amount)
         return new.parse_work_time(format_work_time(amount, old.unit))
 
     def duration(amount: Any) -> Any:

@@ -27,6 +27,7 @@ SECTIONS = [
         MenuEntry("plant", "plant", "1", "Production system", "Machines, stores, changeovers and the calendar"),
         MenuEntry("plant", "technologies", "2", "Technologies", "How each product is made"),
         MenuEntry("plant", "orders", "3", "Orders", "What is to be made, and by when"),
+        MenuEntry("plant", "resources", "R", "Resources", "People, tools and materials, and what is short"),
         MenuEntry("plant", "objective", "4", "Objective", "What makes one schedule better than another"),
     ],
     [

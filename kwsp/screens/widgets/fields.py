@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from kwsp.errors import InputError
+from kwsp.model.fields import whole
 from kwsp.model.limits import MAX_NUMBER, MAX_TIME
 from kwsp.model.time.clock import Clock
 
@@ -120,6 +121,20 @@ class DurationField(WholeField):
 
     def to_text(self, value: Any) -> str:
         return self.clock.format_duration(int(value))
+
+
+@dataclass(kw_only=True)
+class WorkTimeField(DurationField):
+    """A field for a time that may be a fraction, or be typed as a rate."""
+
+    def from_text(self, text: str) -> Any:
+        return self.clock.parse_work_time(text)
+
+    def to_text(self, value: Any) -> str:
+        return self.clock.format_work_time(value)
+
+    def stepped(self, value: Any, direction: int) -> Any:
+        return whole(super().stepped(value, direction))
 
 
 @dataclass(kw_only=True)

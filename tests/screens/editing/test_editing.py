@@ -7,15 +7,19 @@ from rich.cells import cell_len
 
 from kwsp.errors import InputError
 from kwsp.model import project as models
+from kwsp.model.resources import Material, Resource
 from kwsp.model.validation import faults
 from kwsp.screens.cards.plant.orders import Orders
 from kwsp.screens.editing.changeovers import Tables
 from kwsp.screens.editing.graph import draw
 from kwsp.screens.editing.groups import Groups, Tanks
-from kwsp.screens.editing.machines import Downtime, Machines
+from kwsp.screens.editing.machines import Machines
 from kwsp.screens.editing.recipes import Operations, Technologies
 from kwsp.screens.editing.settings import project_fields, project_values, save_settings
+from kwsp.screens.editing.spans import Absences, Downtime, Overtime
+from kwsp.screens.editing.supplies import Deliveries, Materials, Resources
 from kwsp.screens.widgets.fields import ChoiceField, FieldError, NumberField, SwitchField
+from tests.model.samples import mouldings
 from tests.screens.sample import HOSTILE, algorithm, dated_glazes, glazes, schedule, session_with
 
 KINDS = [Groups, Machines, Tanks, Downtime, Tables, Technologies, Operations, Orders]
@@ -45,10 +49,11 @@ def retyped(fields, values):
     return values | {field.key: field.read(field.write(values.get(field.key))) for field in typed}
 
 
-@pytest.mark.parametrize("project", [glazes(), dated_glazes()], ids=["plain", "dated"])
+@pytest.mark.parametrize("project", [glazes(), dated_glazes(), mouldings()], ids=["plain", "dated", "version 2"])
 def test_typing_in_what_a_form_shows_changes_nothing(project):
     session = session_with(project)
-    for kind in (each(session) for each in KINDS):
+    supplies = [Groups, Machines, Operations, Orders, Resources, Absences, Overtime, Materials, Deliveries]
+    for kind in (each(session) for each in (supplies if project.resources else KINDS)):
         assert kind.rows()
         for row in kind.rows():
             kind.save(retyped(kind.fields(kind.values(row), row), kind.values(row)), row)
@@ -61,16 +66,19 @@ def test_every_field_of_the_project_file_can_be_edited(session):
         return {field.key for row in kind.rows() for field in kind.fields(kind.values(row), row)}
 
     settings = {field.key for field in project_fields(session.project, project_values(session.project))}
-    lists = {"groups", "changeovers", "technologies", "orders"}
+    lists = {"groups", "changeovers", "technologies", "orders", "resources", "materials", "overtime"}
+    supplied = session_with(mouldings())
     editable = {
         models.Project: settings | lists | {"kwsp", "objective", "horizon"},
-        models.Group: keys(Groups(session)) | {"machines"},
-        models.Machine: keys(Machines(session)) | {"downtime"},
+        models.Group: keys(Groups(supplied)) | {"machines", "overtime"},
+        models.Machine: keys(Machines(session)) | {"downtime", "overtime"},
+        Resource: keys(Resources(supplied)) | {"downtime", "overtime"},
+        Material: keys(Materials(supplied)) | {"deliveries"},
         models.Tank: keys(Tanks(session)),
         models.ChangeoverTable: keys(Tables(session)) | {"times", "initial", "cleaning"},
         models.Cleaning: keys(Tables(session)),
         models.Technology: keys(Technologies(session)) | {"operations"},
-        models.Operation: keys(Operations(session)),
+        models.Operation: keys(Operations(session)) | keys(Operations(supplied)),
         models.Order: keys(Orders(session)),
     }
     for model, names in editable.items():

@@ -1,4 +1,4 @@
-"""The Simulate card: the current solution, seen in five ways."""
+"""The Simulate card: the current solution, seen in several ways."""
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -7,13 +7,14 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from kwsp.model.best_five import Solution
-from kwsp.report.charts.course import ProcessCourse
+from kwsp.report.charts.course import MATERIALS, ProcessCourse
 from kwsp.report.charts.timeline import Timeline
 from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.by_hand import effect
 from kwsp.screens.charts.chart_view import ChartView
 from kwsp.screens.charts.course_chart import CourseView
 from kwsp.screens.charts.result_tables import LatenessView, MachinesView, MeasuresTable
+from kwsp.screens.charts.supply_tables import ResourcesView, StocksView
 from kwsp.screens.state.jobs import message_of
 from kwsp.screens.state.results import needs_simulating, origin, with_timeline
 from kwsp.screens.state.session import SessionChange
@@ -25,6 +26,8 @@ _VIEWS = [
     View("g", "gantt", "Gantt"),
     View("t", "course", "Over time"),
     View("m", "machines", "Machines"),
+    View("p", "resources", "People"),
+    View("k", "materials", "Stocks"),
     View("l", "lateness", "Lateness"),
     View("a", "measures", "Measures"),
 ]
@@ -56,11 +59,12 @@ A run can be moved by hand here, as on the Improve card.
         self.chart = self.gantt.chart
         self.course, self.machines = CourseView("course"), MachinesView("machines")
         self.lateness, self.measures = LatenessView("lateness"), MeasuresTable()
+        self.resources, self.materials = ResourcesView("resources"), StocksView("materials")
+        self._analyses = {view.id: view for view in (self.machines, self.resources, self.materials, self.lateness)}
         self._views: dict[str, tuple[Widget, Widget]] = {
             "gantt": (self.gantt, self.chart),
             "course": (self.course, self.course.chart),
-            "machines": (self.machines, self.machines.table.rows),
-            "lateness": (self.lateness, self.lateness.table.rows),
+            **{str(name): (view, view.table.rows) for name, view in self._analyses.items()},
             "measures": (self.measures, self.measures.rows),
         }
         self._shown: tuple[Solution, Timeline] | None = None
@@ -119,6 +123,13 @@ A run can be moved by hand here, as on the Improve card.
 
     def _draw(self) -> None:
         """Only the view in sight is worked out."""
+        # People and stocks have a tab only where the project has some.
+        project = self._shown[1].project if self._shown else self.session.project
+        absent = [name for name in ("resources", "materials") if not getattr(project, name)]
+        if (views := [view for view in _VIEWS if view.name not in absent]) != self._bar.views:
+            self._bar.views = views
+            self._bar.mark("gantt" if self._bar.current in absent else self._bar.current)
+            self._bar.refresh(layout=True)
         current = self._bar.current
         had_focus = self.has_focus_within
         for name, (view, _) in self._views.items():
@@ -139,10 +150,17 @@ A run can be moved by hand here, as on the Improve card.
         elif view == "measures":
             self.measures.show(self.session.project, {"Value": solution})
         else:
-            (self.machines if view == "machines" else self.lateness).show(timeline)
+            self._analyses[view].show(timeline)
 
     def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
-        """Enter on an order or a machine leads to it on the chart."""
+        """Enter on an order, a machine or a resource leads to it on the chart, and on a material to its course."""
+        if event.table is self.resources.table:
+            self.action_view("gantt")
+            self.chart.show_resource(event.item.resource.name)
+        elif event.table is self.materials.table:
+            self.course.chart.group, self.course.chart.instant = MATERIALS, event.item.lowest_at
+            self._drawn.discard("course")
+            self.action_view("course")
         if self._shown is None or event.table not in (self.lateness.table, self.machines.table):
             return
         timeline = self._shown[1]
@@ -156,6 +174,8 @@ A run can be moved by hand here, as on the Improve card.
             self.chart.move_to(run)
 
     def action_view(self, name: str) -> None:
+        if all(view.name != name for view in self._bar.views):
+            return
         self._bar.mark(name)
         self._draw()
         if self._shown is not None:

@@ -4,23 +4,23 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import VerticalScroll
-from textual.widgets import Static, TabbedContent, TabPane, Tabs
+from textual.widgets import Static, TabbedContent, TabPane
 
 from kwsp.model.time.durations import UNIT_NAMES
-from kwsp.screens.cards.card import Card
+from kwsp.screens.cards.plant.lists import ListsCard
 from kwsp.screens.editing.changeovers import Tables
 from kwsp.screens.editing.groups import Groups, Tanks
 from kwsp.screens.editing.listing import ItemTable
-from kwsp.screens.editing.machines import Downtime, Machines
+from kwsp.screens.editing.machines import Machines
 from kwsp.screens.editing.matrix import Matrix
 from kwsp.screens.editing.settings import project_fields, project_values, save_settings
+from kwsp.screens.editing.spans import Downtime
 from kwsp.screens.state.session import Session, SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import plain
 
 _LISTS = {"groups": Groups, "machines": Machines, "tanks": Tanks, "downtime": Downtime}
-_TABS = [*_LISTS, "changeovers", "project"]
 
 
 class ProjectSettings(FilterTable):
@@ -49,23 +49,17 @@ class ProjectSettings(FilterTable):
         self.app.push_screen(dialog)
 
 
-class PlantCard(Card):
+class PlantCard(ListsCard):
     HELP = (
         "Machines that do the same work form a group, with one queue before it and one store after it: unlimited, "
         "none (the output blocks the machine), or tanks.\n\n"
         "A changeover table gives the time from one family of products to another; choose it for a group or a "
         "machine. In its matrix a time in brackets comes from the default or from the cleaning rules.\n\n"
+        "A machine with a load capacity is an oven. People and tools are listed under Resources (R).\n\n"
         "The Project tab has the time unit, the start date, and the plant's shifts and holidays."
     )
-    WATCHES = SessionChange.PROJECT
-    BINDINGS = [
-        Binding("v,right_square_bracket", "turn(1)", "View", tooltip="Next view"),
-        Binding("V,left_square_bracket", "turn(-1)", "Previous view", show=False),
-    ]
-    FIRST_FOCUS = "FilterTable"
     DEFAULT_CSS = """
     PlantCard {
-        TabbedContent, ContentSwitcher, TabPane { height: 1fr; }
         #tables { max-height: 30%; margin-bottom: 1; }
         ProjectSettings { height: 9; }
         #description { padding: 0 1; color: $text-muted; }
@@ -85,12 +79,8 @@ class PlantCard(Card):
                 "Project", ProjectSettings(self.session), VerticalScroll(Static(id="description")), id="project"
             )
 
-    def on_mount(self) -> None:
-        self.query_one(Tabs).can_focus = False
-
     def update_view(self, changes: SessionChange) -> None:
-        for listing in self.query(ItemTable):
-            listing.reload()
+        super().update_view(changes)
         self.query_one("#tables").styles.height = max(len(self.session.project.changeovers) + 2, 4)
         self.query_one(ProjectSettings).reload()
         self.query_one("#description", Static).update(plain(self.session.project.description))
@@ -102,13 +92,5 @@ class PlantCard(Card):
             row = self.query_one("#tables", ItemTable).current
             self.query_one(Matrix).show(row and row.path[-1])
 
-    def action_turn(self, step: int) -> None:
-        tabs = self.query_one(TabbedContent)
-        self.screen.set_focus(None)
-        tabs.active = _TABS[(_TABS.index(tabs.active) + step) % len(_TABS)]
-        self.take_focus()
-
     def on_tabbed_content_tab_activated(self) -> None:
         self._show_matrix()
-        if self.display and not any(pane.display and pane.has_focus_within for pane in self.query(TabPane)):
-            self.take_focus()

@@ -21,7 +21,9 @@ class TechnologiesCard(Card):
         "A technology is the way one product is made. Above are the technologies; below, the operations of the one "
         "under the cursor, and its graph. Tab moves between them.\n\n"
         "An operation follows the one listed above it unless you choose its predecessors; several of them make an "
-        "assembly. Its family decides the changeovers, and is the technology's name unless you give another."
+        "assembly. Its family decides the changeovers, and is the technology's name unless you give another.\n\n"
+        "A time may be a fraction or a rate, such as 2800/h. Once the project has resources or materials (R), an "
+        "operation's form asks which it uses, consumes and produces."
     )
     WATCHES = SessionChange.PROJECT
     DEFAULT_CSS = """
