@@ -114,7 +114,11 @@ def declared_fields(model: type[BaseModel]) -> dict[str, DeclaredField]:
     by_pattern = {slot.pattern: slot for slot in reversed(slots(model)) if slot.kind}
     return {
         name: DeclaredField(
-            name, _mark(info.metadata, About, About("")), _cell(name, by_pattern), info.default, info.is_required()
+            name,
+            _mark(info.metadata, About, About("")),
+            _cell(name, by_pattern),
+            info.get_default(call_default_factory=True),
+            info.is_required(),
         )
         for name, info in model.model_fields.items()
     }

@@ -5,6 +5,8 @@ each of its steps is a field's name, a position in a pair, EACH or KEYS.
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -69,11 +71,19 @@ def values_in(found: list[Any], pattern: str) -> list[Any]:
     """The values that a pattern leads to from each of several records."""
     for step in filter(None, pattern.split(".")):
         if step.isidentifier():
-            found = [each.get(step) if isinstance(each, dict) else getattr(each, step, None) for each in found]
+            found = _fields(found, step)
         else:
-            found = [child for each in found if each and type(each) is not int for _, child in children(each, step)]
-        found = [each for each in found if each is not None]
-    return found
+            found = [
+                child for each in filter(None, found) if type(each) is not int for _, child in children(each, step)
+            ]
+    return [each for each in found if each is not None]
+
+
+def _fields(records: list[Any], name: str) -> list[Any]:
+    if records and isinstance(records[0], BaseModel):
+        with suppress(AttributeError):  # the usual case, in which all are models, is much quicker so
+            return list(map(attrgetter(name), records))
+    return [each.get(name) if isinstance(each, dict) else getattr(each, name, None) for each in records]
 
 
 def find(whole: Any, pattern: str, wanted: Callable[[Any], object]) -> list[tuple[Place, Any]]:

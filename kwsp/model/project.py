@@ -55,6 +55,8 @@ _LOAD_CAPACITY = About(
     empty="one lot at a time",
     since=2,
 )
+# A default of {} would be deep-copied for each record, which triples the time to read a large project.
+_NO_AMOUNTS: Any = Field(default_factory=dict)
 LoadCapacity = Annotated[float, Field(gt=0, le=MAX_NUMBER), NotBoolean, FieldKind.AMOUNT]
 TimeByMachine = dict[Annotated[str, RefersTo("machine")], WorkTime]
 
@@ -193,8 +195,8 @@ class Operation(Document):
             empty="the technology's name",
         ),
     ] = None
-    uses: Annotated[Needs, _USES] = {}
-    changeover_uses: Annotated[Needs, _CHANGEOVER_USES] = {}
+    uses: Annotated[Needs, _USES] = _NO_AMOUNTS
+    changeover_uses: Annotated[Needs, _CHANGEOVER_USES] = _NO_AMOUNTS
     min_wait: Annotated[
         Duration,
         About(
@@ -224,10 +226,10 @@ class Operation(Document):
     ] = 1
     consumes: Annotated[
         MaterialAmounts, About("materials", "Materials per item, taken at a run's start, as granulate: 0.04.", since=2)
-    ] = {}
+    ] = _NO_AMOUNTS
     produces: Annotated[
         MaterialAmounts, About("materials", "Materials per item, added at a run's end, as lids: 1.", since=2)
-    ] = {}
+    ] = _NO_AMOUNTS
 
     def time_on(self, machine: str) -> float | None:
         """The time per item on a machine of its group, or None if that machine cannot do it."""
@@ -293,7 +295,7 @@ class Order(Document):
             "After",
             since=2,
         ),
-    ] = []
+    ] = Field(default_factory=list)
     customer: Annotated[str, FieldKind.TEXT, About(BASIC, "Who it is for.", since=2)] = ""
     note: Annotated[str, FieldKind.TEXT, About(BASIC, "Any text, which is shown, searched and exported.", since=2)] = ""
 

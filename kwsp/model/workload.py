@@ -40,18 +40,18 @@ def work_per_group(project: Project, *, smallest_lots: bool) -> Counter[str]:
         lot_count, transfer = lots[name], technologies[name].transfer
         parts = lot_count if transfer == "lot" else min(quantity, lot_count + quantity // transfer)
         for operation in technologies[name].operations:
-            group, setups = operation.group, lot_count
+            group, time, fixed = operation.group, operation.time, operation.time_per_lot
+            setups = lot_count
             if room := smallest_load.get(group):
                 setups = min(quantity, parts + math.ceil(min(quantity, 2 * quantity * operation.size / room)))
-            fixed = math.ceil(_longest(operation.time_per_lot)) + changeover[group]
-            work[group] += math.ceil(longest_time(operation) * quantity) + fixed * setups
-            # Each run is rounded up, and with one run at a time nothing is done during a wait.
-            work[group] += (not operation.has_whole_times) * parts + smallest_lots * operation.min_wait * parts
+            if type(time) is int and type(fixed) is int:
+                processing = time * quantity + fixed * setups
+            else:
+                rounding = 0 if operation.has_whole_times else parts
+                processing = math.ceil(_longest(time) * quantity + _longest(fixed) * setups) + rounding
+            # With one run at a time, nothing is done during a wait.
+            work[group] += processing + changeover[group] * setups + smallest_lots * operation.min_wait * parts
     return Counter(work)
-
-
-def longest_time(operation: Operation) -> float:
-    return _longest(operation.time)
 
 
 def _longest(time: float | dict[str, float]) -> float:

@@ -13,7 +13,7 @@ from kwsp.db.sheets.head_counts import spelled_head_counts
 from kwsp.db.sheets.layout import SheetColumn, SheetLayout
 from kwsp.db.sheets.numbers import spelled_amounts
 from kwsp.db.sheets.texts import spelled, spelled_list
-from kwsp.model.declaration import DURATIONS, ENDS, INSTANTS, FieldKind, pattern_of
+from kwsp.model.declaration import DURATIONS, ENDS, INSTANTS, FieldKind, declared_fields, pattern_of
 from kwsp.model.places import entries_at, part_at, values_at
 from kwsp.model.project import Group, Machine, Project
 from kwsp.model.resources import Resource
@@ -111,7 +111,7 @@ def _fields(record: BaseModel) -> RowValues:
 
 @cache
 def _defaults(model: type[BaseModel]) -> RowValues:
-    optional = {name: each for name, each in model.model_fields.items() if not each.is_required()}
+    optional = {name: each for name, each in declared_fields(model).items() if not each.required}
     return {name: each.default for name, each in optional.items() if name not in _SHOWN_EVEN_IF_DEFAULT}
 
 

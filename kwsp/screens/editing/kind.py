@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.workspace.records import WorkspaceState
 from kwsp.errors import InputError
+from kwsp.model.declaration import declared_fields
 from kwsp.model.faults import Fault, Place
 from kwsp.model.fields import Document
 from kwsp.model.places import part_at, with_part
@@ -89,7 +90,7 @@ class ItemKind:
 
     def blank(self, near: ItemRow | None) -> Values:
         """The values that a new item starts with. Raises InputError if something else must be added first."""
-        return {name: field.default for name, field in self.MODEL.model_fields.items() if not field.is_required()}
+        return {name: field.default for name, field in declared_fields(self.MODEL).items() if not field.required}
 
     def copied(self, row: ItemRow) -> Values:
         return {**self.values(row), "name": self.name_after(row)}
