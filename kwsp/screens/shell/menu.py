@@ -21,6 +21,7 @@ class MenuEntry(NamedTuple):
         return getattr(module, f"{self.name.title().replace('_', '')}Card")()
 
 
+# With the lines between the sections, the menu just fits a terminal of 24 rows.
 SECTIONS = [
     [
         MenuEntry("plant", "start", "0", "Start", "Recent projects, the examples, a new project"),
@@ -29,8 +30,6 @@ SECTIONS = [
         MenuEntry("plant", "orders", "3", "Orders", "What is to be made, and by when"),
         MenuEntry("plant", "resources", "R", "Resources", "People, tools and materials, and what is short"),
         MenuEntry("plant", "objective", "4", "Objective", "What makes one schedule better than another"),
-    ],
-    [
         MenuEntry("plan", "control", "5", "Control algorithm", "Priority functions, lot sizes and lot timing"),
         MenuEntry("plan", "simulate", "6", "Simulate", "The Gantt chart and the course of the process"),
         MenuEntry("plan", "best_five", "7", "Best five", "The best solutions so far, compared"),
