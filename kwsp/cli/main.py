@@ -16,7 +16,7 @@ from kwsp.errors import InputError, KwspError, suggestion, system_failure
 # Each is a module of kwsp.cli.commands with a function `command`. Only the one that runs is imported.
 COMMANDS = (
     *("open", "simulate", "replay", "tune", "sweep", "robustness", "improve", "solve", "exact", "check"),
-    *("convert", "template", "import-orders", "replan", "promise", "export", "shortages", "plan"),
+    *("convert", "template", "import-orders", "import-routings", "replan", "promise", "export", "shortages", "plan"),
 )
 _SCHEDULING = ("simulate", "tune", "sweep", "improve", "solve", "exact", "replan")
 _INTERRUPTED = 130

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from kwsp.db.sheets.choices import BenchmarkLayout, DateOrder, DecimalMark, RoundingWay
+from kwsp.db.sheets.choices import BenchmarkLayout, DateOrder, DecimalMark, RoundingWay, TopPriority
 
 File = Annotated[str, Argument(metavar="FILE", help="A project in any format that KWSP reads, or an example's name.")]
 ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file (JSON).")]
@@ -58,3 +58,6 @@ Encoding = Annotated[
 Dates = Annotated[DateOrder | None, Option("--dates", help="Whether 03/04/2027 has the day or the month first.")]
 Decimal = Annotated[DecimalMark | None, Option("--decimal", help="The decimal mark, which settles 1,234 and 1.234.")]
 Rounding = Annotated[RoundingWay | None, Option("--round", help="How to round times that are not whole units.")]
+TopPriorityFlag = Annotated[
+    TopPriority | None, Option("--top-priority", help="Which priority number goes first; lowest if 1 is the top.")
+]

@@ -133,7 +133,7 @@ def _read(path: Path, choices: SheetChoices, notes: list[str]) -> Project:
     elif is_tabular or content.startswith(WORKBOOK_SIGNATURES):
         from kwsp.db.sheets import project_reader
 
-        project = project_reader.read_project(path, choices)
+        project = project_reader.read_project(path, choices, notes)
     elif suffix == ".kwsp" or content.startswith(WORKSPACE_SIGNATURE):
         project = _from_workspace(path)
     elif (text := decode(content, path, choices.encoding))[:4096].lstrip().startswith("{") or suffix == ".json":

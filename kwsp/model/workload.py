@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 
-from kwsp.model.project import ChangeoverTable, Operation, Project, Technology
+from kwsp.model.project import ChangeoverTable, Project, Technology
 
 
 def fewest_parts(technology: Technology, quantity: int) -> int:

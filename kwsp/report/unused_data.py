@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 
+from kwsp.db.sheets.texts import shown, shown_list
 from kwsp.errors import InputError
 from kwsp.model.control import Control, Priority
 from kwsp.model.declaration import FieldKind, patterns
-from kwsp.model.faults import shortened
 from kwsp.model.objective import Objective
 from kwsp.model.places import values_at
 from kwsp.model.project import Group, Operation, Project, Technology
@@ -18,7 +19,6 @@ from kwsp.priority.catalogue import rule_of, weights_of
 from kwsp.report.text import counted
 
 _DUE_MEASURES = {"tardiness", "max_tardiness", "late_orders", "earliness_tardiness", "losses"}
-_NAMES_SHOWN = 5
 # A run that rounding lengthens by more than this share is worth a warning.
 _MUCH = 0.1
 
@@ -52,12 +52,6 @@ def _may_use_priorities(priority: Priority) -> bool:
         return True  # the simulator reports an unknown rule
 
 
-def _listed(names: Iterable[str]) -> str:
-    quoted = [f'"{shortened(name)}"' for name in names]
-    rest = len(quoted) - _NAMES_SHOWN
-    return ", ".join(quoted[:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
-
-
 def _steps(project: Project) -> Iterator[tuple[Technology, Operation]]:
     return ((technology, operation) for technology in project.technologies for operation in technology.operations)
 
@@ -69,10 +63,10 @@ def _tables_in_use(project: Project) -> set[str | None]:
 def _changeover_tables(project: Project) -> Iterator[str]:
     used = _tables_in_use(project)
     if idle := [name for name in project.changeovers if name not in used]:
-        yield f"No machine uses the changeover table {_listed(idle)}. Name it in a group's or a machine's changeover."
+        yield f"No machine uses the changeover table {shown_list(idle)}. Name it for a group or a machine."
     ruled = [name for name, table in project.changeovers.items() if table.cleaning and name in used]
     if ruled and all(each.colour is None for each in project.technologies):
-        yield f"The cleaning rules of {_listed(ruled)} have no effect, since no technology has a colour."
+        yield f"The cleaning rules of {shown_list(ruled)} have no effect, since no technology has a colour."
 
 
 def _families(project: Project) -> Iterator[str]:
@@ -82,15 +76,15 @@ def _families(project: Project) -> Iterator[str]:
         return
     made = dict.fromkeys(technology.family_of(operation) for technology, operation in _steps(project))
     initial = [machine.initial_family or "" for group in project.groups for machine in group.machines]
-    rows: list[Iterable[str]] = [row for table in tables for row in (table.times, table.initial, *table.times.values())]
-    listed = dict.fromkeys(family for row in rows for family in row)
+    rows = [row for table in tables for row in (table.initial, *table.times.values())]
+    listed = dict.fromkeys(chain(*(table.times for table in tables), *rows))
     spelling = {family.casefold(): family for family in reversed(made)}
     twins = [name for name in dict.fromkeys([*listed, *initial, *made]) if spelling.get(name.casefold(), name) != name]
     if twins:
-        others = _listed(spelling[name.casefold()] for name in twins)
-        yield f"The family {_listed(twins)} differs from {others} only in case, so it counts as another."
+        others = shown_list(spelling[name.casefold()] for name in twins)
+        yield f"The family {shown_list(twins)} differs from {others} only in case, so it counts as another."
     if unknown := [name for name in listed if name.casefold() not in spelling and name not in initial]:
-        yield f"No operation has the family {_listed(unknown)}, so its changeover times have no effect."
+        yield f"No operation has the family {shown_list(unknown)}, so its changeover times have no effect."
 
 
 def _due_dates(project: Project) -> Iterator[str]:
@@ -119,7 +113,7 @@ def _rounded_runs(project: Project) -> Iterator[str]:
     if rounded:
         _, exact, whole, product, step = max(rounded)
         yield (
-            f"Runs last whole {UNIT_NAMES[project.time_unit]}, so {_listed([step])} of {_listed([product])} takes "
+            f"Runs last whole {UNIT_NAMES[project.time_unit]}, so {shown(step)} of {shown(product)} takes "
             f"{whole:,} instead of {exact:.3g}."
             + (f" Likewise {counted(len(rounded) - 1, 'other operation')}." if len(rounded) > 1 else "")
             + (" Choose a finer time unit." if project.time_unit != "s" else "")
@@ -145,17 +139,17 @@ def _resources(project: Project) -> Iterator[str]:
     askers: list[Group | Operation] = [*project.groups, *operations]
     needs = _asked(each for asker in askers for each in (asker.uses, asker.changeover_uses))
     if idle := [each.name for each in project.resources if needs.isdisjoint((each.name, *each.skills))]:
-        yield f"No group or operation uses the resource {_listed(idle)}."
+        yield f"No group or operation uses the resource {shown_list(idle)}."
     moved = _asked(each for operation in operations for each in (operation.consumes, operation.produces))
     if idle := [each.name for each in project.materials if each.name not in moved]:
-        yield f"No operation consumes or produces the material {_listed(idle)}."
+        yield f"No operation consumes or produces the material {shown_list(idle)}."
     unchanging = [
         group.name
         for group in project.groups
         if group.changeover_uses and not any(group.changeover or each.changeover for each in group.machines)
     ]
     if unchanging:
-        yield f"The group {_listed(unchanging)} names people for changeovers, but has no changeover table."
+        yield f"The group {shown_list(unchanging)} names people for changeovers, but has no changeover table."
 
 
 def _asked(amounts: Iterable[dict[str, float]]) -> set[str]:
@@ -168,7 +162,7 @@ def _last_waits(project: Project) -> Iterator[str]:
         return bool(waiting and waiting.difference(*technology.predecessors().values()))
 
     if names := [each.name for each in project.technologies if waits_for_nothing(each)]:
-        yield f"The wait after the last operation of {_listed(names)} has no effect. Add a step after it, of time 0."
+        yield f"The wait after the last operation of {shown_list(names)} has no effect. Add a step after it, of time 0."
 
 
 def _afternoon_shifts(project: Project) -> Iterator[str]:

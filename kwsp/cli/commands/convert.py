@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from kwsp.cli.console import print_lines
-from kwsp.cli.options import Dates, Decimal, Encoding, File, Json, ObjectiveName, Rounding
+from kwsp.cli.options import Dates, Decimal, Encoding, File, Json, ObjectiveName, Rounding, TopPriorityFlag
 
 Target = Annotated[
     Path | None,
@@ -24,6 +24,7 @@ def command(
     dates: Dates = None,
     decimal: Decimal = None,
     rounding: Rounding = None,
+    top_priority: TopPriorityFlag = None,
     as_json: Json = False,
 ) -> None:
     """Write a project in another format. JSON has plain numbers for every time, and shifts also as downtime.
@@ -42,7 +43,7 @@ def command(
     if out is None and not as_json:
         raise InputError("Name the new file with --out, or print the project with --json.")
     try:
-        project = open_project(file, objective, choices=SheetChoices(encoding, dates, decimal, rounding))
+        project = open_project(file, objective, choices=SheetChoices(encoding, dates, decimal, rounding, top_priority))
     except OtherKindError as error:
         if error.kind != "kwsp_plan":
             raise

@@ -23,8 +23,9 @@ def command(
     """List the materials that are short, and propose orders that make them. The exit status is 1 while any is short."""
     import json
 
+    from kwsp.cli.inputs import open_project
     from kwsp.db.examples import resolve
-    from kwsp.db.files import load, save
+    from kwsp.db.files import save
     from kwsp.db.paths import expanded, same_file, write_atomically
     from kwsp.db.sheets.csv_files import csv_bytes
     from kwsp.db.sheets.xlsx_writer import xlsx_bytes
@@ -41,7 +42,7 @@ def command(
             raise InputError(f"--export {export}: end the name with .csv or .xlsx.")
         if out is not None and same_file(expanded(out), expanded(export)):
             raise InputError("--out and --export name the same file.")
-    project = load(file)
+    project = open_project(file, None)
     found, proposal = shortages(project), propose_orders(project)
     if out is not None:
         validate(proposal.project, "With the proposed orders")

@@ -7,29 +7,30 @@ from functools import cached_property
 from typing import Any
 
 from kwsp.db.sheets.choices import DecimalMark, SheetChoices
-from kwsp.db.sheets.grid import BadCell
+from kwsp.db.sheets.grid import BadCell, Formatted
 from kwsp.db.sheets.head_counts import read_head_counts
-from kwsp.db.sheets.headings import unit_seconds
 from kwsp.db.sheets.layout import folded
 from kwsp.db.sheets.numbers import decimal_marks_in, read_amounts, read_number
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
-from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, to_the_second
+from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, divided, to_the_second
+from kwsp.db.sheets.units import as_unit, unit_seconds
 from kwsp.errors import InputError, suggestion
-from kwsp.model.declaration import INSTANTS, TIMES, FieldKind
+from kwsp.model.declaration import DURATIONS, INSTANTS, TIMES, FieldKind
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
-from kwsp.model.time.shifts import parse_holiday, parse_shift
+from kwsp.model.time.shifts import normal_shifts, parse_holiday
 
 _NUMERIC = {FieldKind.COUNT, FieldKind.AMOUNT, FieldKind.NUMBER, *TIMES}
 _DATED = {FieldKind.START, FieldKind.HOLIDAYS, *INSTANTS}
 _DASHES = {"-", "–", "—"}
 _NUMBER_AND_WORD = re.compile(r"([-+−]?[\d.,' ]*\d) ?([^\W\d_]+)\.?")
-_PIECES = {"pc", "pcs", "szt"}
+_PIECES = {"pc", "pcs", "ea", "nos", "units", "szt", "st", "stk", "stück"}
+_TEXTUAL = {FieldKind.NAME, FieldKind.NAMES, FieldKind.TEXT}
 _FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "tak", "t", "prawda"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "nie", "falsz"), False),
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "tak", "t", "prawda", "ja", "wahr"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nie", "falsz", "nein", "falsch"), False),
 }
 _STORES = {
     **dict.fromkeys(("unlimited", "nieograniczony", "bez ograniczen"), "unlimited"),
@@ -40,6 +41,7 @@ _RESOURCE_KINDS = {
     **dict.fromkeys(("labour", "labor", "person", "crew", "utility", "praca", "pracownik", "brygada"), "labour"),
     **dict.fromkeys(("tool", "narzedzie"), "tool"),
 }
+_MUCH = 0.1
 _SERIALS_OF_STARTS = (20_000, 80_000)  # 1954 to 2119
 
 
@@ -56,24 +58,31 @@ class CellReader:
         choices: SheetChoices,
         separator: str | None = None,
         overdue_allowed: bool = False,
+        counts_from_1904: bool = False,
     ) -> None:
-        distinct = [(kind, dict.fromkeys(cells)) for kind, cells in columns if kind in _NUMERIC | _DATED]
+        distinct = [
+            (kind, dict.fromkeys(map(_bare, dict.fromkeys(cells))))
+            for kind, cells in columns
+            if kind in _NUMERIC | _DATED
+        ]
         texts = [(kind, [tidy(cell) for cell in cells if isinstance(cell, str)]) for kind, cells in distinct]
         marks = decimal_marks_in(text for kind, column in texts if kind in _NUMERIC for text in column)
         self._mark: DecimalMark | None = choices.decimal or (next(iter(marks)) if len(marks) == 1 else None)
         self._comma_separated = separator == "," and not marks
         self._dates = Dates((text for kind, column in texts if kind in _DATED for text in column), choices)
         self._instants = [cells for kind, cells in distinct if kind in INSTANTS]
-        self._times = Times(clock, choices) if clock else None
+        self._times = Times(clock, choices, counts_from_1904) if clock else None
+        self._counts_from_1904 = counts_from_1904
         self._overdue_allowed = overdue_allowed
         self.notes: set[str] = set()
+        self.took_project_unit = False  # for a work time that has no unit of its own
         self._readers: dict[FieldKind, Callable[[Any], Any]] = {
             FieldKind.NAME: read_name,
             FieldKind.NAMES: read_list,
             FieldKind.COUNT: self._count,
-            FieldKind.AMOUNT: lambda cell: self._number(cell, 0),
+            FieldKind.AMOUNT: self._amount,
             FieldKind.AMOUNTS: lambda cell: read_amounts(cell, self._mark),
-            FieldKind.NUMBER: lambda cell: self._number(cell, -MAX_NUMBER),
+            FieldKind.NUMBER: lambda cell: self._amount(cell, -MAX_NUMBER),
             FieldKind.FLAG: lambda cell: _word(cell, _FLAGS, "yes or no"),
             FieldKind.STORE: lambda cell: _word(cell, _STORES, "unlimited, none or tanks"),
             FieldKind.TRANSFER: lambda cell: "lot" if folded(str(cell)) in ("lot", "partia") else self._count(cell),
@@ -89,6 +98,10 @@ class CellReader:
         """None for an empty cell. `unit` is what the heading says in brackets. Raises InputError with the cause."""
         if kind is FieldKind.ANY:
             return None if isinstance(cell, str) and not tidy(cell) else cell
+        if isinstance(cell, Formatted):
+            own_unit = as_unit(cell.suffix) if kind in DURATIONS else ""
+            unit = own_unit if "/" in own_unit else own_unit + "".join(unit.partition("/")[1:]) if own_unit else unit
+            cell = cell.text if cell.text and kind in _TEXTUAL else cell.value
         if kind is FieldKind.TEXT:
             return _free_text(cell)
         if isinstance(cell, BadCell):
@@ -102,11 +115,20 @@ class CellReader:
         if self._times is None:
             return 0
         if kind is FieldKind.WORK_TIME:
-            number, unit = self._number_and_unit(cell, unit)
-            return self._times.work_time(cell) if number is None else self._times.counted_work_time(number, unit, cell)
+            return self._work_time(self._times, cell, unit)
         if kind is FieldKind.DURATION:
             return self._duration(self._times, cell, unit)
         return self._instant(self._times, cell, kind, unit)
+
+    def rounding_notes(self) -> list[str]:
+        roundings = self._times.roundings if self._times else []
+        exact, rounded = max(roundings, key=lambda each: abs(each[1] / each[0] - 1), default=(1, 1))
+        if self._times is None or abs(rounded / exact - 1) <= _MUCH:
+            return []
+        units = UNIT_NAMES[self._times.clock.unit]
+        return [
+            f"Rounding changed a time much: {exact:.3g} {units} became {rounded:,}. A finer time unit would keep it."
+        ]
 
     def _plain_number(self, cell: Any) -> float | None:
         if isinstance(cell, str):
@@ -121,9 +143,13 @@ class CellReader:
             raise CellError(f"{shown(cell)} is not between {least:,} and {most:,}.")
         return number
 
-    def _count(self, cell: Any) -> int:
+    def _amount(self, cell: Any, least: float = 0, most: float = MAX_NUMBER) -> float:
+        """A number that may have a word for pieces behind it."""
         counted = _NUMBER_AND_WORD.fullmatch(cell) if isinstance(cell, str) else None
-        number = self._number(counted[1] if counted and counted[2].casefold() in _PIECES else cell, 1, MAX_QUANTITY)
+        return self._number(counted[1] if counted and counted[2].casefold() in _PIECES else cell, least, most)
+
+    def _count(self, cell: Any) -> int:
+        number = self._amount(cell, 1, MAX_QUANTITY)
         if abs(number - round(number)) > 1e-9:
             raise CellError(f"{shown(cell)} is not a whole number.")
         return round(number)
@@ -133,6 +159,21 @@ class CellReader:
         if number is None and isinstance(cell, str) and (counted := _NUMBER_AND_WORD.fullmatch(cell)):
             return self._plain_number(counted[1]), counted[2]
         return number, unit
+
+    def _work_time(self, times: Times, cell: Any, unit: str) -> float:
+        """A cell that is a rate in itself, such as 2800/h, wins over its heading."""
+        unit, _, per = unit.partition("/")
+        if per and isinstance(cell, str) and "/" in cell:
+            return times.work_time(cell)
+        if per and not per.isdecimal():
+            if not (rate := self._amount(cell)):
+                raise CellError("a rate must be above 0.")
+            return divided(times.counted_work_time(1, per, cell), rate)
+        number, unit = self._number_and_unit(cell, unit)
+        time = times.work_time(cell) if number is None else times.counted_work_time(number, unit, cell)
+        if number and not unit:
+            self.took_project_unit = True
+        return divided(time, int(per or 1) or 1)
 
     def _duration(self, times: Times, cell: Any, unit: str) -> int:
         number, unit = self._number_and_unit(cell, unit)
@@ -190,7 +231,7 @@ class CellReader:
     def _start(self, cell: Any) -> date:
         number = self._plain_number(cell)
         if number is not None and _SERIALS_OF_STARTS[0] < number < _SERIALS_OF_STARTS[1]:
-            return date_of_serial(number)
+            return date_of_serial(number, self._counts_from_1904)
         if isinstance(cell, date):
             return to_the_second(cell) if isinstance(cell, datetime) else cell
         return self._dates.read(str(cell))
@@ -202,7 +243,11 @@ class CellReader:
 
 
 def _shifts(cell: Any) -> list[str]:
-    return [str(parse_shift(each)) for each in read_list(cell)]
+    return [shift for shifts in normal_shifts(read_list(cell)) for shift in shifts]
+
+
+def _bare(cell: Any) -> Any:
+    return cell.value if isinstance(cell, Formatted) else cell
 
 
 def _free_text(cell: Any) -> str | None:

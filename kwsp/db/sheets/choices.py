@@ -7,6 +7,7 @@ from typing import Literal
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["comma", "point"]
 RoundingWay = Literal["up", "nearest"]
+TopPriority = Literal["highest", "lowest"]
 BenchmarkLayout = Literal["job-shop", "flexible", "flow-shop", "open-shop", "patterson"]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -21,6 +22,7 @@ class SheetChoices:
     dates: DateOrder | None = None
     decimal: DecimalMark | None = None
     rounding: RoundingWay | None = None
+    top_priority: TopPriority | None = None  # the number that goes first
     instance: str | None = None  # a name, or a number from 1
     layout: BenchmarkLayout | None = None
 

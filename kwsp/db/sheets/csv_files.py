@@ -15,10 +15,12 @@ from kwsp.db.sheets.headings import ROWS_SEARCHED, known_headings
 from kwsp.db.sheets.layout import ORDERS, SheetLayout
 from kwsp.db.sheets.problems import SheetError, SheetProblem
 from kwsp.db.sheets.texts import guarded, unguarded
+from kwsp.errors import InputError
 from kwsp.model.limits import MAX_PROJECT_BYTES
 
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table)\b|MIME-Version:)", re.IGNORECASE)
 _SAMPLE = 2**17
 _LEGACY_ENCODINGS = {"cp1250": "Windows-1250", "cp1252": "Windows-1252"}
 
@@ -27,6 +29,10 @@ def read_csv(path: Path, encoding: str | None = None, table: SheetLayout = ORDER
     """The table's headings tell which separator is the right one."""
     content = read_bytes(path, MAX_PROJECT_BYTES)
     text = decode(content, path, encoding)
+    if _MARKUP.match(text):
+        raise InputError(
+            f"{path}: this is a web page or XML, not a table. Open it in a spreadsheet and save it as .xlsx."
+        )
     notes = () if encoding else _encoding_notes(content, text)
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]

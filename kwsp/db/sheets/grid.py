@@ -1,6 +1,6 @@
 """Rows of cells, as they come from a CSV file or a worksheet and as they go to one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,17 +11,26 @@ class BadCell(NamedTuple):
     cause: str
 
 
+class Formatted(NamedTuple):
+    """A cell whose format adds to its value, as in ZL-0540 or 1.5 h. `text` is empty if it makes no other name."""
+
+    value: Any
+    text: str
+    suffix: str
+
+
 @dataclass(frozen=True)
 class Grid:
     """The cells of a sheet that has been read.
 
-    A cell is text ("" when empty), a number, a truth value, a date or time, or a BadCell.
+    A cell is text ("" when empty), a number, a truth value, a date or time, Formatted, or a BadCell.
     """
 
     place: str
     rows: list[list[Any]]
     separator: str | None = None  # of a CSV file
     notes: tuple[str, ...] = ()
+    counts_from_1904: bool = False  # of a date's serial number, in a workbook from an old Mac
 
 
 class Source(NamedTuple):
@@ -54,3 +63,22 @@ def column_index(letters: str) -> int:
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def cell_at(rows: list[list[Any]], position: tuple[int, int]) -> Any:
+    row, column = position
+    return rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+
+
+def put_cell(rows: list[list[Any]], position: tuple[int, int], cell: Any) -> None:
+    row, column = position
+    rows.extend([] for _ in range(row + 1 - len(rows)))
+    rows[row].extend([""] * (column + 1 - len(rows[row])))
+    rows[row][column] = cell
+
+
+def fill_merged(rows: list[list[Any]], ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A cell that is merged downwards holds for each of its rows."""
+    for (top, left), (bottom, _) in ranges:
+        for row in range(top + 1, min(bottom + 1, len(rows))) if not is_blank(cell_at(rows, (top, left))) else ():
+            put_cell(rows, (row, left), cell_at(rows, (top, left)))

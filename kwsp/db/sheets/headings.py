@@ -5,23 +5,24 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
-from kwsp.db.sheets.grid import Grid, column_index, column_letter, is_blank
+from kwsp.db.sheets.grid import Grid, cell_at, column_index, is_blank
+from kwsp.db.sheets.heading_words import Heading, candidates, read_heading
 from kwsp.db.sheets.layout import SheetColumn, SheetLayout, folded, squeezed
 from kwsp.db.sheets.problems import SheetProblem
 from kwsp.db.sheets.texts import tidy
-from kwsp.errors import InputError, suggestion
-from kwsp.model.declaration import TIMES
+from kwsp.db.sheets.units import as_unit
+from kwsp.errors import suggestion
+from kwsp.model.declaration import DURATIONS
 from kwsp.model.faults import shortened
-from kwsp.model.time.durations import parse_duration
 
 ROWS_SEARCHED = 50
 
 _LONGEST_HEADING = 100
 _WIDEST_HEADER = 1000
-_REMARK = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\W*", re.DOTALL)
-_MASSES = {"kg", "g", "t", "lb", "lbs"}
+_UNITS = {"unit", "un", "uom", "einheit", "eh", "jednostka", "jm"}
+_TIME_UNITS = {"timeunit", "timeuom", "unitoftime", "zeiteinheit", "jednostkaczasu"}
 # Without these, orders would quietly be for one item and have no due date.
 _LOOKED_FOR_IN_LONGER_HEADINGS = ("quantity", "due")
 
@@ -41,18 +42,6 @@ class Picks:
 NO_PICKS = Picks()
 
 
-class Heading(NamedTuple):
-    """One cell of a header row."""
-
-    position: int
-    text: str
-    remark: str = ""  # what it says in brackets, such as a unit
-
-    @property
-    def label(self) -> str:
-        return column_letter(self.position) + (f" ({shortened(self.text)})" if self.text else "")
-
-
 @dataclass
 class Header:
     """A sheet's header row, and the heading under which each field was found."""
@@ -61,27 +50,25 @@ class Header:
     headings: list[Heading]
     fields: dict[str, Heading] = field(default_factory=dict)
     problems: list[SheetProblem] = field(default_factory=list)
+    units: dict[str, Heading] = field(default_factory=dict)  # by field, the column that gives each row's unit
+
+    @property
+    def has_lines(self) -> bool:
+        """Whether a record takes several rows, of which only the first has the record's own cells."""
+        return any(heading.of_line for heading in self.fields.values())
 
     @property
     def unused(self) -> list[Heading]:
-        used = {heading.position for heading in self.fields.values()}
+        used = {heading.position for heading in (*self.fields.values(), *self.units.values())}
         return [heading for heading in self.headings if heading.text and heading.position not in used]
-
-
-def unit_seconds(word: str) -> int | None:
-    """The length of the unit that a word such as `min` or `godz.` names."""
-    word = folded(word).removeprefix("in ").removeprefix("w ")
-    try:
-        return parse_duration(f"1{word}", "s") if word.isalpha() else None
-    except InputError:
-        return None
 
 
 def known_headings(cells: list[Any], table: SheetLayout, picks: Picks = NO_PICKS) -> int:
     """How many different columns of the table a row names."""
     named = {squeezed(pick) for pick in picks.columns.values() if isinstance(pick, str)}
-    headings = _headings(cells)
-    found = {match[0].field for heading in headings if (match := _recognised(heading, table))}
+    headings = _headings(cells, table)
+    matches = filter(None, (candidates(heading, table) for heading in headings))
+    found = {min(each, key=lambda match: match[0])[1].field for each in matches}
     return len(found) + len(named & {squeezed(heading.text) for heading in headings if heading.text})
 
 
@@ -90,8 +77,9 @@ def find_header(grid: Grid, table: SheetLayout, picks: Picks = NO_PICKS, advice:
     row, recognised = (picks.header_row, True) if picks.header_row is not None else _header_row(grid, table, picks)
     cells = grid.rows[row - 1] if 0 < row <= len(grid.rows) else []
     width = max(map(len, grid.rows[row : row + ROWS_SEARCHED]), default=0)
-    header = Header(row, _headings([*cells, *[""] * (width - len(cells))]))
+    header = Header(row, _headings([*cells, *[""] * (width - len(cells))], table))
     causes = [*_take_picks(header, picks), *_take_recognised(header, table, picks, advice)]
+    _take_units(header, grid, table)
     causes += _misses(header, table, picks, advice)
     if not causes and not recognised:
         causes.append("no row looks like a header. Give its number with --header-row, or 0 if there is none.")
@@ -99,26 +87,9 @@ def find_header(grid: Grid, table: SheetLayout, picks: Picks = NO_PICKS, advice:
     return header
 
 
-def _headings(cells: list[Any]) -> list[Heading]:
+def _headings(cells: list[Any], table: SheetLayout) -> list[Heading]:
     texts = [" ".join(tidy(cell).split()) if isinstance(cell, str) else "" for cell in cells[:_WIDEST_HEADER]]
-    return [_heading(position, text[:_LONGEST_HEADING]) for position, text in enumerate(texts)]
-
-
-def _heading(position: int, text: str) -> Heading:
-    bracketed = _REMARK.fullmatch(text)
-    words = folded(text).split()
-    unit = words[-1] if len(words) > 1 and unit_seconds(words[-1]) else ""
-    return Heading(position, text, bracketed[2].strip() if bracketed else unit)
-
-
-def _recognised(heading: Heading, table: SheetLayout) -> tuple[SheetColumn, int] | None:
-    whole = squeezed(heading.text)
-    if whole in table.headings or not heading.remark:
-        return table.headings.get(whole)
-    match = table.headings.get(whole.removesuffix(squeezed(heading.remark)))
-    if match is None or (match[0].field == "weight" and folded(heading.remark) in _MASSES):
-        return None
-    return match if match[0].kind in TIMES or _REMARK.fullmatch(heading.text) else None
+    return [read_heading(position, text[:_LONGEST_HEADING], table) for position, text in enumerate(texts)]
 
 
 def _header_row(grid: Grid, table: SheetLayout, picks: Picks) -> tuple[int, bool]:
@@ -150,16 +121,39 @@ def _take_picks(header: Header, picks: Picks) -> Iterator[str]:
 
 
 def _take_recognised(header: Header, table: SheetLayout, picks: Picks, advice: str) -> Iterator[str]:
-    ranked: dict[SheetColumn, list[tuple[int, Heading]]] = {}
-    for heading in header.unused:
-        if (match := _recognised(heading, table)) and match[0].field not in picks.columns:
-            ranked.setdefault(match[0], []).append((match[1], heading))
-    for column, candidates in ranked.items():
-        best = [heading for rank, heading in candidates if rank == min(candidates)[0]]
-        header.fields[column.field] = best[0]
-        if len(best) > 1:
+    """The clearest matches are made first, so a heading that two columns could take goes to the one still lacking."""
+    matches = [(rank, column, each) for each in header.unused for rank, column in candidates(each, table)]
+    for rank, column, heading in sorted(matches, key=lambda match: match[0]):
+        if column.field in header.fields or column.field in picks.columns or heading in header.fields.values():
+            continue
+        header.fields[column.field] = heading
+        rivals = [each for each in header.unused if (rank, column, each) in matches]
+        if rivals and column.since == 1:
             way = advice.format(title=column.title) or "Rename the others."
-            yield f'columns {" and ".join(each.label for each in best)} could each be "{column.title}". {way}'
+            labels = " and ".join(each.label for each in (heading, *rivals))
+            yield f'columns {labels} could each be "{column.title}". {way}'
+
+
+def _take_units(header: Header, grid: Grid, table: SheetLayout) -> None:
+    """A column of units serves the times that name it, those just before it, or with a clear heading, all."""
+    rows = grid.rows[header.row : header.row + ROWS_SEARCHED]
+
+    def holds_units(heading: Heading) -> bool:
+        cells = (cell_at(rows, (row, heading.position)) for row in range(len(rows)))
+        return any(isinstance(cell, str) and as_unit(cell) for cell in cells)
+
+    unused = header.unused
+    for column in table.columns:
+        if column.kind in DURATIONS and (own := header.fields.get(column.field)):
+            fitting = [each for each in unused if own.unit_field and each.unit_field == f"={own.unit_field}"]
+            fitting += [x for x in unused if x.position == own.position + 1 and x.words.endswith(tuple(_UNITS))]
+            fitting += [each for each in unused if each.words in _TIME_UNITS]
+            if not own.remark.partition("/")[0] and (found := next(filter(holds_units, fitting), None)):
+                header.units[column.field] = found
+    # One column "unit" after several times serves them all.
+    if len(shared := set(header.units.values())) == 1 and (only := shared.pop()).words in _UNITS:
+        times = (each.field for each in table.columns if each.kind in DURATIONS and each.field in header.fields)
+        header.units |= {name: only for name in times if not header.fields[name].remark}
 
 
 def _misses(header: Header, table: SheetLayout, picks: Picks, advice: str) -> Iterator[str]:

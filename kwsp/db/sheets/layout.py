@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from kwsp.db.sheets.aliases import ALIASES, VAGUE_ALIASES
+from kwsp.db.sheets.erp_aliases import ERP_ALIASES
 from kwsp.model.declaration import FieldKind, declared_fields
 from kwsp.model.fields import Document
 from kwsp.model.project import ChangeoverTable, Cleaning, Group, Machine, Operation, Order, Project, Tank, Technology
@@ -13,6 +16,7 @@ from kwsp.model.resources import Material, Resource
 
 # A sheet and a column that are written for the reader's sake and never read.
 GUIDE, MEANING = "Guide", "meaning"
+GUIDE_HEADINGS = ["sheet", "column", "required", MEANING]
 
 
 def folded(heading: str) -> str:
@@ -37,12 +41,15 @@ class SheetColumn:
     required: bool = False
     also: str = ""  # other headings, where those in ALIASES do not apply
     since: int = 1  # the version that brought it
+    words: Callable[[str], Any] | None = None  # gives the value of a cell in words, or None
 
     @cached_property
-    def spellings(self) -> dict[str, int]:
+    def spellings(self) -> dict[str, float]:
         """Each heading with its rank; the lowest wins."""
         vague = VAGUE_ALIASES.get(self.title, "") + (",name,nazwa" if self.field == "name" else "")
-        ranked = ((2, vague), (1, self.also or ALIASES.get(self.title, "")), (0, self.title))
+        exported = enumerate(ERP_ALIASES.get(self.title, "").split(","))
+        ranked = [(3 + at / 1000, heading) for at, heading in exported]
+        ranked += ((2, vague), (1, self.also or ALIASES.get(self.title, "")), (0, self.title))
         return {folded(each): rank for rank, headings in ranked for each in headings.split(",") if each}
 
 
@@ -55,21 +62,24 @@ class SheetLayout:
     columns: tuple[SheetColumn, ...]
     model: type[Document] | None = None
     since: int = 1  # the version that brought it
+    lines: tuple[str, ...] = ()  # what an export calls the lines of a record, such as "Order Lines"
 
     @cached_property
     def names(self) -> set[str]:
         return {squeezed(name) for name in (self.name, *self.also.split(","))}
 
     @cached_property
-    def headings(self) -> dict[str, tuple[SheetColumn, int]]:
-        return {
-            spelling.replace(" ", ""): (column, rank)
-            for column in self.columns
-            for spelling, rank in column.spellings.items()
-        }
+    def headings(self) -> dict[str, list[tuple[SheetColumn, float]]]:
+        """For each squeezed heading, the columns that it may stand for, with its rank for each."""
+        found: dict[str, list[tuple[SheetColumn, float]]] = {}
+        for column in self.columns:
+            for spelling, rank in column.spellings.items():
+                found.setdefault(spelling.replace(" ", ""), []).append((column, rank))
+        return found
 
     def column(self, heading: str) -> SheetColumn | None:
-        return self.headings[squeezed(heading)][0] if squeezed(heading) in self.headings else None
+        matches = self.headings.get(squeezed(heading))
+        return min(matches, key=lambda match: match[1])[0] if matches else None
 
 
 def _columns(model: type[Document], *first: str | SheetColumn) -> tuple[SheetColumn, ...]:
@@ -107,9 +117,9 @@ PROJECT = SheetLayout("Project", "settings,projekt,ustawienia", (
 ))
 SETTINGS = _sheet("Project", "", Project,
                   "kwsp", "name", "description", "time_unit", "start", "time_zone", "shifts", "holidays")
-ORDERS = _sheet("Orders", "order,jobs,zlecenia,zamówienia", Order)
+ORDERS = _sheet("Orders", "order,jobs,zlecenia,zamówienia,aufträge", Order)
 GROUPS = _sheet("Groups", "machine groups,grupy,grupy maszyn,gniazda", Group)
-MACHINES = _sheet("Machines", "maszyny,stanowiska", Machine,
+MACHINES = _sheet("Machines", "maszyny,stanowiska,maschinen", Machine,
                   "name", _owner("group", "The group that it belongs to."), "shifts", "holidays")
 DOWNTIME = SheetLayout("Downtime", "downtimes,przestoje,postoje", (
     _owner("machine", "The machine that stops."),
@@ -121,7 +131,7 @@ TANKS = _sheet("Tanks", "zbiorniki", Tank, _owner("group", "The group whose outp
 TECHNOLOGIES = _sheet("Technologies", "products,technologie,wyroby", Technology)
 _TIME = SheetColumn("time", "time", FieldKind.WORK_TIME,
                     "Per item, as 90, 1.5, 1h30 or 2800/h. Empty if the sheet Machine times has it.")
-OPERATIONS = _sheet("Operations", "routings,operacje,marszruty", Operation,
+OPERATIONS = _sheet("Operations", "routings,operacje,marszruty,arbeitspläne,arbeitsgänge", Operation,
                     _owner("technology", "The technology that it is a step of."),
                     "name", "group", _TIME, "time_per_lot", "after", "family")
 MACHINE_TIMES = SheetLayout("Machine times", "czasy maszyn,czasy na maszynach", (

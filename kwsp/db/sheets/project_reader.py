@@ -14,11 +14,24 @@ from kwsp.db.sheets.assembly import Assembly
 from kwsp.db.sheets.choices import NO_CHOICES, SheetChoices
 from kwsp.db.sheets.grid import Grid, Source, is_blank
 from kwsp.db.sheets.headings import find_header
-from kwsp.db.sheets.layout import MACHINES, OPERATIONS, ORDERS, PROJECT, TABLES, SheetLayout, squeezed, table_called
+from kwsp.db.sheets.layout import (
+    GUIDE,
+    MACHINES,
+    OPERATIONS,
+    ORDERS,
+    PROJECT,
+    TABLES,
+    SheetLayout,
+    squeezed,
+    table_called,
+)
+from kwsp.db.sheets.names import defined_names, match_references
+from kwsp.db.sheets.order_rows import ORDER_ROWS, order_header, read_order_rows
 from kwsp.db.sheets.problems import SheetError, SheetProblem
-from kwsp.db.sheets.records import Records, read_records
+from kwsp.db.sheets.records import Records, ignored_column_notes, read_records
+from kwsp.db.sheets.routing_rows import read_routing_rows, routing_header
 from kwsp.db.sheets.settings import SettingsSheet
-from kwsp.db.sheets.sources import sheets_in
+from kwsp.db.sheets.sources import ignored_sheets, sheets_in
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
 from kwsp.model.faults import Fault, place_in
@@ -30,29 +43,53 @@ WHERE_TO_CHOOSE = "Give these flags to `kwsp convert`, or in the workbench use S
 _ESSENTIAL = (ORDERS, MACHINES, OPERATIONS)
 
 
-def read_project(path: str | Path, choices: SheetChoices = NO_CHOICES) -> Project:
-    """Raises a SheetError that lists everything wrong, each with its sheet, row and column."""
+def read_project(path: str | Path, choices: SheetChoices = NO_CHOICES, notes: list[str] | None = None) -> Project:
+    """Raises a SheetError that lists everything wrong, each with its sheet, row and column.
+
+    What was ignored or assumed is added to `notes`.
+    """
     path = expanded(path)
     found: list[SheetProblem] = []
     with collector_paused():
-        grids = _grids(path, choices, found)
-        sheets: dict[SheetLayout, Records] = {}
-        if PROJECT in grids:
-            sheets[PROJECT] = _settings_sheet(grids.pop(PROJECT), choices)
-        settings = SettingsSheet(sheets.get(PROJECT), choices)
-        for table, grid in grids.items():
-            header = find_header(grid, table)
-            # A file of version 1 may have a sheet of its own under a name that version 2 has taken.
-            is_ours = any(column.required and column.field in header.fields for column in table.columns)
-            if is_ours or table.since <= settings.values.get("kwsp", 1):
-                sheets[table] = read_records(grid, table, header, settings.clock, choices)
+        sources = sheets_in(path, choices.encoding)
+        grids = _grids(path, sources, found)
+        sheets, settings = _records(grids, choices)
+        match_references(sheets)
         # With a sheet or a column missing, every reference to it would be reported as well.
         is_whole = not found and not any(sheet.header.problems for sheet in sheets.values())
         project = _assembled(path, sheets, settings, found) if is_whole else None
     found += [problem for sheet in sheets.values() for problem in sheet.problems]
     if found or project is None:
         raise SheetError(found, WHERE_TO_CHOOSE)
+    if notes is not None:
+        own = [each for each in sources if not _is_ours(each, grids.keys() - sheets.keys())]
+        notes += [f"{path}: {note}" for note in ignored_sheets(own)]
+        for table, sheet in sheets.items():
+            notes += [f"{sheet.place}: {x}" for x in (*ignored_column_notes(grids[table], sheet.header), *sheet.notes)]
     return project
+
+
+def _is_ours(source: Source, unread: set[SheetLayout]) -> bool:
+    table = table_called(source.name)
+    return table not in unread if table else source.name.casefold() == GUIDE.casefold()
+
+
+def _records(grids: dict[SheetLayout, Grid], choices: SheetChoices) -> tuple[dict[SheetLayout, Records], SettingsSheet]:
+    sheets = {PROJECT: _settings_sheet(grids[PROJECT], choices)} if PROJECT in grids else {}
+    settings = SettingsSheet(sheets.get(PROJECT), choices, any(grid.counts_from_1904 for grid in grids.values()))
+    for table, grid in grids.items():
+        if table not in (PROJECT, ORDERS, OPERATIONS):
+            header = find_header(grid, table)
+            # A file of version 1 may have a sheet of its own under a name that version 2 has taken.
+            is_ours = any(column.required and column.field in header.fields for column in table.columns)
+            if is_ours or table.since <= settings.values.get("kwsp", 1):
+                sheets[table] = read_records(grid, table, header, settings.clock, choices)
+    if operations := grids.get(OPERATIONS):
+        header, needs = routing_header(operations), defined_names(sheets, "resource")
+        sheets[OPERATIONS] = read_routing_rows(operations, header, settings.clock, choices, needs, is_import=False)
+    if orders := grids.get(ORDERS):
+        sheets[ORDERS] = read_order_rows(orders, ORDER_ROWS, order_header(orders), settings.clock, choices).sheet
+    return {table: sheets[table] for table in grids if table in sheets}, settings
 
 
 def _settings_sheet(grid: Grid, choices: SheetChoices) -> Records:
@@ -62,10 +99,10 @@ def _settings_sheet(grid: Grid, choices: SheetChoices) -> Records:
     return read_records(grid, PROJECT, header, None, choices)
 
 
-def _grids(path: Path, choices: SheetChoices, found: list[SheetProblem]) -> dict[SheetLayout, Grid]:
+def _grids(path: Path, all_sheets: list[Source], found: list[SheetProblem]) -> dict[SheetLayout, Grid]:
     sources: dict[SheetLayout, Source] = {}
     others = []
-    for source in sheets_in(path, choices.encoding):
+    for source in all_sheets:
         table = table_called(source.name)
         if table is None:
             others.append(source)

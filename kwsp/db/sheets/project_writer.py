@@ -3,55 +3,38 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import islice
+from collections.abc import Sequence
 from pathlib import Path
 
 from kwsp.db.paths import expanded, write_atomically, write_draft
 from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
-from kwsp.db.sheets.headings import find_header
-from kwsp.db.sheets.layout import GUIDE, MACHINES, MEANING, PROJECT, table_called
+from kwsp.db.sheets.layout import table_called
+from kwsp.db.sheets.overwriting import refuse_losing_additions, refuse_losing_work
 from kwsp.db.sheets.project_sheets import project_sheets
-from kwsp.db.sheets.sources import sheets_in, text_files
+from kwsp.db.sheets.sources import text_files
 from kwsp.errors import InputError
 from kwsp.model.bulk import collector_paused
 from kwsp.model.project import Project
 from kwsp.model.validation import validate
 
-_ADDITIONS_SHOWN = 5
 
-
-def write_project(project: Project, path: str | Path) -> None:
+def write_project(project: Project, path: str | Path, more: Sequence[Sheet] = ()) -> None:
     """Rows refer to each other by name, so a project with duplicate or unknown names would not read back."""
     validate(project)
     path = expanded(path)
     with collector_paused():
-        if additions := list(islice(_users_additions(path), _ADDITIONS_SHOWN)):
-            raise InputError(
-                f"{path} has {', '.join(additions)}, which KWSP does not keep. "
-                "Write to another name, or remove that first."
-            )
-        write_sheets(project_sheets(project), path)
-
-
-def _users_additions(path: Path) -> Iterator[str]:
-    """The sheets and columns of the user's own that writing over a project would destroy."""
-    with suppress(InputError):
-        sources = sheets_in(path) if os.path.isfile(path) or os.path.isdir(path) else []
-        tables = [table_called(source.name) for source in sources]
-        if PROJECT not in tables and MACHINES not in tables:
-            return
-        for source, table in zip(sources, tables, strict=True):
-            if table is not None:
-                unused = find_header(source.read(), table).unused
-                yield from (f"column {each.label} in {source.name}" for each in unused if each.text != MEANING)
-            elif source.name != GUIDE and not path.is_dir() and source.read().rows:
-                yield f"the sheet {source.name}"
+        refuse_losing_additions(path)
+        _write([*project_sheets(project), *more], path)
 
 
 def write_sheets(sheets: Sequence[Sheet], path: Path) -> None:
+    """For tables that are not a project."""
+    refuse_losing_work(path)
+    _write(sheets, path)
+
+
+def _write(sheets: Sequence[Sheet], path: Path) -> None:
     if os.path.isdir(path) or not path.suffix:
         try:
             _write_folder(sheets, Path(os.path.realpath(path)))

@@ -26,10 +26,10 @@ class SettingsSheet:
     `values` holds the valid ones. `clock` is None if a setting that it needs is faulty.
     """
 
-    def __init__(self, sheet: Records | None, choices: SheetChoices) -> None:
+    def __init__(self, sheet: Records | None, choices: SheetChoices, counts_from_1904: bool = False) -> None:
         self.values: dict[str, Any] = {}
         self.rows: dict[str, Record] = {}
-        self._choices = choices
+        self._choices, self._counts_from_1904 = choices, counts_from_1904
         self._given = self._named(sheet.records if sheet else [])
         self._read([column for column in self._given if column.kind not in INSTANTS], None)
         faulty = {name for name, record in self.rows.items() if record.is_faulty("value")}
@@ -53,7 +53,8 @@ class SettingsSheet:
         return given
 
     def _read(self, columns: list[SheetColumn], clock: Clock | None) -> None:
-        reader = CellReader([(column.kind, [cell]) for column, cell in self._given.items()], clock, self._choices)
+        evidence = [(column.kind, [cell]) for column, cell in self._given.items()]
+        reader = CellReader(evidence, clock, self._choices, counts_from_1904=self._counts_from_1904)
         for column in columns:
             record = self.rows[column.field]
             try:

@@ -3,18 +3,16 @@
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-from kwsp.db.paths import expanded
 from kwsp.db.sheets.grid import Sheet
-from kwsp.db.sheets.layout import GUIDE, ORDERS, TABLES
-from kwsp.db.sheets.project_sheets import project_sheets
-from kwsp.db.sheets.project_writer import write_sheets
+from kwsp.db.sheets.layout import GUIDE, GUIDE_HEADINGS, ORDERS, TABLES
+from kwsp.db.sheets.project_writer import write_project
 from kwsp.model.project import Project
 
 _DAY = 24 * 60
 
 
 def write_template(path: Path) -> None:
-    write_sheets([*project_sheets(template_project(date.today())), _guide()], expanded(path))
+    write_project(template_project(date.today()), path, [_guide()])
 
 
 def template_project(today: date) -> Project:
@@ -59,4 +57,4 @@ def _guide() -> Sheet:
         for column in table.columns
     ]
     title = "Fill in Project, Machines, Operations and Orders. Other sheets may be emptied or deleted."
-    return Sheet(GUIDE, ["sheet", "column", "required", "meaning"], rows, title)
+    return Sheet(GUIDE, GUIDE_HEADINGS, rows, title)

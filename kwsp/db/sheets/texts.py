@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import date, time, timedelta
 from typing import Any
 
@@ -15,12 +16,13 @@ _EMPTY_LISTS = {EMPTY_LIST, "brak", "-", "–", "—"}
 _FORMULA = re.compile(r"'*\s*[-=+@＝＋－＠]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _SPREADSHEET_ERROR = re.compile(
-    r"#(?:N/A|N/D!?|(?:REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC|ADR|ARG|LICZBA|DZIEL/0)!|NA(?:ME|ZWA)\?)"
+    r"#(?:N/A|N/D!?|(?:REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC|ADR|ARG|LICZBA|DZIEL/0|BEZUG|WERT|ZAHL)!|NA(?:ME|ZWA)\?)"
 )
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 _UNWRITABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]|_x[0-9a-fA-F]{4}")
 _INVISIBLE = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2007": " ", "\u200b": None, "\ufeff": None, "\0": None})
 _ITEM = re.compile(r'\s*("(?:[^"\\]|\\.)*"\s*(?=[;\n]|\Z)|[^;\n]+)')
+_ITEMS_SHOWN = 5
 _DEEPEST_QUOTING = 20
 
 
@@ -81,6 +83,12 @@ def shown(cell: Any) -> str:
     if isinstance(cell, str):
         return f'"{shortened(" ".join(cell.split()))}"'
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def shown_list(cells: Iterable[Any]) -> str:
+    listed = list(cells)
+    rest = f" and {len(listed) - _ITEMS_SHOWN:,} more" if len(listed) > _ITEMS_SHOWN else ""
+    return ", ".join(map(shown, listed[:_ITEMS_SHOWN])) + rest
 
 
 def _read_text(cell: str) -> str:

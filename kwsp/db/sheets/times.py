@@ -10,11 +10,13 @@ from functools import cache
 from typing import Any
 
 from kwsp.db.sheets.choices import SheetChoices
-from kwsp.db.sheets.headings import unit_seconds
+from kwsp.db.sheets.number_formats import DAYS_FROM_1900_TO_1904
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import shown
+from kwsp.db.sheets.units import unit_seconds
 from kwsp.errors import InputError
 from kwsp.model.declaration import ENDS, FieldKind
+from kwsp.model.fields import whole
 from kwsp.model.limits import MAX_TIME
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.dates import AmbiguousDateError, day_first_in, parse_date
@@ -57,9 +59,9 @@ class Dates:
             raise CellError(f"{shown(text)} may be {readings}.", "dates") from None
 
 
-def date_of_serial(number: float) -> date:
-    """Spreadsheets count days from 1900, with the time of day as the fraction."""
-    moment = _SERIAL_ZERO + timedelta(seconds=round(number * 86400))
+def date_of_serial(number: float, counts_from_1904: bool) -> date:
+    """Spreadsheets count days from 1900 or 1904, with the time of day as the fraction."""
+    moment = _SERIAL_ZERO + timedelta(DAYS_FROM_1900_TO_1904 * counts_from_1904, seconds=round(number * 86400))
     return moment.date() if number == int(number) else moment
 
 
@@ -70,11 +72,20 @@ def to_the_second(moment: datetime) -> datetime:
     return (moment + timedelta(milliseconds=500)).replace(microsecond=0)
 
 
+def divided(time: float, items: float) -> float:
+    """The time per item, worked out on the numbers as they are written."""
+    if items == 1:
+        return time
+    return whole(float(min(Fraction(str(time)) / Fraction(str(items)), Fraction(2 * MAX_TIME))))
+
+
 class Times:
     """A converter of numbers, durations and dates in cells to the project's time unit."""
 
-    def __init__(self, clock: Clock, choices: SheetChoices) -> None:
+    def __init__(self, clock: Clock, choices: SheetChoices, counts_from_1904: bool = False) -> None:
         self.clock = clock
+        self._counts_from_1904 = counts_from_1904
+        self.roundings: list[tuple[float, int]] = []
         self._rounding = choices.rounding
 
     def of_number(self, number: float, unit: str, cell: Any) -> int:
@@ -109,7 +120,11 @@ class Times:
         if self.clock.start is None or not 0 < number < 10**8:
             return None
         try:
-            day = date.fromisoformat(f"{number:.10g}") if number > 10**7 else date_of_serial(number)
+            day = (
+                date.fromisoformat(f"{number:.10g}")
+                if number > 10**7
+                else date_of_serial(number, self._counts_from_1904)
+            )
         except (ValueError, OverflowError):
             return None
         return day if -_PAST < _day_of(day) - self.clock.start.date() < _FUTURE else None
@@ -149,7 +164,9 @@ class Times:
             return round(amount)
         if self._rounding is None:
             raise CellError(f"{shown(cell)} is not a whole number of {UNIT_NAMES[self.clock.unit]}{since}.", "rounding")
-        return math.ceil(amount) if self._rounding == "up" else math.floor(amount + 0.5)
+        rounded = math.ceil(amount) if self._rounding == "up" else math.floor(amount + 0.5)
+        self.roundings.append((amount, rounded))
+        return rounded
 
 
 def _as_length(cell: Any) -> Any:

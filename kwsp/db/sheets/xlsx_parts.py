@@ -1,26 +1,15 @@
-"""A workbook's XML parts: unpacked within a limit, and searched for what the cell reader does not tell.
+"""The XML parts of an .xlsx workbook, searched for errors, uncalculated formulas and number formats."""
 
-The reader gives an empty cell for an error or for a formula that was never calculated, and knows no number formats.
-"""
-
-import io
-import posixpath
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from functools import cached_property
-from xml.etree import ElementTree
+from itertools import product
 
+from kwsp.db.sheets import archive
+from kwsp.db.sheets.archive import UNCALCULATED, Archive, Correction, Position, error_cell
 from kwsp.db.sheets.grid import BadCell, column_index
+from kwsp.db.sheets.number_formats import BUILT_IN, ELAPSED, is_decorated, shows_time_of_day
 from kwsp.errors import InputError
-
-MAX_UNPACKED_BYTES = 200 * 2**20
-MAX_CELLS = 20_000_000
-
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, ElementTree.ParseError)
-
-Position = tuple[int, int]
 
 _TAG = rb"(?:\w+:)?"
 _ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,9})["']""")
@@ -31,110 +20,121 @@ _UNUSUAL_CELL = re.compile(rb'c(?<=[<:]c)[\s>](?!r="[A-E]?[A-Z]\d{1,5}")')
 _ROW_NUMBER = re.compile(rb"""<%brow\b[^<>]*?\sr=["'](\d+)""" % _TAG)
 _FORMULA = rb"\s*<%bf\b[^<>]*(?:/>|>[^<]*</%bf>)\s*" % (_TAG, _TAG)
 _VALUE = rb"(?:%b)?\s*<%bv>([^<]*)<" % (_FORMULA, _TAG)
-_WHOLE_VALUE = rb"(?:%b)?\s*<%bv>(\d+(?:\.0*)?|[-\d]+T00:00[^<]*)<" % (_FORMULA, _TAG)
-_NO_VALUE = rb"%b(?:<%bv\s*/>|<%bv></%bv>)?\s*</%bc>" % (_FORMULA, _TAG, _TAG, _TAG, _TAG)
+_WHOLE_VALUE = rb"(?:%b)?\s*<%bv>(\d+(?:\.0*)?|\d{4}-[^<]*)<" % (_FORMULA, _TAG)
+_FORMULA_CELL = re.compile(
+    rb"<%bc\b([^<>]*)>(%b)(?:<%bv\s*/>|<%bv>([^<]*)<|</%bc>)" % (_TAG, _FORMULA, _TAG, _TAG, _TAG)
+)
 _HAS_FORMULA = re.compile(rb"f(?<=[<:]f)\b")
-_LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
-_BUILT_IN_DATE_AND_TIME = {"22": "m/d/yy h:mm"}
+_ARRAY = re.compile(rb"""(?=.*\st=["']array).*\sref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
+_ELAPSED_FORMAT = re.compile(
+    rb"""formatCode=(?:"[^"]*%b[^"]*"|'[^']*%b[^']*')""" % ((ELAPSED.pattern.encode(),) * 2), re.I
+)
 
 
-class Parts:
-    """The unpacked XML files of a workbook."""
+class XlsxParts(Archive):
+    @cached_property
+    def counts_from_1904(self) -> bool:
+        return self._is_set("workbookPr", "date1904")
 
-    def __init__(self, content: bytes, source: object) -> None:
-        self._source = source
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = archive.infolist()
-            self._refuse_above_limit(sum(member.file_size for member in members))
-            self._parts = {}
-            for member in members:
-                if member.filename.lower().endswith((".xml", ".rels")):
-                    # Read with a size, so that a member which understates its own is not inflated to the end.
-                    with archive.open(member) as part:
-                        self._parts[member.filename.replace("\\", "/")] = part.read(member.file_size)
+    def for_reader(self) -> dict[str, bytes]:
+        """The reader fails on a whole sheet for one number too large for [h]:mm, so it is shown no such format."""
+        styles = _ELAPSED_FORMAT.sub(b'formatCode="0"', self.part("xl/styles.xml"))
+        styles = re.sub(rb"""numFmtId=["']46["']""", b'numFmtId="0"', styles)
+        return {name: styles if name.lower() == "xl/styles.xml" else part for name, part in self.parts.items()}
 
-    def repacked(self) -> io.BytesIO:
-        """An archive of just the bytes that were checked, for the cell reader."""
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w") as archive:
-            for name, part in self._parts.items():
-                archive.writestr(name, part)
-        packed.seek(0)
-        return packed
-
-    def refuse_if_too_large(self, sheet: str, place: str) -> None:
-        """The cell reader allocates the whole rectangle, and a copy of a shared text for each cell that uses it."""
+    def corrections(self, sheet: str, place: str) -> list[Correction]:
         xml = self._sheets[sheet]
-        height, width = _extent(xml) if _UNUSUAL_CELL.search(xml) else (0, 0)
-        if width * height > MAX_CELLS:
-            raise InputError(
-                f"{place}: it spans {height:,} rows by {width:,} columns, over the limit of {MAX_CELLS:,} cells. "
-                "Look for a stray value far from the table (Ctrl+End goes to it)."
-            )
+        self._refuse_if_too_large(xml, place)
+        return [*self._formatted_cells(xml), *self._bad_cells(xml, place)]
+
+    def sheets_with(self, pattern: bytes) -> list[str]:
+        return [name for name, xml in self._sheets.items() if re.search(pattern, xml)]
+
+    def _refuse_if_too_large(self, xml: bytes, place: str) -> None:
+        """The cell reader makes a copy of a shared text for each cell that uses it."""
+        if _UNUSUAL_CELL.search(xml):
+            archive.refuse_too_many_cells(*_extent(xml), place)
         sizes = self._shared_text_sizes
-        if max(sizes, default=0) * xml.count(b"v>") > MAX_UNPACKED_BYTES:
+        if max(sizes, default=0) * xml.count(b"v>") > archive.MAX_UNPACKED_BYTES:
             used = (int(index) for _, index in _cells(xml, "t", "s", _VALUE))
-            self._refuse_above_limit(sum(sizes[index] for index in used if index < len(sizes)))
+            archive.refuse_above_limit(sum(sizes[index] for index in used if index < len(sizes)), self.source)
 
-    def bad_cells(self, sheet: str, place: str) -> Iterator[tuple[Position, BadCell]]:
-        xml = self._sheets[sheet]
-        errors = _cells(xml, "t", "e", _VALUE) if b'"e"' in xml or b"'e'" in xml else []
-        causes = [(cell, f"the cell shows the error {error.decode(errors='replace')}.") for cell, error in errors]
-        for found in re.finditer(rb"<%bc\b([^<>]*)>%b" % (_TAG, _NO_VALUE), xml) if _HAS_FORMULA.search(xml) else []:
-            if not re.search(rb"""\st=["']str""", found[1]):
-                causes.append((found[1], "the formula has never been calculated. Open the workbook and save it."))
-        for attributes, cause in causes:
-            position = _position(attributes)
-            if position is None:
-                raise InputError(f"{place}: in one of its cells, {cause}")
-            yield position, BadCell(cause)
-
-    def padded_numbers(self, sheet: str) -> Iterator[tuple[Position, int]]:
-        """The cells whose format, such as 00000, shows leading zeros; each with its number of digits."""
+    def _formatted_cells(self, xml: bytes) -> Iterator[Correction]:
+        """The cells that the reader does not give as they are shown. Most dates are not among them."""
+        styles: dict[str, list[str]] = {}
         for style, code in self._formats.items():
-            if re.fullmatch("00+", code):
-                yield from ((position, len(code)) for position in self._whole_numbers(sheet, [style]))
+            if shows_time_of_day(code) or ELAPSED.search(code) or is_decorated(code):
+                styles.setdefault(code, []).append(style)
+        # A date that is stored as ISO text always has a time of day. Only its format tells whether that is meant.
+        if b'"d"' in xml or b"'d'" in xml:
+            yield from ((position, "yyyy") for position in _positions(_cells(xml, "t", "d", _VALUE)))
+        for code, numbers in styles.items():
+            body = _WHOLE_VALUE if shows_time_of_day(code) else b"()"
+            yield from ((position, code) for position in _positions(_cells(xml, "s", "|".join(numbers), body)))
 
-    def midnights(self, sheet: str) -> Iterator[Position]:
-        """The cells that show a date with the time 00:00, which is not the same as a date alone."""
-        return self._whole_numbers(sheet, [style for style, code in self._formats.items() if "h" in code.lower()])
+    def _bad_cells(self, xml: bytes, place: str) -> Iterator[Correction]:
+        errors = _cells(xml, "t", "e", _VALUE) if b'"e"' in xml or b"'e'" in xml else []
+        found: list[tuple[bytes, bytes, BadCell]]
+        found = [(attributes, b"", error_cell(error.decode(errors="replace"))) for attributes, error in errors]
+        for cell in _FORMULA_CELL.finditer(xml) if _HAS_FORMULA.search(xml) else []:
+            if self._is_uncalculated(cell[1], cell[3]):
+                found.append((cell[1], cell[2], UNCALCULATED))
+        for attributes, formula, bad in found:
+            if (position := _position(attributes)) is None:
+                raise InputError(f"{place}: in one of its cells, {bad.cause}")
+            yield from ((each, bad) for each in _array_of(formula, place) or [position])
 
-    def _whole_numbers(self, sheet: str, styles: list[str]) -> Iterator[Position]:
-        cells = _cells(self._sheets[sheet], "s", "|".join(styles), _WHOLE_VALUE) if styles else []
-        return (position for attributes, _ in cells if (position := _position(attributes)))
+    def _is_uncalculated(self, attributes: bytes, value: bytes | None) -> bool:
+        """Programs that cannot calculate store nothing or 0, and ask the spreadsheet to calculate on opening."""
+        if self._awaits_calculation:
+            return not value or value == b"0"
+        return not value and not re.search(rb"""\st=["']str""", attributes)
 
-    def _refuse_above_limit(self, size: int) -> None:
-        if size > MAX_UNPACKED_BYTES:
-            sizes = f"{size / 2**20:,.0f} MB, over the limit of {MAX_UNPACKED_BYTES // 2**20} MB"
-            raise InputError(f"{self._source}: the workbook unpacks to {sizes}.")
+    @cached_property
+    def _awaits_calculation(self) -> bool:
+        return self._is_set("calcPr", "fullCalcOnLoad")
 
-    def _part(self, name: str) -> bytes:
-        return next((part for each, part in self._parts.items() if each.lower() == name.lower()), b"")
-
-    def _tree(self, name: str) -> ElementTree.Element:
-        return ElementTree.fromstring(self._part(name) or b"<empty/>")
+    def _is_set(self, element: str, attribute: str) -> bool:
+        return any(
+            each.get(attribute) in ("1", "true") for each in self.tree("xl/workbook.xml").iterfind(f"{{*}}{element}")
+        )
 
     @cached_property
     def _sheets(self) -> dict[str, bytes]:
-        targets = {link.get("Id"): link.get("Target", "") for link in self._tree("xl/_rels/workbook.xml.rels")}
-        sheets = {}
-        for sheet in self._tree("xl/workbook.xml").iterfind("{*}sheets/{*}sheet"):
-            target = next((targets[value] for key, value in sheet.items() if key.endswith("}id")), "")
-            sheets[sheet.get("name", "")] = self._part(posixpath.normpath(posixpath.join("/xl", target))[1:])
-        return sheets
+        parts = self.linked_parts("xl/_rels/workbook.xml.rels")
+        return {
+            sheet.get("name", ""): next((parts[link] for key, link in sheet.items() if key.endswith("}id")), b"")
+            for sheet in self.tree("xl/workbook.xml").iterfind("{*}sheets/{*}sheet")
+        }
 
     @cached_property
     def _formats(self) -> dict[str, str]:
-        """Each style's number format, without its literal text."""
-        styles = self._tree("xl/styles.xml")
-        own = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-        codes = _BUILT_IN_DATE_AND_TIME | own
-        numbered = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        return {str(at): _LITERALS.sub("", codes.get(style.get("numFmtId"), "")) for at, style in numbered}
+        """Each style's number format."""
+        styles = self.tree("xl/styles.xml")
+        codes: dict[str | None, str] = {str(number): code for number, code in BUILT_IN.items()}
+        codes |= {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+        return {
+            str(at): codes.get(style.get("numFmtId"), "")
+            for at, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        }
 
     @cached_property
     def _shared_text_sizes(self) -> list[int]:
-        return list(map(len, re.split(rb"<%bsi\b" % _TAG, self._part("xl/sharedStrings.xml"))[1:]))
+        return list(map(len, re.split(rb"<%bsi\b" % _TAG, self.part("xl/sharedStrings.xml"))[1:]))
+
+
+def _array_of(formula: bytes, place: str) -> list[Position]:
+    """The cells that an array formula fills. Only the first of them holds it."""
+    if not (corners := _ARRAY.match(formula)):
+        return []
+    rows = range(int(corners[2]) - 1, int(corners[4]))
+    columns = range(column_index(corners[1].decode()), column_index(corners[3].decode()) + 1)
+    archive.refuse_too_many_cells(rows.stop, columns.stop, place)
+    return [(row, column) for row, column in product(rows, columns)]
+
+
+def _positions(cells: Iterator[tuple[bytes, bytes]]) -> Iterator[Position]:
+    return (position for attributes, _ in cells if (position := _position(attributes)))
 
 
 def _extent(xml: bytes) -> tuple[int, int]:

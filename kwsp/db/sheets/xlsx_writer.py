@@ -9,6 +9,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from kwsp.db.sheets.grid import Sheet
+from kwsp.db.sheets.overwriting import WRITTEN_ON
 from kwsp.errors import InputError
 
 _MOST_ROWS = 1_048_576
@@ -18,7 +19,7 @@ _WIDEST_COLUMN = 100
 _ROWS_MEASURED = 500
 _A4 = 9
 # A fixed date, so that the same tables always give the same bytes.
-_CREATED = datetime(2000, 1, 1)
+_CREATED = datetime.fromisoformat(WRITTEN_ON)
 _STYLES = {
     "title": {"bold": True, "font_size": 14},
     "heading": {"bold": True, "bg_color": "#DDE6F0", "bottom": 1},

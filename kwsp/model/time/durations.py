@@ -11,10 +11,10 @@ UNIT_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 
 _UNIT_WORDS = {
-    "s": "s sec secs second seconds sek",
-    "min": "m min mins minute minutes minut minuty minuta",
-    "h": "h hr hrs hour hours g godz godzin godziny godzina",
-    "d": "d day days dni dzień dzien",
+    "s": "s sec secs second seconds sek sekunde sekunden sekundy",
+    "min": "m min mins minute minutes minut minuty minuta minuten",
+    "h": "h hr hrs hour hours g godz godzin godziny godzina godzinę godzine std stunde stunden",
+    "d": "d day days dni dzień dzien tag tage",
 }
 WORD_SECONDS = {word: UNIT_SECONDS[unit] for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _NEXT_SMALLER = {86400: 3600, 3600: 60, 60: 1}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from kwsp.checker.check import check
 from kwsp.db.paths import expanded, write_atomically
 from kwsp.db.sheets.layout import table_called
+from kwsp.db.sheets.overwriting import refuse_losing_work
 from kwsp.errors import InfeasibleError, InputError
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
@@ -55,6 +56,7 @@ def export(
     }
     if path.suffix.lower() not in writers:
         raise InputError(f"{path}: end the name with one of {', '.join(FORMATS)}.")
+    refuse_losing_work(path)
     # Measures are taken afresh, as due dates or weights may have changed since the schedule was made.
     verdict = check(project, schedule.model_copy(update={"measures": {}}))
     if not verdict.feasible:

@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from kwsp.db.paths import write_atomically
+from kwsp.db.sheets.overwriting import WRITTEN_ON, refuse_losing_work
 from kwsp.errors import InputError
 from kwsp.jit.tables import Floats
 from kwsp.report.tuning.text import line, number
@@ -148,6 +150,7 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
 def check_export_name(path: Path) -> None:
     if path.suffix.lower() not in EXPORT_ENDINGS:
         raise InputError(f"{path}: a sweep is exported as .csv, .xlsx or .json.")
+    refuse_losing_work(path)
 
 
 def export_sweep(sweep: Sweep, path: Path) -> None:
@@ -173,6 +176,7 @@ def _workbook(grid: list[list[Any]], sweep: Sweep, path: Path) -> bytes:
 
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as workbook:
+        workbook.set_properties({"created": datetime.fromisoformat(WRITTEN_ON)})
         sheet, bold = workbook.add_worksheet("Sweep"), workbook.add_format({"bold": True})
         if len(grid[0]) > sheet.xls_colmax:
             raise InputError(f"{path}: a sheet has only {sheet.xls_colmax:,} columns. Swap the two parameters.")

@@ -136,7 +136,7 @@ def test_dates_need_a_project_with_a_start(read, plant):
 
 
 def test_all_errors_are_listed_at_once(read):
-    rows = ["order,technology,quantity,due", "1,shatf,2.5,x", "1,shaft,0,", *(f"{n},gear,1," for n in range(5, 9))]
+    rows = ["order,technology,quantity,due", "1,shatf,-2,x", "1,shaft,0,", *(f"{n},gear,1," for n in range(5, 9))]
     lines = [line.partition("orders.csv, ")[2] for line in refusal(read, "\n".join(rows)).splitlines()[1:]]
     assert [line.partition(" (")[0] for line in lines] == [
         *("row 2, column B", "row 2, column C", "row 2, column D"),

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from kwsp.db.files import load, save
-from kwsp.db.sheets import xlsx_parts
+from kwsp.db.sheets import archive
 from kwsp.db.sheets.choices import SheetChoices
 from kwsp.db.sheets.template import template_project, write_template
 from kwsp.errors import InputError
@@ -127,10 +127,10 @@ def test_nothing_is_left_out_without_a_word(workbook, sheets, words):
 
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(workbook, monkeypatch):
-    monkeypatch.setattr(xlsx_parts, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 2**20)
     path = workbook(Machines=MACHINES)
-    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding.xml", b" " * 3 * 2**20)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as packed:
+        packed.writestr("xl/padding.xml", b" " * 3 * 2**20)
     assert "unpacks to 3 MB, over the limit of 1 MB" in refusal(path)
     content = bytearray(path.read_bytes())
     size_at = content.rindex(b"PK\1\2") + 24
@@ -197,6 +197,6 @@ def test_the_users_own_sheets_and_columns_are_not_written_over(workbook, plant):
     with pytest.raises(InputError, match=r"has column C \(serial no\) in Machines, the sheet Notes"):
         save(plant, path)
     assert path.read_bytes() == before
-    write_template(path)
+    write_template(path := path.with_stem("template"))
     save(plant, path)
     assert load(path) == plant

@@ -63,3 +63,39 @@ def test_a_schedule_is_exported_and_the_project_goes_out_and_in(plant, tmp_path)
         assert session.project == project
 
     drive(steps, project=project, card="export")
+
+
+def test_routings_are_imported_and_their_columns_remembered(plant, tmp_path):
+    path = tmp_path / "routings.csv"
+    path.write_text("What,operation,work center,time,cost\ngear,cut,saws,1.5,9\n")
+
+    async def steps(pilot):
+        await choose_file(pilot, "g", path)
+        await keys(pilot, "c")
+        await keys(pilot, "enter", "down", "enter", "ctrl+s")
+        assert "Ignored column E (cost)" in screen_text(pilot.app)
+        await keys(pilot, "a")
+        path.write_text("What,operation,work center,time,cost\ncog,cut,saws,2,9\n")
+        await choose_file(pilot, "g", path)
+        await keys(pilot, "a")
+        assert [each.name for each in pilot.app.session.project.technologies[3:]] == ["gear", "cog"]
+
+    drive(steps, project=plant, card="spreadsheets")
+
+
+def test_opening_asks_for_the_instance_and_names_what_is_ignored(tmp_path):
+    (tmp_path / "two.txt").write_text("instance a\n1 1\n0 4\ninstance b\n1 1\n0 7\n")
+    (tmp_path / "machines.csv").write_text("machine,group,serial no\nS1,saws,7\n")
+    (tmp_path / "operations.csv").write_text("technology,operation,group,time\nx,cut,saws,9\n")
+    (tmp_path / "orders.csv").write_text("order,technology,due\nA,x,5\n")
+
+    async def steps(pilot):
+        assert ["Ignored sheet" in note.message for note in pilot.app._notifications] == [True]
+        await keys(pilot, "f7")
+        assert all(words in pilot.app.screen.text for words in ("serial no", "due dates", "more work than time"))
+        await keys(pilot, "escape")
+        await choose_file(pilot, "ctrl+o", tmp_path / "two.txt")
+        await keys(pilot, "right", "ctrl+s")
+        assert (pilot.app.session.project.name, pilot.app.session.path) == ("b", None)
+
+    drive(steps, file=tmp_path)

@@ -10,11 +10,13 @@ from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
 from textual.widgets import Button, Static
 
 from kwsp.db.paths import expanded
-from kwsp.db.sheets.layout import ORDERS
-from kwsp.db.sheets.orders import OrderImport
+from kwsp.db.sheets.importing import MAPPINGS_KEY
+from kwsp.db.sheets.imports import Importer, SheetImport
+from kwsp.db.sheets.orders import ORDERS_IMPORT
 from kwsp.db.sheets.project_writer import write_project
+from kwsp.db.sheets.routings import ROUTINGS_IMPORT
 from kwsp.db.sheets.template import write_template
-from kwsp.report import order_import
+from kwsp.report import sheet_import
 from kwsp.report.text import counted
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_open, ask_save
@@ -26,7 +28,6 @@ from kwsp.screens.cards.shop_floor.spreadsheets_reading import (
     read,
     with_columns,
     with_options,
-    without_flags,
 )
 from kwsp.screens.state.jobs import BackgroundJob
 from kwsp.screens.state.session import SessionChange
@@ -39,6 +40,11 @@ from kwsp.search.progress import Monitor
 
 _ACTIONS = [
     ("import_orders", "Import orders (i)", "From a CSV file or a workbook, with a preview of what changes."),
+    (
+        "import_routings",
+        "Import routings (g)",
+        "Operations with their work centres and times, as an ERP system exports them.",
+    ),
     ("load_project", "Read a whole project (l)", "From a workbook or a folder of CSV files, in place of this one."),
     ("save_workbook", "Write a workbook (w)", "This project as one .xlsx file."),
     ("save_folder", "Write CSV files (f)", "This project as a folder with one file a table."),
@@ -51,15 +57,18 @@ class SpreadsheetsCard(Card):
     HELP = """
 An import changes nothing until you apply it, and Ctrl+Z takes it back.
 
-Merging updates the orders of the same name and adds the others. Replacing also removes those that the sheet lacks.
+Merging updates the orders or routings of the same name and adds the others. Replacing also removes those that the \
+sheet lacks.
 
 Columns says which column holds what. Options settles dates such as 03/04/2027, decimal marks, rounding, the encoding, \
-the sheet and the header row. After mending the file in another program, press r to read it again.
+the sheet and the header row. Both are remembered for the next such sheet. After mending the file in another program, \
+press r to read it again.
 """
     WATCHES = SessionChange.PROJECT
     FIRST_FOCUS = "#preview, #complaint, ActionList"
     BINDINGS = [
         Binding("i", "import_orders", "Import orders"),
+        Binding("g", "import_routings", "Import routings", show=False),
         Binding("l", "load_project", "Read a project", show=False),
         Binding("w", "save_workbook", "Workbook"),
         Binding("f", "save_folder", "CSV files", show=False),
@@ -105,7 +114,7 @@ the sheet and the header row. After mending the file in another program, press r
             return action not in (*_BUTTONS, "read_again")
         possible = {
             "apply": reading.project is not None,
-            "mode": not reading.request.whole_project,
+            "mode": reading.request.importer is not None,
             "columns": reading.header is not None,
         }
         return possible.get(action, action not in [name for name, _, _ in _ACTIONS])
@@ -114,12 +123,17 @@ the sheet and the header row. After mending the file in another program, press r
         await self.run_action(event.button.id or "")
 
     def action_import_orders(self) -> None:
-        ask_open(self.workbench, "Import orders from", lambda path: self._read(ImportRequest(path)))
+        self._import(ORDERS_IMPORT)
+
+    def action_import_routings(self) -> None:
+        self._import(ROUTINGS_IMPORT)
+
+    def _import(self, importer: Importer) -> None:
+        title = f"Import {importer.subject} from"
+        ask_open(self.workbench, title, lambda path: self._read(ImportRequest(path, importer)))
 
     def action_load_project(self) -> None:
-        ask_open(
-            self.workbench, "Read a project from", lambda path: self._read(ImportRequest(path, True)), folders=True
-        )
+        ask_open(self.workbench, "Read a project from", lambda path: self._read(ImportRequest(path)), folders=True)
 
     def action_read_again(self) -> None:
         if self._reading:
@@ -130,9 +144,10 @@ the sheet and the header row. After mending the file in another program, press r
             self._read(replace(self._reading.request, replacing=not self._reading.request.replacing))
 
     def action_columns(self) -> None:
-        if self._reading and (header := self._reading.header):
+        if self._reading and (header := self._reading.header) and (importer := self._reading.request.importer):
             change = partial(with_columns, self._reading.request)
-            self.app.push_screen(FormDialog("Columns", *column_form(header), lambda picked: self._read(change(picked))))
+            form = column_form(header, importer)
+            self.app.push_screen(FormDialog("Columns", *form, lambda picked: self._read(change(picked))))
 
     def action_options(self) -> None:
         if self._reading:
@@ -151,7 +166,11 @@ the sheet and the header row. After mending the file in another program, press r
             self.action_read_again()
         elif reading.project is not None:
             self._show(None)
-            self.session.edit(reading.project, f"Import {reading.request.path.name}")
+            state = self.session.state
+            documents = {**state.documents, MAPPINGS_KEY: reading.mappings} if reading.mappings else state.documents
+            self.session.apply(
+                replace(state, project=reading.project, documents=documents), f"Import {reading.request.path.name}"
+            )
             self.workbench.tell(f"{_outcome(reading)} Ctrl+Z takes it back.")
 
     def action_save_workbook(self) -> None:
@@ -177,10 +196,10 @@ the sheet and the header row. After mending the file in another program, press r
         return self.session.path.stem if self.session.path else "project"
 
     def _read(self, request: ImportRequest) -> None:
-        base = self.session.project
+        base, mappings = self.session.project, self.session.document(MAPPINGS_KEY)
 
         def work(monitor: Monitor) -> ImportPreview | None:
-            reading = read(request, base)
+            reading = read(request, base, mappings)
             return None if monitor.stopped else reading
 
         if self.session.run_job(f"Reading {request.path.name}", work, self._show):
@@ -197,26 +216,24 @@ the sheet and the header row. After mending the file in another program, press r
             self.take_focus()
 
     def _fill(self, reading: ImportPreview) -> None:
-        request, orders = reading.request, reading.orders
-        verb = "Read" if request.whole_project else "Replace with" if request.replacing else "Merge"
+        request, result = reading.request, reading.result
+        verb = "Read" if request.importer is None else "Replace with" if request.replacing else "Merge"
         self.query_one("#summary", Static).update(plain(f"{verb} {request.path.name}\n{_outcome(reading)}", "bold"))
-        assumed = "\n".join(order_import.reading(orders)) if orders else ""
-        self.query_one("#assumed", Static).update(plain(without_flags(assumed)))
+        self.query_one("#assumed", Static).update(plain("\n".join(reading.notes)))
         self.query_one("#complaint Static", Static).update(plain(reading.complaint))
-        self.query_one("#complaint").display = orders is None
+        self.query_one("#complaint").display = result is None
         table = self.query_one(FilterTable)
-        table.display = orders is not None
-        if orders is not None:
-            table.set_columns(self._columns(orders), sorted(orders.changes, key=lambda each: each.kind == "unchanged"))
+        table.display = result is not None
+        if result is not None:
+            table.set_columns(self._columns(result), sorted(result.changes, key=lambda each: each.kind == "unchanged"))
         for button in self.query(Button):
             button.disabled = not self.check_action(button.id or "", ())
         self.query_one("#mode", Button).label = "Merge" if request.replacing else "Replace"
 
-    def _columns(self, orders: OrderImport) -> list[Column]:
-        shown = [each for each in ORDERS.columns if each.field in orders.header.fields]
-        text = partial(order_import.cell_text, clock=self.session.clock)
+    def _columns(self, result: SheetImport) -> list[Column]:
+        text = partial(sheet_import.cell_text, clock=self.session.clock)
         return [Column("Change", lambda change: change.kind)] + [
-            Column(each.title.capitalize(), partial(text, column=each)) for each in shown
+            Column(each.title.capitalize(), partial(text, column=each)) for each in result.columns
         ]
 
 
@@ -224,8 +241,8 @@ def _outcome(reading: ImportPreview) -> str:
     project = reading.project
     if project is None:
         return "It cannot be imported as it is."
-    if reading.orders is not None:
-        return order_import.outcome(reading.orders)
+    if reading.result is not None:
+        return sheet_import.outcome(reading.result)
     machines = counted(sum(len(group.machines) for group in project.groups), "machine")
     technologies = counted(len(project.technologies), "technology", "technologies")
     return f"The project becomes {machines}, {technologies} and {counted(len(project.orders), 'order')}."
