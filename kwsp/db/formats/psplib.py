@@ -12,7 +12,7 @@ from kwsp.model.limits import MAX_MACHINES
 from kwsp.model.project import Project
 
 _SECTIONS = ("PROJECTINFORMATION", "PRECEDENCERELATIONS", "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES")
-_MARK = re.compile(r"^\W*PRECEDENCE\W+RELATIONS", re.IGNORECASE | re.MULTILINE)
+_MARK = re.compile(r"PRECEDENCE\W+RELATIONS\W*jobnr", re.IGNORECASE)
 
 
 class _Activity(NamedTuple):

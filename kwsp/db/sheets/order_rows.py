@@ -161,6 +161,8 @@ def _closing_notes(closed: Collection[Record], names: dict[int, str]) -> list[st
 
 
 def _settle_quantities(sheet: Records) -> None:
+    if "open" in sheet.header.fields and (rows := [x.row for x in sheet.records if "open" not in x.values]):
+        sheet.notes.append(f"The open quantity is empty in {row_list(rows)}, so the order's quantity was taken.")
     rounded, has_quantities = [], any("quantity" in each.values or "open" in each.values for each in sheet.records)
     for record in sheet.records:
         amount, field = _open_quantity(record.values), "open" if "open" in record.values else "quantity"

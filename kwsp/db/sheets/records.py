@@ -91,9 +91,14 @@ def ignored_columns(grid: Grid, header: Header, with_empty: bool = False) -> lis
     return [
         heading
         for heading in headings
-        if heading.position not in used
-        and ((with_empty and heading.text) or any(_filled(cells, [heading.position]) for cells in rows))
+        if heading.position not in used and ((with_empty and heading.text) or _holds_anything(rows, heading.position))
     ]
+
+
+def _holds_anything(rows: list[list[Any]], position: int) -> bool:
+    return not all(
+        map(is_blank, (cells[position] for cells in rows if position < len(cells) and cells[position] != ""))
+    )
 
 
 def ignored_column_notes(grid: Grid, header: Header) -> list[str]:
@@ -110,7 +115,7 @@ def _data_rows(grid: Grid, table: SheetLayout, columns: list[SheetColumn], sheet
     header = sheet.header
     heading_cells = grid.rows[header.row - 1] if 0 < header.row <= len(grid.rows) else None
     positions = [header.fields[column.field].position for column in columns]
-    names = [header.fields[each.field].position for each in columns if each.kind is FieldKind.NAME]
+    names = [header.fields[each.field].position for each in columns if each.kind is FieldKind.NAME and each.since == 1]
     is_only_names = len(names) == len(columns)
     # A total is skipped only where the row could not be a record anyway.
     needs_two_names = (

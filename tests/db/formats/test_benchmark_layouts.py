@@ -151,7 +151,7 @@ def test_a_collection_lists_its_instances_and_gives_the_chosen_one(read, tmp_pat
 
 
 def test_psplib_and_patterson(read):
-    project = read(PSPLIB, "j3.sm")
+    project = read(PSPLIB.replace("\n", "\r"), "j3.sm")
     steps = [(x.name, x.time, x.after, x.uses, x.consumes) for x in project.technologies[0].operations]
     assert steps == [
         ("A2", 3, [], {"R1": 2}, {}),

@@ -86,6 +86,11 @@ def test_a_status_that_is_not_clearly_closed_keeps_the_order(read, status):
     assert len(read(f"order,item,status\nA,shaft,{status}\n").project.orders) == 1
 
 
+def test_an_empty_open_quantity_is_told(read):
+    result = read("order,item,qty,open qty\nA,shaft,5,\nB,shaft,5,2\n")
+    assert ([order.quantity for order in result.project.orders], "empty in row 2" in result.notes[0]) == ([5, 2], True)
+
+
 def test_a_decimal_quantity_is_rounded_up_with_a_note(read):
     result = read("order,item,qty\nA,shaft,1203.2\nB,shaft,0.5\nC,shaft,3.0\n")
     assert [order.quantity for order in result.project.orders] == [1204, 1, 3]

@@ -43,7 +43,7 @@ def steps(project):
     "text",
     [
         "product,step,operation,work centre,setup time,run time,wait time,move time\n"
-        "x,20,mill,mill,,3,,\nx,10,cut,saw,30,1.5,1h,15\n",
+        "x,20,mill,mill,,3,,\nx,10,cut,saw,30,1.5,1h,15\nTotal,30,,,30,4.5,,15\n",
         "Material;Vorgang;Kurztext Vorgang;Arbeitsplatz;Rüstzeit;Einheit;Maschinenzeit;Einheit;Basismenge;"
         "Liegezeit [Std]\nx;0020;mill;mill;0;MIN;5;H;100;\nx;0010;cut;saw;0,5;H;150;MIN;100;1,25\n",
         "Material,Operation/Activity,Operation short text,Work center,Base Quantity,Standard value 1 (VGE01),"
