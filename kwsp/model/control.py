@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from kwsp.model.declaration import RefersTo
 from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
@@ -79,6 +79,16 @@ class Campaigns(Document):
     c8: Number = 0
 
 
+class LoadRule(Document):
+    """When an oven starts part-full: once `minimum_fill` of it would be taken, or a lot has waited `longest_wait`.
+
+    It never waits if no more of the family is to come.
+    """
+
+    minimum_fill: Annotated[Amount, Field(le=1)] = 0
+    longest_wait: Time = 0
+
+
 class Control(Document):
     """A control algorithm.
 
@@ -95,6 +105,7 @@ class Control(Document):
     watched_group: GroupName | None = None
     transfer: Transfer | None = None
     campaigns: Campaigns | None = None
+    loads: LoadRule | None = None
     corrections: dict[Annotated[str, RefersTo("order")], dict[str, Number]] = {}
     holds: dict[Annotated[str, RefersTo("group")], Name] = {}
 

@@ -18,6 +18,12 @@ WAIT_REASONS = {
     "deadlock": "a start that could not deadlock the plant",
     "plan": "its place in the plan",
     "hold": "the end of its hold",
+    "resource": "a person or a tool",
+    "material": "a material",
+    "wait": "the end of its shortest wait",
+    "load": "the oven's load",
+    "order": "an earlier order",
+    "ahead": "a start from which it could pass its next operations in time",
 }
 
 
@@ -41,6 +47,7 @@ class Run:
     pauses: list[tuple[_Instant, _Instant]] | None = None  # spans in which it stands for want of labour
     served_by: dict[_ResourceName, _ResourceName] | None = None  # for each skill that it needs, the resource
     actual: bool = False  # a report from the floor, whose times need not agree with the project's
+    waited_on: str | None = None  # the name of the resource or material that `waited_for` means
 
 
 class Schedule(Document):

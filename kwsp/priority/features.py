@@ -30,6 +30,12 @@ FEATURES = {
     "partner_wait": "time until the other inputs of its assembly can be ready",
     "queue_length": "lots in this queue",
     "queue_work": "work in this queue",
+    "labour": "the people that the run needs",
+    "load_share": "the share of the oven's load that the lot takes",
+    "stock_share": "the largest share of a material's stock that the lot takes",
+    "min_wait": "the shortest wait after this operation",
+    "later_orders": "orders that wait for this one",
+    "makes_intermediate": "1 if the lot produces a material that some order consumes",
 }
 
 (
@@ -62,6 +68,12 @@ FEATURES = {
     PARTNER_WAIT,
     QUEUE_LENGTH,
     QUEUE_WORK,
+    LABOUR,
+    LOAD_SHARE,
+    STOCK_SHARE,
+    MIN_WAIT,
+    LATER_ORDERS,
+    MAKES_INTERMEDIATE,
 ) = range(len(FEATURES))
 
 FEATURE_INDEX = {name: index for index, name in enumerate(FEATURES)}
@@ -74,5 +86,6 @@ SAME_FOR_ALL = frozenset({"now", "queue_length", "queue_work"})
 CHANGING = frozenset(
     {"changeover", "critical_ratio", "next_queue", "free_room", "tardiness_cost", "queues_ahead", "next_free_in"}
     | {"changeover_ahead", "partner_ready", "partner_wait", "queue_length", "queue_work"}
+    | {"load_share", "stock_share"}
 )
 MACHINE_SPECIFIC = frozenset({"time", "weight_per_time"})

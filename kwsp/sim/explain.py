@@ -1,6 +1,7 @@
 """The lots that a run beat in the queue, found by simulating again up to the instant at which it was chosen."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from kwsp.model.schedule import Run
 from kwsp.sim.core.dispatch import is_eligible
 from kwsp.sim.core.queues import goes_before
 from kwsp.sim.core.scoring import score
-from kwsp.sim.core.state import FINISHED, TRACED
+from kwsp.sim.core.state import FINISHED, NONE, TRACED
 from kwsp.sim.interpreter import as_python
 from kwsp.sim.simulator import Simulator
 
@@ -54,16 +55,25 @@ def _task_of(simulator: Simulator, run: Run) -> int | None:
     return None
 
 
+def _has_claims(sim: Any, task: Any) -> bool:
+    operation = sim.operations[task.operation]
+    return task.head != NONE or operation.stop_need > operation.first_need or operation.stop_flow > operation.first_flow
+
+
 def _queue(simulator: Simulator, chosen: int) -> list[Rival]:
     sim = as_python(simulator.sim, simulator.tables)
     machine, now = sim.status[0].culprit_machine, sim.status[0].now
     group = sim.groups[sim.machines[machine].group]
     ranked = []
-    for task in sim.queue[group.first_in_queue : group.first_in_queue + group.queue_length]:
+    lanes = sim.lanes[group.first_lane : group.stop_lane]
+    for task in (task for lane in lanes for task in sim.queue[lane.first_in_queue : lane.first_in_queue + lane.length]):
         row, eligible = sim.tasks[task], is_eligible(sim, task, machine)
         note = "" if eligible else "cannot run on this machine"
         if eligible and task != chosen and goes_before(sim, task, chosen):
             note = "withheld: could deadlock the plant" if row.withheld else "does not fit on this machine now"
+            note = (
+                "lacks a person, tool, material or room ahead" if _has_claims(sim, row) and not row.withheld else note
+            )
             note = "held back by the control algorithm" if row.held else note
         rival = Rival(
             order=simulator.project.orders[row.order].name,

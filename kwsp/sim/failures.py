@@ -52,9 +52,15 @@ class Failure:
             return InfeasibleError(self._impossible_lot(status.culprit))
         if status.outcome == STOPPED:
             return InfeasibleError("The simulation was stopped before it had made a schedule.")
+        if cause := self._unmet_claim():
+            return InfeasibleError(cause)
         if status.outcome == OUT_OF_TIME:
             return InfeasibleError(self._out_of_time(status.culprit))
         return InfeasibleError(self._closed_machines() or self._deadlock())
+
+    def _unmet_claim(self) -> str | None:
+        """Only a plant that keeps claims has such causes."""
+        return None
 
     def _operation(self, task: int) -> Operation:
         return self._work.operation_list[self._sim.tasks[task].operation]

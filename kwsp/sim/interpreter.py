@@ -14,7 +14,20 @@ from kwsp.sim.core.release import size_limits
 from kwsp.sim.core.state import Sim
 from kwsp.sim.core.tanks import free_room
 
-_RESULTS = ("status", "groups", "machines", "tanks", "orders", "lots", "tasks", "runs", "shares", "queue", "measures")
+_RESULTS: tuple[str, ...] = (
+    "status",
+    "groups",
+    "machines",
+    "tanks",
+    "orders",
+    "lots",
+    "tasks",
+    "runs",
+    "shares",
+    "queue",
+    "measures",
+)
+_RESULTS += ("lanes", "services", "served", "pauses", "profiles", "levels", "numbers")
 
 
 def as_python(sim: Sim, tables: ControlTables) -> Any:

@@ -12,6 +12,7 @@ NUMBERED_FIELDS = {
     "lot_size": ("minimum", "desired", "maximum", "w11", "w12", "w13", "w14", "w15"),
     "lot_timing": ("minimum", "desired", "maximum", "w21", "w22", "w23", "w24", "w25"),
     "campaigns": ("c1", "c2", "c3", "c4", "c5", "c6", "c7", "c8", "ahead"),
+    "loads": ("minimum_fill", "longest_wait"),
 }
 _LIMITS = ("minimum", "desired", "maximum")
 
@@ -73,6 +74,11 @@ def _reweighted(priority: Priority, path: str, values: Mapping[str, float]) -> P
 def _tidied(part: str, fields: dict[str, Any]) -> dict[str, Any]:
     if part == "campaigns":
         return fields | {"ahead": max(int(fields["ahead"]), 1)}
+    if part == "loads":
+        return {
+            "minimum_fill": min(max(fields["minimum_fill"], 0), 1),
+            "longest_wait": max(int(fields["longest_wait"]), 0),
+        }
     whole = part == "lot_timing" or fields["unit"] == "items"
     limits = {name: fields[name] for name in _LIMITS if fields[name] is not None and fields[name] >= 0}
     if whole:

@@ -9,8 +9,8 @@ from kwsp.model.bulk import collector_paused
 from kwsp.model.fields import whole
 from kwsp.model.objective import MEASURES
 from kwsp.model.schedule import WAIT_REASONS, Run
-from kwsp.sim.build.work_tables import WorkTables
-from kwsp.sim.core.state import Sim
+from kwsp.sim.build.supply_tables import SupplyTables
+from kwsp.sim.core.state import FOR_MATERIAL, FOR_RESOURCE, Sim
 
 _TIMES = ("changeover_start", "start", "end", "leave")
 
@@ -19,14 +19,14 @@ def measures_of(sim: Sim) -> dict[str, int | float]:
     return dict(zip(MEASURES, map(whole, sim.measures.tolist()), strict=True))
 
 
-def runs_of(sim: Sim, work: WorkTables, lot_numbers: Sequence[int] | None = None) -> list[Run]:
+def runs_of(sim: Sim, supplies: SupplyTables, lot_numbers: Sequence[int] | None = None) -> list[Run]:
     """The runs by start. Those of one instant keep the order in which they were decided."""
-    count = sim.status["run_count"][0]
+    work, count = supplies.work, sim.status["run_count"][0]
     places = np.lexsort((sim.runs["sequence"][:count], sim.runs["start"][:count]))
     task = sim.runs["task"][places]
     numbers = sim.lots["number"] if lot_numbers is None else np.array(lot_numbers, np.int64)
     with collector_paused():
-        return list(
+        runs = list(
             map(
                 Run,
                 _named([order.name for order in work.plant.project.orders], sim.tasks["order"][task]),
@@ -41,6 +41,30 @@ def runs_of(sim: Sim, work: WorkTables, lot_numbers: Sequence[int] | None = None
                 _named([None, *WAIT_REASONS], sim.runs["waited_for"][places]),
             )
         )
+        if len(sim.services):
+            _add_services(sim, supplies, places, runs)
+    return runs
+
+
+def _add_services(sim: Sim, supplies: SupplyTables, places: Any, runs: list[Run]) -> None:
+    """Give the runs their pauses, their servers, and the names of what they waited for."""
+    services, names = sim.services[places], [*supplies.resource_names, *supplies.material_names]
+    pauses = sim.pauses[: sim.status["pause_count"][0]].tolist()
+    for at in np.flatnonzero(services["stop_pause"] > services["first_pause"]).tolist():
+        runs[at].pauses = pauses[services["first_pause"][at] : services["stop_pause"][at]]
+    waited = np.flatnonzero(np.isin(sim.runs["waited_for"][places], (FOR_RESOURCE, FOR_MATERIAL)))
+    for at, name in zip(waited.tolist(), _named(names, services["awaited"][waited]), strict=True):
+        runs[at].waited_on = name
+    operations = sim.tasks["operation"][sim.runs["task"][places]]
+    first, stop = sim.operations["first_need"][operations], sim.operations["stop_need"][operations]
+    for offset in range((stop - first).max(initial=0) if sim.needs["is_skill"].any() else 0):
+        asking = np.flatnonzero(first + offset < stop)
+        needs = sim.needs[first[asking] + offset]
+        is_served = needs["is_skill"] & ((needs["run_amount"] > 0) | (sim.runs["changeover"][places[asking]] > 0))
+        asking, skills = asking[is_served], _named(supplies.need_names, needs["name"][is_served])
+        servers = _named(names, sim.served[services["first_served"][asking] + offset])
+        for at, skill, server in zip(asking.tolist(), skills, servers, strict=True):
+            runs[at].served_by = (runs[at].served_by or {}) | {skill: server}
 
 
 def _named(names: Sequence[str | None], indices: Any) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -19,18 +20,35 @@ from kwsp.model.schedule import Schedule
 from kwsp.model.time.calendar import has_calendar, latest_end, likely_end
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
-from kwsp.sim.build.capacity import most_lots, working_tables
+from kwsp.sim.build.capacity import cut_lots_to_fit_ovens, most_lots, working_tables
+from kwsp.sim.build.claim_tables import keeps_claims
 from kwsp.sim.build.control_tables import ControlTables
+from kwsp.sim.build.fixed_tables import FixedTables, no_fixed_tables
+from kwsp.sim.build.lanes import lanes_by_need, one_lane_each
 from kwsp.sim.build.partial_tables import PartialTables
 from kwsp.sim.build.plant_tables import PlantTables, changeover_slots, span_table
 from kwsp.sim.build.rule_tables import RuleTables
+from kwsp.sim.build.segments import add_segments
 from kwsp.sim.build.supply_tables import SupplyTables
 from kwsp.sim.build.work_tables import WorkTables
+from kwsp.sim.claim_failures import ClaimFailure
 from kwsp.sim.core import state
+from kwsp.sim.core.claim_state import StockStep
 from kwsp.sim.core.loop import simulate_each
-from kwsp.sim.core.state import FINISHED, FIRST_WEIGHT, NEVER, NONE, RULE_SET, SIZE_MAXIMUM, SIZE_MINIMUM, Sim
+from kwsp.sim.core.state import (
+    FINISHED,
+    FIRST_WEIGHT,
+    NEVER,
+    NONE,
+    OUT_OF_ROOM,
+    RULE_SET,
+    SIZE_MAXIMUM,
+    SIZE_MINIMUM,
+    Sim,
+)
 from kwsp.sim.core.supply_state import CapacityStep
 from kwsp.sim.failures import Failure
+from kwsp.sim.fallbacks import Fallbacks
 from kwsp.sim.interpreter import interpret
 from kwsp.sim.partial_schedule import PartialSchedule
 from kwsp.sim.results import measures_of, runs_of
@@ -68,8 +86,13 @@ class Simulator:
             self.work = WorkTables(self.plant)
             self.supplies = SupplyTables(self.work)
             self.tables = ControlTables(self.work, self.control)
+            self.keeps_claims = keeps_claims(self.supplies)
+            if self.keeps_claims:
+                cut_lots_to_fit_ovens(self.work)
+                add_segments(self.work, self.supplies)
             machines = self._machines()
             self.given = None if given is None else PartialTables(self.work, given, machines)
+        self._room_for_claims, self._fallbacks = 1, Fallbacks(self)
         self.sim = self._assemble(machines)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
         self._room_made_for = math.inf, math.inf  # a minimum and a maximum size
@@ -115,25 +138,40 @@ class Simulator:
             self.sim = self.sim._replace(**own)
 
     def _costs(self, slots: Ints, rows: Floats) -> Floats:
-        costs, own = np.empty(len(rows)), self.sim.numbers[slots]
+        costs, own = np.full(len(rows), math.nan), self.sim.numbers[slots]
         try:
-            self._execute(slots, rows, costs)
-            while np.isnan(costs).any() and self._extend_calendar():
-                self._execute(slots, rows, costs)
+            if not self.keeps_claims or len(rows) > 1:
+                self._execute_with_room(slots, rows, costs)
+            if self.keeps_claims and len(rows):
+                self._fall_back(slots, rows, costs)
         finally:
             self.sim.numbers[slots] = own
         return np.where(np.isnan(costs), math.inf, costs)
+
+    def _execute_with_room(self, slots: Ints, rows: Floats, costs: Floats) -> float:
+        """Returns the last cost. Of several simulations with claims, those that ran out are left to `_fall_back`."""
+        self._execute(slots, rows, costs)
+        while np.isnan(costs).any() and not (self.keeps_claims and len(rows) > 1) and self._extend():
+            self._execute(slots, rows, costs)
+        return float(costs[-1]) if len(costs) else math.nan
+
+    def _fall_back(self, slots: Ints, rows: Floats, costs: Floats) -> None:
+        """Simulate each row that has no cost alone, and then the last, which the tables are to keep."""
+        failed = np.flatnonzero(~np.isfinite(costs)).tolist()
+        for row in dict.fromkeys([*failed, len(rows) - 1]) if failed else ():
+            alone = partial(self._execute_with_room, slots, rows[row : row + 1], np.empty(1))
+            costs[row] = self._fallbacks.cost(alone)
 
     def schedule(self) -> Schedule:
         """The schedule of the last simulation. If it gave none, this raises the error that says why."""
         numbers = None if self.given is None else [lot.number for lot in self.given.source.lots]
         if self.sim.status["outcome"][0] != FINISHED:
-            raise Failure(self.sim, self.tables, numbers).error()
+            raise (ClaimFailure if self.keeps_claims else Failure)(self.sim, self.tables, numbers).error()
         return Schedule.model_construct(
             objective=self.project.objective,
             measures=measures_of(self.sim),
             transfer=self.control.transfer,
-            runs=runs_of(self.sim, self.work, numbers),
+            runs=runs_of(self.sim, self.supplies, numbers),
         )
 
     def order_ends(self) -> Ints:
@@ -164,6 +202,25 @@ class Simulator:
     def extend_calendar_past(self, instant: int) -> None:
         if self._has_calendar and instant > self.sim.settings["last_instant"][0]:
             self._write_calendar(instant)
+
+    def make_room_for_lots(self) -> None:
+        """Enlarge the tables for lots as small as the last simulation's limits and the technologies now allow."""
+        self._resize(most_lots(self.tables, self.sim.numbers))
+
+    def _extend(self) -> bool:
+        if self.sim.status["outcome"][0] != OUT_OF_ROOM:
+            return self._extend_calendar()
+        self._room_for_claims *= 4
+        self._resize(self.work.orders["most_lots"], even_if_enough=True)
+        return True
+
+    def _resize(self, lots: Ints, *, even_if_enough: bool = False) -> None:
+        have = self.work.orders["most_lots"]
+        if even_if_enough or (lots > have).any():
+            tables = working_tables(
+                self.supplies, self.sim.lanes, np.maximum(lots, have), self.given, self._room_for_claims
+            )
+            self.sim = self.sim._replace(**tables)
 
     def _extend_calendar(self) -> bool:
         """Write the shifts out twice as far, unless they already reach past all the work that there is."""
@@ -213,9 +270,11 @@ class Simulator:
         lots = (
             np.bincount(given.lots["order"], minlength=len(work.orders)) if given else most_lots(tables, tables.numbers)
         )
+        lanes = lanes_by_need(work, self.supplies) if self.keeps_claims else one_lane_each(work)
         return Sim(
             settings=self._settings(machines),
             groups=plant.groups,
+            lanes=lanes,
             machines=machines,
             spans=table(state.Span, 0),
             changeovers=changeover_slots(plant.project.changeovers, work.families),
@@ -229,14 +288,21 @@ class Simulator:
             steps=tables.steps,
             **self.supplies.by_name(),
             capacity_steps=table(CapacityStep, 0),
+            stock_steps=table(StockStep, 0),
             numbers=tables.numbers,
+            stack=np.zeros(len(tables.rules.program) + 1),
             **tables.rules.by_name(),
             objective=np.array(self.objective.signed_weights(), np.float64),
             given_lots=given.lots if given else table(state.GivenLot, 0),
             task_constraints=given.task_constraints if given else table(state.TaskConstraints, 0),
             time_constraints=given.time_constraints if given else table(state.TimeConstraints, 0),
             given_shares=given.given_shares if given else table(state.Share, 0),
-            **working_tables(work, lots, len(tables.rules.program), len(given.time_constraints) if given else 0),
+            **(
+                FixedTables(given, self.supplies, machines).by_name()
+                if given and self.keeps_claims
+                else no_fixed_tables()
+            ),
+            **working_tables(self.supplies, lanes, lots, given, self._room_for_claims),
         )
 
     def _settings(self, machines: Any) -> Any:
@@ -247,6 +313,9 @@ class Simulator:
             1,
             guarded=self.work.can_deadlock and not all_in_sequence,
             has_windows=(machines["available_until"] != NEVER).any() and not all_in_sequence,
+            keeps_claims=self.keeps_claims,
+            has_waits=len(self.work.order_links) > 0 or self.work.operations["min_wait"].any(),
+            resource_scale=self.supplies.resource_scale,
             lots_are_given=given is not None,
             sizes_are_volumes=self.control.lot_size.unit == "volume",
             size_procedure=self.tables.size.code,
@@ -271,9 +340,7 @@ class Simulator:
         if limits[0] >= self._room_made_for[0] and limits[1] >= self._room_made_for[1]:
             return
         self._room_made_for = limits
-        lots, have = most_lots(self.tables, least), self.work.orders["most_lots"]
-        if (lots > have).any():
-            self.sim = self.sim._replace(**working_tables(self.work, np.maximum(lots, have), len(self.sim.program), 0))
+        self._resize(most_lots(self.tables, least))
 
     def _write_calendar(self, until: int) -> None:
         plain = plain_project(self.project, until) if self._has_calendar else self.project

@@ -5,15 +5,19 @@ from typing import Any
 import numpy as np
 
 from kwsp.errors import InputError
-from kwsp.jit import Floats, Ints, table
+from kwsp.jit import Floats, Ints, Table, table
 from kwsp.lotsize.procedures import FIXED_SIZE
 from kwsp.model.limits import MAX_QUANTITY, MAX_RUNS
 from kwsp.model.objective import MEASURES
 from kwsp.priority.features import FEATURES
+from kwsp.sim.build.claim_tables import claim_tables, keeps_claims
 from kwsp.sim.build.control_tables import ControlTables
+from kwsp.sim.build.partial_tables import PartialTables
+from kwsp.sim.build.supply_tables import SupplyTables
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core import state
-from kwsp.sim.core.state import NONE, SIZE_MAXIMUM, SIZE_MINIMUM
+from kwsp.sim.core.events import EVENTS_PER_MACHINE
+from kwsp.sim.core.state import NEVER, NONE, SIZE_MAXIMUM, SIZE_MINIMUM
 
 _MOST_LOTS_KEPT_READY = 100_000
 _MOST_LOOK_AHEAD_MOVES = 64
@@ -44,8 +48,33 @@ def most_lots(tables: ControlTables, numbers: Floats) -> Ints:
     return lots
 
 
-def working_tables(work: WorkTables, lots: Ints, program_length: int, time_constraints: int) -> dict[str, Any]:
-    """The tables that a simulation fills. Their sizes go into the orders and groups."""
+def cut_lots_to_fit_ovens(work: WorkTables) -> None:
+    """Lower `max_lot` where a part would fit into no oven. If even `min_lot` does not, the simulation says so."""
+    technologies, operations, plant = work.technologies, work.operations, work.plant
+    in_oven = np.flatnonzero(plant.groups["has_ovens"][operations["group"]] & (operations["size"] > 0))
+    rooms = np.array([room or NEVER for room in plant.load_capacities], np.int64)
+    ranges = zip(plant.groups["first_machine"], plant.groups["stop_machine"], strict=True)
+    largest = np.array([rooms[first:stop].max(initial=0) for first, stop in ranges], np.int64)[operations["group"]]
+    for at in in_oven[operations["time"][in_oven] == NONE]:
+        largest[at] = rooms[
+            work.options["machine"][operations["first_option"][at] : operations["stop_option"][at]]
+        ].max()
+    fitting = np.full(len(technologies), NEVER)
+    owners = np.searchsorted(work.first_operations, in_oven, "right") - 1
+    np.minimum.at(
+        fitting, owners, np.where(largest == NEVER, NEVER, largest // np.maximum(operations["size"], 1))[in_oven]
+    )
+    cut = (technologies["transfer"] == 0) | (technologies["transfer"] > fitting)
+    limit = np.clip(fitting, technologies["min_lot"], technologies["max_lot"])
+    technologies["max_lot"] = np.where(cut, limit, technologies["max_lot"])
+
+
+def working_tables(
+    supplies: SupplyTables, lanes: Table[state.Lane], lots: Ints, given: PartialTables | None, room: int
+) -> dict[str, Any]:
+    """The tables that a simulation fills. Their sizes go into the orders and lanes. See `claim_tables` for `room`."""
+    work, has_claims = supplies.work, keeps_claims(supplies)
+    is_given, time_constraints = given is not None, len(given.time_constraints) if given else 0
     groups, orders, operations = work.plant.groups, work.orders, work.operations
     technology, operation_count = orders["technology"], work.technologies["operation_count"]
     transfer = work.technologies["transfer"][technology]
@@ -62,20 +91,23 @@ def working_tables(work: WorkTables, lots: Ints, program_length: int, time_const
     def per_operation(per_order: Ints) -> Ints:
         return np.repeat(np.bincount(technology, per_order, len(operation_count)).astype(np.int64), operation_count)
 
-    queued = np.bincount(operations["group"], per_operation(lots), len(groups)).astype(np.int64)
-    orders["most_lots"], groups["first_in_queue"] = lots, np.cumsum(queued) - queued
+    queued = np.bincount(operations["lane"], per_operation(lots), len(lanes)).astype(np.int64)
+    orders["most_lots"], lanes["first_in_queue"] = lots, np.cumsum(queued) - queued
     tanks = (groups["stop_tank"] - groups["first_tank"])[operations["group"]] * operations["blocks"]
     shares = np.minimum(per_operation(parts) * tanks, per_operation(orders["quantity"]))
     searched = runs[work.technologies["revisits_group"][technology]]
-    return {
+    books = has_claims and bool(is_given or (operations["head_in_parts"] != NONE).any())
+    delayed = runs.sum() if books or operations["min_wait"].any() else 0
+    events = EVENTS_PER_MACHINE * len(work.plant.members) + time_constraints + 1
+    return claim_tables(supplies, per_operation(parts) if has_claims else None, books, room) | {
         "status": table(state.Status, 1),
         "lots": table(state.Lot, lots.sum()),
         "tasks": table(state.Task, queued.sum()),
         "runs": table(state.Run, runs.sum()),
         "shares": table(state.Share, shares.sum() + tanks.max(initial=0)),
         "queue": np.zeros(queued.sum(), np.int64),
-        "events": table(state.Event, 6 * len(work.plant.members) + time_constraints + 1),
-        "decisions": table(state.Event, lots.sum() + time_constraints + 1),
+        "events": table(state.Event, events + has_claims * room * (2 * events + 16)),
+        "decisions": table(state.Event, lots.sum() + time_constraints + delayed + 1),
         "agenda": np.zeros(len(groups), np.int64),
         "residents": np.zeros(per_operation(parts)[tanks > 0].sum(), np.int64),
         "cleared": np.zeros(lots.sum() if work.can_deadlock else 0, np.int64),
@@ -83,7 +115,6 @@ def working_tables(work: WorkTables, lots: Ints, program_length: int, time_const
         "look_ahead": table(state.LookAheadMove, _MOST_LOOK_AHEAD_MOVES if work.can_deadlock else 0),
         "safe_sequence": table(state.LookAheadMove, _MOST_LOOK_AHEAD_MOVES if work.can_deadlock else 0),
         "features": np.zeros(len(FEATURES)),
-        "stack": np.zeros(program_length + 1),
         "measures": np.zeros(len(MEASURES)),
     }
 

@@ -84,8 +84,7 @@ class ControlTables:
 
     def _busiest_group(self) -> int:
         work, groups = self.work, self.plant.groups
-        items = np.bincount(work.orders["technology"], work.orders["quantity"], len(work.technologies))
-        load = np.repeat(items, work.technologies["operation_count"]) * work.operations["mean_time"]
+        load = work.items_per_operation() * work.operations["mean_time"]
         per_group = np.bincount(work.operations["group"], load, len(groups))
         per_machine = per_group / np.maximum(groups["stop_machine"] - groups["first_machine"], 1)
         return int(np.argmax(per_machine)) if len(groups) else 0

@@ -21,11 +21,11 @@ class PartialTables:
         self.work, self.source = work, given
         self.lots = self._lots()
         technology = work.orders["technology"][self.lots["order"]]
-        self._technologies = technology.tolist()
+        self.technologies = technology.tolist()
         operation_count = work.technologies["operation_count"][technology]
         parts = -(-self.lots["items"] // self.lots["transfer"])
-        self._parts = parts.tolist()
-        self.first_task, self._first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
+        self.parts = parts.tolist()
+        self.first_task, self.first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
         self._lot_index = {(lot.order, lot.number): index for index, lot in enumerate(given.lots)}
         self._offsets: dict[int, dict[str, int]] = {}
         self._allow_for_parts()
@@ -41,19 +41,19 @@ class PartialTables:
 
     def run_index(self, key: RunKey) -> int:
         lot = self._lot_index[key[:2]]
-        if not 1 <= key[2] <= self._parts[lot]:
+        if not 1 <= key[2] <= self.parts[lot]:
             raise InputError(f"Order {key[0]}, lot {key[1]} has no part {key[2]}.")
-        return self._first_run[lot] + self._offset(lot, key[3]) * self._parts[lot] + key[2] - 1
+        return self.first_run[lot] + self._offset(lot, key[3]) * self.parts[lot] + key[2] - 1
 
     def _allow_for_parts(self) -> None:
         """Tables are sized by each technology's transfer, so make that the smallest of its lots' parts."""
         split = self.lots["transfer"] < self.lots["items"]
         smallest = np.full(len(self.work.technologies), NEVER)
-        np.minimum.at(smallest, np.array(self._technologies, np.int64)[split], self.lots["transfer"][split])
+        np.minimum.at(smallest, np.array(self.technologies, np.int64)[split], self.lots["transfer"][split])
         self.work.technologies["transfer"] = np.where(smallest == NEVER, 0, smallest)
 
     def _offset(self, lot: int, operation: str) -> int:
-        technology = self._technologies[lot]
+        technology = self.technologies[lot]
         if technology not in self._offsets:
             self._offsets[technology] = {each.name: at for at, each in enumerate(self.work.operations_of(technology))}
         return self._offsets[technology][operation]
@@ -83,7 +83,9 @@ class PartialTables:
 
     def _task_constraints(self, machines: Table[state.Machine]) -> Table[state.TaskConstraints]:
         given, machine_index = self.source, self.work.plant.machine_index
-        task_constraints = table_of(state.TaskConstraints, self.first_task[-1], machine=NONE, next_in_sequence=NONE)
+        task_constraints = table_of(
+            state.TaskConstraints, self.first_task[-1], machine=NONE, next_in_sequence=NONE, previous_in_sequence=NONE
+        )
         task_constraints["priority"][[self.task_index(key) for key in given.priorities]] = list(
             given.priorities.values()
         )
@@ -104,7 +106,7 @@ class PartialTables:
         if not (given.pinned or given.earliest or given.tanks or given.now):
             return table(state.TimeConstraints, 0)
         time_constraints = table_of(
-            state.TimeConstraints, self._first_run[-1], earliest_start=given.now, earliest_leave=given.now
+            state.TimeConstraints, self.first_run[-1], earliest_start=given.now, earliest_leave=given.now
         )
         delayed = [self.run_index(key) for key in given.earliest]
         time_constraints["earliest_start"][delayed] = [max(time, given.now) for time in given.earliest.values()]

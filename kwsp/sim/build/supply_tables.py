@@ -77,9 +77,7 @@ class SupplyTables:
         return (*amounts, first, len(self._candidates), number[name], number[name] >= len(self.resource_names))
 
     def _material_scales(self) -> list[int]:
-        work = self.work
-        made = np.bincount(work.orders["technology"], work.orders["quantity"], len(work.technologies))
-        items = np.repeat(made, work.technologies["operation_count"]).tolist()
+        work, items = self.work, self.work.items_per_operation().tolist()
         moved: defaultdict[str, float] = defaultdict(float)
         for operation, count in zip(work.operation_list, items, strict=True):
             for name, amount in (*operation.consumes.items(), *operation.produces.items()):
@@ -120,7 +118,7 @@ class SupplyTables:
             amounts = [scaled_down(amount, scale) for _, amount in arrivals]
             deliveries += zip((time for time, _ in arrivals), amounts, accumulate(amounts), strict=True)
             stock = scaled_down(each.stock, scale) - scaled_up(each.minimum, scale) + tolerance(scale)
-            materials.append((stock, first, len(deliveries), index in consumed and index in produced))
+            materials.append((stock, first, len(deliveries), index in consumed and index in produced, 0, 0))
         return _rows(supply_state.Material, materials), _rows(supply_state.Delivery, deliveries)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kwsp.jit import Ints, Table, table_of
+from kwsp.jit import Floats, Ints, Table, table_of
 from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.project import Operation, Technology
 from kwsp.model.routes import Shape, shape_of
@@ -44,6 +44,10 @@ class WorkTables:
     def operations_of(self, technology: int) -> list[Operation]:
         return self.operation_list[self.first_operations[technology] : self.first_operations[technology + 1]]
 
+    def items_per_operation(self) -> Floats:
+        made = np.bincount(self.orders["technology"], self.orders["quantity"], len(self.technologies))
+        return np.repeat(made, self.technologies["operation_count"])
+
     def _routes(self) -> list[Route]:
         """Plants often have thousands of technologies on a handful of routes, so each route is worked out once."""
         group_index = self.plant.group_index
@@ -77,6 +81,8 @@ class WorkTables:
                 for own, owner in zip(own_families, owners, strict=True)
             ],
             min_wait=min_waits,
+            head=NONE,
+            head_in_parts=NONE,
             max_wait=[NEVER if row[6] is None else row[6] for row in fields],
             size=[scaled_up(each.size, self.plant.size_scale) for each in sized] or 0,
             volume=[scaled[volume] for volume in volumes],
@@ -106,7 +112,9 @@ class WorkTables:
 
     def _add_remaining_work(self, shape: Shape, places: Ints) -> None:
         """Where a route forks, the longest branch counts."""
-        own = [self.operations["mean_time"][places], self.operations["time_per_lot"][places], np.ones(places.shape)]
+        is_followed = np.array([bool(later) for later in shape.successors])[:, None]
+        lot_time = self.operations["time_per_lot"][places] + self.operations["min_wait"][places] * is_followed
+        own = [self.operations["mean_time"][places], lot_time, np.ones(places.shape)]
         remaining = np.stack(own, axis=1)
         for at in reversed(range(len(places))):
             longest: Any = None

@@ -1,11 +1,13 @@
 """What happens next: two heaps of timed events, and the agenda of groups to look at in this instant."""
 
 from kwsp.jit import Table, inlined, jitable
-from kwsp.sim.core.state import GOING, NONE, Event, Sim
+from kwsp.sim.core.state import GOING, NONE, OUT_OF_ROOM, Event, Sim
 
 # A machine's event has the code machine × EVENT_KINDS + kind.
 START, END, WAKE = range(3)
 EVENT_KINDS = 4
+# No machine has more events waiting than this, apart from those of `retry_at`.
+EVENTS_PER_MACHINE = 6
 
 
 @inlined
@@ -42,6 +44,25 @@ def add_event(sim: Sim, time: int, machine: int, kind: int) -> None:
     status = sim.status[0]
     _push(sim.events, status.event_count, time, machine * EVENT_KINDS + kind)
     status.event_count += 1
+
+
+@jitable
+def retry_at(sim: Sim, machine: int, time: int) -> None:
+    """Wake a machine then, unless it will be woken sooner and can ask again."""
+    status, row = sim.status[0], sim.machines[machine]
+    if time > sim.settings[0].last_instant:
+        status.needs_more_calendar = True
+    elif status.event_count + EVENTS_PER_MACHINE * len(sim.machines) >= len(sim.events):
+        give_up(sim, OUT_OF_ROOM, NONE)
+    elif time > status.now and not status.now < row.retry_at <= time:
+        row.retry_at = time
+        add_event(sim, time, machine, WAKE)
+
+
+@inlined
+def run_code(sim: Sim, run: int) -> int:
+    """The decision code that supplies a delayed run. Lower codes stand for orders, or for given lots."""
+    return run + (len(sim.given_lots) if sim.settings[0].lots_are_given else len(sim.orders))
 
 
 @inlined

@@ -3,6 +3,10 @@
 import math
 
 from kwsp.jit import Floats, Floats2D, Ints, Kernel, by_reference, inlined, jitable
+from kwsp.sim.core.booking.fixed import book_fixed_runs, book_pending_lots
+from kwsp.sim.core.claims.contest import dispatch_by_priority
+from kwsp.sim.core.claims.profiles import reset_profiles
+from kwsp.sim.core.claims.stocks import reset_stocks
 from kwsp.sim.core.deadlock.guard import reconsider_withheld
 from kwsp.sim.core.dispatch import dispatch_group
 from kwsp.sim.core.events import (
@@ -26,7 +30,19 @@ from kwsp.sim.core.pulling import pull_campaigns
 from kwsp.sim.core.queues import ranks_never_change
 from kwsp.sim.core.release import decide
 from kwsp.sim.core.runs import end_run, start_run
-from kwsp.sim.core.state import FINISHED, GOING, NEVER, NONE, OUT_OF_TIME, RESERVED, RULE_SET, STOPPED, STUCK, Sim
+from kwsp.sim.core.state import (
+    FINISHED,
+    GOING,
+    NEVER,
+    NONE,
+    OUT_OF_ROOM,
+    OUT_OF_TIME,
+    RESERVED,
+    RULE_SET,
+    STOPPED,
+    STUCK,
+    Sim,
+)
 from kwsp.sim.core.unloading import unload_machines
 
 # Where machines close, a greedy run can strand a lot. Further attempts keep lots of uncertain length off those
@@ -39,14 +55,14 @@ _ATTEMPTS = 4
 def simulate_each(bundle: Sim, slots: Ints, rows: Floats2D, costs: Floats) -> None:
     """One simulation per row of values for these slots of `numbers`. The tables keep the last one.
 
-    A cost is NaN where the simulation ran past the end of the written-out shifts.
+    A cost is NaN where the simulation ran past the end of the written-out shifts, or of the room for claims.
     """
     sim = by_reference(bundle)
     for row in range(len(costs)):
         for column in range(len(slots)):
             sim.numbers[slots[column]] = rows[row][column]
         cost = simulate_once(sim)
-        costs[row] = math.nan if sim.status[0].outcome == OUT_OF_TIME else cost
+        costs[row] = math.nan if sim.status[0].outcome in (OUT_OF_TIME, OUT_OF_ROOM) else cost
     if sim.status[0].outcome == FINISHED:
         measure_parts(sim)
 
@@ -60,10 +76,13 @@ def simulate_once(sim: Sim) -> float:
             break
         _choose_rules(sim, attempt < _ATTEMPTS)
         _reset(sim)
-        status.attempt = attempt
+        status.attempt = attempt + 2 * _ATTEMPTS * sim.settings[0].fallback
         status.avoids_closing, status.urgent_first = attempt & _AVOID_CLOSING != 0, attempt & _URGENT_FIRST != 0
+        if len(sim.fixed_lots) > 0:
+            book_fixed_runs(sim)
+            book_pending_lots(sim, 0)
         _play(sim)
-        if status.outcome != STUCK:
+        if status.outcome != STUCK and not (status.outcome == OUT_OF_TIME and status.culprit == NONE):
             break
     return measure_cost(sim) if status.outcome == FINISHED else math.inf
 
@@ -110,10 +129,23 @@ def _play_round(sim: Sim, now: int) -> None:
         decide(sim, take_decision(sim), now)
     if status.lines_may_pull:
         pull_campaigns(sim, now)
+    if sim.settings[0].keeps_claims:
+        _dispatch_with_claims(sim, now)
+        return
     group = take_from_agenda(sim, NONE)
     while group != NONE and status.outcome == GOING:
         dispatch_group(sim, sim.groups[group], now)
         group = take_from_agenda(sim, group)
+
+
+@jitable
+def _dispatch_with_claims(sim: Sim, now: int) -> None:
+    """A machine that has become free may let a segment be booked, so what was refused is looked at in every round."""
+    if sim.status[0].withholding:
+        reconsider_withheld(sim)
+    book_pending_lots(sim, now)
+    dispatch_by_priority(sim, now)
+    book_pending_lots(sim, now)
 
 
 @inlined
@@ -134,11 +166,12 @@ def _handle_event(sim: Sim, code: int, now: int) -> None:
 def _handle_standstill(sim: Sim) -> None:
     """Nothing more will happen by itself. If moves were withheld, the guard looks again, harder."""
     status = sim.status[0]
-    if status.withholding and not status.thorough:
+    if (status.withholding or status.pending_count > 0) and not status.thorough:
         status.thorough = True
         reconsider_withheld(sim)
+        book_pending_lots(sim, status.now)
     elif status.started_count < status.run_count or _has_items_left(sim):
-        give_up(sim, STUCK, NONE)
+        give_up(sim, OUT_OF_TIME if status.needs_more_calendar else STUCK, NONE)
     else:
         status.outcome = FINISHED
 
@@ -161,7 +194,12 @@ def _reset(sim: Sim) -> None:
     status.unloading_count = status.resident_count = status.cleared_count = status.changeover_total = 0
     status.look_ahead_count = status.safe_sequence_length = 0
     status.withholding = status.thorough = status.avoids_closing = status.urgent_first = status.lines_may_pull = False
-    status.holding = status.holds_lifted = False
+    status.holding = status.holds_lifted = status.needs_more_calendar = False
+    status.contender_count = status.served_count = status.pause_count = status.pending_count = 0
+    status.trial = status.change_count = 0
+    status.tries_left = NEVER
+    reset_profiles(sim)
+    reset_stocks(sim)
     _reset_plant(sim)
     for index in range(len(sim.technologies)):
         technology = sim.technologies[index]
@@ -169,7 +207,10 @@ def _reset(sim: Sim) -> None:
     for index in range(len(sim.orders)):
         order = sim.orders[index]
         order.left, order.lot_count, order.end, order.open_to_lines = order.quantity, 0, 0, False
-        if not sim.settings[0].lots_are_given:
+        order.unplaced = order.quantity * sim.technologies[order.technology].operation_count
+        order.awaited, order.opens_at = order.first_later - order.first_earlier, order.release
+        order.has_opened_others, order.last_given = False, NONE
+        if not sim.settings[0].lots_are_given and order.awaited == 0:
             add_decision(sim, order.release, index)
     if sim.settings[0].lots_are_given:
         make_given_lots(sim)
@@ -183,12 +224,16 @@ def _reset_plant(sim: Sim) -> None:
         group.latest_task = group.task_before_latest = NONE
         group.queue_length = group.queued_work = group.queued_for_any = 0
         group.keeps_heap = ranks_never_change(sim, group)
+    for index in range(len(sim.lanes)):
+        sim.lanes[index].length = sim.lanes[index].items_begun = 0
     for index in range(len(sim.tanks)):
-        sim.tanks[index].level = sim.tanks[index].outputs = 0
+        sim.tanks[index].level = sim.tanks[index].outputs = sim.tanks[index].booked_until = 0
     for index in range(len(sim.machines)):
         machine = sim.machines[index]
         machine.blocked, machine.next_in_sequence = False, machine.first_in_sequence
         machine.run = machine.task = machine.wake_at = machine.campaign_order = NONE
+        machine.first_booking = machine.last_booking = machine.latest_run = machine.retry_at = NONE
+        machine.was_booked = machine.contends = False
         machine.family = machine.initial_family
         machine.colour, machine.grade = machine.initial_colour, machine.initial_grade
         machine.empty_since, machine.queued_for_it = machine.available_from, 0

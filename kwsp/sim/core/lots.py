@@ -1,10 +1,11 @@
 """Making a lot, with its tasks and runs, and letting it into the plant."""
 
 from kwsp.jit import inlined, jitable
+from kwsp.sim.core.booking.segments import prepare_lot
 from kwsp.sim.core.deadlock.guard import passes_empty_plant
-from kwsp.sim.core.events import add_decision, give_up
+from kwsp.sim.core.events import add_decision, give_up, run_code
 from kwsp.sim.core.runs import supply
-from kwsp.sim.core.state import LOT_IMPOSSIBLE, NONE, TOO_MANY_RUNS, Lot, Operation, Sim, Task
+from kwsp.sim.core.state import FIXED, LOT_IMPOSSIBLE, NONE, TOO_MANY_RUNS, Lot, Operation, Sim, Task
 
 
 @jitable
@@ -32,10 +33,13 @@ def _make_lot_of_parts(sim: Sim, order: int, items: int, released: int, transfer
         task.operation, task.step = technology.first_operation + offset, source.first_step + offset
         task.order, task.lot, task.items = order, status.lot_count, items
         task.parts, task.first_run = parts, status.run_count + offset * parts
-        task.started, task.machine, task.tied_by, task.withheld, task.held = 0, NONE, NONE, False, False
+        task.machine = task.tied_by = task.head = NONE
+        task.started, task.withheld, task.held = 0, False, False
         operation = sim.operations[task.operation]
         task.work = int(operation.mean_time * items + 0.5) + operation.time_per_lot
         _make_runs(sim, lot.first_task + offset, task, operation, part_size, released)
+    if sim.settings[0].keeps_claims:
+        prepare_lot(sim, lot)
     status.task_count = lot.stop_task
     status.run_count += technology.operation_count * parts
     status.lot_count += 1
@@ -58,8 +62,9 @@ def release_lot(sim: Sim, lot: Lot, now: int) -> None:
     for index in range(lot.first_task, lot.stop_task):
         task = sim.tasks[index]
         operation = sim.operations[task.operation]
-        if operation.first_predecessor == operation.first_successor:
+        if operation.first_predecessor == operation.first_successor and task.head != FIXED:
             for run in range(task.first_run, task.first_run + task.parts):
+                sim.runs[run].ready = now
                 supply(sim, run, now)
 
 
@@ -86,27 +91,31 @@ def possible_size(sim: Sim, order: int, wanted: int) -> int:
 @jitable
 def _passes(sim: Sim, order: int, items: int) -> bool:
     status = sim.status[0]
-    counts = status.lot_count, status.task_count, status.run_count
+    counts = status.lot_count, status.task_count, status.run_count, status.served_count
     lot = make_lot(sim, order, items, status.now)
     if lot == NONE:
         return False
     passes = passes_empty_plant(sim, lot)
-    status.lot_count, status.task_count, status.run_count = counts
+    status.lot_count, status.task_count, status.run_count, status.served_count = counts
     sim.orders[order].lot_count -= 1
     return passes
 
 
 @jitable
 def make_given_lots(sim: Sim) -> None:
-    """Make the partial schedule's lots, in its order. A decision code past the lots stands for a delayed run."""
+    """Make the partial schedule's lots, in its order."""
     for index in range(len(sim.given_lots)):
         given = sim.given_lots[index]
         _make_lot_of_parts(sim, given.order, given.items, given.release, given.transfer)
-        sim.orders[given.order].left -= given.items
-        add_decision(sim, given.release, index)
+        order = sim.orders[given.order]
+        order.left, sim.lots[index].previous_given, order.last_given = order.left - given.items, order.last_given, index
+        if order.awaited == 0:
+            add_decision(sim, given.release, index)
     for task in range(len(sim.task_constraints)):
         sim.tasks[task].machine = sim.task_constraints[task].machine
     for run in range(len(sim.time_constraints)):
-        if sim.time_constraints[run].earliest_start > sim.runs[run].ready:
+        head = sim.tasks[sim.runs[run].task].head
+        is_queued = head == NONE or (head != FIXED and sim.tasks[head].first_run == run)
+        if is_queued and sim.time_constraints[run].earliest_start > sim.runs[run].ready:
             sim.runs[run].missing += 1
-            add_decision(sim, sim.time_constraints[run].earliest_start, len(sim.given_lots) + run)
+            add_decision(sim, sim.time_constraints[run].earliest_start, run_code(sim, run))

@@ -58,7 +58,7 @@ def _measure_machines(sim: Sim) -> None:
     sim.measures[LOSSES] = sim.measures[TARDINESS]
     for index in range(len(sim.machines)):
         machine = sim.machines[index]
-        if machine.task != NONE:
+        if machine.task != NONE or machine.was_booked:
             open_time = worked_by(sim, machine, machine.last_end) - worked_by(sim, machine, machine.available_from)
             sim.measures[IDLE_TIME] += open_time - machine.processed
             sim.measures[LOSSES] += machine.idle_cost * (open_time - machine.processed)

@@ -1,9 +1,9 @@
-"""A group's queue: a heap where priorities never change rank, and otherwise a plain list."""
+"""A group's queue. Each of its lanes is a heap where priorities never change rank, and otherwise a plain list."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.sim.core.events import put_on_agenda
+from kwsp.sim.core.events import give_up, put_on_agenda
 from kwsp.sim.core.scoring import score
-from kwsp.sim.core.state import NONE, Group, Sim, Task
+from kwsp.sim.core.state import FIXED, NONE, TRACED, Group, Lane, Sim, Task
 
 
 @inlined
@@ -33,34 +33,60 @@ def goes_before(sim: Sim, task: int, other: int) -> bool:
 def note_ready(sim: Sim, run: int, now: int) -> None:
     """Queue a lot whose first part is ready. Later parts and tasks fixed in sequence have their machine already."""
     task = sim.runs[run].task
+    if sim.tasks[task].head != NONE:
+        task = _head_if_ready(sim, sim.tasks[task].head)
+        if task == NONE:
+            return
+        run = sim.tasks[task].first_run
     row = sim.tasks[task]
-    group_index = sim.operations[row.operation].group
-    group = sim.groups[group_index]
-    put_on_agenda(sim, group_index)
+    operation = sim.operations[row.operation]
+    group, lane = sim.groups[operation.group], sim.lanes[operation.lane]
+    put_on_agenda(sim, operation.group)
     if run != row.first_run or (sim.settings[0].lots_are_given and sim.task_constraints[task].in_sequence):
         return
     row.joined = now
-    sim.queue[group.first_in_queue + group.queue_length] = task
-    _count(sim, group, row, 1)
+    sim.queue[lane.first_in_queue + lane.length] = task
+    _count(sim, group, lane, row, 1)
     if group.keeps_heap:
         # The clock adds the same to every lot in this queue, so all are scored as at time 0.
         row.priority = score(sim, group, task, group.first_machine, 0)
-        _rise(sim, group.first_in_queue, group.queue_length - 1, task)
+        _rise(sim, lane.first_in_queue, lane.length - 1, task)
 
 
 @inlined
-def leave_queue(sim: Sim, group: Group, position: int) -> None:
-    first = group.first_in_queue
-    _count(sim, group, sim.tasks[sim.queue[first + position]], -1)
-    if position == group.queue_length:
+def _head_if_ready(sim: Sim, head: int) -> int:
+    """Count one more run of a segment that has its inputs from outside. NONE unless that was the last."""
+    if head == FIXED:
+        return NONE
+    booking = sim.bookings[sim.tasks[head].first_run]
+    booking.inputs_awaited -= 1
+    return head if booking.inputs_awaited == 0 else NONE
+
+
+@inlined
+def is_traced(sim: Sim, task: int, machine: int) -> bool:
+    """Stop the simulation if this is the choice that is to be explained."""
+    if task != sim.settings[0].traced_task or sim.status[0].attempt != sim.settings[0].traced_attempt:
+        return False
+    sim.status[0].culprit_machine = machine
+    give_up(sim, TRACED, task)
+    return True
+
+
+@inlined
+def leave_queue(sim: Sim, group: Group, lane: Lane, position: int) -> None:
+    first = lane.first_in_queue
+    group.task_before_latest, group.latest_task = group.latest_task, sim.queue[first + position]
+    _count(sim, group, lane, sim.tasks[group.latest_task], -1)
+    if position == lane.length:
         return
-    last = sim.queue[first + group.queue_length]
+    last = sim.queue[first + lane.length]
     if not group.keeps_heap:
         sim.queue[first + position] = last
         return
     child = 2 * position + 1
-    while child < group.queue_length:
-        if child + 1 < group.queue_length:
+    while child < lane.length:
+        if child + 1 < lane.length:
             child += goes_before(sim, sim.queue[first + child + 1], sim.queue[first + child])
         sim.queue[first + position] = sim.queue[first + child]
         position, child = child, 2 * child + 1
@@ -68,8 +94,9 @@ def leave_queue(sim: Sim, group: Group, position: int) -> None:
 
 
 @inlined
-def _count(sim: Sim, group: Group, task: Task, change: int) -> None:
+def _count(sim: Sim, group: Group, lane: Lane, task: Task, change: int) -> None:
     operation = sim.operations[task.operation]
+    lane.length += change
     group.queue_length += change
     group.queued_work += change * task.work
     group.queued_for_any += change if operation.time != NONE else 0

@@ -15,7 +15,7 @@ from kwsp.lotsize.procedures import (
     rounded_up,
 )
 from kwsp.model.limits import MAX_QUANTITY, MAX_TIME
-from kwsp.sim.core.events import add_decision
+from kwsp.sim.core.events import add_decision, run_code
 from kwsp.sim.core.lots import make_lot, possible_size, release_lot
 from kwsp.sim.core.runs import supply
 from kwsp.sim.core.state import (
@@ -36,11 +36,10 @@ from kwsp.sim.core.tanks import free_room
 
 @jitable
 def decide(sim: Sim, code: int, now: int) -> None:
-    if sim.settings[0].lots_are_given:
-        if code < len(sim.given_lots):
-            release_lot(sim, sim.lots[code], now)
-        else:
-            supply(sim, code - len(sim.given_lots), now)
+    if code >= run_code(sim, 0):
+        supply(sim, code - run_code(sim, 0), now)
+    elif sim.settings[0].lots_are_given:
+        release_lot(sim, sim.lots[code], now)
     elif sim.technologies[sim.orders[code].technology].campaign_offset != NONE:
         sim.orders[code].open_to_lines = sim.status[0].lines_may_pull = True
     else:

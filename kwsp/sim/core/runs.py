@@ -2,8 +2,19 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.guard import reconsider_withheld
-from kwsp.sim.core.events import END, START, WAKE, add_event, give_up, invite_unloading, put_on_agenda
+from kwsp.sim.core.events import (
+    END,
+    START,
+    WAKE,
+    add_decision,
+    add_event,
+    give_up,
+    invite_unloading,
+    put_on_agenda,
+    run_code,
+)
 from kwsp.sim.core.holding import reconsider_held
+from kwsp.sim.core.links import count_placed, name_prompt_start, open_later_orders
 from kwsp.sim.core.queues import note_ready
 from kwsp.sim.core.reservations import is_stored, reserve_start
 from kwsp.sim.core.state import (
@@ -34,10 +45,15 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     row.withheld = row.held = False
     reserve_start(sim, task, machine)
     machine_row.run, machine_row.blocked = index, False
-    machine_row.family, machine_row.last_end = operation.family, run.end
+    machine_row.family, machine_row.last_end = operation.family, max(machine_row.last_end, run.end)
     machine_row.processed += run.duration
     status.started_count += 1
     status.changeover_total += run.changeover
+    count_placed(sim, run)
+    if sim.settings[0].has_waits:
+        open_later_orders(sim, sim.orders[row.order])
+        if run.waited_for == NO_WAIT:
+            name_prompt_start(sim, index)
     if run.end > sim.settings[0].last_instant:
         give_up(sim, OUT_OF_TIME, task)
     if operation.frees_room and run.start > now:
@@ -45,7 +61,7 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     else:
         start_run(sim, machine, now)
     if operation.group == sim.settings[0].campaign_group:
-        _note_batch_started(sim, task, machine_row)
+        note_batch_started(sim, task, machine_row)
     note_move(sim)
     status.holds_lifted = False
     if status.holding:
@@ -60,7 +76,7 @@ def note_move(sim: Sim) -> None:
 
 
 @inlined
-def _note_batch_started(sim: Sim, task: int, line: Machine) -> None:
+def note_batch_started(sim: Sim, task: int, line: Machine) -> None:
     lot = sim.lots[sim.tasks[task].lot]
     if task - lot.first_task == sim.technologies[lot.technology].campaign_offset:
         line.batches_waiting -= 1
@@ -76,7 +92,7 @@ def _reason_for_wait(sim: Sim, run: Run, machine: Machine, now: int) -> int:
     if sim.tasks[run.task].withheld:
         return FOR_SAFETY
     if now > run.ready and (machine.empty_since > run.ready or machine.blocked):
-        return FOR_MACHINE if machine.task != NONE else FOR_WORKING_TIME
+        return FOR_MACHINE if machine.task != NONE or machine.was_booked else FOR_WORKING_TIME
     if now == run.ready and run.changeover > 0:
         return FOR_CHANGEOVER
     return FOR_PLAN if sim.settings[0].lots_are_given and machine.wake_at < run.ready else FOR_WORKING_TIME
@@ -128,7 +144,7 @@ def _take_from_tanks(sim: Sim, run: Run, now: int) -> None:
     sim.residents[run.resident_slot] = sim.residents[status.resident_count]
     sim.runs[sim.residents[run.resident_slot]].resident_slot = run.resident_slot
     invite_unloading(sim, maker.group)
-    if run.leave == now and maker.run == NONE and _is_latest_on(sim, run, maker):
+    if run.leave == now and maker.run == NONE and not maker.was_booked and _is_latest_on(sim, run, maker):
         run.stop_share = run.first_share  # Nothing used the machine meanwhile: it was a direct hand-over.
 
 
@@ -153,10 +169,9 @@ def end_run(sim: Sim, machine: int, now: int) -> None:
     index = machine_row.run
     task = sim.tasks[sim.runs[index].task]
     operation = sim.operations[task.operation]
-    sim.orders[task.order].end = now
     for link in range(operation.first_successor, operation.stop_successor):
         successor = index + sim.links[link] * task.parts
-        sim.runs[successor].ready = now
+        sim.runs[successor].ready = max(sim.runs[successor].ready, now + operation.min_wait)
         supply(sim, successor, now)
     if machine_row.group == sim.settings[0].campaign_group:
         sim.status[0].lines_may_pull = True
@@ -172,6 +187,10 @@ def end_run(sim: Sim, machine: int, now: int) -> None:
 @inlined
 def supply(sim: Sim, run: int, now: int) -> None:
     """One of the things that the run waits for has come."""
-    sim.runs[run].missing -= 1
-    if sim.runs[run].missing == 0:
+    row = sim.runs[run]
+    row.missing -= 1
+    if row.missing == 0 and row.ready > now:
+        row.missing = 1
+        add_decision(sim, row.ready, run_code(sim, run))
+    elif row.missing == 0:
         note_ready(sim, run, now)

@@ -11,6 +11,7 @@ from kwsp.priority.features import (
     DUE,
     FREE_ROOM,
     ITEMS,
+    LABOUR,
     NEXT_QUEUE,
     NOW,
     ORDER_PRIORITY,
@@ -30,6 +31,7 @@ from kwsp.sim.core.events import give_up
 from kwsp.sim.core.lookup import changeover_time, work_time
 from kwsp.sim.core.outlook import outlook_feature, remaining_work
 from kwsp.sim.core.state import NEVER, UNDEFINED_PRIORITY, VOLUME_SCALE, Group, PriorityRule, Sim, Task
+from kwsp.sim.core.supply_features import supply_feature
 from kwsp.sim.core.tanks import free_room
 
 # Work that takes no time counts as half a unit where it divides.
@@ -119,6 +121,8 @@ def _feature(sim: Sim, feature: int, task: int, machine: int, now: int) -> float
         return order.weight
     if feature == ITEMS:
         return float(row.items)
+    if feature >= LABOUR:
+        return supply_feature(sim, feature, task, machine, now)
     if feature > NOW:
         return outlook_feature(sim, feature, task, now)
     return float(order.due if feature == DUE else now)

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 from kwsp.jit import Floats, Ints, Table
 from kwsp.priority.program import Instruction
+from kwsp.sim.core.claim_state import Booking, Change, Level, Pause, Profile, Service, StockStep
 from kwsp.sim.core.supply_state import CapacityStep, Delivery, Flow, Material, Need, Resource
 
 NONE = -1
 NEVER = 2**61
+# Task.head of the work that a partial schedule has booked first
+FIXED = -2
 # Volumes are whole millionths, so that filling and emptying a tank is exact.
 VOLUME_SCALE = 10**6
 # A fractional time is kept as whole units and so many parts of a unit.
@@ -19,16 +22,18 @@ TIME_FRACTIONS = 10**18
 
 # Status.outcome
 GOING, FINISHED, STUCK, LOT_IMPOSSIBLE, TOO_MANY_RUNS, UNDEFINED_PRIORITY, OUT_OF_TIME, TRACED, STOPPED = range(9)
-UNDEFINED_HOLD = 9
+UNDEFINED_HOLD, OUT_OF_ROOM, WAIT_BROKEN = range(9, 12)
 # Run.waited_for; after the first, in the order of WAIT_REASONS
 NO_WAIT, FOR_MACHINE, FOR_CHANGEOVER, FOR_WORKING_TIME, FOR_SAFETY, FOR_PLAN, FOR_HOLD = range(7)
+FOR_RESOURCE, FOR_MATERIAL, FOR_MIN_WAIT, FOR_LOAD, FOR_EARLIER_ORDER, FOR_ROOM_AHEAD = range(7, 13)
 # Each tank has three rows: as it is, as it will be once the starts decided so far have happened, and empty.
 ACTUAL, RESERVED, EMPTY_PLANT = range(3)
 # Positions in Sim.numbers. The weights of the priority functions follow.
 SIZE_MINIMUM, SIZE_DESIRED, SIZE_MAXIMUM, W11 = 0, 1, 2, 3
 TIME_MINIMUM, TIME_DESIRED, TIME_MAXIMUM, W21 = 8, 9, 10, 11
 C1, BATCHES_AHEAD = 16, 24
-RULE_SET, FIRST_WEIGHT = 25, 26  # the first says which block of Sim.rule_choices is in force
+MINIMUM_FILL, LONGEST_LOAD_WAIT = 25, 26
+RULE_SET, FIRST_WEIGHT = 27, 28  # the first says which block of Sim.rule_choices is in force
 
 
 class SimSettings:
@@ -36,6 +41,8 @@ class SimSettings:
 
     guarded: bool  # the routes can deadlock
     has_windows: bool
+    keeps_claims: bool  # it has resources, materials, ovens or longest waits
+    has_waits: bool  # shortest waits or linked orders
     stop_asked: bool  # set from another thread
     lots_are_given: bool  # by a partial schedule
     sizes_are_volumes: bool
@@ -50,7 +57,9 @@ class SimSettings:
     frozen_until: int  # only pinned work may begin earlier
     traced_task: int  # stop just before this task is taken
     traced_attempt: int
+    fallback: int  # how many simulations have failed before this one
     hours_per_unit: float
+    resource_scale: float
 
 
 class Status:
@@ -86,6 +95,23 @@ class Status:
     has_holds: bool
     holding: bool  # some lot has been held since the last start or event
     holds_lifted: bool  # until the next start
+    needs_more_calendar: bool  # some run was refused because it would end after the last instant
+    tries_left: int  # to the machine that is choosing
+    contender_count: int
+    served_count: int
+    pause_count: int
+    set_up_at: int  # these two belong to the run that was timed last
+    free_at: int
+    # The trial that is being made
+    trial: int
+    listed_count: int
+    change_count: int
+    delay_learnt: int
+    immovable: int  # a run that would have to start later and cannot
+    kept_shares: int
+    kept_pauses: int
+    kept_changeovers: int
+    pending_count: int
 
 
 class Group:
@@ -95,7 +121,8 @@ class Group:
     stop_machine: int
     first_tank: int
     stop_tank: int
-    first_in_queue: int
+    first_lane: int
+    stop_lane: int
     has_uneven_times: bool  # some operation's time depends on the machine
     has_ovens: bool
 
@@ -112,6 +139,17 @@ class Group:
     queue_length: int
     queued_work: int
     queued_for_any: int  # tasks that every machine of the group can do
+
+
+class Lane:
+    """A part of a group's queue, for operations with like needs. Most groups have one."""
+
+    first_in_queue: int
+    operation: int  # one whose needs are those of all its lots, or NONE
+    items: int  # that will pass through it
+
+    length: int
+    items_begun: int
 
 
 class Machine:
@@ -148,6 +186,17 @@ class Machine:
     batches_waiting: int
     colour: int
     grade: int
+    # Where the plant keeps claims
+    was_booked: bool
+    contends: bool
+    first_booking: int
+    last_booking: int
+    latest_run: int  # before its first booking
+    retry_at: int
+    offer: int  # the task that it would take
+    offer_position: int
+    offer_priority: float
+    offered_after: int  # so many starts
 
 
 class Span:
@@ -175,6 +224,7 @@ class Tank:
     level: int
     outputs: int
     family: int
+    booked_until: int
 
 
 class Technology:
@@ -197,6 +247,8 @@ class Technology:
     may_block: bool
     revisits_group: bool
     is_open_chain: bool  # a chain in which no output blocks the group of the next operation
+    shares_tool: bool  # several of its operations hold tools
+    makes_intermediate: bool
 
     largest_proven_lot: int
     largest_possible_lot: int
@@ -224,6 +276,8 @@ class Operation:
     frees_room: bool  # a predecessor blocks
     has_open_machine: bool  # one that never closes
     has_plain_times: bool  # they are whole, all machines have one time per lot, and none is an oven
+    takes_intermediate: bool
+    lane: int
     min_wait: int
     max_wait: int  # NEVER where there is none
     first_need: int
@@ -233,6 +287,9 @@ class Operation:
     size: int  # of an item, in an oven
     time_fraction: int
     lot_fraction: int
+    head: int  # the offset of the first operation of its segment; NONE if it is not booked ahead
+    head_in_parts: int  # the same for a lot that moves in parts
+    booked_in_this_turn: int  # the offset of the operation that a trial places where this one stands
 
 
 class Option:
@@ -265,6 +322,11 @@ class Order:
     lot_count: int
     end: int
     open_to_lines: bool
+    has_opened_others: bool
+    unplaced: int  # items times operations that have no times yet
+    awaited: int  # earlier orders with such work
+    opens_at: int
+    last_given: int  # its last lot in the partial schedule
 
 
 class OrderOperation:
@@ -272,6 +334,8 @@ class OrderOperation:
 
     bonus: float
     time_factor: float
+
+    items_begun: int
 
 
 class Lot:
@@ -285,6 +349,7 @@ class Lot:
     stop_task: int
     released: int
     obstacle: int  # the task for which the guard last found no machine
+    previous_given: int  # of the same order
     cleared: bool  # the guard has shown that it can leave
 
 
@@ -302,6 +367,7 @@ class Task:
     first_run: int
     started: int  # parts whose start has been decided
     machine: int
+    head: int  # the first task of its segment; NONE if it is dispatched, or FIXED
     tied_by: int  # the run whose tank feeds only that machine
     work: int
     withheld: bool
@@ -408,7 +474,9 @@ class TaskConstraints:
     priority: float
     machine: int
     next_in_sequence: int
+    previous_in_sequence: int
     in_sequence: bool
+    is_booked_first: bool
 
 
 class TimeConstraints:
@@ -419,6 +487,9 @@ class TimeConstraints:
     changeover_start: int
     first_share: int
     stop_share: int
+    first_pause: int
+    stop_pause: int
+    first_served: int
     pinned: bool
     keeps_tanks: bool  # it uses the given shares, and no tank if there are none
 
@@ -428,6 +499,7 @@ class Sim(NamedTuple):
 
     settings: Table[SimSettings]
     groups: Table[Group]
+    lanes: Table[Lane]
     machines: Table[Machine]
     spans: Table[Span]
     changeovers: Table[ChangeoverSlot]
@@ -446,6 +518,7 @@ class Sim(NamedTuple):
     materials: Table[Material]
     deliveries: Table[Delivery]
     flows: Table[Flow]
+    stock_steps: Table[StockStep]
     # The control algorithm and the objective
     numbers: Floats
     rules: Table[PriorityRule]
@@ -458,6 +531,10 @@ class Sim(NamedTuple):
     task_constraints: Table[TaskConstraints]
     time_constraints: Table[TimeConstraints]
     given_shares: Table[Share]
+    given_pauses: Table[Pause]
+    given_servers: Ints
+    fixed_runs: Ints
+    fixed_lots: Ints
     # The course of one simulation
     status: Table[Status]
     lots: Table[Lot]
@@ -476,3 +553,14 @@ class Sim(NamedTuple):
     features: Floats
     stack: Floats
     measures: Floats
+    # Its claims and bookings
+    profiles: Table[Profile]
+    levels: Table[Level]
+    pauses: Table[Pause]
+    services: Table[Service]
+    served: Ints
+    bookings: Table[Booking]
+    listed: Ints
+    journal: Table[Change]
+    contenders: Ints
+    pending: Ints

@@ -35,6 +35,9 @@ class Material:
     stop_delivery: int
     is_intermediate: bool  # the orders both consume and produce it
 
+    balance: int  # what the runs begun so far add; kept only while the stocks are guarded
+    trial_balance: int
+
 
 class Delivery:
     """An amount of a material that arrives."""

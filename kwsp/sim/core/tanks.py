@@ -47,6 +47,8 @@ def find_room(sim: Sim, run: Run, layer: int, fed_machine: int) -> int:
             tank = sim.tanks[layer * sim.settings[0].tank_count + index]
             if (tank.feeds != NONE and tank.feeds != fed_machine) or _has_share(sim, first, first + count, index):
                 continue
+            if tank.booked_until > sim.status[0].now:
+                continue
             items, room = items_that_fit(tank, operation, left), tank.capacity - tank.level
             if items > best_items or (items > 0 and items == best_items and room < best_room):
                 best, best_items, best_room = index, items, room

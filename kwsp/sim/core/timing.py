@@ -11,7 +11,7 @@ from kwsp.sim.core.lookup import (
     span_after,
     work_time,
 )
-from kwsp.sim.core.state import NEVER, NONE, Machine, Run, Sim
+from kwsp.sim.core.state import NEVER, NONE, Machine, Run, Sim, Task
 
 
 @inlined
@@ -20,16 +20,33 @@ def is_pinned(sim: Sim, run: int) -> bool:
 
 
 @inlined
+def is_past(sim: Sim, run: int) -> bool:
+    """Whether the run began before the partial schedule's `now`."""
+    return is_pinned(sim, run) and sim.time_constraints[run].earliest_start < sim.settings[0].frozen_until
+
+
+@inlined
+def _duration(sim: Sim, task: Task, machine: int, items: int, is_first_part: bool) -> int:
+    duration = work_time(sim, sim.operations[task.operation], machine, items, is_first_part)
+    factor = sim.steps[task.step].time_factor
+    return duration if factor == 1 else int(min(duration * factor + 0.5, float(END_OF_TIME)))
+
+
+@jitable
+def duration_of(sim: Sim, task: Task, machine: int, items: int, is_first_part: bool) -> int:
+    """How long so many of the task's items take on the machine, with its time factor. A load always takes time."""
+    return max(_duration(sim, task, machine, items, is_first_part), min(sim.machines[machine].load_capacity, 1))
+
+
+@inlined
 def set_times(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Write the times of the task's next part into its run, and say whether the machine's calendar allows them."""
     row, machine_row = sim.tasks[task], sim.machines[machine]
     operation, index = sim.operations[row.operation], row.first_run + row.started
     run = sim.runs[index]
-    run.duration, run.changeover = work_time(sim, operation, machine, run.items, row.started == 0), 0
+    run.duration, run.changeover = _duration(sim, row, machine, run.items, row.started == 0), 0
     if row.started == 0:
         run.changeover = changeover_time(sim, machine_row, machine_row.family, operation.family)
-    if sim.steps[row.step].time_factor != 1:
-        run.duration = int(min(run.duration * sim.steps[row.step].time_factor + 0.5, float(END_OF_TIME)))
     run.changeover_start = run.start = now
     run.end = now + run.duration
     if run.changeover == 0 and run.duration > 0 and machine_row.first_span == machine_row.stop_span:

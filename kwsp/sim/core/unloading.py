@@ -2,9 +2,10 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.deadlock.guard import is_safe, note_withheld
+from kwsp.sim.core.events import retry_at
 from kwsp.sim.core.reservations import reserve_store, revoke_store
 from kwsp.sim.core.runs import note_move, vacate
-from kwsp.sim.core.state import ACTUAL, NONE, Group, Sim
+from kwsp.sim.core.state import ACTUAL, NEVER, NONE, Group, Sim
 from kwsp.sim.core.tanks import can_feed, find_room, items_that_fit, move_shares
 from kwsp.sim.core.timing import is_pinned
 
@@ -19,8 +20,21 @@ def unload_machines(sim: Sim, now: int) -> None:
         sim.status[0].unloading_count -= 1
         for machine in range(group.first_machine, group.stop_machine):
             run = sim.machines[machine].run
-            if sim.machines[machine].blocked and _claim_tanks(sim, group, run, now):
+            if not sim.machines[machine].blocked:
+                continue
+            if _claim_tanks(sim, group, run, now):
                 _move_into_tanks(sim, machine, run, now)
+            elif sim.settings[0].keeps_claims:
+                _await_booked_tanks(sim, index, machine, now)
+
+
+@jitable
+def _await_booked_tanks(sim: Sim, group: int, machine: int, now: int) -> None:
+    for tank in range(sim.groups[group].first_tank, sim.groups[group].stop_tank):
+        if sim.tanks[tank].booked_until == NEVER:
+            note_withheld(sim, group)
+        elif sim.tanks[tank].booked_until > now:
+            retry_at(sim, machine, sim.tanks[tank].booked_until)
 
 
 @inlined

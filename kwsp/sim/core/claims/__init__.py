@@ -1,0 +1,1 @@
+"""Claims on people, tools and materials, and the dispatching of plants that have them."""
