@@ -52,12 +52,11 @@ class _Reasons(NamedTuple):
 
 
 def add_segments(work: WorkTables, supplies: SupplyTables) -> None:
-    """Give each operation its head and its turn, and each technology what it does with tools and intermediates."""
+    """Give each operation its head and its turn, and each technology whether it makes an intermediate."""
     operations, technologies, firsts = work.operations, work.technologies, work.first_operations
     holds_tool, takes, makes = _uses_of_supplies(work, supplies)
     in_oven = work.plant.groups["has_ovens"][operations["group"]]
     operations["takes_intermediate"] = takes
-    technologies["shares_tool"] = np.add.reduceat(holds_tool.astype(np.int64), firsts[:-1]) > 1
     technologies["makes_intermediate"] = np.logical_or.reduceat(makes, firsts[:-1])
     operations["booked_in_this_turn"] = np.arange(len(operations)) - np.repeat(firsts[:-1], np.diff(firsts))
     columns = operations["max_wait"], in_oven, takes, holds_tool

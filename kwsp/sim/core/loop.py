@@ -112,6 +112,9 @@ def _play(sim: Sim) -> None:
             status.now = time
             if status.holding:
                 reconsider_held(sim)
+            # A machine that an event frees may let a segment be booked.
+            if status.withholding and sim.settings[0].keeps_claims:
+                reconsider_withheld(sim)
         if sim.settings[0].stop_asked:
             give_up(sim, STOPPED, NONE)
         _play_round(sim, status.now)
@@ -140,9 +143,6 @@ def _play_round(sim: Sim, now: int) -> None:
 
 @jitable
 def _dispatch_with_claims(sim: Sim, now: int) -> None:
-    """A machine that has become free may let a segment be booked, so what was refused is looked at in every round."""
-    if sim.status[0].withholding:
-        reconsider_withheld(sim)
     book_pending_lots(sim, now)
     dispatch_by_priority(sim, now)
     book_pending_lots(sim, now)

@@ -247,7 +247,6 @@ class Technology:
     may_block: bool
     revisits_group: bool
     is_open_chain: bool  # a chain in which no output blocks the group of the next operation
-    shares_tool: bool  # several of its operations hold tools
     makes_intermediate: bool
 
     largest_proven_lot: int

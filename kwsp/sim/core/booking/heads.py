@@ -3,7 +3,16 @@
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.booking.loads import fills_until, longest_of_load, suits_load
 from kwsp.sim.core.booking.nodes import free_after, pass_bookings
-from kwsp.sim.core.booking.trial import BOOKED, NO_PLACE, UNSETTLED, confirm, list_segment, settle, take_back
+from kwsp.sim.core.booking.trial import (
+    BOOKED,
+    HEAD_REFUSED,
+    NO_PLACE,
+    UNSETTLED,
+    confirm,
+    list_segment,
+    settle,
+    take_back,
+)
 from kwsp.sim.core.claims.admission import FULL_TRY, QUICK_TRY, refuse
 from kwsp.sim.core.claims.stocks import stocks_suffice
 from kwsp.sim.core.lookup import fits_into
@@ -44,7 +53,7 @@ def try_variants(sim: Sim, lot: int, head: int, machine: int) -> tuple[int, int]
         if result == BOOKED:
             take_back(sim)
         worst = max(worst, result)
-        if result == BOOKED or status.listed_count == 1 or status.outcome != GOING:
+        if result in (BOOKED, HEAD_REFUSED) or status.listed_count == 1 or status.outcome != GOING:
             break
     return worst, 0
 

@@ -11,7 +11,7 @@ from kwsp.sim.core.claims.profiles import note_change
 from kwsp.sim.core.claims.reasons import supply_awaited
 from kwsp.sim.core.claims.serving import claim_supplies
 from kwsp.sim.core.claims.stocks import count_begun
-from kwsp.sim.core.claims.tools import is_first_part, missing_tool, tool_taken_at
+from kwsp.sim.core.claims.tools import is_first_part, missing_tool
 from kwsp.sim.core.links import count_placed
 from kwsp.sim.core.lookup import after_working, next_working_instant
 from kwsp.sim.core.reservations import is_stored
@@ -128,7 +128,7 @@ def _occupy(sim: Sim, run: int, machine: int) -> None:
     row.waited_for = _reason_for_wait(sim, run, machine_row)
     tie(sim, row.task, machine)
     if not is_first_part(sim, run) and not is_past(sim, run):
-        tool, back = missing_tool(sim, run, tool_taken_at(sim, run), row.end)
+        tool, back = missing_tool(sim, run, sim.runs[run - 1].end, row.end)
         if tool != NONE:
             put_off(sim, task.first_run, back)
     if is_oven and booking.node != run:

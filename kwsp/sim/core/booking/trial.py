@@ -19,7 +19,7 @@ from kwsp.sim.core.runs import note_batch_started, note_move, supply
 from kwsp.sim.core.state import GOING, NO_WAIT, NONE, Sim
 from kwsp.sim.core.timing import is_past
 
-BOOKED, NO_PLACE, UNSETTLED = range(3)
+BOOKED, HEAD_REFUSED, NO_PLACE, UNSETTLED = range(4)
 # Passes that only shift the same misfit along show that the runs are in each other's way.
 _SAME_PASSES, _SAME_PASSES_IF_THOROUGH, _PASSES_PER_SAME = 6, 24, 16
 
@@ -44,10 +44,9 @@ def list_segment(sim: Sim, lot: int, head: int, variant: int) -> None:
     row = sim.lots[lot]
     count, parts = row.stop_task - row.first_task, sim.tasks[row.first_task].parts
     technology = sim.technologies[row.technology]
-    by_task = technology.shares_tool != (variant % 2 == 1)
     new_trial(sim)
     for turn in range(count * parts):
-        offset, part = (turn // parts, turn % parts) if by_task else (turn % count, turn // count)
+        offset, part = (turn // parts, turn % parts) if variant % 2 == 1 else (turn % count, turn // count)
         if variant % 4 < 2:
             offset = sim.operations[technology.first_operation + offset].booked_in_this_turn
         if sim.tasks[row.first_task + offset].head == head:
@@ -72,7 +71,10 @@ def settle(sim: Sim, head: int, machine: int, variant: int, may_leave_some: bool
             return NO_PLACE
         if is_whole and status.delay_learnt == 0 and status.immovable == NONE:
             return BOOKED
+        is_first_refused = not is_placed(sim, sim.listed[0])
         take_back(sim)
+        if is_first_refused and sim.runs[sim.listed[0]].task == head:
+            return HEAD_REFUSED
         if status.immovable != NONE or not is_whole:
             return NO_PLACE
         same, last_delay = same + 1 if status.delay_learnt == last_delay else 0, status.delay_learnt

@@ -3,18 +3,12 @@
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.claims.labour import WORKING, asked_of, need_count, operation_of, server
 from kwsp.sim.core.claims.profiles import claim, end_of_clash
-from kwsp.sim.core.state import NONE, Sim
+from kwsp.sim.core.state import NEVER, NONE, Sim
 
 
 @inlined
 def is_first_part(sim: Sim, run: int) -> bool:
     return sim.tasks[sim.runs[run].task].first_run == run
-
-
-@inlined
-def tool_taken_at(sim: Sim, run: int) -> int:
-    """A later part takes the lot's tools over from the part before it."""
-    return sim.runs[run].changeover_start if is_first_part(sim, run) else sim.runs[run - 1].end
 
 
 @jitable
@@ -23,7 +17,9 @@ def missing_tool(sim: Sim, run: int, begin: int, end: int) -> tuple[int, int]:
     for offset in range(need_count(operation_of(sim, run))):
         tool = server(sim, run, offset)
         if tool != NONE and sim.resources[tool].is_tool:
-            back = end_of_clash(sim, tool, asked_of(sim, run, tool, WORKING), begin, end)
+            # A later part's tools are claimed already, so it lacks them only where too much is claimed.
+            amount = asked_of(sim, run, tool, WORKING) if is_first_part(sim, run) else 0
+            back = end_of_clash(sim, tool, amount, begin, end)
             if back != NONE:
                 return tool, back
     return NONE, NONE
@@ -31,9 +27,13 @@ def missing_tool(sim: Sim, run: int, begin: int, end: int) -> tuple[int, int]:
 
 @jitable
 def claim_tools(sim: Sim, run: int) -> None:
-    operation = operation_of(sim, run)
+    """The first part claims the lot's tools for good, and the last gives them back."""
+    operation, row, task = operation_of(sim, run), sim.runs[run], sim.tasks[sim.runs[run].task]
     for offset in range(need_count(operation)):
         tool = server(sim, run, offset)
         if sim.resources[tool].is_tool:
             amount = sim.needs[operation.first_need + offset].run_amount
-            claim(sim, tool, tool_taken_at(sim, run), sim.runs[run].end, amount)
+            if run == task.first_run:
+                claim(sim, tool, row.changeover_start, row.end if task.parts == 1 else NEVER, amount)
+            elif run == task.first_run + task.parts - 1:
+                claim(sim, tool, row.end, NEVER, -amount)
