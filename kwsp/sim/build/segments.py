@@ -6,7 +6,7 @@ nothing. Operations are *tied* where output blocks or has a longest wait, and ti
 
 from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,8 @@ def add_segments(work: WorkTables, supplies: SupplyTables) -> None:
     columns = operations["max_wait"], in_oven, takes, holds_tool
     has_reason = (columns[0] != NEVER) | in_oven | takes | holds_tool
     known: dict[tuple[Route, _Reasons], list[list[int]]] = {}
-    values, places, found = [column.tolist() for column in columns], [], []
+    values, found = [column.tolist() for column in columns], []
+    places: list[int] = []
     for technology in np.flatnonzero(np.logical_or.reduceat(has_reason, firsts[:-1])).tolist():
         first, stop = firsts[technology : technology + 2].tolist()
         key = work.routes[technology], _Reasons(*(tuple(column[first:stop]) for column in values))
@@ -77,9 +78,9 @@ def add_segments(work: WorkTables, supplies: SupplyTables) -> None:
 def _uses_of_supplies(work: WorkTables, supplies: SupplyTables) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Per operation: whether it may hold a tool, consumes an intermediate, and produces one."""
 
-    def any_in(flags: np.ndarray, table: object, noun: str) -> np.ndarray:
+    def any_in(flags: np.ndarray, table: Any, noun: str) -> np.ndarray:
         counts = np.concatenate([[0], np.cumsum(flags)])
-        return counts[table[f"stop_{noun}"].astype(int)] > counts[table[f"first_{noun}"].astype(int)]  # type: ignore[index]
+        return counts[table[f"stop_{noun}"].astype(int)] > counts[table[f"first_{noun}"].astype(int)]
 
     may_be_tool = any_in(supplies.resources["is_tool"][supplies.candidates], supplies.needs, "candidate")
     intermediate, sign = supplies.materials["is_intermediate"][supplies.flows["material"]], supplies.flows["sign"]

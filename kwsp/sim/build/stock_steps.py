@@ -48,7 +48,8 @@ def _final_supplies(sim: Any) -> list[int]:
 
 def _steps(sim: Any) -> list[_Step]:
     counts = sim.technologies["operation_count"][sim.orders["technology"]].tolist()
-    firsts, steps = sim.orders["first_step"].tolist(), []
+    firsts = sim.orders["first_step"].tolist()
+    steps: list[_Step] = []
     for order, count in zip(sim.orders, counts, strict=True):
         earlier = sim.order_links[order["first_earlier"] : order["first_later"]].tolist()
         awaited = [step for other in earlier for step in range(firsts[other], firsts[other] + counts[other])]

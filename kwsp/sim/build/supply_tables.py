@@ -112,7 +112,8 @@ class SupplyTables:
 
     def _materials(self) -> tuple[Table[supply_state.Material], Table[supply_state.Delivery]]:
         consumed, produced = (set(self.flows["material"][self.flows["sign"] == sign].tolist()) for sign in (-1, 1))
-        materials, deliveries = [], []
+        materials = []
+        deliveries: list[tuple[int, int, int]] = []
         for index, (each, scale) in enumerate(zip(self.project.materials, self.material_scales, strict=True)):
             arrivals, first = sorted(each.deliveries), len(deliveries)
             amounts = [scaled_down(amount, scale) for _, amount in arrivals]
