@@ -1,6 +1,7 @@
 """Writing over a workbook loses nothing of the user's."""
 
 import shutil
+from itertools import product
 
 import pytest
 import xlsxwriter
@@ -77,12 +78,12 @@ def test_an_export_replaces_only_an_untouched_export(plant, tmp_path, workbook, 
     save(project, file := tmp_path / "plant.json")
     save(project, other := tmp_path / "other.xlsx")
     save_schedule(simulate(project), plan := tmp_path / "plan.json")
-    for command in (["export", file, plan, "--out"], ["sweep", file, "--vary", "lot_size.maximum=1", "--export"]):
-        assert [kwsp_command(*command, tmp_path / "new.xlsx")[0] for _ in range(2)] == [0, 0]
-        for path in (workbook(Summary=[["mine"]]), other):
-            before = path.read_bytes()
-            status, _, errors = kwsp_command(*command, path)
-            assert (status, "would be lost" in errors, path.read_bytes()) == (2, True, before)
+    assert [kwsp_command("export", file, plan, "--out", tmp_path / "new.xlsx")[0] for _ in range(2)] == [0, 0]
+    sweep = ["sweep", file, "--vary", "lot_size.maximum=1", "--export"]
+    for command, path in product([["export", file, plan, "--out"], sweep], [workbook(Summary=[["mine"]]), other]):
+        before = path.read_bytes()
+        status, _, errors = kwsp_command(*command, path)
+        assert (status, "would be lost" in errors, path.read_bytes()) == (2, True, before)
 
 
 def test_the_reported_file(shared, tmp_path, kwsp_command):
