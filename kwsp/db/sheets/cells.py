@@ -9,17 +9,18 @@ from typing import Any
 from kwsp.db.sheets.choices import DecimalMark, SheetChoices
 from kwsp.db.sheets.grid import BadCell, Formatted
 from kwsp.db.sheets.head_counts import read_head_counts
+from kwsp.db.sheets.keywords import read_flag, read_resource_kind, read_store, read_time_unit
 from kwsp.db.sheets.layout import folded
 from kwsp.db.sheets.numbers import decimal_marks_in, read_amounts, read_number
 from kwsp.db.sheets.problems import CellError
 from kwsp.db.sheets.texts import read_list, read_name, shown, tidy
 from kwsp.db.sheets.times import NUMERIC_DATE, Dates, Times, date_of_serial, divided, to_the_second
 from kwsp.db.sheets.units import as_unit, unit_seconds
-from kwsp.errors import InputError, suggestion
+from kwsp.errors import InputError
 from kwsp.model.declaration import DURATIONS, INSTANTS, TIMES, FieldKind
 from kwsp.model.limits import MAX_NUMBER, MAX_QUANTITY
 from kwsp.model.time.clock import Clock
-from kwsp.model.time.durations import UNIT_NAMES, UNIT_SECONDS
+from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import normal_shifts, parse_holiday
 
 _NUMERIC = {FieldKind.COUNT, FieldKind.AMOUNT, FieldKind.NUMBER, *TIMES}
@@ -28,19 +29,6 @@ _DASHES = {"-", "–", "—"}
 _NUMBER_AND_WORD = re.compile(r"([-+−]?[\d.,' ]*\d) ?([^\W\d_]+)\.?")
 _PIECES = {"pc", "pcs", "ea", "nos", "units", "szt", "st", "stk", "stück"}
 _TEXTUAL = {FieldKind.NAME, FieldKind.NAMES, FieldKind.TEXT}
-_FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "tak", "t", "prawda", "ja", "wahr"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "nie", "falsz", "nein", "falsch"), False),
-}
-_STORES = {
-    **dict.fromkeys(("unlimited", "nieograniczony", "bez ograniczen"), "unlimited"),
-    **dict.fromkeys(("none", "brak"), "none"),
-    **dict.fromkeys(("tanks", "zbiorniki"), "tanks"),
-}
-_RESOURCE_KINDS = {
-    **dict.fromkeys(("labour", "labor", "person", "crew", "utility", "praca", "pracownik", "brygada"), "labour"),
-    **dict.fromkeys(("tool", "narzedzie"), "tool"),
-}
 _MUCH = 0.1
 _SERIALS_OF_STARTS = (20_000, 80_000)  # 1954 to 2119
 
@@ -83,14 +71,14 @@ class CellReader:
             FieldKind.AMOUNT: self._amount,
             FieldKind.AMOUNTS: lambda cell: read_amounts(cell, self._mark),
             FieldKind.NUMBER: lambda cell: self._amount(cell, -MAX_NUMBER),
-            FieldKind.FLAG: lambda cell: _word(cell, _FLAGS, "yes or no"),
-            FieldKind.STORE: lambda cell: _word(cell, _STORES, "unlimited, none or tanks"),
+            FieldKind.FLAG: read_flag,
+            FieldKind.STORE: read_store,
             FieldKind.TRANSFER: lambda cell: "lot" if folded(str(cell)) in ("lot", "partia") else self._count(cell),
-            FieldKind.UNIT: _unit,
+            FieldKind.UNIT: read_time_unit,
             FieldKind.START: self._start,
             FieldKind.SHIFTS: _shifts,
             FieldKind.HEAD_COUNTS: lambda cell: read_head_counts(cell, _shifts),
-            FieldKind.RESOURCE_KIND: lambda cell: _word(cell, _RESOURCE_KINDS, "labour or tool"),
+            FieldKind.RESOURCE_KIND: read_resource_kind,
             FieldKind.HOLIDAYS: self._holidays,
         }
 
@@ -263,17 +251,3 @@ def _free_text(cell: Any) -> str | None:
 def _has_unit(text: str) -> bool:
     words = re.findall(r"[^\W\d_]+", text)
     return text[0].isdecimal() and bool(words) and all(map(unit_seconds, words))
-
-
-def _word(cell: Any, meanings: dict[str, Any], expected: str) -> Any:
-    word = folded(read_name(cell))
-    if word not in meanings:
-        raise CellError(f"{shown(cell)} must be {expected}.{suggestion(word, re.findall('[a-z]{3,}', expected))}")
-    return meanings[word]
-
-
-def _unit(cell: Any) -> str:
-    seconds = unit_seconds(str(cell))
-    if seconds is None:
-        raise CellError(f"{shown(cell)} must be s, min, h or d.")
-    return next(unit for unit, length in UNIT_SECONDS.items() if length == seconds)
