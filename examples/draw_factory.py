@@ -18,7 +18,7 @@ SEED = 2027
 CUSTOMER_ORDERS = 30
 MONDAY = date(2027, 3, 1)
 WORKING_DAYS = [day for day in (MONDAY + timedelta(days=n) for n in range(12)) if day.weekday() < 5]
-DUE_DAYS = WORKING_DAYS[1:7]
+DUE_DAYS = WORKING_DAYS[1:6]
 EARLY, LATE = "Mon-Fri 06:00-14:00", "Mon-Fri 14:00-22:00"
 
 RESOURCES = [
@@ -47,7 +47,7 @@ GROUPS = [
     {"name": "cutting", "machines": ["Tube saw"], "uses": {"operators": 0.5}},
     {"name": "welding", "machines": ["Cell 1", "Cell 2"], "uses": {"welding": 1}},
     {"name": "coating", "machines": ["Booth"], "changeover": "colours", "uses": {"operators": 1}},
-    {"name": "curing", "machines": ["Oven"], "load_capacity": 48},
+    {"name": "curing", "machines": ["Oven"], "load_capacity": 60},
     {"name": "assembly", "machines": ["Bench 1", "Bench 2"], "uses": {"operators": 1}},
 ]
 CHANGEOVERS = {
@@ -66,12 +66,12 @@ def moulded(name: str, per_hour: int, kilograms: float, max_lot: int, **output: 
 
 
 def welded(name: str, colour: str, metres: float, welding: float, size: float, parts: dict, jig: bool = False) -> dict:
-    """Powder must be cured within two hours. Anything of one colour may share the oven."""
-    cure = {"time": 0, "time_per_lot": 50, "size": size, "family": colour, "pausable": False, "min_wait": 45}
+    """Powder must be cured within four hours. Anything of one colour may share the oven."""
+    cure = {"time": 0, "time_per_lot": 120, "size": size, "family": colour, "pausable": False, "min_wait": 45}
     operations = [
         {"name": "cut", "group": "cutting", "time": 1.5, "time_per_lot": 10, "consumes": {"steel tube": metres}},
         {"name": "weld", "group": "welding", "time": welding, "uses": {"frame jig": 1} if jig else {}},
-        {"name": "coat", "group": "coating", "time": 2.5, "family": colour, "max_wait": 120},
+        {"name": "coat", "group": "coating", "time": 2, "family": colour, "max_wait": 240},
         {"name": "cure", "group": "curing", **cure},
         {"name": "assemble", "group": "assembly", "time": 4 + 1.5 * sum(parts.values()), "consumes": parts},
     ]

@@ -82,7 +82,7 @@ def wait_sentence(timeline: Timeline, index: int) -> str:
 
 def held_up_by(timeline: Timeline, index: int) -> str:
     """What its start hung on: a person, a tool or a material, the machine's last run, or else its own latest input."""
-    run, instant, ready = timeline.runs[index], timeline.clock.format_instant, timeline.ready(index)
+    run, instant, ready = timeline.runs[index], timeline.clock.format_instant, timeline.earliest(index)
     if missing := awaited(timeline, index):
         return printable(missing.whereabouts)
     previous = timeline.previous(index)

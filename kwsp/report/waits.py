@@ -85,7 +85,7 @@ def _idle_instants(timeline: Timeline, index: int) -> tuple[int | None, int | No
     free = load.machine.machine.available_from if previous is None else timeline.runs[previous].leave
     working = load.machine.working
     before_work, before_changeover = working.last_before(run.start), working.last_before(run.changeover_start)
-    if before_work < timeline.ready(index):
+    if before_work < timeline.earliest(index):
         return None, None
     has_slack = working.worked(free, run.start, run.pauses) > load.changeover
     return before_work if has_slack else None, before_changeover if before_changeover >= free else None

@@ -27,6 +27,17 @@ def crowded_plant(chance: random.Random):
     return {"kwsp": 1, "groups": groups, "technologies": technologies, "orders": orders}
 
 
+def crowded_plant_with_ovens(chance: random.Random):
+    plant = crowded_plant(chance)
+    ovens = {group["name"] for group in plant["groups"] if chance.random() < 0.6}
+    for group in plant["groups"]:
+        group["load_capacity"] = chance.choice([2, 3, 6]) if group["name"] in ovens else None
+    for operation in (each for technology in plant["technologies"] for each in technology["operations"]):
+        if operation["group"] in ovens:
+            operation |= {"time": 1, "family": "hot"}
+    return plant
+
+
 def careless_runs(chance: random.Random, project):
     """Stage by stage, so that everything moves at once."""
     groups = {group.name: group for group in project.groups}
@@ -38,6 +49,9 @@ def careless_runs(chance: random.Random, project):
                 machine = min(group.machines, key=lambda each: (free.get(each.name, 0), chance.random())).name
                 inputs = [runs[technology.name, name] for name in technology.predecessors()[operation.name]]
                 start = max([free.get(machine, 0), *(each.end for each in inputs)])
+                last_load = free.get(machine, 0) - 1
+                if group.load_capacity and max([0, *(each.end for each in inputs)]) <= last_load:
+                    start = last_load
                 end = free[machine] = start + operation.time
                 runs[technology.name, operation.name] = Run(
                     technology.name, 1, 1, 1, operation.name, machine, start, start, end, end

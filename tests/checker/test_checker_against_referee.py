@@ -12,8 +12,8 @@ from kwsp.db.formats.project_json import project_document
 from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.model.control import Control, LotSize
 from kwsp.sim.simulate import simulate
-from tests.checker.crowded import careless_runs, crowded_plant
-from tests.model.plants import random_plant
+from tests.checker.crowded import careless_runs, crowded_plant, crowded_plant_with_ovens
+from tests.model.plants import random_full_plant, random_plant
 from tests.model.samples import project, saw_shop, schedule
 
 
@@ -25,14 +25,33 @@ def agreed_verdict(referee, document, plant, candidate):
     return "sound" if verdict.feasible else "swap" if "swap places" in verdict.faults[0] else "broken"
 
 
-def test_crowded_instants(referee, rounds=1000):
+@pytest.mark.parametrize("draw", [crowded_plant, crowded_plant_with_ovens])
+def test_crowded_instants(referee, draw, rounds=700):
     verdicts = Counter()
     for seed in range(rounds):
         chance = random.Random(seed)
-        document = crowded_plant(chance)
+        document = draw(chance)
         plant = project(document)
         verdicts[agreed_verdict(referee, document, plant, schedule(careless_runs(chance, plant)))] += 1
     assert min(verdicts[kind] for kind in ("sound", "swap", "broken")) > rounds / 100, verdicts
+
+
+def supply_changes(chance, plant, runs, run):
+    """Another server, a pause more or less, a report from the floor, and a place in another run's load."""
+    other = chance.choice([each for each in runs if each.machine == run.machine])
+    server, length = chance.choice(plant.resources).name, chance.randint(1, 4)
+    begin = chance.randint(run.changeover_start, run.end)
+    pause = {"pauses": [*(run.pauses or []), (begin, begin + length)], "end": run.end + length}
+    return [
+        {"served_by": dict.fromkeys(run.served_by or ["crew"], server)},
+        {"served_by": None},
+        {"pauses": None},
+        pause | {"leave": max(run.leave, run.end + length)},
+        {"actual": True},
+        {"actual": True, "end": run.start},
+        {name: getattr(other, name) for name in ("changeover_start", "start", "end", "leave", "pauses")},
+        {name: getattr(run, name) - 2 * length for name in ("changeover_start", "start", "end", "leave")},
+    ]
 
 
 def mutated(chance, plant, runs):
@@ -49,21 +68,26 @@ def mutated(chance, plant, runs):
         *({"tanks": {tank: run.items}} for tank in tanks),
         *({"tanks": {tank: run.items}, "leave": run.end} for tank in tanks),
     ]
+    if plant.resources:
+        changes += supply_changes(chance, plant, runs, run)
     runs[at : at + 1] = chance.choice([[], [run, run], *([replace(run, **change)] for change in changes)])
     return runs
 
 
-def test_mutations_of_simulated_schedules(referee, plants=30):
+@pytest.mark.parametrize("draw", [random_plant, random_full_plant])
+def test_mutations_of_simulated_schedules(referee, draw, plants=30):
     verdicts = Counter()
     for seed in range(plants):
         chance = random.Random(seed)
-        plant = project(random_plant(chance))
+        plant = project(draw(chance))
         runs = simulate(plant).runs
         document = project_document(plant, until=max(run.end for run in runs) + 200)
         assert agreed_verdict(referee, document, plant, schedule(runs)) == "sound"
+        now = chance.choice([None, chance.choice(runs).start])
         for _ in range(30):
             mutant = mutated(chance, plant, runs)
-            verdicts[verdict := agreed_verdict(referee, document, plant, schedule(mutant))] += 1
+            candidate = schedule(mutant).model_copy(update={"now": now})
+            verdicts[verdict := agreed_verdict(referee, document, plant, candidate)] += 1
             runs = mutant if verdict == "sound" else runs
     assert min(verdicts["sound"], verdicts["broken"]) > 3 * plants, verdicts
 

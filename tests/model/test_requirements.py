@@ -3,14 +3,17 @@
 import json
 import math
 import random
+import runpy
 from fractions import Fraction
 
 import pytest
 
-from kwsp import InputError, Project
+from kwsp import Control, InputError, Project, check, simulate
+from kwsp.db.examples import examples_folder
 from kwsp.db.files import load, save
 from kwsp.db.formats.project_json import project_document, project_from_document
 from kwsp.model.bill_of_materials import shortages
+from kwsp.model.features import features
 from kwsp.model.places import with_part
 from kwsp.model.plain import plain_project
 from kwsp.model.proposals import propose_orders
@@ -166,3 +169,20 @@ def test_the_command_lists_exports_and_adds(kwsp_command, tmp_path):
     assert status == 0 and json.loads(out)["shortages"] == [{"material": "wheel", "short": 8, "orders": {"Z-0": 8}}]
     assert [order.name for order in load(file).orders] == ["Z-0", "Z-0/wheel"]
     assert kwsp_command("shortages", file)[0] == 0
+
+
+def test_the_factory_is_what_its_script_draws_and_no_preset_is_on_time():
+    project = load("factory")
+    assert runpy.run_path(str(examples_folder() / "draw_factory.py"))["factory"]() == project
+    assert {
+        "fractional_times",
+        "resources",
+        "min_waits",
+        "max_waits",
+        "ovens",
+        "materials",
+        "linked_orders",
+    } <= features(project).keys()
+    for rule in ("fifo", "edd", "atcs"):
+        schedule = simulate(project, Control(priority={"rule": rule}))
+        assert check(project, schedule).feasible and schedule.measures["late_orders"] > 1

@@ -1,18 +1,21 @@
 """People, tools, pauses, loads and stocks in the charts, the explanations and the exports."""
 
+import random
 from dataclasses import replace
 
 import pytest
 from python_calamine import CalamineWorkbook
 
-from kwsp import Schedule
+from kwsp import Project, Schedule, simulate
 from kwsp.model.places import with_part
 from kwsp.report import analysis
 from kwsp.report.charts.course import ProcessCourse
 from kwsp.report.charts.gantt import gantt_lines
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.exports.export import export
+from kwsp.report.exports.html_report import html_report
 from kwsp.report.runs import find_runs, held_up_by, run_details, wait_sentence
+from tests.model.plants import random_full_plant
 from tests.model.samples import kiln_runs, kiln_shop
 
 
@@ -112,3 +115,18 @@ def test_exports_list_people_loads_and_shortages(timeline, tmp_path):
     assert all(words in page for words in ("Work list: Ada", "Loads: K", 'class="paused"', "[A+B]", "blue &lt;rim&gt;"))
     first = (tmp_path / "plan.csv").read_text(encoding="utf-8").splitlines()[1]
     assert first.endswith('"crew, mould, Ada (changeover)",14 to 18,Corner shop,blue <rim>')
+
+
+def test_any_plant_can_be_drawn_and_explained_and_its_times_match_the_measures():
+    for seed in range(25):
+        project = Project.model_validate(random_full_plant(random.Random(seed)))
+        timeline = Timeline(project, schedule := simulate(project))
+        times = analysis.machine_times(timeline)
+        assert sum(time.changeover for time in times) == schedule.measures["changeover_time"], seed
+        loads = timeline.supplies.loads
+        assert all(time.working == sum(load.duration for load in loads.get(time.machine, [])) for time in times), seed
+        assert all(time.idle >= 0 for time in times), seed
+        for options in ({}, {"by_order": True}, {"by_resource": True}):
+            assert all(len(line) <= 60 for line in drawn(timeline, 60, **options))
+        assert all(held_up_by(timeline, index) for index in range(len(timeline.runs)))
+        assert "People and tools" in html_report(timeline)

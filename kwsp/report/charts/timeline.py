@@ -78,16 +78,11 @@ class Timeline:
 
     def _changeovers(self, machine: str, line: Indices) -> Floats:
         station, times = self.plant.machines[machine], np.zeros(len(line))
-        for position in np.flatnonzero(self.times[line, BEGIN] < self.times[line, START]).tolist():
-            run = self.runs[line[position]]
-            before = (
-                self.previous(int(line[position]))
-                if station.load_capacity
-                else line[position - 1]
-                if position
-                else None
-            )
-            old = station.machine.initial_family if before is None else self.plant.step(self.runs[before]).family
+        starts = self.times[line, START]
+        firsts = np.searchsorted(starts, starts) if station.load_capacity else np.arange(len(line))
+        for position in np.flatnonzero(self.times[line, BEGIN] < starts).tolist():
+            run, first = self.runs[line[position]], firsts[position]
+            old = self.plant.step(self.runs[line[first - 1]]).family if first else station.machine.initial_family
             if run.part == 1 or station.load_capacity:
                 times[position] = station.changeover(old, self.plant.step(run).family)
         return times
@@ -134,12 +129,22 @@ class Timeline:
 
     def ready(self, index: int) -> int:
         """When the run could have started, had a machine been free."""
+        ready = self.runs[index].ready
+        return self.earliest(index) if ready is None else ready
+
+    def earliest(self, index: int) -> int:
+        """The earliest start that its release, its inputs with their shortest waits, and earlier orders allow."""
         run = self.runs[index]
-        if run.ready is not None:
-            return run.ready
         order, inputs = self.orders[run.order], (self.runs[before] for before in self.inputs(index))
         rested = (each.end + self.plant.step(each).operation.min_wait for each in inputs)
-        return max([order.release, *rested, *(self.completion(self.order_numbers[name]) for name in order.after)])
+        return max(
+            [
+                run.ready or 0,
+                order.release,
+                *rested,
+                *(self.completion(self.order_numbers[name]) for name in order.after),
+            ]
+        )
 
     def previous(self, index: int) -> int | None:
         """The run that left the machine last before this one's load."""

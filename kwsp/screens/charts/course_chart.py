@@ -78,7 +78,7 @@ class CourseChart(TimeChart):
         tall, top = max(height - 1, 1), level.capacity or level.peak or 1
         eighths = np.ceil(level.peaks(self.window) / top * tall * 8 - 1e-9).astype(int)
         now, capacity = figure(level.at(self.instant)), level.capacity_at(self.instant)
-        beside = f"minimum {figure(level.minimum)}" if level.minimum else f"peak {figure(level.peak)}"
+        beside = f"min {figure(level.minimum)}" if level.minimum else f"peak {figure(level.peak)}"
         captions = [level.title, f"{now}, {beside}" if capacity is None else f"{now} of {figure(capacity)}"]
         middles = self.window.edges[:-1] + self.window.scale / 2
         there = np.array([level.present.at(each) if level.present else top for each in middles.tolist()]) / top * tall

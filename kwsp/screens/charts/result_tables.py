@@ -145,7 +145,10 @@ class MachinesView(AnalysisView):
         key = [Content.assemble((glyph, colour), (f" {state}  ", "dim")) for state, (glyph, colour) in fills.items()]
         self.finding.update(
             Content.assemble(
-                line(analysis.bottleneck_sentence(times, resources), "bold"), "\n", *key, ("* bottleneck", "dim")
+                line(analysis.bottleneck_sentence(times, resources), "bold"),
+                "\n",
+                *key,
+                ("* bottleneck" if bottleneck else "", "dim"),
             )
         )
         self.table.set_columns(columns, times)
