@@ -34,6 +34,10 @@ def assert_holds(read, stored, place=()):
         assert read == stored, place
 
 
+def folder_lacks(folder, name):
+    return name in ("campaigns.json", "plant.json", "plant-fuzzy.json") and not (folder / name).exists()
+
+
 def stored(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
@@ -55,6 +59,8 @@ def test_the_project_opens_from_every_format(folder, name):
     ],
 )
 def test_every_stored_value_is_read(folder, name, reader):
+    if folder_lacks(folder, name):
+        pytest.skip("this release left the format as it was")
     assert_holds(reader(folder / name).model_dump(mode="json"), stored(folder / name))
 
 
@@ -67,7 +73,7 @@ def test_the_workspace_keeps_its_algorithms_log_plan_and_plant(folder):
     path, control = folder / "workspace.kwsp", load_control(folder / "control.json")
     schedules = [load_schedule(folder / name) for name in ("schedule.json", "plan.json")]
     assert load_plan(path) == load_plan(folder / "plan.json")
-    assert load_plant(path) == load_plant(folder / "plant.json")
+    assert folder_lacks(folder, "plant.json") or load_plant(path) == load_plant(folder / "plant.json")
     with closing(open_store(path)) as store:
         assert (store.state.control, store.state.algorithms) == (control, {"Small lots": control})
         assert [(entry.method, entry.control) for entry in store.log] == [("simulation", None), ("tuning", control)]
