@@ -6,7 +6,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from kwsp.model.declaration import RefersTo
 from kwsp.model.fields import Amount, Count, Document, Name, Number, Time, Transfer
-from kwsp.model.project import GroupName
+from kwsp.model.technology import GroupName
 
 
 class Priority(Document):

@@ -18,19 +18,16 @@ from kwsp.model.fields import (
     NotBoolean,
     Number,
     TimeSpan,
-    Transfer,
-    WorkTime,
 )
 from kwsp.model.limits import MAX_NUMBER
 from kwsp.model.objective import ObjectiveText
-from kwsp.model.resources import Material, MaterialAmounts, Needs, Resource
+from kwsp.model.resources import Material, Needs, Resource
+from kwsp.model.technology import CHANGEOVER_USES, USES, FamilyName, Operation, Technology
 from kwsp.model.time.fields import SHIFTS, Holidays, Overtime, Shifts
 from kwsp.model.time.shifts import Start, ZoneName
 
-GroupName = Annotated[Name, RefersTo("group")]
 MachineName = Annotated[Name, RefersTo("machine")]
 TableName = Annotated[Name, RefersTo("changeover table")]
-FamilyName = Annotated[Name, RefersTo("family")]
 FamilyKey = Annotated[str, RefersTo("family")]
 
 _CHANGEOVER = About(
@@ -39,15 +36,6 @@ _CHANGEOVER = About(
     "Changeover table",
     "Changeover",
 )
-_USES = About(
-    "resources",
-    "The people and tools that a run needs, by name or skill, as operators: 0.5; mould 7: 1. "
-    "An operation's entries override its group's, and 0 removes one.",
-    since=2,
-)
-_CHANGEOVER_USES = About(
-    "resources", "The people that a changeover needs, by name or skill, as setting: 1.", short="Setup uses", since=2
-)
 _LOAD_CAPACITY = About(
     "ovens",
     "For an oven: how much fits into one load, in the unit of the operations' sizes.",
@@ -55,10 +43,7 @@ _LOAD_CAPACITY = About(
     empty="one lot at a time",
     since=2,
 )
-# A default of {} would be deep-copied for each record, which triples the time to read a large project.
-_NO_AMOUNTS: Any = Field(default_factory=dict)
 LoadCapacity = Annotated[float, Field(gt=0, le=MAX_NUMBER), NotBoolean, FieldKind.AMOUNT]
-TimeByMachine = dict[Annotated[str, RefersTo("machine")], WorkTime]
 
 
 class Machine(Document):
@@ -123,19 +108,19 @@ class Group(Document):
     shifts: Annotated[Shifts, replace(SHIFTS, empty="those of the plant")] = []
     holidays: Holidays = []
     overtime: Overtime = []
-    uses: Annotated[Needs, _USES] = {}
-    changeover_uses: Annotated[Needs, _CHANGEOVER_USES] = {}
+    uses: Annotated[Needs, USES] = {}
+    changeover_uses: Annotated[Needs, CHANGEOVER_USES] = {}
     load_capacity: Annotated[LoadCapacity | None, _LOAD_CAPACITY] = None
 
-    def machines_for(self, operation: "Operation") -> list[Machine]:
+    def machines_for(self, operation: Operation) -> list[Machine]:
         """The machines that can do one of the group's operations."""
         return [each for each in self.machines if operation.time_on(each.name) is not None]
 
-    def needs(self, operation: "Operation") -> dict[str, float]:
+    def needs(self, operation: Operation) -> dict[str, float]:
         """The amounts, by resource or skill, that a run of one of the group's operations uses."""
         return _overridden(self.uses, operation.uses)
 
-    def changeover_needs(self, operation: "Operation") -> dict[str, float]:
+    def changeover_needs(self, operation: Operation) -> dict[str, float]:
         """The amounts, by resource or skill, that a changeover to one of the group's operations uses."""
         return _overridden(self.changeover_uses, operation.changeover_uses)
 
@@ -169,111 +154,6 @@ class ChangeoverTable(Document):
     times: Annotated[dict[FamilyKey, dict[FamilyKey, Duration]], Long, About("changeovers")] = {}
     initial: Annotated[dict[FamilyKey, Duration], About("changeovers")] = {}
     cleaning: Annotated[Cleaning | None, About("changeovers")] = None
-
-
-class Operation(Document):
-    """A step of a technology, which one machine of a group does."""
-
-    name: Annotated[Name, About(BASIC, "The operation's name.")]
-    group: Annotated[GroupName, About(BASIC, "The group of machines that does it.")]
-    time: Annotated[WorkTime | TimeByMachine, About(BASIC, label="Time per item")]
-    time_per_lot: Annotated[
-        WorkTime | TimeByMachine,
-        AfterValidator(lambda time: time or 0),
-        About(BASIC, "A fixed time, added once for each lot.", short="Per lot"),
-    ] = 0
-    volume: Annotated[Amount, About("limited_stores", "Tank room per item of output; 1 by default.")] = 1
-    pausable: Annotated[bool, About("calendars", "no if it cannot be interrupted by downtime.")] = True
-    after: Annotated[
-        list[Name] | None, About("routes", "Its predecessors, as a; b, or none. If empty, the operation above it.")
-    ] = None
-    family: Annotated[
-        FamilyName | None,
-        About(
-            "changeovers",
-            "Its key in changeover tables. If empty, the technology's name.",
-            empty="the technology's name",
-        ),
-    ] = None
-    uses: Annotated[Needs, _USES] = _NO_AMOUNTS
-    changeover_uses: Annotated[Needs, _CHANGEOVER_USES] = _NO_AMOUNTS
-    min_wait: Annotated[
-        Duration,
-        About(
-            "min_waits",
-            "The least time from its end to the next operation: cooling or transport.",
-            "Shortest wait",
-            "Min wait",
-            since=2,
-        ),
-    ] = 0
-    max_wait: Annotated[
-        Duration | None,
-        About(
-            "max_waits",
-            "The most time from its end to the next operation: shelf life. 0 means no wait at all.",
-            "Longest wait",
-            "Max wait",
-            "no limit",
-            since=2,
-        ),
-    ] = None
-    size: Annotated[
-        Amount,
-        About(
-            "ovens", "The room that an item takes in an oven's load; 1 by default.", "Size in a load", "Size", since=2
-        ),
-    ] = 1
-    consumes: Annotated[
-        MaterialAmounts, About("materials", "Materials per item, taken at a run's start, as granulate: 0.04.", since=2)
-    ] = _NO_AMOUNTS
-    produces: Annotated[
-        MaterialAmounts, About("materials", "Materials per item, added at a run's end, as lids: 1.", since=2)
-    ] = _NO_AMOUNTS
-
-    def time_on(self, machine: str) -> float | None:
-        """The time per item on a machine of its group, or None if that machine cannot do it."""
-        return self.time.get(machine) if isinstance(self.time, dict) else self.time
-
-    def time_per_lot_on(self, machine: str) -> float:
-        return self.time_per_lot.get(machine, 0) if isinstance(self.time_per_lot, dict) else self.time_per_lot
-
-    @property
-    def has_whole_times(self) -> bool:
-        """Whether its times are whole numbers, with one time per lot for all machines."""
-        time = self.time
-        is_whole = all(type(each) is int for each in time.values()) if isinstance(time, dict) else type(time) is int
-        return is_whole and type(self.time_per_lot) is int
-
-
-class Technology(Document):
-    """A product and the way it is made: its operations and its lot sizes."""
-
-    name: Annotated[Name, Defines("technology"), About(BASIC, "A product and the way it is made.")]
-    operations: Annotated[list[Operation], Long, About("routes")]
-    min_lot: Annotated[
-        Count, About(BASIC, "The smallest lot. One remainder of an order may be smaller.", "Smallest lot", "Min lot")
-    ] = 1
-    max_lot: Annotated[Count | None, About(BASIC, "The largest lot.", "Largest lot", "Max lot", "no limit")] = None
-    transfer: Annotated[
-        Transfer,
-        FieldKind.TRANSFER,
-        About("transfer_in_parts", "How many items move on together; if empty, the whole lot.", empty="whole lots"),
-    ] = "lot"
-    colour: Annotated[Count | None, About("changeovers", "For cleaning rules: 1 is the lightest.")] = None
-    grade: Annotated[Count | None, About("changeovers", "For cleaning rules: the grade's number.")] = None
-
-    def predecessors(self) -> dict[str, list[str]]:
-        """Each operation's predecessors; by default, the operation listed above it."""
-        found: dict[str, list[str]] = {}
-        above: list[str] = []
-        for operation in self.operations:
-            found[operation.name] = above if operation.after is None else operation.after
-            above = [operation.name]
-        return found
-
-    def family_of(self, operation: Operation) -> str:
-        return operation.family or self.name
 
 
 class Order(Document):
