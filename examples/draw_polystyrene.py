@@ -1,7 +1,8 @@
 """Draws the polystyrene example: `python examples/draw_polystyrene.py > examples/polystyrene.json`.
 
 The layout and the three cleaning times are the paper's. It prints no processing times and no orders, so those are
-ours: drawn once, with the paper's year as the seed, and never adjusted to its results.
+ours. The orders are drawn once, with the paper's year as the seed. The processing times are constants that we chose,
+and they put the plant's capacity a little above the paper's results.
 """
 
 import json
@@ -42,7 +43,7 @@ def draw() -> dict:
         "kwsp": 1,
         "name": "Polystyrene finishing",
         "description": "The layout and the cleaning times follow Gądek-Madeja and Wala, 1984. The processing times "
-        f"and the orders are ours, drawn once with seed {SEED} and not fitted to the published results.",
+        f"are constants that we chose, and the orders were drawn once with seed {SEED}.",
         "time_unit": "min",
         "objective": "throughput",
         "horizon": 30 * DAY,

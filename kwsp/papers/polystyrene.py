@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from statistics import median
 from typing import Any, NamedTuple
 
 from kwsp.db.examples import examples_folder
@@ -9,6 +10,7 @@ from kwsp.db.files import load_control
 from kwsp.model.control import Campaigns, Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
+from kwsp.papers.findings import Finding, findings_document
 from kwsp.papers.table import ReplayRow, ReplayTable, example, simulated
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
@@ -24,9 +26,12 @@ PAPER_TRIALS, MANY_TRIALS = 150, 100_000
 BEST_BY_HAND = 380  # which the paper's planner did not reach in 20 to 30 trials
 _HEADINGS = ("g0", "g", "N0", "Best Q", "At trial", "Mean Q", "Mean Q/trials per stage")
 _NOTE = (
-    "The paper prints neither its orders, its processing times, nor its rule for a campaign's size. Ours were drawn "
-    "once and never fitted, so compare the pattern and not the digits."
+    "The paper prints neither its orders, its processing times, nor its rule for a campaign's size. Our orders were "
+    "drawn once at random. Our processing times are constants that we chose, and they set the level of Q: that it is "
+    "near the paper's is no evidence. Compare only the pattern."
 )
+# The paper's two searches differ by 1.5% in their median best.
+_TIE = 0.02
 
 
 class Figures(NamedTuple):
@@ -114,8 +119,36 @@ def replay(monitor: Monitor, many: int = MANY_TRIALS) -> ReplayTable:
             )
     notes.append(f"The example's own rule, untuned: {by_hand:.0f} (the paper's planner stayed under {BEST_BY_HAND}).")
     hand = {"ours": by_hand, "published_below": BEST_BY_HAND}
-    document = {"replay": "polystyrene", "note": _NOTE, "by_hand": hand, "rows": records}
-    return ReplayTable(TITLE, _HEADINGS, rows, [*notes, _NOTE], document)
+    document: dict[str, Any] = {"replay": "polystyrene", "note": _NOTE, "by_hand": hand, "rows": records}
+    findings = _findings(records[: len(PUBLISHED)], by_hand) if len(records) >= len(PUBLISHED) else []
+    document["findings"] = findings_document(findings)
+    return ReplayTable(TITLE, _HEADINGS, rows, [*map(str, findings), *notes, _NOTE], document)
+
+
+def _findings(records: list[dict[str, Any]], untuned: float) -> list[Finding]:
+    def medians(figure: str) -> list[float]:
+        methods = ("monte-carlo", "evolution")
+        return [median(each["ours"][figure] for each in records if each["method"] == method) for method in methods]
+
+    (drawn, evolved), (drawn_mean, evolved_mean) = medians("best"), medians("mean")
+    beaten = sum(each["ours"]["best"] > untuned for each in records)
+    return [
+        Finding(
+            "the two searches tie",
+            abs(drawn - evolved) <= _TIE * max(drawn, evolved),
+            f"median best Q {drawn:.0f} by Monte Carlo and {evolved:.0f} by evolution",
+        ),
+        Finding(
+            "evolution's trials are better on average",
+            evolved_mean > drawn_mean,
+            f"median mean Q {evolved_mean:.0f} against {drawn_mean:.0f}",
+        ),
+        Finding(
+            "every search beats a rule set by hand",
+            beaten == len(records),
+            f"{beaten} of {len(records)} beat the example's untuned rule, which only stands in for a planner",
+        ),
+    ]
 
 
 def _search(project: Project, start: Control, setting: Setting, runner: Runner) -> tuple[Figures, Control]:

@@ -44,7 +44,8 @@ def replay(monitor: Monitor) -> ReplayTable:
     """Solve the example's first orders under each setting. A stopped replay has the rows that it finished."""
     project, rows, records = example("shears"), [], []
     project = project.model_copy(update={"orders": project.orders[:ORDERS]})
-    notes = [f"The paper prints no data or results. These are the first {ORDERS} orders of our example.", _LEGEND]
+    notes = ["The paper prints no data or results, so there is no finding to reproduce."]
+    notes += [f"These are the first {ORDERS} orders of our example.", _LEGEND]
     EXACT.load()
     for number, (title, settings, most_states) in enumerate(SETTINGS):
         if monitor.stopped:

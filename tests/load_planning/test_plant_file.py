@@ -162,3 +162,11 @@ def test_the_plant_in_the_manual_is_planned(run):
     status, out, _ = run(json.loads(manual.partition("```json")[2].partition("```")[0]))
     assert status == 0
     assert "the naphtha tanks overflow in week 1 with probability 0.31" in out
+
+
+def test_the_summary_says_when_closing_stocks_may_move(run):
+    def says_so(**horizon):
+        horizons = [{"name": "month", "periods": [1, 1]}, {"name": "week", "periods": [1], **horizon}]
+        return " ".join(run(tank_plant() | {"horizons": horizons})[1].split()).count("let the closing stocks move")
+
+    assert (says_so(), says_so(tolerance=0)) == (1, 0)

@@ -4,6 +4,7 @@ import math
 
 from kwsp.load_planning.horizons import HorizonPlan
 from kwsp.load_planning.outcome import Assessment
+from kwsp.load_planning.programme import Role
 from kwsp.load_planning.wording import amount
 from kwsp.report.load_planning.views import quantity, share
 from kwsp.report.text import counted
@@ -31,6 +32,11 @@ def remarks(plan: HorizonPlan) -> list[str]:
         lines.append(
             f"The optimum is degenerate: {count} uncertain {'limit is' if count == 1 else 'limits are'} met with "
             "nothing to spare, so the plan changes with the least disturbance."
+        )
+    if plan.programme.horizon.tolerance is None and len(plan.programme.of_kind(Role.CLOSING_STOCK)):
+        lines.append(
+            "These measures let the closing stocks move within their tanks. If the horizon's tolerance held them to "
+            "their targets, the measures could fall as far as 0."
         )
     return lines
 

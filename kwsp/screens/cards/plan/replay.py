@@ -38,7 +38,7 @@ class Replay(NamedTuple):
 
 REPLAYS = [
     *(
-        Replay(key, f"Table {table.number}", table.heading, partial(chemical.replay, table), long=False)
+        Replay(key, f"Table {table.number}", table.heading, partial(chemical.replay_at_once, table), long=False)
         for key, table in zip("abc", chemical.TABLES, strict=True)
     ),
     Replay("y", "Polystyrene", polystyrene.TITLE, partial(polystyrene.replay, many=0)),
