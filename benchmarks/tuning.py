@@ -1,11 +1,10 @@
-"""Tuning: speed beside job-shop-lib, a second worker, memory, repeatability, and tardiness beside the presets.
+"""Tuning: speed beside job-shop-lib, a second worker, memory, and repeatability.
 
 python benchmarks/tuning.py DATA --peer PYTHON_WITH_JOB_SHOP_LIB
 """
 
 import argparse
 import json
-import random
 import resource
 import runpy
 import subprocess
@@ -21,7 +20,7 @@ import kwsp
 from kwsp.db.files import load_control, save_control
 from kwsp.db.formats.project_json import project_document
 from kwsp.db.formats.schedule_json import schedule_json
-from kwsp.report.tuning.result import gain, tuning_document
+from kwsp.report.tuning.result import tuning_document
 from kwsp.search.progress import Budget
 from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
 
@@ -137,39 +136,6 @@ def verdict(judge, each, tuned):
     return f"{'REFUSED' if faults else 'accepted'}, {'reproduced' if again.runs == tuned.schedule.runs else 'DIFFERS'}"
 
 
-def other_week(each, seed):
-    """The same plant and products, dealt out anew to the orders' dates and weights."""
-    products = [order.technology for order in each.project.orders]
-    random.Random(seed).shuffle(products)
-    pairs = zip(each.project.orders, products, strict=True)
-    orders = [order.model_copy(update={"technology": product}) for order, product in pairs]
-    return Book(f"{each.name}, week {seed}", each.project.model_copy(update={"orders": orders}))
-
-
-def tardiness(data, judge):
-    books = sorted(map(book, (data / "suite" / "plant").glob("due-*.json")), key=lambda each: len(each.project.orders))
-    table(
-        "Tardiness, `auto`, 10 s, 2 workers", "Best preset", "Tuned on it", "Gain", "Referee and control file",
-        "Held out: gain when tuned on the other two", "Held out: gain on 4 other weeks when tuned on 8",
-    )  # fmt: skip
-    budget = Budget(seconds=10, workers=2)
-    for each in books:
-        own = tune(TuningRequest([each]), budget)
-        unseen = tune(TuningRequest([other for other in books if other is not each], [each]), budget)
-        weeks = [other_week(each, seed) for seed in range(12)]
-        later = tune(TuningRequest(weeks[:8], weeks[8:]), budget)
-        (found,) = own.comparisons
-        gains = [f"{gain(part):+.1%}" for part in ([found], unseen.comparisons[-1:], later.comparisons[8:])]
-        row(
-            each.name,
-            f"{found.preset} {found.preset_cost:g}",
-            f"{found.tuned:g}",
-            gains[0],
-            verdict(judge, each, own),
-            *gains[1:],
-        )
-
-
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--memory"]:
         peak_memory(*sys.argv[2:])
@@ -177,14 +143,13 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with suite/; the referee is in ../tools beside it")
     parser.add_argument("--peer", required=True)
-    parser.add_argument("--only", choices=["speed", "memory", "repeatability", "tardiness"])
+    parser.add_argument("--only", choices=["speed", "memory", "repeatability"])
     arguments = parser.parse_args()
     referee = runpy.run_path(str(arguments.data.resolve().parent / "tools" / "referee.py"))["judge"]
     parts = {
         "speed": lambda: speed(arguments.data, arguments.peer),
         "memory": memory,
         "repeatability": lambda: repeatability(referee),
-        "tardiness": lambda: tardiness(arguments.data, referee),
     }
     for name, part in parts.items():
         if arguments.only in (None, name):

@@ -89,3 +89,15 @@ CHANGING = frozenset(
     | {"load_share", "stock_share"}
 )
 MACHINE_SPECIFIC = frozenset({"time", "weight_per_time"})
+
+# The powers of time and of volume. Instants have none, since a formula that used one would not carry over to next week.
+DIMENSIONS = (
+    dict.fromkeys(FEATURES.keys() - {"due", "now", "operation_due"}, (1, 0))
+    | dict.fromkeys(("critical_ratio", "order_priority", "remaining_operations", "weight", "items"), (0, 0))
+    | dict.fromkeys(("partner_ready", "queue_length"), (0, 0))
+    | dict.fromkeys(("weight_per_time", "tardiness_cost"), (-1, 0))
+    | dict.fromkeys(("volume", "free_room"), (0, 1))
+)
+# These can be negative, and these never reach 0.
+SIGNED = frozenset({"time_to_due", "slack", "critical_ratio", "order_priority", "operation_slack"})
+POSITIVE = frozenset({"remaining_operations", "items", "queue_length"})

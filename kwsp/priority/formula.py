@@ -2,7 +2,8 @@
 
 import ast
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from kwsp.errors import InputError, suggestion
@@ -35,8 +36,14 @@ class FormulaStep(NamedTuple):
     operand: str | float = 0
 
 
-def parse_formula(text: str, weights: Collection[str] = ()) -> list[FormulaStep]:
+def parse_formula(text: str, weights: Collection[str] = ()) -> Sequence[FormulaStep]:
     """The steps of a formula over the simple functions and the named `weights`."""
+    return _parsed(text, tuple(weights))
+
+
+# A search evaluates each formula on one batch of books after another.
+@lru_cache(maxsize=1024)
+def _parsed(text: str, weights: tuple[str, ...]) -> tuple[FormulaStep, ...]:
     if len(text) > MAX_LENGTH:
         raise InputError(f"The formula is longer than {MAX_LENGTH} characters.")
     source = " ".join(text.replace("^", "**").split())
@@ -44,7 +51,7 @@ def parse_formula(text: str, weights: Collection[str] = ()) -> list[FormulaStep]
         raise InputError("The formula is empty.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return list(_steps(ast.parse(source, mode="eval").body, weights))
+            return tuple(_steps(ast.parse(source, mode="eval").body, weights))
     except SyntaxError as error:
         place = f"at column {error.offset}" if error.offset else "at its end"
         raise InputError(f'Formula "{source}" cannot be read {place}: {error.msg}.') from None
@@ -54,7 +61,7 @@ def parse_formula(text: str, weights: Collection[str] = ()) -> list[FormulaStep]
         raise InputError(f'Formula "{source}": {error}') from None
 
 
-def undefined_because(steps: list[FormulaStep]) -> str:
+def undefined_because(steps: Sequence[FormulaStep]) -> str:
     """What can have left this formula without a value."""
     causes = {
         program.DIVIDE: "divides by zero",

@@ -134,5 +134,6 @@ def brief(control: Control | None) -> str:
     first, *others = dict.fromkeys(map(priority_text, control.groups.values() or [control.priority]))
     shared = first.partition(": ")[0] + ": "
     facts.append(" / ".join([first, *(text.removeprefix(shared) for text in others)]))
+    facts += ["with holds"] if control.holds else []
     facts += ["with corrections"] if control.corrections else []
     return (f"{control.name}: " if control.name else "") + ", ".join(facts)

@@ -64,9 +64,16 @@ def search_controls(project: Project, budget: Budget, monitor: Monitor | None = 
 
 def run_auto(books: Sequence[Project], baselines: Baselines, trials: Trials) -> None:
     search = _Auto(books, trials)
-    winner = search.race(baselines)
+    winner = search.race([control for control, _ in baselines.ranked(len(books))])
     winner = search.give_groups_own_rules(winner)
     search.simplify(winner)
+
+
+def choose_lots(books: Sequence[Project], ranked: Sequence[Control], trials: Trials) -> Control:
+    """The first part of `auto`, which settles the lot procedures and campaigns, starting from the best of `ranked`."""
+    winner = _Auto(books, trials).race(ranked)
+    winner.breed(trials, _SHARED_ENDS)
+    return winner.space.control_with(winner.best_values)
 
 
 def refine_chosen(space: Space, trials: Trials) -> None:
@@ -81,9 +88,8 @@ class _Auto:
         self._books, self._trials, self._scales = books, trials, PlantScales(books)
         self._rng = np.random.default_rng(trials.meter.budget.seed)
 
-    def race(self, baselines: Baselines) -> Refiner:
+    def race(self, ranked: Sequence[Control]) -> Refiner:
         trials = self._trials
-        ranked = [control for control, _ in baselines.ranked(len(self._books))]
         seeds = [as_sums(each, self._scales) for each in [*filter(_is_weighted, ranked)] or [Control()]]
         forms = list(self._forms(seeds[0]))
         entrants = [self._population(forms[0], ["priority"])]

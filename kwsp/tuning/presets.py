@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from kwsp.jit.tables import Floats
 from kwsp.model.control import Control, Priority
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
+from kwsp.sim.build.rule_tables import RuleTables
 from kwsp.sim.simulator import Simulator
 from kwsp.tuning.batches import BatchEvaluation, Evaluator, Rows
 from kwsp.tuning.scales import PlantScales
@@ -22,6 +24,10 @@ from kwsp.tuning.workers import Runner
 def with_preset(start: Control, preset: str) -> Control:
     """The same lots under a textbook rule."""
     return start.with_priority(Priority(rule=preset)).model_copy(update={"name": preset})
+
+
+def baseline_title(baseline: Control, start: Control) -> str:
+    return "the algorithm that it started from" if baseline is start else f"the preset {baseline.name}"
 
 
 def cost_of(book: Project, control: Control) -> float:
@@ -48,8 +54,18 @@ class _Contest(BatchEvaluation):
     controls: Sequence[Control]
 
     def prepare(self) -> Evaluator:
+        # The presets share their lots, so one simulator serves them all.
+        shared = cache(lambda book: Simulator(self.books[book], with_preset(self.controls[0], "fifo")))
+
+        def cost(row: int, book: int) -> float:
+            project, control = self.books[book], self.controls[row]
+            rules = RuleTables([group.name for group in project.groups], [control])
+            if row == 0 or rules.asks_plugin:
+                return cost_of(project, control)
+            return float(shared(book).evaluate_rules(rules)[0])
+
         def costs(rows: Rows) -> Floats:
-            return np.array([[cost_of(book, self.controls[row]) for book in self.books] for row in rows])
+            return np.array([[cost(row, book) for book in range(len(self.books))] for row in rows])
 
         return costs
 

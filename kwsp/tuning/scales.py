@@ -177,7 +177,9 @@ def _work_in(book: Project) -> Iterable[_Work]:
         items = min(order.quantity, technology.max_lot or order.quantity)
         for operation in technology.operations:
             each = fmean(operation.time.values()) if isinstance(operation.time, dict) else operation.time
-            yield _Work(order, technology, operation, items, each * items + operation.time_per_lot)
+            per_lot = operation.time_per_lot
+            once = _mean(per_lot.values()) if isinstance(per_lot, dict) else per_lot
+            yield _Work(order, technology, operation, items, each * items + once)
 
 
 def _mean_changeover(plant: Project, name: str) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from kwsp.jit.tables import Floats
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
-from kwsp.tuning.batches import BatchEvaluation
+from kwsp.tuning.batches import BatchEvaluation, Rows
 from kwsp.tuning.workers import Runner
 
 
@@ -90,10 +90,32 @@ class Trials:
         self._record(space, values, costs)
         return costs
 
-    def _record(self, space: Candidates, values: Floats, costs: Floats) -> None:
+    def count(self, job: BatchEvaluation, rows: Rows) -> Floats:
+        """Simulate and count trials on changing books, whose costs cannot be compared with the best."""
+        costs = self.runner.run(job, rows[: self.meter.evaluations_left])
+        self._open_stage()
+        for stage in (self.overall, self.stages[-1]):
+            best = stage.best
+            stage.add(costs)
+            stage.best = best
+        self.meter.evaluations += len(costs)
+        self._report(self.best_cost)
+        return costs
+
+    def note_leader(self, cost: float) -> None:
+        """Record the cost, on the given books, of the algorithm that leads on others. It may exceed earlier ones."""
+        if cost != self.best_cost and math.isfinite(cost):
+            self.improvements = [each for each in self.improvements if each[1] > cost]
+            self.improvements.append((self.overall.size, cost))
+        self.overall.best = self.stages[-1].best = cost
+
+    def _open_stage(self) -> None:
         if self._next_stage is not None:
             self.stages.append(SearchStage(self._next_stage))
             self._next_stage = None
+
+    def _record(self, space: Candidates, values: Floats, costs: Floats) -> None:
+        self._open_stage()
         if not self.overall.size:
             self._report(float(costs[0]))  # so that a plot shows where the search began
         best_before = np.minimum.accumulate(np.concatenate([[self.best_cost], costs[:-1]]))

@@ -18,16 +18,24 @@ from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.auto import refine_chosen, run_auto
 from kwsp.tuning.evol import Evol, Story, run_evol
+from kwsp.tuning.genetic.guarded import Discovery, discover
 from kwsp.tuning.parameters import ParameterSet
-from kwsp.tuning.presets import Baselines, cost_of, measure_presets, try_out
+from kwsp.tuning.presets import Baselines, baseline_title, cost_of, measure_presets, try_out
 from kwsp.tuning.ranges import parse_ranges
+from kwsp.tuning.scales import PlantScales
 from kwsp.tuning.search import Evolution, evolve, monte_carlo
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import space_over, tidied
 from kwsp.tuning.trials import SearchStage, Trials
 from kwsp.tuning.workers import Runner, open_workers
 
-METHODS = {"auto": "Automatic", "monte-carlo": "Monte Carlo", "evolution": "Evolutionary search", "evol": "EVOL"}
+METHODS = {
+    "auto": "Automatic",
+    "genetic": "Genetic programming",
+    "monte-carlo": "Monte Carlo",
+    "evolution": "Evolutionary search",
+    "evol": "EVOL",
+}
 
 
 class Book(NamedTuple):
@@ -39,7 +47,10 @@ class Book(NamedTuple):
 
 @dataclass(frozen=True)
 class TuningRequest:
-    """What to tune, and how. The first book's objective holds for all; `vary` has texts for `parse_ranges`."""
+    """What to tune, and how. The first book's objective holds for all; `vary` has texts for `parse_ranges`.
+
+    `resample` asks `auto` for the guarded search, or declines it. By default it is used if there are several books.
+    """
 
     books: Sequence[Book]
     held_out: Sequence[Book] = ()
@@ -49,6 +60,7 @@ class TuningRequest:
     evolution: Evolution = field(default_factory=Evolution)
     evol: Evol = field(default_factory=Evol)
     cluster: str | None = None
+    resample: bool | None = None
 
 
 class BookCosts(NamedTuple):
@@ -81,6 +93,7 @@ class Tuned:
     kept: str | None = None
     story: Story | None = None
     trouble: str | None = None
+    discovery: Discovery | None = None
 
 
 def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None) -> Tuned:
@@ -88,13 +101,20 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
     try_out(books[0], start)
-    space = _space(request, books)
+    space, guarded = _space(request, books), _is_guarded(request, books)
+    story = discovery = None
     with open_workers(budget, monitor, request.cluster) as workers:
         trials = Trials(Runner(workers, Meter(budget, monitor)), objective)
         baselines = measure_presets(everything, start, trials.runner)
-        story = _search(request, books, space, baselines, trials)
+        if guarded:
+            discovery = discover(books, baselines, trials, with_lots=request.method == "auto")
+        else:
+            story = _search(request, books, space, baselines, trials)
         seconds = trials.meter.elapsed
-    control, kept = _winner(request, space, baselines, trials)
+    if discovery is None:
+        control, kept = _winner(request, space, baselines, trials)
+    else:
+        control, kept = _recommendation(request, books, discovery, baselines, trials)
     schedule = verified(books[0], simulate(books[0], control)).model_copy(update={"evaluations": trials.overall.size})
     costs = [objective.cost(schedule.measures), *(cost_of(book, control) for book in everything[1:])]
     comparisons = [
@@ -117,6 +137,7 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
         kept=kept,
         story=story,
         trouble=workers.trouble,
+        discovery=discovery,
     )
 
 
@@ -130,6 +151,8 @@ def _checked_books(request: TuningRequest) -> list[Project]:
         )
     if request.method == "evol" and request.vary:
         raise InputError("EVOL varies no parameters: it corrects the priorities of single operations.")
+    if request.method == "genetic" and request.vary:
+        raise InputError("Genetic programming varies no parameters: it writes whole formulas.")
     if not any(book.project.orders for book in request.books):
         raise InputError(f"{first.name}: there are no orders to tune on.")
     groups = {group.name for group in first.project.groups}
@@ -150,8 +173,22 @@ def _checked_books(request: TuningRequest) -> list[Project]:
     return [first.project, *(book.project.model_copy(update=objective) for book in others)]
 
 
+def _is_guarded(request: TuningRequest, books: Sequence[Project]) -> bool:
+    if request.method == "genetic":
+        if request.resample is False:
+            raise InputError("Genetic programming always resamples the order books. Use auto to fit them as they are.")
+        return True
+    if request.method != "auto" or request.vary:
+        if request.resample:
+            raise InputError("Only auto, with no parameters chosen, and genetic programming resample the order books.")
+        return False
+    if request.resample is None:
+        return len(books) > 1 and not PlantScales(books[:1]).slow_features
+    return request.resample
+
+
 def _space(request: TuningRequest, books: Sequence[Project]) -> Space | None:
-    if request.method == "evol" or (request.method == "auto" and not request.vary):
+    if request.method in ("evol", "genetic") or (request.method == "auto" and not request.vary):
         return None
     tunables = ParameterSet(books, request.start)
     ranges = parse_ranges(request.vary, tunables) if request.vary else tunables.usual()
@@ -184,7 +221,7 @@ def _winner(
     """Where the planner chose what to vary, the result stays within that choice even if a preset does better."""
     rival, rival_cost = baselines.ranked(len(request.books))[0]
     if not request.vary and request.method != "evol" and math.isfinite(rival_cost) and rival_cost <= trials.best_cost:
-        return rival, "the algorithm that it started from" if rival is request.start else f"the preset {rival.name}"
+        return rival, baseline_title(rival, request.start)
     if (control := trials.best_control) is None:
         failed = (
             request.start if space is None else space.control_with(space.values_at(np.full(len(space.ranges), 0.5)))
@@ -193,3 +230,29 @@ def _winner(
             simulate(book.project, failed)  # raises with the cause
         raise InfeasibleError("No trial gave a schedule.")
     return tidied(control, request.books[0].project).model_copy(update={"name": f"Tuned ({request.method})"}), None
+
+
+def _recommendation(
+    request: TuningRequest, books: Sequence[Project], discovery: Discovery, baselines: Baselines, trials: Trials
+) -> tuple[Control, str | None]:
+    """The winner must pass the test on resampled books. It must also beat the presets on the given books, unless there
+    is only one, which is weaker evidence than that test.
+    """
+    rival, rival_cost = baselines.ranked(len(books))[0]
+    winner = None if discovery.is_disproved else discovery.winner
+    trusts_test = len(books) == 1 and discovery.test_books > 0
+    if winner is not None:
+        cost = _mean_cost(books, winner.control)
+        if cost < (math.inf if trusts_test and winner.gain else rival_cost):
+            trials.note_leader(cost)
+            return winner.control.model_copy(update={"name": f"Tuned ({request.method})"}), None
+    if trusts_test and math.isfinite(cost := _mean_cost(books, discovery.rival)):
+        rival, rival_cost = discovery.rival, cost
+    for book in books if math.isinf(rival_cost) else ():
+        simulate(book, rival)  # raises with the cause
+    trials.note_leader(rival_cost)
+    return rival, baseline_title(rival, request.start)
+
+
+def _mean_cost(books: Sequence[Project], control: Control) -> float:
+    return sum(cost_of(book, control) for book in books) / len(books)

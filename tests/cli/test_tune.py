@@ -9,7 +9,7 @@ from kwsp.db.files import load, save
 from kwsp.db.formats.project_json import project_document
 from kwsp.model.control import Control, LotSize, LotTiming
 from kwsp.sim.simulate import simulate
-from tests.tuning.plants import batch_plant
+from tests.tuning.plants import batch_plant, job_shop
 
 GRID = ["--vary", "lot_size.maximum=2,6,12", "--vary", "w21=0:200:200"]
 
@@ -52,6 +52,20 @@ def test_the_report_names_the_held_out_book_as_text(kwsp_command, week, tmp_path
     assert "On orders that it has not seen" in printed
 
 
+def test_resampling_reports_a_forecast_and_saves_a_control_that_runs(kwsp_command, tmp_path):
+    save(job_shop(1), week := tmp_path / "week.json")
+    arguments = ["tune", week, "--resample", "--evaluations", 600, "--save-control", tmp_path / "control.json"]
+    status, printed, _ = kwsp_command(*arguments, "--ascii")
+    assert status == 0 and printed.isascii()
+    assert all(words in printed for words in ("Expected gain over the preset", "95% interval", "Favours lots with"))
+    document = json.loads(kwsp_command(*arguments, "--json")[1])
+    again = json.loads(kwsp_command("simulate", week, "--control", tmp_path / "control.json", "--json")[1])
+    assert again["runs"] == document["runs"]
+    (chosen,) = [each for each in document["tuning"]["front"] if each["recommended"]]
+    assert chosen["gain"] == document["tuning"]["forecast"]["gain"]
+    assert chosen["control"]["priority"] == document["tuning"]["control"]["priority"]
+
+
 def test_evol_shows_its_stages_and_the_load_of_each_group(kwsp_command, week):
     status, printed, _ = kwsp_command("tune", week, "--method", "evol", "--evaluations", 50, "--ascii")
     assert status == 0
@@ -65,6 +79,9 @@ def test_evol_shows_its_stages_and_the_load_of_each_group(kwsp_command, week):
         (["--method", "evolutoin"], 'Did you mean "evolution"'),
         (["--rule", "1 / (time - time)"], "divides by zero"),
         (["--vary", "w21=9:1"], "reversed"),
+        (["--method", "evolution", "--resample"], "resample the order books"),
+        (["--method", "genetic", "--no-resample"], "always resamples"),
+        (["--method", "genetic", "--vary", "w21"], "varies no parameters"),
         (["--edge", "0.5"], "--edge belongs to --method evolution"),
         (["--method", "evolution", "--keep", "0"], "keep must be from 1"),
         (["--method", "evol", "--pairs", "1"], 'Pair "1"'),

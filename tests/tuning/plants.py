@@ -59,3 +59,23 @@ def batch_plant(seed=1, orders=8, unit=1):
             ],
         }
     )
+
+
+def job_shop(seed, orders=40):
+    """Four busy machines, with orders that arrive over time on routes of their own."""
+    rng, groups = random.Random(seed), ["A", "B", "C", "D"]
+    routes = [[(group, rng.randint(1, 30)) for group in rng.sample(groups, rng.randint(2, 4))] for _ in range(orders)]
+    releases = sorted(rng.randint(0, 10 * orders) for _ in routes)
+    return Project(
+        objective="tardiness",
+        groups=[{"name": name, "machines": [name]} for name in groups],
+        technologies=[
+            {"name": f"T{n}", "operations": [{"name": group, "group": group, "time": time} for group, time in route]}
+            for n, route in enumerate(routes)
+        ],
+        orders=[
+            {"name": f"O{n}", "technology": f"T{n}", "release": release, "weight": rng.randint(1, 4)}
+            | {"due": release + 2 * sum(time for _, time in route)}
+            for n, (route, release) in enumerate(zip(routes, releases, strict=True))
+        ],
+    )

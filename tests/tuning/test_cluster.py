@@ -88,7 +88,7 @@ def test_a_cluster_gives_the_same_answers_whatever_dies(local, monkeypatch):
 
     expected = {method: tuning_document(search(method)) for method in METHODS}
     first, second = local.start_workers(2)
-    for method in ("monte-carlo", "evol"):
+    for method in ("monte-carlo", "evol", "genetic"):
         assert tuning_document(search(method, local.address)) == expected[method]
     test = (
         batch_plant(),

@@ -22,6 +22,9 @@ from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
 from kwsp.tuning.workers import Runner, Threads, open_workers
 from tests.tuning.plants import batch_plant, one_machine
 
+# Genetic programming chooses on resampled books, so it promises nothing about one given book.
+FITTING = [method for method in METHODS if method != "genetic"]
+
 
 def tuned(project, method="auto", evaluations=300, workers=1, seed=0, monitor=None, **more):
     budget = Budget(evaluations=evaluations, workers=workers, seed=seed)
@@ -75,7 +78,7 @@ def test_the_answer_depends_on_the_seed_and_not_on_workers_or_batches(method, mo
 
 
 @settings(max_examples=12)
-@given(st.integers(0, 1000), st.sampled_from(list(METHODS)), st.sampled_from(["tardiness", "idle_time + makespan"]))
+@given(st.integers(0, 1000), st.sampled_from(FITTING), st.sampled_from(["tardiness", "idle_time + makespan"]))
 def test_the_result_is_feasible_reproducible_and_no_worse_than_its_start(seed, method, objective):
     project = batch_plant(seed, orders=5).model_copy(update={"objective": objective})
     result = tuned(project, method, evaluations=100)
@@ -113,10 +116,11 @@ def test_chosen_ranges_hold_even_where_a_preset_does_better():
     assert gain(result.comparisons) < 0
 
 
-def test_books_held_out_are_judged_and_never_seen():
+@pytest.mark.parametrize("resample", [True, False])
+def test_books_held_out_are_judged_and_never_seen(resample):
     books = [Book(f"week {seed}", batch_plant(seed)) for seed in (1, 2, 3)]
     budget = Budget(evaluations=200)
-    judged, alone = tune(TuningRequest(books[:2], books[2:]), budget), tune(TuningRequest(books[:2]), budget)
+    judged, alone = (tune(TuningRequest(books[:2], held, resample=resample), budget) for held in (books[2:], ()))
     assert judged.control == alone.control
     assert judged.overall.best == (judged.comparisons[0].tuned + judged.comparisons[1].tuned) / 2
     last, project = judged.comparisons[2], books[2].project
@@ -126,7 +130,7 @@ def test_books_held_out_are_judged_and_never_seen():
     assert tuning_document(judged)["held_out_gain"] == (last.preset_cost - last.tuned) / last.preset_cost
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FITTING)
 def test_a_stop_keeps_the_best(method):
     seen = []
 

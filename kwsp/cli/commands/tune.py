@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Files = Annotated[
     list[str], Argument(metavar="FILE...", help="Order books of one plant: projects, or examples' names.")
 ]
-Method = Annotated[str, Option("--method", metavar="NAME", help="auto, monte-carlo, evolution or evol.")]
+Method = Annotated[str, Option("--method", metavar="NAME", help="auto, genetic, monte-carlo, evolution or evol.")]
 Vary = Annotated[
     list[str] | None,
     Option(
@@ -28,6 +28,14 @@ Vary = Annotated[
 ]
 HoldOut = Annotated[
     list[str] | None, Option("--hold-out", metavar="FILE", help="An order book to judge on, unseen. Repeatable.")
+]
+Resample = Annotated[
+    bool | None,
+    Option(
+        "--resample/--no-resample",
+        help="auto: find formulas that carry over to new orders. The default with several order books.",
+        show_default=False,
+    ),
 ]
 ListParameters = Annotated[bool, Option("--list-parameters", help="List what can be varied, and search nothing.")]
 First = Annotated[int | None, Option("--first", metavar="N0", help="evolution: trials in stage 0 (20).")]
@@ -51,6 +59,7 @@ def command(
     vary: Vary = None,
     list_parameters: ListParameters = False,
     hold_out: HoldOut = None,
+    resample: Resample = None,
     control_file: options.ControlFile = None,
     rule: options.Rule = None,
     transfer: options.TransferSize = None,
@@ -96,7 +105,7 @@ def command(
     ordered = None if pairs is None else parse_pairs(pairs)
     evol = Evol(**_given("evol", method, corrections=chosen, pairs=ordered, rounds=rounds, target=target))
     request = TuningRequest(
-        books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster
+        books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster, resample
     )
     with watching() as monitor:
         tuned = tune(request, budget, monitor)
@@ -146,6 +155,7 @@ def _print(tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
     from kwsp.db.formats.json_format import json_text
     from kwsp.db.formats.schedule_json import schedule_json
     from kwsp.model.time.clock import Clock
+    from kwsp.report.tuning.front import front_report
     from kwsp.report.tuning.plots import Convergence, Loads
     from kwsp.report.tuning.result import stages, tuning_document, verdict
 
@@ -156,4 +166,6 @@ def _print(tuned: "Tuned", as_json: bool, ascii_only: bool) -> None:
     terminal.print(stages(tuned), "", Convergence(tuned, ascii_only), "", sep="\n")
     if tuned.story is not None:
         terminal.print(Loads(tuned.story, Clock(tuned.project), ascii_only), "", sep="\n")
+    if front := list(front_report(tuned)):
+        terminal.print(*front, "", sep="\n")
     terminal.print(verdict(tuned))

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from kwsp.model.objective import Objective
 from kwsp.report.text import figure
+from kwsp.report.tuning.front import discovery_document, forecast_text, option_in_words, recommended
 from kwsp.report.tuning.text import algorithm_table, line, number, or_null, plain_table
 from kwsp.tuning.evol import Story
 from kwsp.tuning.parameters import ParameterSet
@@ -20,13 +21,18 @@ _MOST_STAGES = 24
 
 def verdict(tuned: Tuned) -> Group:
     """What was found, and how it compares."""
-    return Group(*_summary(tuned), "", *_comparisons(tuned), "", algorithm_table(tuned.control, tuned.project))
+    parts = [*_summary(tuned), "", *_comparisons(tuned), "", algorithm_table(tuned.control, tuned.project)]
+    if (winner := recommended(tuned)) is not None:
+        parts += map(line, option_in_words(winner))
+    return Group(*parts)
 
 
 def _summary(tuned: Tuned) -> Iterator[Text]:
     overall, value = tuned.overall, tuned.objective.value_of_cost
     facts = [f"{overall.size:,} trials in {tuned.seconds:.1f} s"]
-    if tuned.improvements:
+    if tuned.discovery is not None:
+        facts.append(f"{tuned.objective} {number(value(overall.best))} on the given order books")
+    elif tuned.improvements:
         facts.append(f"best {tuned.objective} {number(value(overall.best))} at trial {tuned.improvements[-1][0]:,}")
         facts.append(f"mean {number(value(overall.mean))}")
     yield Text.assemble((f"{METHODS[tuned.method]}: ", "bold"), ", ".join(facts), ".")
@@ -34,7 +40,9 @@ def _summary(tuned: Tuned) -> Iterator[Text]:
         yield line(f"{overall.failed:,} trials gave no schedule, as when a formula divides by zero or a window closes.")
     if tuned.story is not None:
         yield line(f"It ended after {len(tuned.story.steps) - 1} stages, because {tuned.story.ending}.")
-    if tuned.kept is not None:
+    if tuned.discovery is not None:
+        yield line(forecast_text(tuned), "bold")
+    elif tuned.kept is not None:
         yield line(f"No trial beat {tuned.kept}, which is kept.")
 
 
@@ -56,6 +64,8 @@ def _comparisons(tuned: Tuned) -> Iterator[RenderableType]:
             f"{_gain_in_words(held_out)}.",
             "bold",
         )
+    elif tuned.discovery is None and tuned.kept is None and tuned.method == "auto" and not tuned.ranges:
+        yield line("This algorithm is fitted to these orders. For one that carries over, tune with resampling.")
 
 
 def _means(comparisons: Sequence[BookCosts]) -> tuple[float, float]:
@@ -152,6 +162,8 @@ def tuning_document(tuned: Tuned) -> dict[str, Any]:
         ],
         "held_out_gain": gain(held_out) if held_out else None,
     }
+    if tuned.discovery is not None:
+        document |= discovery_document(tuned)
     if (story := tuned.story) is not None:
         steps = [
             {"correction": each.correction or None, "pair": each.pair, "raised": each.raised, "trials": each.trials}

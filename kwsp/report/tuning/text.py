@@ -44,6 +44,7 @@ def algorithm_table(control: Control, project: Project) -> Table:
     rows = [(f"Priority at {name}", priority_text(priority)) for name, priority in control.groups.items()]
     if any(group.name not in control.groups for group in project.groups):
         rows.append(("Priority elsewhere" if rows else "Priority", priority_text(control.priority)))
+    rows += [(f"Hold at {name}", f"while {formula}") for name, formula in control.holds.items()]
     if control.campaigns is not None:
         rows.append((f"Campaigns on {control.campaigns.group}", _settings(control.campaigns, CAMPAIGN_PARAMETERS)))
     if control.lot_size != LotSize():

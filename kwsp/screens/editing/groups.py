@@ -92,6 +92,8 @@ class Groups(DeclaredKind):
         for title, control in {"the current algorithm": session.control, **algorithms}.items():
             if control.watched_group == group.name:
                 yield f"{title}, which watches it"
+            if group.name in control.holds:
+                yield f"{title}, which holds lots back at it"
             if control.campaigns and control.campaigns.group == group.name:
                 yield f"{title}, which runs campaigns on it"
 

@@ -2,7 +2,7 @@ from kwsp.db.files import load, save
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from tests.screens.pilot import drive, screen_text, settle, type_text
-from tests.tuning.plants import batch_plant
+from tests.tuning.plants import batch_plant, job_shop
 
 
 async def press(pilot, *keys):
@@ -34,6 +34,20 @@ def test_tuning_chosen_parameters_with_a_book_held_out(tmp_path):
         assert session.control == Control()
 
     drive(steps, project=batch_plant(), card="tune")
+
+
+def test_any_formula_of_the_front_is_taken_with_enter():
+    async def steps(pilot):
+        card, session = pilot.app.card, pilot.app.session
+        card.form.set_values({"method": "genetic", "seconds": None, "evaluations": 600})
+        await press(pilot, "r")
+        *_, shorter, best = card.tuned.discovery.front
+        assert session.control.priority == best.control.priority
+        assert "Expected gain" in screen_text(pilot.app) and "Favours lots" in screen_text(pilot.app)
+        await press(pilot, "f", "down", "enter")
+        assert session.control == shorter.control
+
+    drive(steps, project=job_shop(1), card="tune")
 
 
 def test_a_sweep_s_cell_becomes_the_current_algorithm():

@@ -96,6 +96,8 @@ def parameters_of(facts: ProjectFacts, control: Control) -> list[ParameterRow]:
         priorities.append(
             ParameterRow(ChoiceField("corrections", "Corrections", [("kept", True), ("none", False)]), True)
         )
+    if control.holds:
+        priorities.append(ParameterRow(ChoiceField("holds", "Holds", [("kept", True), ("none", False)]), True))
     if facts.largest_order == 1:
         return common + priorities + lots
     return lots + priorities + common if control.groups.keys() >= set(facts.groups) else common + lots + priorities
@@ -197,7 +199,7 @@ def edited(control: Control, scope: str | None, key: str, value: Any) -> Control
         kept = control.campaigns or Campaigns(group=value or "-")
         update = {key: value and kept.model_copy(update={"group": value})}
     else:
-        update = {key: {} if key == "corrections" else value}
+        update = {key: {} if key in ("corrections", "holds") else value}
     return control.model_copy(update=update)
 
 
@@ -256,5 +258,6 @@ _WORDS = {
     "watched_group": "The group whose queue, store and times the lot procedures look at; normally the bottleneck.",
     "transfer": "Whether a lot goes on to its next operation whole, or in parts as they are made.",
     "part": "How many items go on to the next operation together.",
+    "holds": "Formulas by which groups leave lots waiting. Ctrl+Z brings them back once dropped.",
     "corrections": "Bonuses that a search gave to single operations. Ctrl+Z brings them back once dropped.",
 }

@@ -10,10 +10,12 @@ from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.report.algorithm import brief
 from kwsp.report.text import counted
+from kwsp.report.tuning.front import recommended
 from kwsp.report.tuning.plots import Convergence, Loads
 from kwsp.report.tuning.result import stages, verdict
 from kwsp.screens.cards.file_dialogs import ask_open
 from kwsp.screens.cards.research.tune_choices import BookList, VariedParameters, read_book
+from kwsp.screens.cards.research.tune_front import FormulaFront
 from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import SessionChange
@@ -33,9 +35,22 @@ _VIEWS = [
     View("b", "books", "Books"),
     GRAPH,
     View("o", "outcome", "Outcome"),
+    View("f", "front", "Formulas"),
 ]
-_OWN_FIELDS = {"evolution": {"first", "keep", "edge"}, "evol": {"corrections", "pairs", "rounds", "target"}}
-_DEFAULTS = {"method": "auto", "seconds": 10, "seed": 0, "corrections": "", "rounds": Evol().rounds} | vars(Evolution())
+_OWN_FIELDS = {
+    "auto": {"resample"},
+    "evolution": {"first", "keep", "edge"},
+    "evol": {"corrections", "pairs", "rounds", "target"},
+}
+_RESAMPLE = {"with several books": None, "always": True, "never": False}
+_DEFAULTS = {
+    "method": "auto",
+    "resample": "with several books",
+    "seconds": 10,
+    "seed": 0,
+    "corrections": "",
+    "rounds": Evol().rounds,
+} | vars(Evolution())
 
 
 def _fields() -> list[Field]:
@@ -45,6 +60,8 @@ def _fields() -> list[Field]:
         NumberField("seconds", "Seconds", optional=True, minimum=0.01, placeholder="no limit"),
         WholeField("evaluations", "Trials", optional=True, minimum=1, placeholder="no limit", step=1000,
                    help="With trials alone, a seed always gives the same result."),
+        ChoiceField("resample", "Resample", options=[(name, name) for name in _RESAMPLE],
+                    help="Makes more order books from yours, and finds formulas that carry over to new orders."),
         WholeField("first", "First draws (N0)", minimum=1, maximum=10**6, help="Trials from the whole range."),
         WholeField("keep", "Kept (l)", minimum=1, maximum=10**6, help="The best trials, around which to draw."),
         NumberField("edge", "Edge (g)", minimum=0.001, maximum=10, step=0.05, help="As a share of each range."),
@@ -65,6 +82,9 @@ Searches for a control algorithm, starting from the current one. Ctrl+C stops th
 Automatic chooses the rules, the lot procedures and the watched group. Monte Carlo and evolutionary search vary the \
 parameters that you tick. EVOL raises the priorities of single operations, so its result suits these orders only.
 
+With several order books, or with genetic programming, it breeds formulas on books resampled from yours and tells \
+the gain to expect next week. Formulas (f) lists them by length and gain, and Enter takes one.
+
 The result joins the best five and becomes the current algorithm; Ctrl+Z brings the old one back.
 """
     WATCHES = SessionChange.PROJECT | SessionChange.CONTROL
@@ -78,14 +98,17 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
     def __init__(self) -> None:
         self.parameters, self.books = VariedParameters(), BookList()
         self.outcome = ReportPage("Nothing has been tuned yet. Press r.")
+        self.front = FormulaFront()
         self.tuned: Tuned | None = None
         form = Form(_fields(), _DEFAULTS)
-        super().__init__(_VIEWS, form, LivePlot(), parameters=self.parameters, books=self.books, outcome=self.outcome)
+        views = {"parameters": self.parameters, "books": self.books, "outcome": self.outcome, "front": self.front}
+        super().__init__(_VIEWS, form, LivePlot(), **views)
 
     def update_view(self, changes: SessionChange) -> None:
         if SessionChange.OPENED in changes:
             self.tuned = None
             self.outcome.show(None)
+            self.front.show(None)
             self.plot.reset()
             self.parameters.action_clear()
             self.books.table.set_rows([])
@@ -137,7 +160,8 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
             [book, *self.books.books(held_out=False)],
             self.books.books(held_out=True),
             values["method"],
-            vary=self.parameters.vary,
+            vary=() if values["method"] == "genetic" else self.parameters.vary,
+            resample=_RESAMPLE[values["resample"]] if values["method"] == "auto" else None,
             evolution=Evolution(values["first"], values["keep"], values["edge"]),
             **common,
         )
@@ -150,6 +174,12 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
         if tuned.story is not None:
             parts += ["", Loads(tuned.story, Clock(tuned.project), ascii_only)]
         self.outcome.show(Group(*parts))
-        self.show_view("outcome")
-        self.workbench.tell(f"The best of {counted(tuned.overall.size, 'trial')} is now the current algorithm.")
+        self.front.show(tuned)
+        self.show_view("front" if recommended(tuned) else "outcome")
+        found = tuned.kept or f"the best of {counted(tuned.overall.size, 'trial')}"
+        self.workbench.tell(f"{found[0].upper()}{found[1:]} is now the current algorithm.")
         self.warn(tuned.trouble)
+
+    def on_formula_front_taken(self, event: FormulaFront.Taken) -> None:
+        self.session.set_control(event.option.control, "Take a formula")
+        self.workbench.tell(f"The formula of length {event.option.length} is now the current algorithm.")

@@ -1,0 +1,1 @@
+"""Genetic programming of priority formulas, guarded against overfitting."""

@@ -1,0 +1,82 @@
+"""Fitting a genome's numbers by an evolution strategy.
+
+A schedule's cost is so noisy that no single trial says much. So each generation tries many random changes on one
+batch, and moves to a weighted mean of the better half, in which the noise cancels. Numbers change by factors.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from kwsp.jit.tables import Floats
+from kwsp.model.control import Control
+from kwsp.priority.expression import ZERO, Expression, UnsoundError, combine, number, scaled, total
+from kwsp.tuning.genetic.arena import Arena, Entrant
+from kwsp.tuning.genetic.genome import Genome
+
+# Standard deviations of the logarithms: of a factor, and of an exponent.
+_STEP, _STEP_OF_EXPONENT = 0.55, 0.2
+_LAST_SHARE_OF_STEP = 0.6
+_FEWEST_PAIRS, _MOST_PAIRS, _GENERATIONS = 6, 100, 50
+_SHARE_AVERAGED = 0.4
+
+
+def steps_of(genome: Genome) -> list[float]:
+    """The usual step of each number that can be fitted. A term without a number has a factor of 1."""
+    steps: list[float] = []
+
+    def note(step: float) -> float:
+        steps.append(step)
+        return 1.0
+
+    for _, formula in genome.formulas:
+        _with_factors_from(formula, note)
+    return steps
+
+
+def fit(
+    genome: Genome, lots: Control, arena: Arena, batches: Iterator[int], until: float, rng: np.random.Generator
+) -> Genome:
+    """The genome with better numbers, by the time that this fraction of the budget is gone."""
+    meter, steps = arena.trials.meter, np.array(steps_of(genome))
+    began, path = meter.fraction, [np.zeros(len(steps))]
+    pairs = min(max(int(arena.expected_trials * (until - began)) // (2 * _GENERATIONS), _FEWEST_PAIRS), _MOST_PAIRS)
+    weights = math.log(pairs + 0.5) - np.log(np.arange(1, pairs + 1))
+    while len(steps) and meter.fraction < until:
+        shrinking = 1 - (1 - _LAST_SHARE_OF_STEP) * (meter.fraction - began) / (until - began)
+        changes = rng.standard_normal((pairs, len(steps))) * steps * shrinking
+        # Each change is tried both ways, so that a number which does not matter wanders less.
+        points, batch = path[-1] + np.concatenate([changes, -changes]), next(batches)
+        entrants = [Entrant(rescaled(genome, point).control(lots)) for point in points]
+        arena.measure(entrants, [batch])
+        costs = np.array([entrant.costs[batch] for entrant in entrants])
+        better = np.argsort(costs, kind="stable")[:pairs]
+        path.append(np.average(points[better], axis=0, weights=weights) if costs.min() < costs.max() else path[-1])
+    return rescaled(genome, np.mean(path[-math.ceil(_SHARE_AVERAGED * len(path)) :], axis=0))
+
+
+def rescaled(genome: Genome, logarithms: Floats) -> Genome:
+    """With its numbers multiplied by these factors, in the order of `steps_of`."""
+    factors = iter(np.exp(logarithms.clip(-9, 9)).tolist())
+    with suppress(UnsoundError):  # rounding can cancel a divisor
+        formulas = {place: _with_factors_from(each, lambda _: next(factors)) for place, each in genome.formulas}
+        return Genome.of(formulas)
+    return genome
+
+
+def _with_factors_from(expression: Expression, factor: Callable[[float], float]) -> Expression:
+    """With a factor on each term of a sum, each limit and each exponent. `factor` is told the usual step."""
+    if not expression.operands:
+        return expression
+    operator, (left, right) = expression.operator, expression.operands
+    if operator == "+":
+        terms = [scaled(factor(_STEP), _with_factors_from(term, factor)) for term in expression.terms()]
+        return total(terms)
+    left, right = _with_factors_from(left, factor), _with_factors_from(right, factor)
+    if operator == "^":
+        right = number(right.value * factor(_STEP_OF_EXPONENT))
+    elif operator in ("max", "min", ">") and expression.operands[1] != ZERO:
+        right = scaled(factor(_STEP), right)
+    return combine(operator, left, right)
