@@ -60,6 +60,7 @@ def large_plant(runs, kind):
     """The chemical plant's layout, with orders released at about the pace that it can work.
 
     "own": each order has a technology of its own. "crossing": routes run both ways, so the deadlock guard works.
+    "crews": see `with_crews`. "backlog": the same, with all orders released at once.
     """
     draw, count = random.Random(runs), runs // 4
 
@@ -77,7 +78,7 @@ def large_plant(runs, kind):
         return steps
 
     technologies = [{"name": f"P{n}", "operations": route()} for n in range(count if kind == "own" else 50)]
-    return kwsp.Project(
+    plant = dict(
         groups=[
             {"name": "reactors", "machines": ["R1", "R2"], "store": "none"},
             {"name": "additives", "machines": ["A1"]},
@@ -88,6 +89,30 @@ def large_plant(runs, kind):
         technologies=technologies,
         orders=[{"name": f"Z{n}", "technology": f"P{n % len(technologies)}", "release": 55 * n} for n in range(count)],
     )
+    return kwsp.Project(**(with_crews(plant, kind == "backlog") if kind in ("crews", "backlog") else plant))
+
+
+def with_crews(plant, all_at_once):
+    """Adds operators in shifts, two setters, a tool, and two materials that are delivered daily and often run out."""
+    count = len(plant["orders"])
+    for group in plant["groups"]:
+        group |= {"uses": {"operators": 1}, "changeover_uses": {"setting": 1}}
+    for number, technology in enumerate(plant["technologies"]):
+        technology["operations"][0]["consumes"] = {("resin", "oil")[number % 2]: 1.5}
+        technology["operations"][2]["uses"] = {"screen": number % 3 // 2}
+    for order in plant["orders"]:
+        order["release"] *= 0 if all_at_once else 2
+    deliveries = [[1440 * day, 10.5] for day in range(count // 14 + 2)]
+    return plant | {
+        "start": "2027-03-01 06:00",
+        "resources": [
+            {"name": "operators", "shifts": {"06:00-22:00": 4, "22:00-06:00": 2}},
+            {"name": "A", "skills": ["setting"], "shifts": ["06:00-18:00"]},
+            {"name": "B", "skills": ["setting"], "shifts": ["14:00-02:00"]},
+            {"name": "screen", "kind": "tool"},
+        ],
+        "materials": [{"name": name, "deliveries": deliveries} for name in ("resin", "oil")],
+    }
 
 
 def measure_size(runs, kind):
@@ -100,6 +125,7 @@ def measure_size(runs, kind):
 
 def growth():
     titles = {"shared": "50 technologies", "own": "a technology per order", "crossing": "routes that can deadlock"}
+    titles |= {"crews": "crews and materials", "backlog": "crews and materials, all released at once"}
     for kind, title in titles.items():
         commands = [[sys.executable, __file__, "--size", str(runs), kind] for runs in (100_000, 1_000_000)]
         small, large = (json.loads(subprocess.run(each, capture_output=True, check=True).stdout) for each in commands)
