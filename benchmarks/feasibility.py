@@ -40,6 +40,7 @@ def main():
     shops = [without_stores(kwsp.load(path)) for path in sorted(data.glob("suite/jobshop/*"))]
     sets = {
         "tangled": map(kwsp.load, sorted(data.glob("tangled/*"))),
+        "crowded": map(kwsp.load, sorted(data.glob("crowded/*"))),
         "suite": map(kwsp.load, sorted(data.glob("suite/*/*"))),
         "job shops with no stores": shops,
     }

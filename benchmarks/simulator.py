@@ -78,17 +78,19 @@ def large_plant(runs, kind):
         return steps
 
     technologies = [{"name": f"P{n}", "operations": route()} for n in range(count if kind == "own" else 50)]
-    plant = dict(
-        groups=[
+    plant = {
+        "groups": [
             {"name": "reactors", "machines": ["R1", "R2"], "store": "none"},
             {"name": "additives", "machines": ["A1"]},
             {"name": "mixer", "machines": ["X1"], "store": [10, 10]},
             {"name": "packing", "machines": ["K1", "K2"], "changeover": "cleaning"},
         ],
-        changeovers={"cleaning": {"default": 25}},
-        technologies=technologies,
-        orders=[{"name": f"Z{n}", "technology": f"P{n % len(technologies)}", "release": 55 * n} for n in range(count)],
-    )
+        "changeovers": {"cleaning": {"default": 25}},
+        "technologies": technologies,
+        "orders": [
+            {"name": f"Z{n}", "technology": f"P{n % len(technologies)}", "release": 55 * n} for n in range(count)
+        ],
+    }
     return kwsp.Project(**(with_crews(plant, kind == "backlog") if kind in ("crews", "backlog") else plant))
 
 

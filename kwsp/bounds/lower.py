@@ -6,6 +6,7 @@ from functools import cached_property
 
 from kwsp.bounds.last_end import calendar_bound, load_bound, preemptive_bound
 from kwsp.bounds.machine_sets import MachineSet, busiest_sets
+from kwsp.bounds.pools import Pool, busiest_pools
 from kwsp.bounds.sums import changeover_bound, items_left_over, weighted_delay_bound
 from kwsp.bounds.tasks import RelaxedProject
 from kwsp.model.bulk import collector_paused
@@ -26,8 +27,15 @@ SUPPORT = Support(
         "attached_changeovers",
         "limited_stores",
         "transfer_in_parts",
+        "fractional_times",
+        "resources",
+        "min_waits",
+        "max_waits",
+        "ovens",
+        "materials",
+        "linked_orders",
     },
-    refuses={"fractional_times", "resources", "min_waits", "max_waits", "ovens", "materials", "linked_orders"},
+    refuses=set(),
 )
 
 _MOST_SPANS = 50_000
@@ -58,16 +66,28 @@ class _Limits:
     def _sets(self) -> list[MachineSet]:
         return busiest_sets(self._relaxation)
 
+    @cached_property
+    def _pools(self) -> list[Pool]:
+        return busiest_pools(self._relaxation)
+
     def _largest(self, bound: Callable[[MachineSet], int]) -> int:
         return max(map(bound, self._sets), default=0)
 
     @cached_property
     def makespan(self) -> int:
-        def on(machines: MachineSet) -> int:
-            preemptive = preemptive_bound([task[:3] for task in machines.tasks], len(machines.members))
-            return max(preemptive, load_bound(machines), calendar_bound(machines))
+        relaxation, tails = self._relaxation, self._relaxation.order_tails
 
-        return max([self._largest(on), *(floor.last_end for _, floor in self._orders)])
+        def on(machines: MachineSet) -> int:
+            jobs = [(task.head, task.work, task.tail + tails[task.order]) for task in machines.tasks]
+            return max(preemptive_bound(jobs, len(machines.members)), load_bound(machines), calendar_bound(machines))
+
+        staffed = (max(pool.preemptive_bound(tails), pool.calendar_bound()) for pool in self._pools)
+        # The last run to take a material starts only once there has been enough of it for all.
+        supplied = (
+            relaxation.arrivals.of(name, sum(amount for amount, _ in takers)) + min(span for _, span in takers)
+            for name, takers in relaxation.takers.items()
+        )
+        return max([self._largest(on), *staffed, *supplied, *(floor.last_end for _, floor in self._orders)])
 
     @cached_property
     def max_tardiness(self) -> int:
@@ -78,7 +98,8 @@ class _Limits:
             return preemptive_bound(jobs, len(machines.members))
 
         alone = (floor.last_end - order.due for order, floor in self._orders if order.due is not None)
-        return max([0, self._largest(on), *alone])
+        tails = [None if due is None else -due for due in dues]
+        return max([0, self._largest(on), *alone, *(pool.preemptive_bound(tails) for pool in self._pools)])
 
     @cached_property
     def flow_time(self) -> float:

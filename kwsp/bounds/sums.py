@@ -1,6 +1,7 @@
 """Bounds on sums over orders that one set of machines allows."""
 
-from collections import Counter
+from collections import defaultdict
+from fractions import Fraction
 
 import numpy as np
 
@@ -53,12 +54,12 @@ def items_left_over(machines: MachineSet, horizon: int) -> int:
     """How many items cannot pass these machines by the horizon, even with the quickest first."""
     orders = machines.relaxation.project.orders
     head, tail = min(task.head for task in machines.tasks), min(task.tail for task in machines.tasks)
-    room = 0
+    room: int | Fraction = 0
     for _, machine in machines.members:
         begin = max(head, machine.available_from)
         end = horizon - tail if machine.available_until is None else min(horizon - tail, machine.available_until)
         room += WorkingTime(machine.downtime).between(begin, end) if begin < end else 0
-    item_times: Counter[int] = Counter()
+    item_times: defaultdict[int, int | Fraction] = defaultdict(int)
     for task in machines.tasks:
         item_times[task.order] += task.item_time
     left_over = 0

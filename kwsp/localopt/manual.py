@@ -8,7 +8,7 @@ from kwsp.localopt.fixed import first_displaced, fixed_runs, like, partial_sched
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
-from kwsp.sim.partial_schedule import PartialSchedule, TaskKey, run_key, sequences_of, task_key
+from kwsp.sim.partial_schedule import PartialSchedule, TaskKey, run_key, sequences_of, task_key, turns_of
 from kwsp.sim.simulate import follow
 
 
@@ -73,7 +73,7 @@ def _shifted(project: Project, schedule: Schedule, run: Run, step: int) -> Sched
 
 
 def _followed(project: Project, schedule: Schedule, sequences: dict[str, list[TaskKey]]) -> Schedule:
-    given = replace(partial_schedule_of(project, schedule), sequences=sequences)
+    given = replace(partial_schedule_of(project, schedule), sequences=sequences, turns=turns_of(schedule.runs))
     moved = _with_either_use_of_tanks(project, schedule, given)
     if (run := first_displaced(schedule, moved)) is not None:
         raise InfeasibleError(f"That would move {run.operation} of order {run.order}, which has begun or is pinned.")

@@ -47,7 +47,6 @@ class Run:
     pauses: list[tuple[_Instant, _Instant]] | None = None  # spans in which it stands for want of labour
     served_by: dict[_ResourceName, _ResourceName] | None = None  # for each skill that it needs, the resource
     actual: bool = False  # a report from the floor, whose times need not agree with the project's
-    waited_on: str | None = None  # the name of the resource or material that `waited_for` means
 
 
 class Schedule(Document):

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from kwsp.checker.visits import label
 from kwsp.errors import InputError
 from kwsp.model.control import Control
+from kwsp.model.limits import MAX_NUMBER
 from kwsp.model.plant_index import PlantIndex
 from kwsp.model.project import Order, Project
 from kwsp.model.schedule import Run
+from kwsp.model.usage import TOLERANCE
 from kwsp.sim.partial_schedule import GivenLot, lots_of, run_key
 from kwsp.sim.simulate import simulate
 
@@ -46,14 +48,20 @@ def all_lots(project: Project, runs: Sequence[Run], control: Control, release: i
         last_number[lot.order] = max(last_number[lot.order], lot.number)
     rest = [
         order.model_copy(
-            update={"quantity": order.quantity - planned[order.name], "release": max(order.release, release)}
+            update={
+                "quantity": order.quantity - planned[order.name],
+                "release": max(order.release, release),
+                "after": [],
+            }
         )
         for order in project.orders
         if planned[order.name] < order.quantity
     ]
     if not rest:
         return lots
-    alone = project.model_copy(update={"orders": rest})
+    # The orders that they wait for, and those that make their materials, may be missing here.
+    plenty = [each.model_copy(update={"stock": MAX_NUMBER, "minimum": 0}) for each in project.materials]
+    alone = project.model_copy(update={"orders": rest, "materials": plenty})
     new_runs = simulate(alone, control.model_copy(update={"corrections": {}})).runs
     released: dict[tuple[str, int], int] = {}
     for run in new_runs:
@@ -76,6 +84,8 @@ def _misfit(plant: PlantIndex, order: Order, lot: list[Run]) -> str | None:
             return f'its technology has no operation "{run.operation}"'
         if station is None or station.group.name != step.operation.group or step.duration(run) is None:
             return f"{label(run)} is on a machine that cannot do it"
+        if station.load_capacity and run.items * step.operation.size > station.load_capacity * (1 + TOLERANCE):
+            return f"{label(run)} no longer fits into its oven"
         if any(tank not in plant.tanks or plant.tanks[tank][0] is not station.group for tank in run.tanks or ()):
             return f"{label(run)} uses a tank that its group does not have"
         if run.items < 1 or not 0 <= run.changeover_start <= run.start <= run.end <= run.leave:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from kwsp.model.loads import machine_loads
 from kwsp.model.plan import Pin
 from kwsp.model.plant_index import PlantIndex
 from kwsp.model.project import Project
@@ -17,6 +18,7 @@ from kwsp.sim.partial_schedule import (
     run_key,
     sequences_of,
     task_key,
+    turns_of,
 )
 
 # Above any priority that a rule or a place in the plan gives, yet small enough to be added to them exactly.
@@ -53,11 +55,11 @@ class Continuations:
         self.past = [run for run in self.runs if run.start < now]
         self.coming = [run for run in self.runs if run.start >= now]
         self.end = max((run.end for run in runs), default=0)
-        self.hit = {task_key(run) for run in self.coming if not self._still_fits(run)}
+        self.hit = {task_key(run) for run in self._no_longer_fitting() if run.start >= now}
         self.stopped = {self.tasks[key][0].machine for key in self.hit}
         self.pins = {task_key(run) for run in pinned_runs(runs, pins, now)}
         self.set_up = {task_key(run) for run in self.coming if run.changeover_start < now} - self.hit
-        self.supporting = self._supporting(self.pins | self.set_up)
+        self.supporting = self._supporting(self.pins | self.set_up | self._expiring())
         self.urgency = dict.fromkeys(self.supporting, _NEEDED_BY_A_PIN) | {
             (lot.order, lot.number, operation): _RUSH
             for lot in lots
@@ -90,7 +92,13 @@ class Continuations:
             sequences = sequences_of(self.coming)
             yield (
                 "gaps closed",
-                replace(self.base, pinned=self._runs_to_pin(self.set_up), sequences=sequences, tanks=tanks),
+                replace(
+                    self.base,
+                    pinned=self._runs_to_pin(self.set_up),
+                    sequences=sequences,
+                    tanks=tanks,
+                    turns=turns_of(self.coming),
+                ),
             )
         yield "gaps filled, machines kept", replace(self._in_turn(), machines=self._machines(but=self.hit))
         yield "gaps filled", self._in_turn()
@@ -144,21 +152,37 @@ class Continuations:
             return run
         return replace(run, start=self.plant.machines[run.machine].working.finish(run.start, 1) - 1)
 
-    def _still_fits(self, run: Run) -> bool:
-        working = self.plant.machines[run.machine].working
-        return working.between(run.start, run.end) == self.plant.step(run).duration(run)
+    def _no_longer_fitting(self) -> Iterator[Run]:
+        """The runs whose times no longer hold as much working time as they need."""
+        for load in (load for loads in machine_loads(self.plant, self.runs).values() for load in loads):
+            first = load.runs[0]
+            if load.machine.working.worked(first.start, first.end, first.pauses) != load.duration:
+                yield from load.runs
+
+    def _expiring(self) -> set[TaskKey]:
+        """The tasks that must take begun output within its longest wait."""
+        steps = ((run, self.plant.step(run)) for run in self.past)
+        return {
+            (run.order, run.lot, name)
+            for run, step in steps
+            if step.operation.max_wait is not None
+            for name in step.after
+        }
 
     def _supporting(self, tasks: set[TaskKey]) -> set[TaskKey]:
-        """These, what they wait for, and what has to take their output off a machine or out of a tank."""
+        """These, what they wait for, and what has to take their output: off a machine, out of a tank, or in time."""
         found: set[TaskKey] = set()
-        pending = list(tasks)
+        pending, tasks_of = list(tasks), defaultdict(list)
+        for key in self.tasks if tasks else ():
+            tasks_of[key[0]].append(key)
         while pending:
             order, lot, operation = key = pending.pop()
             if key not in found and self.tasks[key][-1].start >= self.now:
                 found.add(key)
                 step = self.plant.routes[order][operation]
-                takers = [] if step.operation.group in self.unlimited else step.after
-                pending += [(order, lot, name) for name in (*step.before, *takers)]
+                can_rest = step.operation.group in self.unlimited and step.operation.max_wait is None
+                pending += [(order, lot, name) for name in (*step.before, *(() if can_rest else step.after))]
+                pending += [each for name in self.plant.orders[order].after for each in tasks_of.pop(name, ())]
         return found
 
 

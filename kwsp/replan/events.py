@@ -76,9 +76,11 @@ def as_breakdown(project: Project, event: LateFinish, run: Run) -> Breakdown:
     """The machine stands still just before the last unit of the run's work. `run` is as now planned."""
     plant, when = PlantIndex(project, [run], 2 * (run.end + event.extra)), Clock(project).format_instant
     working, duration = plant.machines[run.machine].working, plant.step(run).duration(run)
+    duration = duration or run.end - run.start
     if not duration:
         raise InputError(f"{run.operation} of {run.order} takes no time, so it cannot finish late.")
-    planned = working.finish(run.start, duration)
+    # A run that pauses, or shares a load with a longer one, ends later than its own work would.
+    planned = max(working.finish(run.start, duration), run.end)
     end = working.finish(planned, event.extra) if event.end is None else event.end
     if end <= planned:
         raise InputError(f"{run.operation} of {run.order} is planned to end at {when(planned)}; give a later end.")
@@ -99,7 +101,7 @@ def with_cancellation(project: Project, name: str, runs: Sequence[Run], now: int
     own = [run for run in runs if run.order == name]
     started = [run for run in own if run.start < now]
     if not started:
-        orders = [order for order in project.orders if order.name != name]
+        orders = [_not_after(order, name) for order in project.orders if order.name != name]
         return project.model_copy(update={"orders": orders}), [run for run in runs if run.order != name]
     if all(run.end <= now for run in own):
         raise InputError(f"Order {name} is already finished.")
@@ -112,6 +114,10 @@ def with_cancellation(project: Project, name: str, runs: Sequence[Run], now: int
     quantity = sum({(run.lot, run.part): run.items for run in own if run.lot in lots}.values())
     kept = [run for run in runs if run.order != name or (run.lot in lots and run.operation in needed)]
     return _with_order_changed(project, name, quantity=quantity, due=None), kept
+
+
+def _not_after(order: Order, name: str) -> Order:
+    return order.model_copy(update={"after": [each for each in order.after if each != name]}) if order.after else order
 
 
 def _operations_to_clear(project: Project, route: dict[str, RouteStep], started: list[Run]) -> set[str]:

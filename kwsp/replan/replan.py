@@ -210,6 +210,6 @@ def with_past_restored(project: Project, schedule: Schedule, past: Collection[Ru
         again.ready, again.waited_for = run.ready, run.waited_for
         if again.leave == run.leave < now:
             again.tanks = run.tanks  # The simulator leaves out a tank that was only passed through.
-    if faults := check(project, schedule).faults:
+    if faults := check(project, schedule.model_copy(update={"now": now})).faults:
         raise InfeasibleError(f"No plan was found that keeps every rule. {faults[0]}")
     return schedule

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from kwsp.model.limits import END_OF_TIME
+from kwsp.model.resources import servers
 from kwsp.sim.core.claims.stocks import materials_ready
 from kwsp.sim.core.lookup import fits_into
 from kwsp.sim.core.state import NEVER, NONE, OUT_OF_TIME, WAIT_BROKEN
@@ -112,20 +113,37 @@ class ClaimFailure(Failure):
             "which it is made in time. Raise its stock, or add a delivery."
         )
 
+    def _tool_of(self, task: int) -> str | None:
+        operation, able = self._operation(task), servers(self._project.resources)
+        needs = self._project.groups[self._work.plant.group_index[operation.group]].needs(operation)
+        return next((need for need in needs if able[need][0].kind == "tool"), None)
+
+    def _advice(self, task: int) -> str:
+        """What to look at when the successors of a task cannot follow it in time."""
+        sim = self._sim
+        operation = sim.operations[sim.tasks[task].operation]
+        for link in sim.links[operation.first_successor : operation.stop_successor]:
+            group = self._project.groups[sim.operations[sim.tasks[task + link].operation].group]
+            if group.changeover_needs_lot and any(each.changeover or group.changeover for each in group.machines):
+                return f'The changeovers of group "{group.name}" wait for the lot, so they count towards that.'
+        return "Check the times, changeovers and shifts of the operations that follow."
+
     def _no_way(self, task: int) -> str | None:
         """A lot that had the plant to itself and still found no times."""
         sim, operation = self._sim, self._operation(task)
         row = sim.operations[sim.tasks[task].operation]
         if row.max_wait != NEVER and row.stop_successor > row.first_successor and sim.tasks[task].head != NONE:
-            wait = self._clock.format_duration(row.max_wait)
-            return (
-                f"No times were found at which the output of {self._name(task)} waits at most {wait}, even with the "
-                "plant to itself. Check the times, changeovers and shifts of the operations that follow."
-            )
+            output, wait = f"the output of {self._name(task)}", self._clock.format_duration(row.max_wait)
+            return f"No times were found at which {output} waits at most {wait}. {self._advice(task)}"
         needs = self._project.groups[row.group].needs(operation)
         if needs and sim.status[0].outcome == OUT_OF_TIME and sim.settings[0].last_instant < END_OF_TIME:
             pause = "" if operation.pausable else ", and it may not pause"
             return f"{self._name(task)} never has its machine together with {', '.join(needs)} for long enough{pause}."
+        if sim.tasks[task].parts > 1 and (tool := self._tool_of(task)):
+            return (
+                f"{self._name(task)} holds {tool} until its last part ends, and no times were found at which it can. "
+                "Let its lots move whole, or allow smaller ones."
+            )
         if len(needs) > 1 and sim.tasks[task].head == NONE:
             return f"{self._name(task)} needs {', '.join(needs)} at once, and no way was found to meet them all."
         return None

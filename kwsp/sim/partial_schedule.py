@@ -32,6 +32,7 @@ class PartialSchedule:
     - `sequences` list what a machine does, after any pinned runs that they omit and before anything in its queue.
     - `machines` tie a task to a machine, and `priorities` add to its priority in the queue.
     - `earliest` delays a run, and `tanks` names its tanks (none: it waits on its machine).
+    - `turns` rank the runs of the sequences, lowest first, where they compete for people, tools or materials.
     - Nothing but pinned runs begins before `now`, changeovers included.
 
     Pinned and sequenced work is not guarded against deadlock: if one occurs, the simulation fails and says where.
@@ -45,6 +46,7 @@ class PartialSchedule:
     earliest: Mapping[RunKey, int] = field(default_factory=dict)
     tanks: Mapping[RunKey, Mapping[str, int]] = field(default_factory=dict)
     now: int = 0
+    turns: Mapping[RunKey, int] = field(default_factory=dict)
 
 
 def task_key(run: Run) -> TaskKey:
@@ -66,6 +68,11 @@ def lots_of(project: Project, runs: Iterable[Run]) -> list[GivenLot]:
     place = {order.name: index for index, order in enumerate(project.orders)}
     known = sorted((key for key in items if key[0] in place), key=lambda key: (place[key[0]], key[1]))
     return [GivenLot(*key, items[key], 0, first_part[key]) for key in known]
+
+
+def turns_of(runs: Iterable[Run]) -> dict[RunKey, int]:
+    """The turns that let the runs have their supplies as they did."""
+    return {run_key(run): run.start for run in runs}
 
 
 def in_happening_order(runs: Iterable[Run]) -> list[Run]:

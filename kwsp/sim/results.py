@@ -10,7 +10,7 @@ from kwsp.model.fields import whole
 from kwsp.model.objective import MEASURES
 from kwsp.model.schedule import WAIT_REASONS, Run
 from kwsp.sim.build.supply_tables import SupplyTables
-from kwsp.sim.core.state import FOR_MATERIAL, FOR_RESOURCE, Sim
+from kwsp.sim.core.state import Sim
 
 _TIMES = ("changeover_start", "start", "end", "leave")
 
@@ -47,14 +47,11 @@ def runs_of(sim: Sim, supplies: SupplyTables, lot_numbers: Sequence[int] | None 
 
 
 def _add_services(sim: Sim, supplies: SupplyTables, places: Any, runs: list[Run]) -> None:
-    """Give the runs their pauses, their servers, and the names of what they waited for."""
-    services, names = sim.services[places], [*supplies.resource_names, *supplies.material_names]
+    """Give the runs their pauses and their servers."""
+    services, names = sim.services[places], supplies.resource_names
     pauses = sim.pauses[: sim.status["pause_count"][0]].tolist()
     for at in np.flatnonzero(services["stop_pause"] > services["first_pause"]).tolist():
         runs[at].pauses = pauses[services["first_pause"][at] : services["stop_pause"][at]]
-    waited = np.flatnonzero(np.isin(sim.runs["waited_for"][places], (FOR_RESOURCE, FOR_MATERIAL)))
-    for at, name in zip(waited.tolist(), _named(names, services["awaited"][waited]), strict=True):
-        runs[at].waited_on = name
     operations = sim.tasks["operation"][sim.runs["task"][places]]
     first, stop = sim.operations["first_need"][operations], sim.operations["stop_need"][operations]
     for offset in range((stop - first).max(initial=0) if sim.needs["is_skill"].any() else 0):

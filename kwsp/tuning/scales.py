@@ -1,6 +1,7 @@
 """Typical magnitudes of a plant. Default ranges are built from them, and so suit seconds as well as days."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import fmean
@@ -40,8 +41,13 @@ class PlantScales:
             self._work_at[work.operation.group].append(work)
         self._orders = [order for book in books for order in book.orders]
         self._tables = {name: _mean_changeover(self._plant, name) for name in self._plant.changeovers}
+        rooms = {
+            name: [group.load_capacity_of(each) or 0 for each in group.machines] for name, group in self.groups.items()
+        }
+        # The groups with ovens that have work, each with its largest load.
+        self.ovens = {name: max(each) for name, each in rooms.items() if any(each) and self._work_at[name]}
         self.loads = {
-            name: sum(each.time * each.order.quantity / each.items for each in self._work_at[name])
+            name: sum(each.time * each.order.quantity / each.items * self._share(each) for each in self._work_at[name])
             / (len(group.machines) * len(books))
             for name, group in self.groups.items()
         }
@@ -85,7 +91,8 @@ class PlantScales:
         backlog = (surplus - np.minimum.accumulate(surplus)).sum() / max(len(releases), 1)
         if len(self._work) / self._books * backlog / max(len(self.groups), 1) < _AFFORDABLE_RANKINGS:
             return frozenset()
-        uneven = any(isinstance(work.operation.time, dict) for work in self._work)
+        times = (time for work in self._work for time in (work.operation.time, work.operation.time_per_lot))
+        uneven = any(isinstance(time, dict) for time in times)
         return CHANGING | MACHINE_SPECIFIC if uneven else CHANGING
 
     def time(self, group: str | None = None) -> float:
@@ -122,6 +129,7 @@ class PlantScales:
             "volume": _spread(each.operation.volume * each.items for each in work),
             "weight_per_time": per_time,
             "tardiness_cost": per_time / 2,
+            **self._supply_features(work),
         }
         return {name: found.get(name, 0.0) for name in FEATURES if name not in SAME_FOR_ALL}
 
@@ -154,6 +162,27 @@ class PlantScales:
             "next_queue": wait if steps > 1 else 0.0,
         }
 
+    def _supply_features(self, work: list[_Work]) -> dict[str, float]:
+        found = {"min_wait": _spread(each.operation.min_wait for each in work)}
+        if followers := Counter(name for order in self._orders for name in order.after):
+            found["later_orders"] = _spread(followers[order.name] for order in self._orders)
+        if self._plant.resources:
+            tools = {
+                name for each in self._plant.resources if each.kind == "tool" for name in (each.name, *each.skills)
+            }
+            needs = (self.groups[each.operation.group].needs(each.operation) for each in work)
+            found["labour"] = _spread(sum(amount for name, amount in x.items() if name not in tools) for x in needs)
+        if self.ovens:
+            loaded = (each for each in work if each.operation.group in self.ovens)
+            found["load_share"] = _spread(
+                min(x.operation.size * x.items / self.ovens[x.operation.group], 1) for x in loaded
+            )
+        if self._plant.materials and (consumed := {name for each in self._work for name in each.operation.consumes}):
+            makers = {each.order.name for each in self._work if not consumed.isdisjoint(each.operation.produces)}
+            found["makes_intermediate"] = _spread(each.order.name in makers for each in work)
+            found["stock_share"] = 0.2 if any(each.operation.consumes for each in work) else 0.0
+        return found
+
     def _smallest_affordable_lot(self) -> int:
         def runs(size: int) -> int:
             return sum(math.ceil(work.order.quantity / min(size, work.items)) for work in self._work)
@@ -162,6 +191,11 @@ class PlantScales:
         while runs(size) > most:
             size *= 2
         return min(size, self.largest_lot)
+
+    def _share(self, work: _Work) -> float:
+        """How much of its machine a lot takes."""
+        room = self.ovens.get(work.operation.group)
+        return min(max(work.operation.size * work.items / room, 1e-6), 1.0) if room else 1.0
 
     def _at(self, group: str | None) -> list[_Work]:
         return self._work if group is None else self._work_at[group]
@@ -176,10 +210,12 @@ def _work_in(book: Project) -> Iterable[_Work]:
         technology = technologies[order.technology]
         items = min(order.quantity, technology.max_lot or order.quantity)
         for operation in technology.operations:
-            each = fmean(operation.time.values()) if isinstance(operation.time, dict) else operation.time
-            per_lot = operation.time_per_lot
-            once = _mean(per_lot.values()) if isinstance(per_lot, dict) else per_lot
-            yield _Work(order, technology, operation, items, each * items + once)
+            time = _over_machines(operation.time) * items + _over_machines(operation.time_per_lot)
+            yield _Work(order, technology, operation, items, time)
+
+
+def _over_machines(time: float | dict[str, float]) -> float:
+    return _mean(time.values()) if isinstance(time, dict) else time
 
 
 def _mean_changeover(plant: Project, name: str) -> float:

@@ -7,7 +7,11 @@ from tests.sim.plants import random_control, random_plant
 
 
 def makeable_plant(draw):
-    return Project.model_validate(random_full_plant(draw))
+    """A changeover that waits for its lot may outlast a longest wait, so a plant has only one of the two."""
+    plant = random_full_plant(draw)
+    if any("max_wait" in step for each in plant["technologies"] for step in each["operations"]):
+        plant["groups"] = [group | {"changeover_needs_lot": False} for group in plant["groups"]]
+    return Project.model_validate(plant)
 
 
 def tangled_plant(draw):

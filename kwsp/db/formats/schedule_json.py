@@ -55,8 +55,6 @@ def _run_line(run: Run) -> str:
         line += f', "ready": {run.ready}'
     if run.waited_for is not None:
         line += f', "waited_for": {_encode(run.waited_for)}'
-    if run.waited_on is not None:
-        line += f', "waited_on": {_encode(run.waited_on)}'
     if run.pauses:
         line += f', "pauses": {_encode(run.pauses)}'
     if run.served_by:

@@ -30,7 +30,7 @@ def claim_tables(supplies: SupplyTables, runs: Ints | None, books: bool, room: i
     work = supplies.work
     count = 0 if runs is None else int(runs.sum())
     needs = work.operations["stop_need"] - work.operations["first_need"]
-    profiles = 0 if runs is None else len(supplies.resources) + len(supplies.materials) + len(work.plant.tank_names)
+    profiles = 0 if runs is None else len(supplies.resources) + len(supplies.materials) + 2 * len(work.plant.tank_names)
     size = room * min(4 * LEVELS_OF_HISTORY, 8 + 4 * count)
     sizes = np.where(_is_used(supplies), size, 4)[:profiles]
     return {
@@ -49,4 +49,4 @@ def claim_tables(supplies: SupplyTables, runs: Ints | None, books: bool, room: i
 def _is_used(supplies: SupplyTables) -> Any:
     resources = np.bincount(supplies.candidates, minlength=len(supplies.resources)) > 0
     materials = np.bincount(supplies.flows["material"], minlength=len(supplies.materials)) > 0
-    return np.concatenate([resources, materials, np.ones(len(supplies.work.plant.tank_names), bool)])
+    return np.concatenate([resources, materials, np.ones(2 * len(supplies.work.plant.tank_names), bool)])

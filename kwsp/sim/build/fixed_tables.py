@@ -14,7 +14,7 @@ from kwsp.sim.build.segments import Ties
 from kwsp.sim.build.supply_tables import SupplyTables
 from kwsp.sim.core import claim_state
 from kwsp.sim.core.state import NEVER, NONE
-from kwsp.sim.partial_schedule import in_happening_order, run_key
+from kwsp.sim.partial_schedule import in_happening_order, run_key, task_key
 
 
 def no_fixed_tables() -> dict[str, Any]:
@@ -86,64 +86,34 @@ class FixedTables:
         return [first_task + at for at in sorted(needed)]
 
     def _in_turn(self) -> list[int]:
-        """The fixed runs by their starts, and then what they need. What only follows work under way is left pending."""
-        now, in_sequence = self.given.source.now, self.given.task_constraints["in_sequence"].tolist()
-        keys = {run: (row.start, -self._load_time(row), turn) for turn, (run, row) in enumerate(self._pinned.items())}
-        begun = {
-            self._task_lots[self.given.task_index((x.order, x.lot, x.operation))]
-            for x in self._pinned.values()
-            if x.start < now
+        """The fixed runs by their starts or turns, then what they need. What only follows begun work is left out."""
+        given, in_sequence = self.given, self.given.task_constraints["in_sequence"].tolist()
+        keys = {run: (row.start, -self._load_time(row), place) for place, (run, row) in enumerate(self._pinned.items())}
+        turns = {
+            given.run_index(key): (turn, 0, len(keys) + place)
+            for place, (key, turn) in enumerate(given.source.turns.items())
         }
-        unpinned = [task for task in self._tasks if self._runs(task)[-1] not in self._pinned]
-        starts, later = self._estimated_starts(unpinned), []
-        for task in unpinned:
-            runs = [run for run in self._runs(task) if run not in self._pinned]
-            if self._task_lots[task] not in begun and not in_sequence[task]:
+        begun = {given.lot_index[run.order, run.lot] for run in self._pinned.values() if run.start < given.source.now}
+        later: list[int] = []
+        for task in self._tasks:
+            lot, runs = self._task_lots[task], [run for run in self._runs(task) if run not in self._pinned]
+            if in_sequence[task]:
+                keys |= {run: turns.get(run, (NEVER, 0, run)) for run in runs}
+            elif lot not in begun or any(in_sequence[task : given.first_task[lot + 1]]):
                 later += runs
-            elif in_sequence[task] or self._precedes_fixed(task, in_sequence):
-                each = self._time_per_part(task)
-                keys |= {run: (starts[task] + part * each, 0, len(self._pinned) + run) for part, run in enumerate(runs)}
         return sorted(keys, key=keys.__getitem__) + later
-
-    def _precedes_fixed(self, task: int, in_sequence: list[bool]) -> bool:
-        return any(in_sequence[task : self.given.first_task[self._task_lots[task] + 1]])
 
     def _load_time(self, run: Run) -> int:
         """In a load the longest run is placed first, since no run can join a load that is shorter than itself."""
         if not self._is_oven[self.work.plant.machine_index[run.machine]]:
             return 0
-        operation = self.work.operation_list[
-            self._operation(self.given.task_index((run.order, run.lot, run.operation)))
-        ]
+        operation = self.work.operation_list[self._operation(self.given.task_index(task_key(run)))]
         return run_duration(operation.time_on(run.machine) or 0, run.items, operation.time_per_lot_on(run.machine))
-
-    def _time_per_part(self, task: int) -> int:
-        operation, lot = self.work.operations[self._operation(task)], self._task_lots[task]
-        return int(operation["mean_time"] * self.given.lots["transfer"][lot] + operation["time_per_lot"])  # type: ignore[index]
-
-    def _estimated_starts(self, tasks: list[int]) -> dict[int, int]:
-        """Longest paths along routes and sequences, which decide who gets a shared supply first."""
-        previous, links = self.given.task_constraints["previous_in_sequence"].tolist(), self.work.links.tolist()
-        starts = {task: max(self.given.source.now, self.given.lots["release"][self._task_lots[task]]) for task in tasks}
-        waiting, followers = dict.fromkeys(tasks, 0), defaultdict(list)
-        for task in tasks:
-            operation: Any = self.work.operations[self._operation(task)]
-            inputs = [task + link for link in links[operation["first_predecessor"] : operation["first_successor"]]]
-            for earlier in filter(starts.__contains__, [*inputs, previous[task]]):
-                followers[earlier].append((task, 1 if earlier != previous[task] else len(self._runs(earlier))))
-                waiting[task] += 1
-        ready = [task for task in tasks if not waiting[task]]
-        for task in ready:
-            for later, parts in followers[task]:
-                starts[later] = max(starts[later], starts[task] + parts * self._time_per_part(task))
-                waiting[later] -= 1
-                ready += [] if waiting[later] else [later]
-        return starts
 
     def _pauses_and_servers(self) -> dict[str, Any]:
         supplies, constraints = self.supplies, self.given.time_constraints
         number = {name: index for index, name in enumerate(supplies.resource_names)}
-        needs, candidates = supplies.needs.tolist(), supplies.candidates.tolist()  # type: ignore[attr-defined]
+        needs, candidates = supplies.needs.tolist(), supplies.candidates.tolist()
         first_needs, stop_needs = (self.work.operations[name].tolist() for name in ("first_need", "stop_need"))
         pauses: list[tuple[int, int]] = []
         servers: list[int] = []
@@ -151,7 +121,7 @@ class FixedTables:
         for run in self._pinned.values():
             edges.append((len(servers), len(pauses)))
             pauses += merged(run.pauses or ())
-            operation = self._operation(self.given.task_index((run.order, run.lot, run.operation)))
+            operation = self._operation(self.given.task_index(task_key(run)))
             for _, _, first, stop, name, _ in needs[first_needs[operation] : stop_needs[operation]]:
                 server = number.get((run.served_by or {}).get(supplies.need_names[name], ""), NONE)
                 servers.append(server if server in candidates[first:stop] else NONE)

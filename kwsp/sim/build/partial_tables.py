@@ -26,7 +26,7 @@ class PartialTables:
         parts = -(-self.lots["items"] // self.lots["transfer"])
         self.parts = parts.tolist()
         self.first_task, self.first_run = starts(operation_count.tolist()), starts((operation_count * parts).tolist())
-        self._lot_index = {(lot.order, lot.number): index for index, lot in enumerate(given.lots)}
+        self.lot_index = {(lot.order, lot.number): index for index, lot in enumerate(given.lots)}
         self._offsets: dict[int, dict[str, int]] = {}
         self._allow_for_parts()
         self._shares: list[tuple[int, int]] = []
@@ -36,11 +36,11 @@ class PartialTables:
         self.given_shares = table_of(state.Share, len(tank), tank=tank, items=items)
 
     def task_index(self, key: TaskKey) -> int:
-        lot = self._lot_index[key[:2]]
+        lot = self.lot_index[key[:2]]
         return self.first_task[lot] + self._offset(lot, key[2])
 
     def run_index(self, key: RunKey) -> int:
-        lot = self._lot_index[key[:2]]
+        lot = self.lot_index[key[:2]]
         if not 1 <= key[2] <= self.parts[lot]:
             raise InputError(f"Order {key[0]}, lot {key[1]} has no part {key[2]}.")
         return self.first_run[lot] + self._offset(lot, key[3]) * self.parts[lot] + key[2] - 1

@@ -5,7 +5,7 @@ CLAIMED, PLACED, TIED, LEFT, NODE, ENDS, CHANGEOVER = range(7)
 
 
 class Profile:
-    """What is claimed over time of one resource, material or tank. The table has them in that order."""
+    """What is claimed over time of one resource, material or tank. The table has them in that order, tanks twice."""
 
     first_level: int
     size: int
@@ -33,7 +33,6 @@ class Service:
     first_served: int  # in Sim.served, which has a resource for each of the operation's needs
     first_pause: int
     stop_pause: int
-    awaited: int  # the profile of the resource or material that it waited for
 
 
 class Booking:

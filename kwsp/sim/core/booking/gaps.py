@@ -1,7 +1,7 @@
 """The first place for a run among a machine's bookings."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.sim.core.booking.leaving import clear_node
+from kwsp.sim.core.booking.leaving import clear_node, last_drawn
 from kwsp.sim.core.booking.loads import can_join, start_of_new_load
 from kwsp.sim.core.booking.nodes import fits_before, free_after, is_ambiguous, pass_bookings
 from kwsp.sim.core.claims.labour import operation_of
@@ -69,25 +69,29 @@ def _free_from(sim: Sim, machine: Machine) -> int:
 
 @inlined
 def _free_behind(sim: Sim, run: int, node: int, machine: Machine, may_store: bool) -> int:
-    if sim.bookings[node].staying == 1 and _takes_over_in_place(sim, run, node, machine):
-        return max(sim.bookings[node].last_leave, sim.runs[node].end)
+    source = _taken_over_in_place(sim, run, node, machine) if sim.bookings[node].staying == 1 else NONE
+    if source != NONE:
+        return max(max(sim.bookings[node].last_leave, sim.runs[node].end), last_drawn(sim, source))
     if may_store and sim.bookings[node].staying > 0:
         clear_node(sim, node)
     return free_after(sim, node)
 
 
 @jitable
-def _takes_over_in_place(sim: Sim, run: int, node: int, machine: Machine) -> bool:
-    """Whether the run is the last successor of the output that blocks the machine, and needs no changeover."""
+def _taken_over_in_place(sim: Sim, run: int, node: int, machine: Machine) -> int:
+    """The output that blocks the machine, if the run is its last successor and needs no changeover; else NONE."""
     operation = operation_of(sim, run)
-    if sim.tasks[sim.runs[run].task].parts > 1:
-        return False
+    if (
+        sim.tasks[sim.runs[run].task].parts > 1
+        or changeover_time(sim, machine, operation_of(sim, node).family, operation.family) > 0
+    ):
+        return NONE
     for link in range(operation.first_predecessor, operation.first_successor):
         source = run + sim.links[link]
         is_blocking = operation_of(sim, source).blocks and not sim.bookings[source].has_left
         if is_blocking and sim.bookings[source].node == node and sim.runs[source].unclaimed == 1:
-            return changeover_time(sim, machine, operation_of(sim, node).family, operation.family) == 0
-    return False
+            return source
+    return NONE
 
 
 @inlined

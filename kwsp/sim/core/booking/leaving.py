@@ -2,12 +2,12 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.booking.nodes import is_on_trial, machine_of, save_node
+from kwsp.sim.core.booking.rooms import any_shares, claim_tanks, given_shares, next_change
 from kwsp.sim.core.claim_state import LEFT, TIED
 from kwsp.sim.core.claims.labour import operation_of
-from kwsp.sim.core.claims.profiles import claim, level_at, level_end, note_change, tank_profile
+from kwsp.sim.core.claims.profiles import note_change
 from kwsp.sim.core.reservations import is_stored
-from kwsp.sim.core.state import NEVER, NONE, Operation, Sim, Tank
-from kwsp.sim.core.tanks import can_feed
+from kwsp.sim.core.state import NEVER, NONE, Sim
 from kwsp.sim.core.timing import is_past
 
 
@@ -48,16 +48,16 @@ def take_input(sim: Sim, source: int, taker: int) -> None:
     row = sim.runs[source]
     if row.unclaimed > 0:
         return
-    taken, operation = _last_drawn(sim, source), operation_of(sim, source)
+    taken, operation = last_drawn(sim, source), operation_of(sim, source)
     has_one_taker = operation.stop_successor == operation.first_successor + 1
     if is_stored(row) or ((has_one_taker or _keeps_tanks(sim, source)) and store(sim, source, taken)):
-        _claim_tanks(sim, source, taken if _keeps_tanks(sim, source) else max(taken, row.leave + 1), -1)
+        claim_tanks(sim, source, taken if _keeps_tanks(sim, source) else max(taken, row.leave + 1), -1)
     else:
         leave(sim, source, taken, taker)
 
 
 @jitable
-def _last_drawn(sim: Sim, run: int) -> int:
+def last_drawn(sim: Sim, run: int) -> int:
     """The latest start among the successors that have one; NONE if none has."""
     task, operation, latest = sim.tasks[sim.runs[run].task], operation_of(sim, run), NONE
     for link in range(operation.first_successor, operation.stop_successor):
@@ -79,93 +79,19 @@ def store(sim: Sim, run: int, taken: int) -> bool:
     if len(sim.time_constraints) > 0:
         time = max(time, sim.time_constraints[run].earliest_leave)
     if taken == NEVER and not is_given:
-        time = max(time, _last_drawn(sim, run) + 1)
+        time = max(time, last_drawn(sim, run) + 1)
     until = taken if is_given or taken == NEVER else taken + 1
     while time < taken:
-        count = _given_shares(sim, run, time, until) if is_given else _any_shares(sim, run, time, until)
+        count = given_shares(sim, run, time, until) if is_given else any_shares(sim, run, time, until)
         if count > 0:
             row.first_share, row.stop_share = status.share_count, status.share_count + count
             status.share_count = row.stop_share
             _tie_successors(sim, run)
-            _claim_tanks(sim, run, time, 1)
+            claim_tanks(sim, run, time, 1)
             leave(sim, run, time, NONE)
             return True
-        time = _next_change(sim, operation_of(sim, run), time)
+        time = next_change(sim, operation_of(sim, run), time)
     return False
-
-
-@inlined
-def _next_change(sim: Sim, operation: Operation, time: int) -> int:
-    group, soonest = sim.groups[operation.group], NEVER
-    for tank in range(group.first_tank, group.stop_tank):
-        profile = sim.profiles[tank_profile(sim, tank)]
-        soonest = min(soonest, level_end(sim, profile, level_at(sim, profile, time)))
-    return soonest
-
-
-@jitable
-def _items_with_room(sim: Sim, run: int, tank: int, begin: int, end: int) -> int:
-    """Output that was not booked stays for an unknown time, so a tank that holds any has no room."""
-    row, profile, volume = sim.tanks[tank], sim.profiles[tank_profile(sim, tank)], operation_of(sim, run).volume
-    level, used = level_at(sim, profile, begin), 0
-    while level < profile.stop_level and sim.levels[level].time < end:
-        used, level = max(used, sim.levels[level].used), level + 1
-    if row.outputs > 0 or (row.one_family and used > 0):
-        return 0
-    return sim.runs[run].items if volume == 0 else max(row.capacity - used, 0) // volume
-
-
-@inlined
-def _given_shares(sim: Sim, run: int, begin: int, end: int) -> int:
-    given, has_happened = sim.time_constraints[run], begin < sim.settings[0].frozen_until
-    for offset in range(given.stop_share - given.first_share):
-        wanted, share = sim.given_shares[given.first_share + offset], sim.shares[sim.status[0].share_count + offset]
-        fed = sim.tanks[wanted.tank].feeds
-        if fed != NONE and not can_feed(sim, sim.runs[run].task, fed):
-            return 0
-        if not has_happened and _items_with_room(sim, run, wanted.tank, begin, end) < wanted.items:
-            return 0
-        share.tank, share.items = wanted.tank, wanted.items
-    return given.stop_share - given.first_share
-
-
-@inlined
-def _any_shares(sim: Sim, run: int, begin: int, end: int) -> int:
-    """Tanks that serve any machine are tried first, and then with them those that feed one."""
-    group = sim.groups[operation_of(sim, run).group]
-    count = _shares_feeding(sim, run, NONE, begin, end)
-    for tank in range(group.first_tank, group.stop_tank):
-        fed = sim.tanks[tank].feeds
-        if count == 0 and fed != NONE and can_feed(sim, sim.runs[run].task, fed):
-            count = _shares_feeding(sim, run, fed, begin, end)
-    return count
-
-
-@jitable
-def _shares_feeding(sim: Sim, run: int, fed: int, begin: int, end: int) -> int:
-    group, count, left = sim.groups[operation_of(sim, run).group], 0, sim.runs[run].items
-    for tank in range(group.first_tank, group.stop_tank):
-        may_use = left > 0 and (sim.tanks[tank].feeds == NONE or sim.tanks[tank].feeds == fed)
-        items = min(left, _items_with_room(sim, run, tank, begin, end)) if may_use else 0
-        if items > 0:
-            share = sim.shares[sim.status[0].share_count + count]
-            share.tank, share.items = tank, items
-            count, left = count + 1, left - items
-    return count if left == 0 else 0
-
-
-@inlined
-def _room_taken(tank: Tank, operation: Operation, items: int) -> int:
-    """Profiles know no families, so booked output has a tank for one family to itself."""
-    return max(tank.capacity, 1) if tank.one_family else items * operation.volume
-
-
-@jitable
-def _claim_tanks(sim: Sim, run: int, time: int, sign: int) -> None:
-    for index in range(sim.runs[run].first_share, sim.runs[run].stop_share):
-        share = sim.shares[index]
-        room = _room_taken(sim.tanks[share.tank], operation_of(sim, run), share.items)
-        claim(sim, tank_profile(sim, share.tank), time, NEVER, sign * room)
 
 
 @jitable

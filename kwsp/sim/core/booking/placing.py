@@ -2,7 +2,7 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.booking.gaps import find_place
-from kwsp.sim.core.booking.leaving import leave, put_off, take_input, tie
+from kwsp.sim.core.booking.leaving import leave, put_off, store, take_input, tie
 from kwsp.sim.core.booking.loads import claim_in_load
 from kwsp.sim.core.booking.nodes import insert_node, save_node
 from kwsp.sim.core.claim_state import PLACED
@@ -153,12 +153,13 @@ def _occupy(sim: Sim, run: int, machine: int) -> None:
             take_input(sim, source, run)
     if not operation.blocks:
         leave(sim, run, row.end, NONE)
+    elif is_past(sim, run) and sim.time_constraints[run].earliest_leave < sim.settings[0].frozen_until:
+        store(sim, run, NEVER)  # It went into its tanks before anything else that is still to be placed.
 
 
 @inlined
 def _reason_for_wait(sim: Sim, run: int, machine: Machine) -> int:
     row, booking, free_at = sim.runs[run], sim.bookings[run], sim.status[0].free_at
-    sim.services[run].awaited = NONE
     if row.start == booking.ready:
         return NO_WAIT
     if machine.load_capacity > 0 and booking.node != run:

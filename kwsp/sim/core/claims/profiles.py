@@ -151,10 +151,9 @@ def keep_claims(sim: Sim) -> None:
     for position in range(status.change_count):
         if sim.journal[position].kind != CLAIMED:
             continue
-        profile, tank = (
-            sim.profiles[sim.journal[position].subject],
-            sim.journal[position].subject - tank_profile(sim, 0),
-        )
+        profile = sim.profiles[sim.journal[position].subject]
+        # A tank's second profile counts its outputs, whatever their volume.
+        tank = sim.journal[position].subject - tank_profile(sim, sim.settings[0].tank_count)
         oldest_kept = profile.first_level + LEVELS_OF_HISTORY
         if oldest_kept + LEVELS_OF_HISTORY < profile.stop_level:
             oldest_kept = level_at(sim, profile, status.now) - LEVELS_OF_HISTORY
