@@ -27,7 +27,7 @@ class LeastTime:
         self.lot_time = lot_time
         # Each run may lose a millionth before it is rounded up, and there are no more runs than items.
         is_whole = type(self.time) is type(lot_time) is int
-        self._least_per_item = self.time if is_whole else exact(self.time) - _MILLIONTH
+        self._least_per_item: int | Fraction = int(self.time) if is_whole else exact(self.time) - _MILLIONTH
         rooms = [group.load_capacity_of(each) for each in group.machines_for(operation)] if has_ovens else ()
         largest = max(filter(None, rooms), default=None)
         self._item_share: int | Fraction | None = None

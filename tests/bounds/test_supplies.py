@@ -14,10 +14,13 @@ from kwsp.model.time.rates import run_duration
 from kwsp.sim.simulator import Simulator
 from tests.sim.claim_plants import control_for, makeable_plant
 from tests.sim.plants import plant
-from tests.solver.plants import with_objective
 
 LAST_START = 7
 OBJECTIVES = ["makespan", "max_tardiness", "tardiness", "flow_time", "work_in_progress"]
+
+
+def with_objective(project, objective):
+    return project.model_copy(update={"objective": objective})
 
 
 def tiny_plant(draw):

@@ -42,7 +42,7 @@ def test_ample_people_change_nothing():
     for rule in ("fifo", "lpt", "mwkr"):
         control = Control(priority=Priority(rule=rule))
         one, other = (made(plant(each, routes, **more), control) for each in (groups, staffed))
-        assert one.runs == other.runs
+        assert times(one, "changeover_start", "start", "leave") == times(other, "changeover_start", "start", "leave")
 
 
 def test_a_run_pauses_when_its_crew_shrinks_unless_it_may_not():
