@@ -186,8 +186,9 @@ def _extreme(operator: str, left: Expression, right: Expression, dimension: Dime
     if left.operator == NUMBER:
         left, right = right, left
     (first, one), (second, other) = factored(left), factored(right)
-    if right == ZERO and 0 < first != 1:
-        return scaled(first, _extreme(operator, one, ZERO, dimension))
+    outer_factor, inside = _normalised(left)
+    if right == ZERO and 0 < outer_factor != 1:
+        return scaled(outer_factor, _extreme(operator, inside, ZERO, dimension))
     if left == right or (one == other and one.sign > ANY_SIGN):
         return left if (first > second) == greatest else right
     if right.operator == NUMBER and right.value <= 0 and left.sign > ANY_SIGN:

@@ -23,8 +23,8 @@ _NOUNS = {
     "queues_ahead": "work queued along the route",
     "next_free_in": "time until the next group is free",
     "changeover_ahead": "changeover time further on",
-    "partner_ready": "of the assembly begun",
-    "partner_wait": "time to wait for the rest of the assembly",
+    "partner_ready": "readiness of their partners",
+    "partner_wait": "waiting for their partners",
     "queue_length": "lots in the queue",
     "queue_work": "work in the queue",
 }

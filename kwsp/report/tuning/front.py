@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rich.console import RenderableType
+from rich.text import Text
 
 from kwsp.model.control import Control
 from kwsp.priority.words import in_words
@@ -68,7 +69,7 @@ def front_report(tuned: Tuned) -> Iterator[RenderableType]:
             str(option.length),
             gain_text(option.gain),
             interval_text(option.gain),
-            "\n".join(rules_text(option.control)),
+            Text("\n").join(map(line, rules_text(option.control))),
         )
         for option in tuned.discovery.front
     ]

@@ -22,7 +22,7 @@ from kwsp.priority.expression import (
 from kwsp.tuning.genetic.genome import HOLD, OWN, SHARED, Genome, Place
 from kwsp.tuning.genetic.vocabulary import Vocabulary
 
-MOST_LENGTH, MOST_HOLD_LENGTH = 24, 7
+MOST_LENGTH, MOST_HOLD_LENGTH = 28, 7
 _MOST_FORMULAS = 8
 _SHARE_CHANGED_TWICE = 0.25
 _SHARE_CROSSED_WHOLE = 0.05

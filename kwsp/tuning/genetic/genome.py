@@ -49,7 +49,7 @@ class Genome(NamedTuple):
 
         def novel(part: Expression) -> float:
             if part.operands and part in seen:
-                return part.length / 4
+                return part.length / 3
             return sum(map(novel, part.operands)) if part.length > 1 else 1
 
         total = 0.0

@@ -101,7 +101,6 @@ class _Guarded:
         if with_lots and (self._scales.splits_orders or campaign_groups(self._books[0])):
             lots = tidied(choose_lots(self._books_for_lots(), self._ranked, trials), self._books[0])
             self._finalists.append(Entrant(lots))
-            self._finalists[0].handicap = self._cost_of_length * self._finalists[0].length
         trials.begin_stage("published rules")
         # The best on the planner's own books stays in any case.
         self._rivals[1:] = self._arena.race(self._rivals[1:], range(3), _RIVALS - 1)
@@ -127,6 +126,8 @@ class _Guarded:
         self._trials.begin_stage("choosing")
         until = meter.fraction + (1 - meter.fraction) * _FOR_CHOOSING / (1 - _FOR_SHORTENING)
         batches: list[int] = []
+        for finalist in self._finalists:
+            finalist.handicap = self._cost_of_length * finalist.length
         while self._finalists and (not batches or meter.fraction < until):
             batches.append(_CHOOSING + len(batches))
             self._arena.measure([*self._finalists, *self._rivals], batches[-1:])

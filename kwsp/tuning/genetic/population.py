@@ -80,8 +80,10 @@ class Population:
         """Cut the best genome down step by step, each time by what it misses least."""
         meter, best = self._trials.meter, self._best
         while meter.fraction < until and (shorter := shortenings(best)):
-            tried = map(self._entrant, self._rng.sample(shorter, min(len(shorter), _MOST_CUTS_TRIED)))
-            (winner,) = self._arena.race(list(tried), self._window[:_FIRST_WINDOW], 1)
+            self._rng.shuffle(shorter)
+            shorter.sort(key=lambda each: len(each.formulas))
+            tried = list(map(self._entrant, shorter[:_MOST_CUTS_TRIED]))
+            (winner,) = self._arena.race(tried, self._window[:_FIRST_WINDOW], 1)
             self.notable.append(winner)
             best = winner.genome or best
 

@@ -15,7 +15,7 @@ from kwsp.tuning.scales import PlantScales
 # Published rules, and blends of their ideas whose numbers are yet to be fitted. `feeding` is the worth of sending work
 # to a group that is about to starve, which does not depend on the order's weight.
 _CHANGEOVERS = "5 * changeover + changeover_ahead"
-_FEEDING = "feeding / (time + changeover + 0.5 * next_queue + 0.5 * next_free_in)"
+_FEEDING = "feeding * (1 + 4 * next_time / time) / (time + changeover + next_queue + next_free_in)"
 _SEEDS = (
     "time_in_queue",
     "remaining_work",
@@ -29,14 +29,14 @@ _SEEDS = (
     f"remaining_work - time - 0.2 * next_queue - partner_wait - ({_CHANGEOVERS})",
     f"-time_to_due - time - 0.3 * slack - 0.2 * next_queue - 2 * partner_wait - 2 * ({_CHANGEOVERS})",
     f"weight / (time + 0.05 * remaining_work + 0.03 * queues_ahead + partner_wait + {_CHANGEOVERS}) + {_FEEDING}",
-    f"weight / (time + 0.02 * queues_ahead + partner_wait + {_CHANGEOVERS}) "
+    f"weight ^ 0.8 / (time + 0.025 * queues_ahead + partner_wait + {_CHANGEOVERS}) "
     f"/ max(critical_ratio, 1.3) ^ 1.6 + {_FEEDING}",
-    f"weight / (time + 0.02 * queues_ahead + partner_wait + {_CHANGEOVERS}) "
-    f"/ (1 + (max(slack - 0.03 * queues_ahead, 0) / remaining_work) ^ 2) + {_FEEDING}",
+    f"weight ^ 0.8 / (time + 0.025 * queues_ahead + partner_wait + {_CHANGEOVERS}) "
+    f"/ (1 + 1.5 * (max(slack - 0.05 * queues_ahead, 0) / remaining_work) ^ 2.2) + {_FEEDING}",
     "weight * (1 + partner_ready) "
     f"/ (remaining_work + time + 2 * max(slack, 0) + 2 * partner_wait + 3 * ({_CHANGEOVERS}))",
 )
-_FEEDING_IN_WEIGHTS = 0.1
+_FEEDING_IN_WEIGHTS = 0.025
 _TYPICAL_QUEUE = 4
 # Where one of these tells no lots apart, it is taken as 1, and any other as 0.
 _FACTORS = frozenset({"weight", "partner_ready", "critical_ratio", "remaining_operations", "items"})
