@@ -9,9 +9,11 @@ run: $(VENV)/.installed
 	$(VENV)/bin/kwsp
 
 test: $(VENV)/.installed-dev
+	NUMBA_BOUNDSCHECK=1 $(VENV)/bin/kwsp compile
 	$(VENV)/bin/pytest $(TESTS)
 
 test-lowest: $(LOWEST)/.installed
+	NUMBA_BOUNDSCHECK=1 $(LOWEST)/bin/kwsp compile
 	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: $(VENV)/.installed-dev

@@ -14,13 +14,16 @@ from contextlib import contextmanager
 from rich.console import Console
 
 from kwsp.report.text import figure, printable
-from kwsp.search.progress import Monitor, Progress
+from kwsp.search.progress import COMPILING, Monitor, Progress
 
 _SECONDS_BETWEEN_LINES = {True: 0.1, False: 2.0}
 _SPARKLINE_WIDTH = 20
 # Reading a kernel from the cache takes less.
 _SECONDS_OF_LOADING = 3.0
-_COMPILING = "compiling; this happens once and does not count as search time"
+_HELD_BACK = (
+    "The compiler held this search back, so more time would have given a better result. This happens only after "
+    "installing; `kwsp compile` gets it over with."
+)
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -69,6 +72,8 @@ def watching(seconds: float | None = None) -> Iterator[Monitor]:
         if previous is not None:
             signal.signal(signal.SIGINT, previous)
         line.clear()
+        if monitor.was_held_back:
+            print_error(_HELD_BACK)
 
 
 def _watch_compiler(monitor: Monitor, ended: threading.Event) -> None:
@@ -77,14 +82,14 @@ def _watch_compiler(monitor: Monitor, ended: threading.Event) -> None:
 
     idle_at = time.monotonic()
     while not ended.wait(0.25):
-        if not is_compiling():
+        if not is_compiling() or monitor.was_held_back:
             idle_at = time.monotonic()
         elif time.monotonic() - idle_at > _SECONDS_OF_LOADING:
             if monitor.stopped:
                 idle_at = time.monotonic()
                 _thread.interrupt_main()
             else:
-                monitor.report(Progress(_COMPILING))
+                monitor.report(Progress(COMPILING))
 
 
 class _ProgressLine:
@@ -96,8 +101,8 @@ class _ProgressLine:
 
     def show(self, progress: Progress) -> None:
         is_too_soon = time.monotonic() - self._shown_at < _SECONDS_BETWEEN_LINES[self._on_terminal]
-        says_compiling = progress.stage == _COMPILING
-        if (says_compiling and self._stage == _COMPILING) or (is_too_soon and not says_compiling):
+        says_compiling = progress.stage == COMPILING
+        if (says_compiling and self._stage == COMPILING) or (is_too_soon and not says_compiling):
             return
         self._shown_at, self._stage = time.monotonic(), progress.stage
         facts = [f"{progress.elapsed:.1f} s" if progress.elapsed else "", printable(progress.stage)]

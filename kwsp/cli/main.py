@@ -17,6 +17,7 @@ from kwsp.errors import InputError, KwspError, suggestion, system_failure
 COMMANDS = (
     *("open", "simulate", "replay", "tune", "sweep", "robustness", "improve", "solve", "exact", "check"),
     *("convert", "template", "import-orders", "import-routings", "replan", "promise", "export", "shortages", "plan"),
+    "compile",
 )
 _SCHEDULING = ("simulate", "tune", "sweep", "improve", "solve", "exact", "replan")
 _INTERRUPTED = 130
@@ -24,7 +25,12 @@ _INTERRUPTED = 130
 
 def main() -> None:
     prepare_streams(as_json="--json" in sys.argv)
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    if "kwsp.jit.background" in sys.modules and sys.modules["kwsp.jit.kernel"].is_compiling():
+        # A thread that is inside the compiler could crash the interpreter as it shuts down.
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from kwsp.errors import InputError
 from kwsp.exact.incumbent import Incumbent
 from kwsp.exact.problem import Counts, ExactProblem
-from kwsp.jit.tables import to_python
+from kwsp.jit.interpreting import to_python
 from kwsp.localopt.parallel_machines.costs import CANNOT, job_cost, start_of
 from kwsp.search.meter import Meter
 

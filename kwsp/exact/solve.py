@@ -17,12 +17,15 @@ from kwsp.exact.scope import obstacle, splittable_order
 from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES
 from kwsp.localopt.parallel_machines.shop import ParallelShop
+from kwsp.model.control import Control, Priority
 from kwsp.model.fields import whole
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
+from kwsp.search.compiling import wait_for
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
+from kwsp.sim.simulate import simulate
 
 DEFAULT_SECONDS = 60.0
 DEFAULT_MEGABYTES = 1024
@@ -70,8 +73,9 @@ def solve_exactly(
         raise InputError("The project has no orders.")
     if not 1 <= megabytes < 2**40:
         raise InputError(f"memory must be at least 1 MB and below 2^40, not {megabytes}.")
-    (EXACT if paper is None else PARALLEL_MACHINES).load()
     meter = Meter(budget, monitor)
+    if not wait_for((EXACT if paper is None else PARALLEL_MACHINES).kernels, meter):
+        return _by_a_rule(project, meter)
     shop = ParallelShop(project)
     problem, splittable = problem_of(shop), splittable_order(project)
     incumbent = Incumbent(shop, problem)
@@ -119,6 +123,15 @@ def search(
     return found.schedule
 
 
+def _by_a_rule(project: Project, meter: Meter) -> ExactResult:
+    """All that can be had if the time runs out before the kernels are compiled."""
+    schedule = simulate(project, Control(priority=Priority(rule="atcs")))
+    schedule = verified(project, schedule.model_copy(update={"optimal": False, "evaluations": 1}))
+    return ExactResult(
+        schedule, Objective.parse(project.objective).cost(schedule.measures), 0.0, None, Counts(), meter.elapsed
+    )
+
+
 def _run_paper(problem: ExactProblem, incumbent: Incumbent, paper: PaperSettings, meter: Meter, memory: int) -> Counts:
     counts = PaperSearch(problem, incumbent, paper).run(meter, memory)
     if incumbent.sequences is None and not incumbent.is_settled:
@@ -135,4 +148,6 @@ def _proven_infeasible(cause: str, splittable: str | None) -> InfeasibleError:
     )
 
 
-EXACT = Method("exact", PARALLEL_MACHINES.support, _suits, (*PARALLEL_MACHINES.kernels, find_paths, expand), search)
+EXACT = Method(
+    "exact", PARALLEL_MACHINES.support, _suits, (*PARALLEL_MACHINES.kernels, find_paths, expand), search, is_enough=True
+)

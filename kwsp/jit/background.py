@@ -1,9 +1,11 @@
-"""Compiles kernels in a process of its own, which outlives a short command and ends by itself."""
+"""Compiles kernels while the program goes on: in processes of their own, which outlive a short command."""
 
 import os
 import subprocess
 import sys
-from collections.abc import Iterable
+import threading
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -11,30 +13,73 @@ from typing import Any
 from kwsp.jit.cache import is_writable
 from kwsp.jit.kernel import Kernel
 
-_requested: set[Kernel[Any, Any]] = set()
+AnyKernel = Kernel[Any, Any]
+
+_PROCESSES = 2
+_requested: dict[AnyKernel, None] = {}
 
 
-def compile_in_background(kernels: Iterable[Kernel[Any, Any]]) -> None:
-    """Start on those that are neither cached nor asked for already, unless KWSP_BACKGROUND_COMPILE is 0."""
+def compile_in_background(kernels: Iterable[AnyKernel]) -> None:
+    """Start on those that are neither cached nor asked for already, the first ones first.
+
+    A thread does it if there is no cache to hand the result over in, or if KWSP_BACKGROUND_COMPILE is 0.
+    """
     wanted = [kernel for kernel in kernels if kernel not in _requested and not kernel.is_cached]
-    if not wanted or os.environ.get("KWSP_BACKGROUND_COMPILE") == "0" or not is_writable():
+    if not wanted:
         return
-    _requested.update(wanted)
-    names = [f"{kernel.interpreted.__module__}:{kernel.interpreted.__name__}" for kernel in wanted]
+    _requested.update(dict.fromkeys(wanted))
+    if (
+        os.environ.get("KWSP_BACKGROUND_COMPILE") == "0"
+        or not is_writable()
+        or not _start_processes(wanted, detached=True)
+    ):
+        threading.Thread(target=_load_each, args=(wanted,), daemon=True).start()
+
+
+def is_pending(kernel: AnyKernel) -> bool:
+    """Whether the kernel has been asked for and is not ready yet."""
+    return kernel in _requested and not kernel.is_cached
+
+
+def progress_of_compiling() -> tuple[int, int]:
+    """How many of the kernels that were asked for are ready, and how many there are."""
+    requested = list(_requested)
+    return sum(kernel.is_cached for kernel in requested), len(requested)
+
+
+def compile_all(kernels: Sequence[AnyKernel]) -> Iterator[int]:
+    """Compile and wait. Yield the number that are ready, whenever it has grown."""
+    wanted = [kernel for kernel in kernels if not kernel.is_cached]
+    processes, done = _start_processes(wanted, detached=False), len(kernels) - len(wanted)
+    while any(process.poll() is None for process in processes):
+        time.sleep(0.2)
+        if (ready := sum(kernel.is_cached for kernel in kernels)) > done:
+            yield (done := ready)
+    # This also covers a process that failed, and code that was cached for another kind of processor.
+    _load_each(kernels)
+
+
+def _load_each(kernels: Iterable[AnyKernel]) -> None:
+    for kernel in kernels:
+        kernel.load()
+
+
+def _start_processes(kernels: Sequence[AnyKernel], *, detached: bool) -> list[subprocess.Popen[bytes]]:
+    """Each goes through the whole list, and skips the kernels that another has taken."""
+    names = [f"{kernel.interpreted.__module__}:{kernel.interpreted.__name__}" for kernel in kernels]
+    processes = []
     with suppress(OSError):
-        # -P keeps files in the user's working folder from being imported in place of ours.
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, *names],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
+        for _ in range(min(_PROCESSES, len(names))):
+            # -P keeps files in the user's working folder from being imported in place of ours.
+            command = [sys.executable, "-P", "-m", __name__, *names]
+            nowhere = subprocess.DEVNULL
+            processes.append(
+                subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=detached)
+            )
+    return processes
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(5)
     for name in sys.argv[1:]:
         module, _, function = name.partition(":")
-        getattr(import_module(module), function).load()
+        getattr(import_module(module), function).compile_unless_taken()

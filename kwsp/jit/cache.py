@@ -85,14 +85,21 @@ class CacheEntry:
             _remove_stale_folders()
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Wait for any other process that is compiling this kernel, since its result will serve here too."""
+    def locked(self, *, wait: bool = True) -> Iterator[None]:
+        """Wait for any other process that is compiling this kernel, since its result will serve here too.
+
+        Raises TimeoutError if there is one and it is not to be waited for.
+        """
         from filelock import FileLock
 
         with ExitStack() as stack:
-            with suppress(OSError):
+            try:
                 self.folder.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(FileLock(self.folder / "lock"))
+                stack.enter_context(FileLock(self.folder / "lock", timeout=-1 if wait else 0))
+            except TimeoutError:
+                raise
+            except OSError:
+                pass
             yield
 
 

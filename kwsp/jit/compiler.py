@@ -1,5 +1,6 @@
-"""Everything that touches Numba. Imported only when a kernel is first needed."""
+"""Compiles a kernel with Numba. Imported only when a kernel is first needed."""
 
+import gc
 import math
 import pickle
 import zlib
@@ -11,22 +12,17 @@ from numba.core import cgutils, serialize, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
-from numba.core.types import containers
-from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
-    infer_getattr,
     lower_builtin,
-    lower_getattr_generic,
-    models,
     overload,
     register_jitable,
-    register_model,
     type_callable,
 )
 
+from kwsp.jit import references  # noqa: F401 (it registers itself with Numba)
 from kwsp.jit.cache import CacheEntry
 from kwsp.jit.linking import HelperCompiler, KernelCompiler
-from kwsp.jit.marks import MARKS, by_reference
+from kwsp.jit.marks import MARKS, copy_row, lowest_bit
 from kwsp.jit.sources import reachable
 from kwsp.jit.tables import sample_of
 
@@ -41,7 +37,13 @@ def compile_kernel(function: Callable[..., Any], entry: CacheEntry) -> Any:
     dispatcher = numba.njit(function, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)
     dispatcher._cache = _Cache(entry)
     annotations = [annotation for name, annotation in function.__annotations__.items() if name != "return"]
-    dispatcher.compile(tuple(numba.typeof(sample_of(annotation)) for annotation in annotations))
+    collects = gc.isenabled()
+    gc.disable()  # the compiler makes millions of objects and drops few, so looking for garbage only slows it
+    try:
+        dispatcher.compile(tuple(numba.typeof(sample_of(annotation)) for annotation in annotations))
+    finally:
+        if collects:
+            gc.enable()
     dispatcher.disable_compile()
     return dispatcher
 
@@ -71,52 +73,28 @@ def _register(helper: Callable[..., Any]) -> None:
     if MARKS[helper] == "python":
         overload(helper, strict=False)(lambda *arguments: lambda *arguments: math.nan)
         return
-    inline = MARKS[helper] == "inlined"
-    register_jitable(_nrt=False, forceinline=inline, pipeline_class=HelperCompiler, **_OPTIONS)(helper)
+    options = {"_nrt": False, "forceinline": MARKS[helper] == "inlined", "pipeline_class": HelperCompiler, **_OPTIONS}
+    if MARKS[helper] == "optional":
+        overload(helper, jit_options=options, strict=False)(
+            lambda *arguments: (lambda *arguments: False) if arguments[0].is_lean else helper
+        )
+    else:
+        register_jitable(**options)(helper)
 
 
-class BundleReference(types.Type):
-    """A pointer to a named tuple on the stack. Its fields read like the tuple's own."""
+@overload(copy_row, jit_options={"_nrt": False, "forceinline": True})
+def _copy_row(source, index, target, target_index):  # type: ignore[no-untyped-def]
+    def copy(source, index, target, target_index):  # type: ignore[no-untyped-def]
+        target[target_index] = source[index]
 
-    def __init__(self, bundle: Any) -> None:
-        self.bundle = bundle
-        super().__init__(name=f"BundleReference({bundle})")
-
-    @property
-    def mangling_args(self) -> tuple[str, tuple[int]]:
-        # The full name lists every field of every table, and would be repeated in each symbol.
-        return self.bundle.instance_class.__name__, (zlib.crc32(self.name.encode()),)
+    return copy
 
 
-@register_model(BundleReference)
-class _BundleReferenceModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, reference: BundleReference) -> None:
-        super().__init__(manager, reference, manager.lookup(reference.bundle).get_value_type().as_pointer())
+@type_callable(lowest_bit)
+def _type_lowest_bit(context: Any) -> Callable[[Any], Any]:
+    return lambda number: types.int64
 
 
-@type_callable(by_reference)
-def _type_by_reference(context: Any) -> Callable[[Any], Any]:
-    return lambda bundle: BundleReference(bundle)
-
-
-@lower_builtin(by_reference, containers.BaseNamedTuple)
-def _lower_by_reference(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return cgutils.alloca_once_value(builder, arguments[0])
-
-
-@infer_getattr
-class _BundleFields(AttributeTemplate):
-    key = BundleReference
-
-    def generic_resolve(self, reference: BundleReference, name: str) -> Any:
-        fields = reference.bundle.fields
-        return reference.bundle[fields.index(name)] if name in fields else None
-
-
-@lower_getattr_generic(BundleReference)
-def _lower_field(context: Any, builder: Any, reference: BundleReference, pointer: Any, name: str) -> Any:
-    position = reference.bundle.fields.index(name)
-    field = builder.load(cgutils.gep_inbounds(builder, pointer, 0, position))
-    if context.enable_nrt:
-        context.nrt.incref(builder, reference.bundle[position], field)
-    return field
+@lower_builtin(lowest_bit, types.int64)
+def _lower_lowest_bit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.cttz(arguments[0], cgutils.true_bit)

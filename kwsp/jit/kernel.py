@@ -2,10 +2,12 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from kwsp.jit.cache import CacheEntry, cache_key
+from kwsp.jit.interpreting import interpret
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -28,6 +30,10 @@ class Kernel(Generic[Arguments, Result]):
         self.load()
         return self._dispatcher(*args, **kwargs)
 
+    def run_now(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        """Run compiled if the kernel is loaded, and interpreted if not."""
+        return self(*args, **kwargs) if self.is_loaded else interpret(self.interpreted, *args)
+
     @property
     def is_loaded(self) -> bool:
         return self._dispatcher is not None
@@ -46,6 +52,14 @@ class Kernel(Generic[Arguments, Result]):
         with _compiling, self._entry.locked():
             if self._dispatcher is None:
                 self._dispatcher = compile_kernel(self.interpreted, self._entry)
+
+    def compile_unless_taken(self) -> None:
+        """Put the kernel into the cache, unless it is there or another process is at work on it."""
+        with suppress(TimeoutError), self._entry.locked(wait=False):
+            if not self._entry.exists():
+                from kwsp.jit.compiler import compile_kernel
+
+                compile_kernel(self.interpreted, self._entry)
 
     @cached_property
     def _entry(self) -> CacheEntry:

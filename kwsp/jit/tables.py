@@ -1,7 +1,6 @@
 """Tables of records: structured arrays for compiled code, and lists of objects for the interpreter."""
 
 from functools import cache
-from types import SimpleNamespace
 from typing import Annotated, Any, Protocol, TypeVar, get_args, get_origin, overload
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 Row = TypeVar("Row", covariant=True)
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 # A kernel's annotations must give the number of dimensions of an array that has more than one.
 Ints2D = Annotated[Ints, 2]
 Ints3D = Annotated[Ints, 3]
@@ -61,16 +61,3 @@ def sample_of(annotation: Any, dimensions: int = 1) -> Any:
     if issubclass(annotation, tuple):
         return annotation(*map(sample_of, annotation.__annotations__.values()))
     return annotation()
-
-
-def to_python(array: NDArray[Any]) -> list[Any]:
-    """Python's own lists, numbers and attributes are many times faster to interpret than NumPy's."""
-    names = array.dtype.names
-    if names is None:
-        return array.tolist()
-    return [SimpleNamespace(**dict(zip(names, values, strict=True))) for values in array.tolist()]
-
-
-def from_python(rows: list[Any], array: NDArray[Any]) -> None:
-    """Write what `to_python` gave back into its array."""
-    array[:] = rows if array.dtype.names is None else [tuple(vars(row).values()) for row in rows]

@@ -7,14 +7,17 @@ from kwsp.sim.partial_schedule import PartialSchedule, lots_of, task_key
 
 
 def has_fixed_runs(schedule: Schedule) -> bool:
-    return isinstance(schedule, Plan) and (schedule.now > 0 or bool(schedule.pins))
+    return isinstance(schedule, Plan) and (
+        schedule.now > 0 or bool(schedule.pins) or any(run.actual for run in schedule.runs)
+    )
 
 
-def fixed_runs(schedule: Schedule) -> list[Run]:
+def fixed_runs(schedule: Schedule, frozen_until: int = 0) -> list[Run]:
     """A run whose changeover has begun counts as begun."""
     if not isinstance(schedule, Plan):
         return []
-    return [run for run in schedule.runs if run.changeover_start < schedule.now or schedule.is_pinned(run)]
+    until = max(schedule.now, frozen_until)
+    return [run for run in schedule.runs if run.changeover_start < until or run.actual or schedule.is_pinned(run)]
 
 
 def partial_schedule_of(project: Project, schedule: Schedule) -> PartialSchedule:

@@ -3,10 +3,10 @@
 from kwsp.checker.check import check, verified
 from kwsp.errors import InfeasibleError, known
 from kwsp.localopt.fixed import like
-from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
-from kwsp.search.progress import Budget, Monitor, Progress
+from kwsp.search.meter import Meter
+from kwsp.search.progress import Budget, Monitor
 
 NEIGHBOURHOODS = {
     "auto": "Whatever moves suit the plant and the objective.",
@@ -32,10 +32,12 @@ def improve(
     walk: str = "auto",
     budget: Budget | None = None,
     monitor: Monitor | None = None,
+    *,
+    keeps_releases: bool = False,
 ) -> Schedule:
     """A schedule with the same lots that is no worse. The start must be feasible.
 
-    An adopted plan keeps its past and its pins.
+    An adopted plan keeps its past and its pins. With `keeps_releases`, no lot starts before the schedule released it.
     """
     known("neighbourhood", neighbourhood, NEIGHBOURHOODS, f" Use {', '.join(NEIGHBOURHOODS)}.")
     known("walk", walk, WALKS, f" Use {', '.join(WALKS)}.")
@@ -46,11 +48,17 @@ def improve(
         objective=project.objective, measures=verdict.measures, transfer=schedule.transfer, runs=schedule.runs
     )
     monitor = monitor or Monitor()
-    monitor.report(Progress("preparing", best=Objective.parse(project.objective).value(start.measures)))
-    start, budget = like(schedule, start), budget or Budget()
-    from kwsp.bounds.lower import lower_bound
-    from kwsp.localopt.method import choose_method
-    from kwsp.localopt.methods import methods_for
+    return _improved(project, like(schedule, start), (neighbourhood, walk, keeps_releases), budget or Budget(), monitor)
 
-    method = choose_method(methods_for(neighbourhood, walk), project, start, budget)
-    return verified(project, method.search(project, start, budget, monitor, lower_bound(project, start.transfer)))
+
+def _improved(
+    project: Project, start: Schedule, choice: tuple[str, str, bool], budget: Budget, monitor: Monitor
+) -> Schedule:
+    """The searches are imported only now, since the workbench reads this module for its lists."""
+    from kwsp.bounds.lower import lower_bound
+    from kwsp.localopt.approach import approach_for
+    from kwsp.localopt.stages import Improvement
+
+    meter = Meter(budget, monitor)
+    found = Improvement(project, start, approach_for(*choice), meter).run(meter, lower_bound(project, start.transfer))
+    return verified(project, found.model_copy(update={"lower_bound": None}))

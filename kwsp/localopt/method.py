@@ -1,10 +1,9 @@
-"""The description of a search method: what it supports, what it runs on, and how it is called."""
+"""An accelerator: a search method for a special case, with what it supports and how it is called."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from kwsp.errors import InputError
 from kwsp.jit import Kernel
 from kwsp.model.features import Support, features
 from kwsp.model.project import Project
@@ -25,17 +24,15 @@ class Method:
     suits: Callable[[Project, Schedule, Budget], bool]
     kernels: tuple[Kernel[Any, Any], ...]
     search: Callable[[Project, Schedule, Budget, Monitor | None, float | None], Schedule]
+    is_enough: bool = False  # no later method could add to it
 
     def load(self) -> None:
         for kernel in self.kernels:
             kernel.load()
 
 
-def choose_method(methods: Iterable[Method], project: Project, schedule: Schedule, budget: Budget) -> Method:
-    """The first method that applies. It depends on the budget asked for, never on the clock."""
-    used, obstacle = features(project), None
-    for method in methods:
-        obstacle = method.support.obstacle(used)
-        if obstacle is None and method.suits(project, schedule, budget):
-            return method
-    raise InputError(f"This way of searching does not apply: {obstacle}.")
+def applicable(methods: Iterable[Method], project: Project, schedule: Schedule, budget: Budget) -> list[Method]:
+    """The methods that apply, in their order. The choice depends on the budget asked for, never on the clock."""
+    used = features(project)
+    found = [each for each in methods if each.support.obstacle(used) is None and each.suits(project, schedule, budget)]
+    return next(([each] for each in found if each.is_enough), found)

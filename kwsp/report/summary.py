@@ -8,9 +8,18 @@ from kwsp.model.schedule import Schedule
 from kwsp.model.time.clock import Clock
 from kwsp.report.text import figure
 
+_WIDEST_TELLING_GAP = 0.3
+
 
 def measure_figures(measures: Mapping[str, float]) -> dict[str, str]:
     return {name: figure(measures[name]) for name in MEASURES if name in measures}
+
+
+def gap_to_bound(value: float, bound: float | None) -> float | None:
+    """The share by which a value could be improved at most; None where the bound is too weak to say anything."""
+    if bound is None or not value or abs(1 - bound / value) > _WIDEST_TELLING_GAP:
+        return None
+    return abs(1 - bound / value)
 
 
 def headline(project: Project, schedule: Schedule) -> str:
@@ -20,9 +29,8 @@ def headline(project: Project, schedule: Schedule) -> str:
     facts = [f"Objective: {objective} = {figure(value)}"]
     if schedule.optimal:
         facts.append("proven optimal")
-    elif schedule.lower_bound is not None:
-        facts.append(f"bound {figure(schedule.lower_bound)}")
-        facts += [f"gap {abs(1 - schedule.lower_bound / value):.2%}"] if value else []
+    elif (gap := gap_to_bound(value, schedule.lower_bound)) is not None:
+        facts += [f"bound {figure(schedule.lower_bound or 0)}", f"gap {gap:.2%}"]
     if schedule.evaluations:
         facts.append(f"{schedule.evaluations:,} evaluations")
     clock = Clock(project)

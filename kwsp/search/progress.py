@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from kwsp.errors import InputError
 
+COMPILING = "compiling; this happens once"  # a stage of any search
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -52,11 +54,16 @@ class Monitor:
     def __init__(self, on_progress: Callable[[Progress], None] | None = None) -> None:
         self._on_progress = on_progress
         self._stop = threading.Event()
+        self.was_held_back = False
 
     def report(self, progress: Progress) -> None:
         """Pass progress on. May be called from any thread."""
         if self._on_progress is not None:
             self._on_progress(progress)
+
+    def note_held_back(self) -> None:
+        """The job has had to go on without compiled code, for want of time to wait for it."""
+        self.was_held_back = True
 
     def stop(self) -> None:
         self._stop.set()

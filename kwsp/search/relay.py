@@ -9,11 +9,19 @@ from kwsp.search.progress import Monitor, Progress
 
 
 class SilentStep(Monitor):
-    """A monitor that stops with the job and shows nothing, for a step whose figures are those of another problem."""
+    """A monitor that shows no costs, for a step whose figures are those of another problem."""
 
-    def __init__(self, meter: Meter) -> None:
+    def __init__(self, meter: Meter, stage: str = "") -> None:
         super().__init__()
-        self._meter = meter
+        self._meter, self._stage = meter, stage
+
+    def report(self, progress: Progress) -> None:
+        meter = self._meter
+        evaluations = meter.evaluations + progress.evaluations
+        meter.monitor.report(Progress(self._stage, meter.elapsed, evaluations, fraction=meter.fraction))
+
+    def note_held_back(self) -> None:
+        self._meter.monitor.note_held_back()
 
     def stop(self) -> None:
         self._meter.monitor.stop()
@@ -30,6 +38,7 @@ class Relay(SilentStep):
         super().__init__(meter)
         self.best_cost = math.inf
         self.bound = bound
+        self.stops_at_bound = False  # for a step that knows no bound of its own
         self._objective = objective
 
     def report(self, progress: Progress) -> None:
@@ -50,6 +59,8 @@ class Relay(SilentStep):
 
     @property
     def stopped(self) -> bool:
-        """Also at the bound, for steps that know none. Reports follow the clock, so not in a repeatable run."""
-        at_bound = self._meter.budget.evaluations is None and reaches(self.best_cost, self.bound)
+        """Reports follow the clock, so a repeatable run is not stopped at the bound."""
+        at_bound = (
+            self.stops_at_bound and self._meter.budget.evaluations is None and reaches(self.best_cost, self.bound)
+        )
         return at_bound or super().stopped

@@ -1,20 +1,16 @@
-"""Random numbers for kernels. The state is one number above 0 in an array, so a thread can pause and resume."""
+"""Random numbers for kernels. The state is one number in an array, so a thread can pause and resume."""
 
 from kwsp.jit import Ints, inlined
 
-_LOW_57_BITS = 2**57 - 1
-_LOW_32_BITS = 2**32 - 1
+_LOW_62_BITS = 2**62 - 1
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 
 
 @inlined
 def _next_bits(state: Ints) -> int:
-    """Marsaglia's xorshift; 32 of its bits."""
-    bits = state[0]
-    bits ^= bits << 13
-    bits ^= (bits >> 7) & _LOW_57_BITS
-    bits ^= bits << 17
-    state[0] = bits
-    return (bits >> 24) & _LOW_32_BITS
+    """The top 32 bits of Knuth's linear congruential generator. The mask makes compiled and interpreted code agree."""
+    state[0] = (state[0] * _MULTIPLIER + _INCREMENT) & _LOW_62_BITS
+    return state[0] >> 30
 
 
 @inlined

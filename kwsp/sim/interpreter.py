@@ -5,7 +5,7 @@ from typing import Any
 
 from kwsp import plugins
 from kwsp.jit import Floats, Ints
-from kwsp.jit.tables import from_python, to_python
+from kwsp.jit.interpreting import from_python, to_python
 from kwsp.priority.catalogue import weights_of
 from kwsp.priority.features import FEATURES
 from kwsp.sim.build.control_tables import ControlTables

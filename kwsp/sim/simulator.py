@@ -9,7 +9,7 @@ import numpy as np
 
 from kwsp.errors import InputError, suggestion
 from kwsp.jit import Floats, Ints, table, table_of
-from kwsp.jit.background import compile_in_background
+from kwsp.jit.background import compile_in_background, is_pending
 from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control
 from kwsp.model.limits import END_OF_TIME
@@ -96,8 +96,8 @@ class Simulator:
         self.sim = self._assemble(machines)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
         self._room_made_for = math.inf, math.inf  # a minimum and a maximum size
-        self._has_calendar = has_calendar(project)
-        self._write_calendar(likely_end(project) + (given.now if given else 0) if self._has_calendar else END_OF_TIME)
+        self.has_calendar = has_calendar(project)
+        self._write_calendar(likely_end(project) + (given.now if given else 0) if self.has_calendar else END_OF_TIME)
 
     def load(self) -> None:
         """Load or compile the kernel now, so that it does not count as search time."""
@@ -200,7 +200,7 @@ class Simulator:
         self._write_spans()
 
     def extend_calendar_past(self, instant: int) -> None:
-        if self._has_calendar and instant > self.sim.settings["last_instant"][0]:
+        if self.has_calendar and instant > self.sim.settings["last_instant"][0]:
             self._write_calendar(instant)
 
     def make_room_for_lots(self) -> None:
@@ -225,7 +225,7 @@ class Simulator:
     def _extend_calendar(self) -> bool:
         """Write the shifts out twice as far, unless they already reach past all the work that there is."""
         until = int(self.sim.settings["last_instant"][0])
-        if not self._has_calendar or until >= latest_end(self.project) + self._time_spent_waiting():
+        if not self.has_calendar or until >= latest_end(self.project) + self._time_spent_waiting():
             return False
         self._write_calendar(2 * until)
         return True
@@ -238,6 +238,7 @@ class Simulator:
 
     def _execute(self, slots: Ints, rows: Floats, costs: Floats) -> None:
         must_interpret = self.tables.uses_plugins or self.engine == "interpreted"
+        must_interpret |= self.engine == "compiled" and is_pending(simulate_each)
         if must_interpret or (self.engine == "auto" and self._had_better_interpret(len(rows))):
             interpret(self.sim, self.tables, slots, rows, costs)
         elif len(self.sim.runs) < _RUNS_WORTH_STOPPING:
@@ -343,7 +344,7 @@ class Simulator:
         self._resize(most_lots(self.tables, least))
 
     def _write_calendar(self, until: int) -> None:
-        plain = plain_project(self.project, until) if self._has_calendar else self.project
+        plain = plain_project(self.project, until) if self.has_calendar else self.project
         self._downtime = {machine.name: machine.downtime for group in plain.groups for machine in group.machines}
         self.sim = self.sim._replace(capacity_steps=self.supplies.capacity_steps(plain.resources))
         self.sim.settings["last_instant"] = until

@@ -8,8 +8,10 @@ from kwsp.checker.check import check, verified
 from kwsp.errors import InfeasibleError
 from kwsp.exact.scope import obstacle
 from kwsp.exact.solve import EXACT, solve_exactly
-from kwsp.localopt.general.search import GENERAL
-from kwsp.localopt.method import Method, choose_method
+from kwsp.localopt.approach import Approach
+from kwsp.localopt.freedom import Freedom
+from kwsp.localopt.method import Method
+from kwsp.localopt.stages import Improvement
 from kwsp.model.control import Control, Priority
 from kwsp.model.fields import whole
 from kwsp.model.objective import Objective
@@ -17,11 +19,12 @@ from kwsp.model.places import with_each
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.validation import validate
+from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter, reaches
 from kwsp.search.progress import Budget, Monitor, Progress
 from kwsp.search.relay import Relay, SilentStep
 from kwsp.sim.core.loop import simulate_each
-from kwsp.solver.methods import METHODS, load_kernels
+from kwsp.solver.methods import METHODS
 from kwsp.solver.starts import Trial, may_split, rules_for, try_rules
 from kwsp.tuning.auto import search_controls
 from kwsp.tuning.parameters import campaign_groups
@@ -31,6 +34,7 @@ _RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.15
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
 _BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 1, 8, 5
+_SLOWNESS_INTERPRETED = 10  # of the first schedule, which also has to be read out of the tables
 _MOST_LOT_SIZES = 5
 _LOTS_THAT_A_SEARCH_REORDERS = 500
 
@@ -44,10 +48,12 @@ def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> S
 
 
 class _Solver:
-    """One run of `solve`. Methods keep the lots, so schedules with different lots, the entrants, race each other."""
+    """One run of `solve`. A search changes lots only by degrees, so schedules with different lots race each other.
+
+    They are the entrants.
+    """
 
     def __init__(self, project: Project, budget: Budget, monitor: Monitor) -> None:
-        load_kernels([simulate_each], monitor)
         self._project, self._objective = project, Objective.parse(project.objective)
         self._meter = Meter(budget, monitor)
         self._relay = Relay(self._meter, self._objective)
@@ -71,20 +77,26 @@ class _Solver:
         project, meter = self._project, self._meter
         validate(project)
         rules = rules_for(project)
-        first = Trial.of(project, Control(priority=Priority(rule=rules[0])))
+        # The first schedule tells which kernels the search needs, and those are to be compiled first.
+        is_compiled = (simulate_each.is_cached or meter.budget.seconds is None) and make_ready([simulate_each], meter)
+        first = Trial.of(
+            project, Control(priority=Priority(rule=rules[0])), engine="compiled" if is_compiled else "interpreted"
+        )
         meter.evaluations += 1
         self._entrants = [first.schedule] if math.isfinite(first.cost) else []
-        self._first_seconds = meter.elapsed
+        self._first_seconds = meter.elapsed / (1 if is_compiled else _SLOWNESS_INTERPRETED)
         if meter.seconds_left > _BOUND_EFFORT * self._first_seconds:
             self._relay.bound = lower_bound(project)
-        method = GENERAL
+        methods: list[Method] = []
         if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
-            method = choose_method(METHODS, project, first.schedule, meter.budget)
-            self._load(method)
+            improvement = self._improvement(first.schedule)
+            methods = improvement.methods
+            make_ready(improvement.kernels, meter)
+        make_ready([simulate_each], meter)
         self._try_rules(rules, first)
         if not self._entrants:
             self._rescue(first)
-        elif share := _tuning_share(project, method, self._entrants[0]):
+        elif share := _tuning_share(project, methods, self._entrants[0]):
             self._tune(share)
             if not may_split(project):
                 self._entrants = [min(self._entrants, key=self._cost)]
@@ -109,6 +121,7 @@ class _Solver:
         if not self._is_worth(_TUNING_EFFORT, share):
             return
         budget = self._meter.share(share)
+        self._relay.stops_at_bound = True
         try:
             found = search_controls(self._project, budget, self._relay)
         except InfeasibleError:
@@ -116,6 +129,7 @@ class _Solver:
         else:
             self._meter.evaluations += found.evaluations
             self._entrants.append(Trial.of(self._project, found.control).schedule)
+        self._relay.stops_at_bound = False
 
     def _rescue(self, first: Trial) -> None:
         """No rule gave a schedule. Where machines close, that may be for want of a good one."""
@@ -134,7 +148,6 @@ class _Solver:
         if meter.exhausted:
             return
         if obstacle(project) is None:
-            self._load(EXACT)
             found = solve_exactly(project, meter.share(_RESCUE_SHARE), self._relay).schedule
         else:
             found = solve(_never_closing(project), meter.share(_RESCUE_SHARE), SilentStep(meter))
@@ -151,21 +164,20 @@ class _Solver:
                 if not self._is_over:
                     self._improve(place, budget)
             self._entrants = sorted(self._entrants, key=self._cost)[: len(self._entrants) // 2]
-        if self._is_worth(_SEARCH_EFFORT, 1):
-            self._improve(0, None)
+        # Even at the bound there are ties to settle.
+        if not self._meter.exhausted and self._meter.seconds_left > _SEARCH_EFFORT * self._first_seconds:
+            self._improve(0, self._meter.share())
 
-    def _improve(self, place: int, budget: Budget | None) -> None:
-        project, start, relay = self._project, self._entrants[place], self._relay
-        method = choose_method(METHODS, project, start, self._meter.budget)
-        self._load(method)
-        found = self._entrants[place] = method.search(project, start, budget or self._meter.share(), relay, relay.bound)
-        self._meter.evaluations += found.evaluations or 0
-        if method is EXACT and found.lower_bound is not None:
-            relay.bound = max(self._cost(found) if found.optimal else found.lower_bound, relay.bound or 0)
+    def _improve(self, place: int, budget: Budget) -> None:
+        step, relay = Meter(budget, self._relay), self._relay
+        found = self._entrants[place] = self._improvement(self._entrants[place]).run(step, relay.bound)
+        self._meter.evaluations += step.evaluations
+        if found.lower_bound is not None:
+            relay.bound = max(found.lower_bound, relay.bound or 0)
 
-    def _load(self, method: Method) -> None:
-        with self._meter.paused():
-            load_kernels(method.kernels, self._meter.monitor)
+    def _improvement(self, start: Schedule) -> Improvement:
+        approach = Approach(METHODS, freedom=Freedom(may_resize=may_split(self._project)))
+        return Improvement(self._project, start, approach, self._meter)
 
     def _is_worth(self, effort: float, share: float) -> bool:
         return not self._is_over and self._meter.seconds_left * share > effort * self._first_seconds
@@ -178,16 +190,16 @@ class _Solver:
         return self._objective.cost(schedule.measures)
 
 
-def _tuning_share(project: Project, method: Method, schedule: Schedule) -> float:
+def _tuning_share(project: Project, methods: list[Method], schedule: Schedule) -> float:
     """Nothing where the lots are settled and the method will soon outdo any rule."""
-    if method is EXACT:
+    if EXACT in methods:
         return 0
-    if method is GENERAL and campaign_groups(project):
+    if not methods and campaign_groups(project):
         return _CAMPAIGNS_SHARE  # campaigns are hard to reach one move at a time
     if may_split(project):
         return _TUNING_SHARE
     lots = len({(run.order, run.lot) for run in schedule.runs})
-    return _TUNING_SHARE if method is GENERAL and lots > _LOTS_THAT_A_SEARCH_REORDERS else 0
+    return _TUNING_SHARE if not methods and lots > _LOTS_THAT_A_SEARCH_REORDERS else 0
 
 
 def _never_closing(project: Project) -> Project:

@@ -12,7 +12,7 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.search.meter import Meter, reaches
-from kwsp.sim.simulator import Simulator
+from kwsp.sim.simulator import Engine, Simulator
 from kwsp.tuning.scales import PlantScales
 
 _FEW_ORDERS, _MOST_RUNS = 300, 200_000
@@ -30,9 +30,9 @@ class Trial:
     simulator: Simulator
 
     @classmethod
-    def of(cls, project: Project, control: Control, meter: Meter | None = None) -> "Trial":
+    def of(cls, project: Project, control: Control, meter: Meter | None = None, engine: Engine = "compiled") -> "Trial":
         """With a meter, a simulation that outlasts it is given up."""
-        simulator = Simulator(project, control)
+        simulator = Simulator(project, control, engine=engine)
         if meter is not None:
             simulator.should_stop = lambda: meter.monitor.stopped or meter.seconds_left <= 0
         return cls(simulator.run(), simulator)

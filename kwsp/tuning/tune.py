@@ -27,7 +27,7 @@ from kwsp.tuning.search import Evolution, evolve, monte_carlo
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import space_over, tidied
 from kwsp.tuning.trials import SearchStage, Trials
-from kwsp.tuning.workers import Runner, open_workers
+from kwsp.tuning.workers import Runner, open_workers, prepare_simulator
 
 METHODS = {
     "auto": "Automatic",
@@ -100,6 +100,7 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
     everything = _checked_books(request)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
+    prepare_simulator(budget, monitor)
     try_out(books[0], start)
     space, guarded = _space(request, books), _is_guarded(request, books)
     story = discovery = None

@@ -9,9 +9,11 @@ from contextlib import contextmanager
 import numpy as np
 
 from kwsp.jit.tables import Floats
+from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.search.slicer import TimeSlicer
+from kwsp.sim.core.loop import simulate_each
 from kwsp.tuning.batches import BatchEvaluation, Rows, Workers, evaluate_here
 
 # Bounds the memory of a batch, however fast the simulations are.
@@ -40,6 +42,12 @@ class Threads:
         self._pool.shutdown(cancel_futures=True)
 
 
+def prepare_simulator(budget: Budget, monitor: Monitor | None) -> None:
+    """Under a time limit, see to it that simulations are interpreted rather than wait for the compiler."""
+    if budget.seconds is not None:
+        make_ready([simulate_each], Meter(budget, monitor))
+
+
 class Runner:
     """Feeds the workers in short slices, so that a search keeps to its time and can be stopped."""
 
@@ -47,6 +55,7 @@ class Runner:
         self.workers = workers
         self.meter = meter
         self.slicer = TimeSlicer()
+        prepare_simulator(meter.budget, meter.monitor)
 
     @property
     def interrupted(self) -> bool:

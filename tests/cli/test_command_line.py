@@ -109,8 +109,8 @@ def test_help_is_also_a_word(kwsp_command):
 @pytest.mark.parametrize(
     ("line", "loader"),
     [
-        ("solve p.json", "kwsp.solver.solve.load_kernels"),
-        ("improve p.json s.json", "kwsp.localopt.method.choose_method"),
+        ("solve p.json", "kwsp.solver.solve.make_ready"),
+        ("improve p.json s.json", "kwsp.localopt.stages.make_ready"),
     ],
 )
 def test_ctrl_c_does_not_wait_for_the_compiler(kwsp_command, monkeypatch, line, loader):

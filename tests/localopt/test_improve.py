@@ -14,17 +14,12 @@ from kwsp.db.files import save_schedule
 from kwsp.db.formats.project_json import project_document
 from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.localopt import manual
-from kwsp.localopt.flow_shop.search import PermutationSearch, flows_one_way
-from kwsp.localopt.general.search import search
-from kwsp.localopt.general.thread import SimulationThread, Start
 from kwsp.localopt.improve import NEIGHBOURHOODS, WALKS, improve
 from kwsp.model.objective import MEASURES, Objective, with_objective
 from kwsp.model.plan import Pin, Plan
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.partial_schedule import lots_of, run_key
 from tests.sim.plants import plant, random_control, random_plant, times
-
-pytestmark = pytest.mark.xdist_group("decoded")
 
 
 def assert_no_worse(project, start, result):
@@ -72,7 +67,7 @@ def test_lots_are_held_back_where_earliness_costs():
 def test_a_seed_and_a_budget_give_one_result_on_any_number_of_workers():
     project = load("chemical-2")
     start = simulate(project, Control(lot_size=LotSize(maximum=3)))
-    one, two = (search(project, start, Budget(evaluations=5000, workers=workers, seed=3)) for workers in (1, 2))
+    one, two = (improve(project, start, budget=Budget(evaluations=5000, workers=workers, seed=3)) for workers in (1, 2))
     assert one == two
 
 
@@ -81,26 +76,12 @@ def test_a_stop_keeps_the_best_so_far():
 
     def stop_at_once(progress):
         seen.append(progress.best)
-        monitor.stop()
+        if progress.evaluations:
+            monitor.stop()
 
     monitor = Monitor(stop_at_once)
-    result = search(project, simulate(project), Budget(seconds=600), monitor)
+    result = improve(project, simulate(project), budget=Budget(seconds=600), monitor=monitor)
     assert result.measures["makespan"] == seen[-1] < simulate(project).measures["makespan"]
-
-
-@pytest.mark.parametrize("objective", ["makespan", "flow_time + 2 * changeover_time"])
-@pytest.mark.parametrize("size", [1, 3, 12])
-def test_the_estimate_for_a_list_of_lots_is_what_the_simulator_makes_of_it(objective, size):
-    project = with_objective(load("chemical-2"), objective)
-    schedule = simulate(project, Control(lot_size=LotSize(maximum=size)))
-    start = Start(project, schedule)
-    assert flows_one_way(start)
-    permutations = PermutationSearch(start, 5)
-    permutations.advance(3000, 0.01)
-    thread = SimulationThread(start, 1)
-    thread.offer(*permutations.best_sequences())
-    assert thread.best_cost == pytest.approx(permutations.best_cost, rel=0.02)
-    assert thread.best_cost < Objective.parse(objective).cost(schedule.measures)
 
 
 def test_the_referee_accepts_the_tangled_plants_under_every_objective(shared, referee):

@@ -2,8 +2,7 @@ import pytest
 
 from kwsp.checker.check import check
 from kwsp.localopt.job_shop.search import JOB_SHOP, search
-from kwsp.localopt.method import choose_method
-from kwsp.localopt.methods import methods_for
+from kwsp.localopt.method import applicable
 from kwsp.model.project import Project
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
@@ -11,7 +10,7 @@ from tests.solver.plants import every_measure, job_shop, most_tasks, random_plan
 
 
 def applies(project, start):
-    return choose_method(methods_for(), project, start, Budget()) is JOB_SHOP
+    return bool(applicable([JOB_SHOP], project, start, Budget()))
 
 
 @pytest.mark.parametrize("changeovers", [False, True])

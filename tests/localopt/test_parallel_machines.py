@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from kwsp.checker.check import check
-from kwsp.localopt.method import choose_method
-from kwsp.localopt.methods import methods_for
+from kwsp.localopt.method import applicable
 from kwsp.localopt.parallel_machines.annealer import Annealer, Stretch
 from kwsp.localopt.parallel_machines.costs import CANNOT
 from kwsp.localopt.parallel_machines.search import PARALLEL_MACHINES, improve_sequences, search
@@ -19,7 +18,7 @@ from tests.exact.tiny import one_machine, random_document, solved_case
 
 
 def applies(project, start):
-    return choose_method(methods_for(), project, start, Budget()) is PARALLEL_MACHINES
+    return bool(applicable([PARALLEL_MACHINES], project, start, Budget()))
 
 
 def naive_lines(shop):

@@ -5,6 +5,7 @@ import pytest
 from kwsp import InputError, KwspError, Project, Run, simulate, solve
 from kwsp.bounds import lower
 from kwsp.localopt import method
+from kwsp.localopt.general import search as general
 from kwsp.localopt.improve import improve
 from kwsp.model.features import FEATURES, features, unclaimed_fields
 from kwsp.search.progress import Budget
@@ -27,7 +28,7 @@ def test_every_field_of_the_model_is_basic_or_belongs_to_a_feature():
     assert unclaimed_fields() == {}
 
 
-@pytest.mark.parametrize("support", [lower.SUPPORT, *(each.support for each in METHODS)])
+@pytest.mark.parametrize("support", [lower.SUPPORT, general.SUPPORT, *(each.support for each in METHODS)])
 def test_every_method_and_bound_says_of_every_feature_whether_it_supports_it(support):
     assert support.handles | support.refuses == FEATURES.keys()
     assert not support.handles & support.refuses
@@ -56,18 +57,18 @@ def test_a_field_that_nobody_has_claimed_rules_out_every_method_and_the_bound(mo
     monkeypatch.delitem(FEATURES, "closing_machines")
     plain, unknown = saw(), saw(machine={"available_until": 99})
     assert (lower.lower_bound(plain), lower.lower_bound(unknown)) == (10, None)
+    assert method.applicable(METHODS, unknown, simulate(unknown), Budget()) == []
     with pytest.raises(InputError, match='it sets "available_until"'):
-        method.choose_method(METHODS, unknown, simulate(unknown), Budget())
+        improve(unknown, simulate(unknown))
 
 
 def test_a_schedule_that_breaks_a_rule_is_never_handed_over(monkeypatch):
-    def overlapping(project, schedule, *_):
+    def overlapping(*_):
+        schedule = simulate(saw())
         runs = [Run(run.order, 1, 1, 1, "cut", "S", 0, 0, 5, 5) for run in schedule.runs]
         return schedule.model_copy(update={"runs": runs, "measures": dict.fromkeys(schedule.measures, 0)})
 
-    broken = method.Method("broken", lower.SUPPORT, lambda *_: True, (), overlapping)
-    for user in ("kwsp.localopt.method", "kwsp.solver.solve"):
-        monkeypatch.setattr(f"{user}.choose_method", lambda *_: broken)
+    monkeypatch.setattr("kwsp.localopt.stages.Improvement.run", overlapping)
     monkeypatch.setattr("kwsp.solver.solve.lower_bound", lambda *_: None)
     with pytest.raises(KwspError, match="withheld"):
         solve(saw(), evaluations=1000)

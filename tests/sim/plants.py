@@ -1,6 +1,7 @@
 """Random plants that use every rule at once, and a shorthand for hand-worked ones."""
 
 from kwsp import Control, LotSize, LotTiming, Priority, Project
+from kwsp.model.places import with_each
 from kwsp.priority.catalogue import BUILT_IN
 
 FAMILIES = ["A", "B", "C"]
@@ -24,6 +25,11 @@ def plant(groups, routes, orders=None, **more):
         orders=[{"name": name, "technology": name, **(orders or {}).get(name, {})} for name in routes],
         **more,
     )
+
+
+def with_fields(project, pattern, **fields):
+    """The project with these fields set on every record that the pattern, such as "groups.*", leads to."""
+    return with_each(project, pattern, lambda record: record.model_copy(update=fields))
 
 
 def times(schedule, *fields):

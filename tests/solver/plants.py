@@ -3,8 +3,9 @@
 import random
 from itertools import product
 
-from kwsp.model.measures import measure_lines
-from kwsp.model.plant_index import PlantIndex, machine_lines
+from kwsp.model.loads import machine_loads
+from kwsp.model.measures import measure_loads
+from kwsp.model.plant_index import PlantIndex
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run
 
@@ -84,7 +85,7 @@ def every_measure(project):
             for operation in plant.routes[order.name]
         ]
         for runs in _completions(plant, [], waiting, set()):
-            yield measure_lines(plant, machine_lines(runs))
+            yield measure_loads(plant, machine_loads(plant, runs))
 
 
 def _lot_sizes(technology, quantity):

@@ -11,6 +11,7 @@ Neighbourhood = Annotated[
     str, Option("--neighbourhood", metavar="NAME", help="auto, swap, insertion, critical, machine or lot.")
 ]
 Walk = Annotated[str, Option("--walk", metavar="NAME", help="auto, first, best, tabu or annealing.")]
+KeepReleases = Annotated[bool, Option("--keep-releases", help="Start no lot before its CZAS release, as in the paper.")]
 
 
 def command(
@@ -18,6 +19,7 @@ def command(
     schedule_file: options.ScheduleFile,
     neighbourhood: Neighbourhood = "auto",
     walk: Walk = "auto",
+    keep_releases: KeepReleases = False,
     objective: options.ObjectiveName = None,
     seconds: options.Seconds = None,
     evaluations: options.Evaluations = None,
@@ -39,7 +41,7 @@ def command(
     project, start = open_project(file, objective), load_plan(schedule_file)
     with watching() as monitor:
         try:
-            schedule = improve(project, start, neighbourhood, walk, budget, monitor)
+            schedule = improve(project, start, neighbourhood, walk, budget, monitor, keeps_releases=keep_releases)
         except KeyboardInterrupt:
             verdict = check(project, start.model_copy(update={"measures": {}}))
             if not verdict.feasible:

@@ -1,41 +1,121 @@
-"""Simulated annealing over lists of lots."""
+"""Annealing over orders of jobs, where Taillard's acceleration does not apply: for sums, releases and hybrid shops."""
 
-from kwsp.jit import Kernel, by_reference, inlined
-from kwsp.localopt.flow_shop.arrays import BEST, CURRENT, TRIAL, Permutation
-from kwsp.localopt.flow_shop.costing import settle, trial_cost
-from kwsp.localopt.flow_shop.moves import change_trial, copy_places
-from kwsp.search.annealing import allowed_rise, steered_by_move
-from kwsp.sim.core.state import Sim
+import math
 
-_COOLING_RATE = 0.02
+from kwsp.jit import Ints, Kernel, by_reference, inlined, jitable
+from kwsp.localopt.flow_shop.arrays import Flow, copy_order, job_cost
+from kwsp.localopt.flow_shop.timing import append, dispatch
+from kwsp.search.annealing import allowed_rise
+from kwsp.search.rng import random_below
+from kwsp.sim.core.state import NONE
+
+_NEAR = 12
+_FIRST_LOOK, _LOOK_SPACING = 2, 3
+_LASTING_DELAY = 0.6  # the share of a delay that is not soaked up by idle time further on
 
 
 @Kernel
-def anneal(simulator: Sim, arrays: Permutation, trials: int, uphill_share: float) -> None:
-    """The temperature steers itself so that this share of the trials is worse and taken all the same."""
-    sim, listing = by_reference(simulator), by_reference(arrays)
-    flow = listing.flow[0]
-    _adopt(sim, listing, 0)
+def anneal_order(arrays: Flow, trials: int, temperature: float) -> int:
+    """Try so many moves from `kept`. Afterwards the tables hold the times of `kept`."""
+    flow = by_reference(arrays)
+    status, count = flow.status[0], len(flow.jobs)
+    copy_order(flow.kept, flow.order, 0, count)
+    _keep(flow, 0, count, _cost_from(flow, 0, count, math.inf))
     for _ in range(trials):
-        change_trial(sim, listing)
-        limit = flow.cost + allowed_rise(flow.temperature, listing.rng)
-        cost = trial_cost(sim, listing, limit)
-        went_uphill = flow.cost < cost <= limit
-        flow.temperature = steered_by_move(flow.temperature, uphill_share, went_uphill, _COOLING_RATE)
+        first, stop = _move(flow)
+        limit = status.cost + allowed_rise(temperature, flow.rng)
+        cost = _cost_from(flow, first, stop, limit)
         if cost <= limit:
-            copy_places(listing, TRIAL, CURRENT, flow.first_changed, flow.stop_changed)
-            _adopt(sim, listing, flow.first_changed)
+            _keep(flow, first, stop, cost)
         else:
-            copy_places(listing, CURRENT, TRIAL, flow.first_changed, flow.stop_changed)
+            copy_order(flow.kept, flow.order, first, stop)
+    return trials
 
 
 @inlined
-def _adopt(sim: Sim, listing: Permutation, first: int) -> None:
-    flow, count = listing.flow[0], len(listing.items)
-    settle(sim, listing, first)
-    copy_places(listing, CURRENT, TRIAL, first, count)
-    if flow.cost < flow.best_cost:
-        flow.best_cost = flow.cost
-        copy_places(listing, CURRENT, BEST, 0, count)
-        for task in range(listing.machine_of_task.shape[1]):
-            listing.machine_of_task[BEST, task] = listing.machine_of_task[CURRENT, task]
+def _move(flow: Flow) -> tuple[int, int]:
+    """Swap the two ends of a stretch of the order, or take one end to the other. Return the stretch."""
+    count = len(flow.jobs)
+    reach = count if random_below(flow.rng, 2 if flow.status[0].is_hybrid else 6) == 0 else min(_NEAR, count)
+    span = 2 + random_below(flow.rng, reach - 1)
+    first = min(max(random_below(flow.rng, count - span + 1 + 2 * (span // 4)) - span // 4, 0), count - span)
+    last, kind = first + span - 1, random_below(flow.rng, 3)
+    if kind == 0:
+        flow.order[first], flow.order[last] = flow.kept[last], flow.kept[first]
+    else:
+        for place in range(first, last + 1):
+            source = place + (1 if kind == 1 else -1)
+            flow.order[place] = flow.kept[first if source > last else last if source < first else source]
+    return first, last + 1
+
+
+@jitable
+def _keep(flow: Flow, first: int, stop: int, cost: float) -> None:
+    status, count, stages = flow.status[0], len(flow.jobs), len(flow.stages)
+    status.cost = cost
+    copy_order(flow.order, flow.kept, first, stop)
+    if not status.is_hybrid:
+        copy_order(flow.trial_heads, flow.heads, (first + 1) * stages, (count + 1) * stages)
+        for place in range(first, count):
+            flow.sums[place + 1], flow.ends[flow.order[place]] = (
+                flow.trial_sums[place + 1],
+                flow.trial_ends[flow.order[place]],
+            )
+        for place in range(count - 1, NONE, -1):
+            job = flow.jobs[flow.order[place]]
+            flow.slopes[place] = (
+                flow.slopes[place + 1] + job.flow_rate + job.late_rate * (flow.ends[flow.order[place]] > job.due)
+            )
+    if cost < status.best_cost:
+        status.best_cost = cost
+        copy_order(flow.order, flow.best, 0, count)
+
+
+@jitable
+def _cost_from(flow: Flow, first: int, stop: int, limit: float) -> float:
+    """The cost of `order`, which differs from `kept` in this stretch only; infinite if it looks hopeless."""
+    count, stages = len(flow.jobs), len(flow.stages)
+    if flow.status[0].is_hybrid:
+        dispatch(flow)
+        total = 0.0
+        for job in range(count):
+            total += job_cost(flow.jobs[job], flow.trial_ends[job])
+        return total + _cost_of_maxima(flow, 0, flow.trial_ends)
+    copy_order(flow.heads, flow.trial_heads, first * stages, (first + 1) * stages)
+    total, next_look = flow.sums[first], stop + _FIRST_LOOK
+    for place in range(first, count):
+        if place == next_look:
+            if _forecast(flow, place, total) > limit:
+                return math.inf
+            next_look += _LOOK_SPACING
+        job, previous = flow.order[place], flow.order[place - 1] if place > 0 else count
+        flow.trial_ends[job] = append(
+            flow, previous, job, flow.trial_heads, place * stages, flow.trial_heads, (place + 1) * stages
+        )
+        total = flow.trial_sums[place + 1] = total + job_cost(flow.jobs[job], flow.trial_ends[job])
+    return total + _cost_of_maxima(flow, first, flow.ends)
+
+
+@inlined
+def _cost_of_maxima(flow: Flow, first: int, earlier_ends: Ints) -> float:
+    status, makespan, tardiness = flow.status[0], 0, 0
+    for place in range(len(flow.jobs) if status.makespan_rate + status.max_tardiness_rate > 0 else 0):
+        job = flow.order[place]
+        end = earlier_ends[job] if place < first else flow.trial_ends[job]
+        makespan, tardiness = max(makespan, end), max(tardiness, end - flow.jobs[job].due)
+    return status.makespan_rate * makespan + status.max_tardiness_rate * tardiness
+
+
+@inlined
+def _forecast(flow: Flow, place: int, total: float) -> float:
+    """The same jobs have been timed as in `kept`, so the rest will be about as far behind as the machines are."""
+    stages, behind = len(flow.stages), 0
+    for index in range(place * stages, (place + 1) * stages):
+        behind += flow.trial_heads[index] - flow.heads[index]
+    slope = flow.status[0].makespan_rate + flow.slopes[place]
+    return (
+        flow.status[0].cost
+        + total
+        - flow.sums[place]
+        + slope * behind / stages * (_LASTING_DELAY if behind > 0 else 1.0)
+    )

@@ -1,67 +1,88 @@
-"""A list of lots, and the plant as it stands before each place in it."""
+"""A flow shop as its kernels see it. A *job* is a lot, and a *stage* is a step of the one route."""
 
 from typing import NamedTuple
 
-from kwsp.jit import Floats, Ints, Ints2D, Ints3D, Table
-
-# The rows of `lots` and `turns`.
-CURRENT, TRIAL, BEST = range(3)
-# A lot's turn in a group says how many machines further on it runs than the group's previous lot. Changing one turn
-# so trades the machines of all that follows, and what follows a move keeps its pattern.
-UNDECIDED = -1
-# A state is one row of numbers: these two, two per machine, two per group, and then the tanks' slots.
-LAST_END, MOST_LATE, MACHINES = range(3)
+from kwsp.jit import Floats, Ints, Table, inlined
 
 
-class Flow:
-    """The scalars of one permutation search."""
+class FlowStage:
+    """One step of the route: its machines, and what may happen to a job between this step and the next."""
 
-    groups_at: int  # per group: its latest machine, and when output last entered its tanks
-    slots_at: int  # per slot: until when it is taken, and by what volume
-    slots_per_tank: int
-    orders_are_split: bool
+    first_machine: int
+    stop_machine: int
+    blocks: bool
+    min_wait: int
+    max_wait: int  # NEVER where there is none
+
+
+class FlowJob:
+    """A lot, and what the objective charges for its end."""
+
+    release: int
+    due: int
+    flow_rate: float
+    late_rate: float
+    late_cost: float
+
+
+class FlowStatus:
+    """The sizes of the shop and the scalars of one thread. The table has one row."""
+
+    machines: int
+    changeover_stride: int  # the number of machines, or 0 if there are no changeovers
+    has_waits: bool
+    has_blocking: bool
+    is_hybrid: bool  # some stage has several machines
+    makespan_rate: float
+    max_tardiness_rate: float
+    length: int  # of the order, while jobs are taken out
+    known_heads: int  # the rows of `heads`, and of `tails`, that are up to date
+    known_tails: int
     cost: float
     best_cost: float
-    temperature: float
-    changeover_bias: float
-    # The places that the trial has changed
-    first_changed: int
-    stop_changed: int
 
 
-class ListedLot:
-    """A lot."""
+class Flow(NamedTuple):
+    """The tables of one thread."""
 
-    first_operation: int
-    stop_operation: int
-    first_task: int
-    items: int
-    release: int
-    order: int
-    due: int
-    weight: float  # its share of its order's
-
-
-class Placed:
-    """An operation of the lot that is being placed."""
-
-    machine: int
-    end: int
-    taken: int
-
-
-class Permutation(NamedTuple):
-    flow: Table[Flow]
-    items: Table[ListedLot]
-    lots: Ints2D  # [row, place]
-    turns: Ints3D  # [row, lot, group]
-    ends: Ints2D  # [CURRENT or TRIAL, place]
-    states: Ints2D  # [place], before it, for CURRENT
-    sums: Floats  # the cost that adds up over lots, before each place
-    slopes: Floats  # what a unit of delay from each place on would cost
-    state: Ints
-    placed: Table[Placed]
-    machine_of_task: Ints2D  # [CURRENT or BEST, task]
-    order_ends: Ints
-    final_machines: Ints  # those on which lots end
+    status: Table[FlowStatus]
+    stages: Table[FlowStage]
+    jobs: Table[FlowJob]
+    times: Ints  # by job, then machine; huge where the machine cannot do it
+    changeovers: Ints  # by the job before, then job, then machine; the job after the last stands for none
+    openings: Ints  # of each machine
+    order: Ints
+    kept: Ints
+    best: Ints
+    heads: Ints  # for each place and stage: when the machine is free of the jobs before that place
+    tails: Ints  # for each place from the end and stage: the time from that job's start there to the makespan
+    trial_heads: Ints
+    sums: Floats  # the cost of the jobs before each place
+    trial_sums: Floats
+    slopes: Floats  # what delaying all jobs from each place on by one unit would cost
+    ends: Ints  # of each job, as far as it has been timed
+    trial_ends: Ints
+    starts: Ints  # by job, then stage
+    chosen: Ints  # the machine, by job and then stage
+    queue: Ints
+    free: Ints  # of each machine
+    last: Ints  # the job that each machine did last
     rng: Ints
+
+
+@inlined
+def changeovers_at(flow: Flow, previous: int, job: int) -> int:
+    """Where the row of changeovers between these two jobs begins."""
+    return (previous * (len(flow.jobs) + 1) + job) * flow.status[0].changeover_stride
+
+
+@inlined
+def job_cost(job: FlowJob, end: int) -> float:
+    cost = job.flow_rate * (end - job.release)
+    return cost + job.late_rate * (end - job.due) + job.late_cost if end > job.due else cost
+
+
+@inlined
+def copy_order(source: Ints, target: Ints, first: int, stop: int) -> None:
+    for place in range(first, stop):
+        target[place] = source[place]

@@ -1,134 +1,128 @@
-"""Which plants flow one way, and one thread's search over lists."""
-
-import math
+"""The flow-shop accelerator as a method: which plants it suits, and its search threads."""
 
 import numpy as np
 
-from kwsp.jit import Ints, Table, table, table_of
-from kwsp.localopt.flow_shop.annealing import anneal
-from kwsp.localopt.flow_shop.arrays import BEST, MACHINES, UNDECIDED, Flow, ListedLot, Permutation, Placed
-from kwsp.localopt.general.thread import Start
-from kwsp.sim.build.routes import has_circle
-from kwsp.sim.core.state import NEVER, NONE
+from kwsp.localopt.flow_shop.annealing import anneal_order
+from kwsp.localopt.flow_shop.greedy import iterate_greedily
+from kwsp.localopt.flow_shop.shop import FlowShop
+from kwsp.localopt.freedom import Freedom
+from kwsp.localopt.general.build.problem import ListProblem
+from kwsp.localopt.general.search import schedule_of
+from kwsp.localopt.general.worktable import Worktable
+from kwsp.localopt.method import Method
+from kwsp.model.bulk import collector_paused
+from kwsp.model.features import Support
+from kwsp.model.objective import Objective
+from kwsp.model.project import Group, Project, Technology
+from kwsp.model.schedule import Schedule
+from kwsp.search.annealing import cooled
+from kwsp.search.meter import Meter
+from kwsp.search.progress import Budget, Monitor
+from kwsp.search.threads import drive, thread_seeds
 
-_MEASURES = {"makespan", "flow_time", "tardiness", "max_tardiness", "late_orders", "changeover_time"}
-_MOST_SLOTS, _MOST_STATE_NUMBERS = 12, 10**7
+_MEASURES = {"makespan", "flow_time", "tardiness", "max_tardiness", "late_orders"}
+_FEWEST_JOBS, _MOST_JOBS, _MOST_CHANGEOVER_TIMES = 4, 1000, 1_000_000
+# Temperatures at the start and at the end, in typical durations; for sums, times the typical weight.
+_GREEDY_HEAT, _HYBRID_HEAT, _SUMS_HEAT = (0.08, 0.02), (0.06, 0.01), (3.0, 0.4)
+_TRIALS_PER_EVALUATION = 8  # a trial of annealing times only a stretch of the order
+_OPERATIONS_PER_SLICE = 2_000_000
 
 
-def flows_one_way(start: Start) -> bool:
-    """Whole lots, plain tanks, machines that stay open, and routes that all take the groups in one order."""
-    simulator = start.simulator
-    sim, lots = simulator.sim, len(start.release)
-    if lots < 3 or not simulator.objective.weights.keys() <= _MEASURES or sim.settings["has_windows"][0]:
+def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
+    """Whether each order is one lot, and all take one chain of different groups with the same waits."""
+    jobs = len(project.orders)
+    if not (Objective.parse(project.objective).weights.keys() <= _MEASURES and _FEWEST_JOBS <= jobs <= _MOST_JOBS):
         return False
-    if (sim.given_lots["transfer"] < sim.given_lots["items"]).any() or simulator.work.can_deadlock:
+    ordered = {order.technology for order in project.orders}
+    routes = {_route_of(each) for each in project.technologies if each.name in ordered}
+    route = routes.pop()
+    if routes or len(route) < 2 or len(schedule.runs) != jobs * len(route):
         return False
-    if sim.tanks["one_family"].any() or (sim.tanks["feeds"] != NONE).any():
-        return False
-    return lots * _state_length(start) <= _MOST_STATE_NUMBERS and _groups_have_one_order(start)
-
-
-def _groups_have_one_order(start: Start) -> bool:
-    routes = dict.fromkeys(start.simulator.work.routes)
-    if any(len(set(route.groups)) < len(route.groups) for route in routes):
-        return False
-    return not has_circle(
-        (route.groups[source], group)
-        for route in routes
-        for group, inputs in zip(route.groups, route.shape.predecessors, strict=True)
-        for source in inputs
+    by_name = {group.name: group for group in project.groups}
+    groups = [by_name[name] for name in dict.fromkeys(name for name, *_ in route)]
+    machines = sum(len(group.machines) for group in groups)
+    has_longest_waits = any(longest is not None for _, _, longest, _ in route)
+    return (
+        len(groups) == len(route)
+        and all(follows for *_, follows in route)
+        and all(_store_suits(group, is_hybrid=machines > len(groups)) for group in groups[:-1])
+        and not (machines > len(groups) and has_longest_waits)
+        and (not project.changeovers or machines * jobs**2 <= _MOST_CHANGEOVER_TIMES)
     )
 
 
-def _slots_per_tank(start: Start) -> int:
-    """As many as the smallest lots could fill, within reason. With fewer, the estimate errs on the slow side."""
-    sim = start.simulator.sim
-    operations = sim.operations[:][start.operation]
-    tanks = (sim.groups["stop_tank"] - sim.groups["first_tank"])[operations["group"]]
-    volumes = (operations["volume"] * sim.given_lots["items"][start.lot].astype(float))[
-        operations["blocks"] & (tanks > 0)
-    ]
-    most = sim.tanks["capacity"].max(initial=0) // max(volumes.min(initial=math.inf), 1)
-    return int(min(max(most, 1), _MOST_SLOTS))
+def _route_of(technology: Technology) -> tuple[tuple[str, int, int | None, bool], ...]:
+    """Each operation's group, its waits, and whether it follows just the one above it."""
+    before, names = technology.predecessors(), [each.name for each in technology.operations]
+    return tuple(
+        (each.group, each.min_wait, each.max_wait, before[each.name] == names[max(place - 1, 0) : place])
+        for place, each in enumerate(technology.operations)
+    )
 
 
-def _state_length(start: Start) -> int:
-    sim = start.simulator.sim
-    tanks = len(start.simulator.plant.tank_names)
-    return MACHINES + 2 * (len(sim.machines) + len(sim.groups) + tanks * _slots_per_tank(start))
+def _store_suits(group: Group, *, is_hybrid: bool) -> bool:
+    return group.store == "unlimited" or (group.store == "none" and not is_hybrid)
 
 
-class PermutationSearch:
-    """One thread's annealing over the order of lots. It only reads the simulator's tables, so threads share them."""
+class _FlowThread:
+    """One thread's search. An evaluation is one insertion, one hybrid schedule, or a few trials of annealing."""
 
-    def __init__(self, start: Start, seed: int) -> None:
-        self._start, self._sim = start, start.simulator.sim
-        self.listing = _listing(start, seed)
-        anneal(self._sim, self.listing, 0, 0.0)
+    def __init__(self, shop: FlowShop, seed: int) -> None:
+        self.tables, self._shop = shop.new_tables(seed), shop
+        problem = shop.problem
+        rates = (
+            problem.orders["flow_rate"] + problem.orders["late_rate"] + problem.orders["late_cost"] / problem.time_scale
+        )
+        self._weight = problem.objective.weights["makespan"] if shop.is_greedy else 1.0
+        maxima = sum(problem.objective.weights.get(name, 0) for name in ("makespan", "max_tardiness"))
+        heat = (
+            np.array(_GREEDY_HEAT)
+            if shop.is_greedy
+            else maxima * np.array(_HYBRID_HEAT) + rates.mean() * np.array(_SUMS_HEAT)
+        )
+        self._temperatures = np.maximum(heat * problem.time_scale, 1e-9).tolist()
 
     @property
     def best_cost(self) -> float:
-        return float(self.listing.flow["best_cost"][0])
+        return self._weight * float(self.tables.status["best_cost"][0])
 
-    def advance(self, trials: int, uphill_share: float) -> None:
-        anneal(self._sim, self.listing, trials, uphill_share)
-
-    def best_sequences(self) -> tuple[Ints, Ints]:
-        """All tasks in the order of the best list, and each task's machine."""
-        return self._start.tasks_of(self.listing.lots[BEST]), self.listing.machine_of_task[BEST]
-
-
-def _listing(start: Start, seed: int) -> Permutation:
-    sim, count = start.simulator.sim, len(start.release)
-    groups_at = MACHINES + 2 * len(sim.machines)
-    states = np.zeros((count + 1, _state_length(start)), np.int64)
-    states[0, MACHINES:groups_at:2] = sim.machines["available_from"]
-    states[0, MACHINES + 1 : groups_at : 2] = sim.machines["initial_family"]
-    states[0, groups_at : groups_at + 2 * len(sim.groups) : 2] = sim.groups["first_machine"]
-    operations = sim.operations[:][start.operation]
-    final_groups = operations["group"][operations["first_successor"] == operations["stop_successor"]]
-    flow = table_of(
-        Flow,
-        1,
-        groups_at=groups_at,
-        slots_at=groups_at + 2 * len(sim.groups),
-        slots_per_tank=_slots_per_tank(start),
-        orders_are_split=count > len(sim.orders),
-        best_cost=math.inf,
-        temperature=max(start.time_scale, 1) * sim.objective.sum() / 20,
-        changeover_bias=1,
-    )
-    return Permutation(
-        flow=flow,
-        items=_items(start),
-        lots=np.tile(start.lot_ranking(), (3, 1)),
-        turns=np.full((3, count, len(sim.groups)), UNDECIDED, np.int64),
-        ends=np.zeros((2, count), np.int64),
-        states=states,
-        sums=np.zeros(count + 1),
-        slopes=np.zeros(count + 1),
-        state=states[0].copy(),
-        placed=table(Placed, np.diff(start.first_task).max(initial=0)),
-        machine_of_task=np.zeros((3, len(start.lot)), np.int64),
-        order_ends=np.zeros(len(sim.orders), np.int64),
-        final_machines=np.flatnonzero(np.isin(sim.machines["group"], final_groups)),
-        rng=np.array([seed], np.int64),
-    )
+    def advance(self, evaluations: int, fraction: float) -> int:
+        temperature = cooled(self._temperatures[0], self._temperatures[1], fraction)
+        if self._shop.is_greedy:
+            return iterate_greedily(self.tables, evaluations, temperature)
+        anneal_order(self.tables, evaluations * (1 if self._shop.is_hybrid else _TRIALS_PER_EVALUATION), temperature)
+        return evaluations
 
 
-def _items(start: Start) -> Table[ListedLot]:
-    sim = start.simulator.sim
-    orders, items = sim.orders[:][start.lot_order], sim.given_lots["items"]
-    first_operation = sim.technologies["first_operation"][orders["technology"]]
-    return table_of(
-        ListedLot,
-        len(items),
-        first_operation=first_operation,
-        stop_operation=first_operation + np.diff(start.first_task),
-        first_task=start.first_task[:-1],
-        items=items,
-        release=orders["release"],
-        order=start.lot_order,
-        due=np.where(orders["has_due"], orders["due"], NEVER),
-        weight=orders["weight"] * items / orders["quantity"],
-    )
+def search(
+    project: Project, schedule: Schedule, budget: Budget, monitor: Monitor | None = None, bound: float | None = None
+) -> Schedule:
+    """A schedule of the same lots that is no worse than the given one. The search ends early at `bound`, a cost."""
+    FLOW_SHOP.load()
+    meter = Meter(budget, monitor)
+    with collector_paused():
+        shop = FlowShop(ListProblem(project, schedule, Freedom()))
+    meter.keep_back(meter.elapsed)
+    threads = [_FlowThread(shop, seed) for seed in thread_seeds(meter.budget)]
+    size, objective = _OPERATIONS_PER_SLICE // len(schedule.runs), shop.problem.objective
+    best = drive(threads, meter, stage="ordering lots", objective=objective, slice_size=size, bound=bound)
+    found = schedule_of(Worktable(shop.problem, 1), shop.solution(best.tables))
+    better = found if found and objective.cost(found.measures) < objective.cost(schedule.measures) else schedule
+    return better.model_copy(update={"evaluations": meter.evaluations})
+
+
+FLOW_SHOP = Method(
+    "flow shop",
+    Support(
+        handles={
+            "routes", "changeovers", "limited_stores", "transfer_in_parts", "fractional_times", "min_waits",
+            "max_waits",
+        },
+        refuses={
+            "calendars", "closing_machines", "attached_changeovers", "resources", "ovens", "materials", "linked_orders",
+        },
+    ),
+    _suits,
+    (iterate_greedily, anneal_order),
+    search,
+)  # fmt: skip

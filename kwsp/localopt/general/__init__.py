@@ -1,1 +1,1 @@
-"""Local search in which the simulator decodes every candidate. It serves any plant and any objective."""
+"""The general search: simulated annealing over a list of runs. It serves every plant and every objective."""

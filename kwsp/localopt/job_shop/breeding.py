@@ -3,16 +3,28 @@
 Each is a key per node that rises along every job, so sorting by it gives a topological order: no repair is needed.
 """
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
 from kwsp.jit import Floats
 from kwsp.localopt.job_shop.arrays import Nodes
 from kwsp.localopt.job_shop.layout import Layout
-from kwsp.localopt.job_shop.pool import Elite
+from kwsp.search.pool import Elite
 
 Solution = tuple[Nodes, Nodes]  # the order of the nodes, and each operation's machine
 
 _SHARES = 0.3, 0.7
+
+
+@dataclass(eq=False)
+class TabuElite(Elite):
+    """A solution, and the setting of the tabu search that found it, which its children inherit."""
+
+    machine: Any
+    order: Nodes
+    work_weight: int
 
 
 def newcomer(layout: Layout, rng: np.random.Generator) -> Solution:
@@ -24,7 +36,7 @@ def newcomer(layout: Layout, rng: np.random.Generator) -> Solution:
     return _sorted_by(keys), graph.option_machine[quicker]
 
 
-def child(layout: Layout, mother: Elite, father: Elite, rng: np.random.Generator) -> Solution:
+def child(layout: Layout, mother: TabuElite, father: TabuElite, rng: np.random.Generator) -> Solution:
     """A blend of the parents' ranks, the mother's beginning with the father's ending, or whole lots of each."""
     hers, his, share = _ranks(mother.order), _ranks(father.order), rng.uniform(*_SHARES)
     match rng.integers(4):

@@ -1,10 +1,9 @@
 """Stage two for the makespan where stores are unlimited: tabu search on the critical path, with an elite pool."""
 
-from kwsp.localopt.fixed import has_fixed_runs
 from kwsp.localopt.job_shop.arrays import TabuArrays, new_state
 from kwsp.localopt.job_shop.breeding import Solution
 from kwsp.localopt.job_shop.layout import Layout
-from kwsp.localopt.job_shop.population import Population
+from kwsp.localopt.job_shop.population import TabuTeam
 from kwsp.localopt.job_shop.tabu import tabu_search
 from kwsp.localopt.method import Method
 from kwsp.model.bulk import collector_paused
@@ -30,8 +29,7 @@ def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
     makespan = max(run.end for run in schedule.runs)
     closings = [machine.available_until for group in project.groups for machine in group.machines]
     return (
-        not has_fixed_runs(schedule)
-        and all(closing is None or closing >= makespan for closing in closings)
+        all(closing is None or closing >= makespan for closing in closings)
         and all(run.part == 1 for run in schedule.runs)
         and makespan * len(schedule.runs) < _LONGEST_PATH
         and _changeover_times(project) <= _MOST_CHANGEOVER_TIMES
@@ -47,16 +45,16 @@ def search(
     objective = Objective.parse(project.objective)
     with collector_paused():
         layout = Layout(with_cleaning_written_out(project), schedule)
-        population = Population(layout, meter, objective.weights["makespan"], bound)
+        team = TabuTeam(layout, meter, objective.weights["makespan"], bound)
     meter.keep_back(1.5 * meter.elapsed)  # writing and measuring the runs takes a little longer than reading them
     best = drive(
-        population.threads,
+        team.threads,
         meter,
         stage="tabu search",
         objective=objective,
         slice_size=_NODE_VISITS_PER_SLICE // (layout.graph.first_anchor + 200),
         bound=bound,
-        between_rounds=population.synchronise,
+        between_rounds=team.synchronise,
     )
     with collector_paused():
         runs = schedule.runs

@@ -2,7 +2,6 @@
 
 import math
 
-from kwsp.localopt.fixed import has_fixed_runs
 from kwsp.localopt.method import Method
 from kwsp.localopt.parallel_machines.annealing import anneal
 from kwsp.localopt.parallel_machines.breeding import BreedingThread
@@ -39,7 +38,6 @@ def _suits(project: Project, schedule: Schedule, budget: Budget) -> bool:
     return (
         Objective.parse(project.objective).weights.keys() <= served
         and 0 < len(project.orders) * machines <= _MOST_TIMES
-        and not has_fixed_runs(schedule)
         and sum(run.part == 1 for run in schedule.runs) == len(project.orders)
     )
 
@@ -107,4 +105,5 @@ PARALLEL_MACHINES = Method(
     _suits,
     (anneal, time_sequence),
     search,
+    is_enough=True,
 )

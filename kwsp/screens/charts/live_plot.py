@@ -10,6 +10,7 @@ from textual.content import Content
 from textual.widgets import Static
 from textual_plotext import PlotextPlot
 
+from kwsp.report.summary import gap_to_bound
 from kwsp.report.text import figure, printable
 from kwsp.screens.state.session_app import app_of
 from kwsp.search.progress import Progress
@@ -103,8 +104,8 @@ class LivePlot(Vertical):
             facts += [Content(f"from {figure(first)}")] if first != best else []
         if self.bound:
             facts.append(Content(f"bound (--) {figure(self.bound[-1][1])}"))
-        if self.best and self.bound and self.best[-1][1]:
-            facts.append(Content(f"gap {abs(1 - self.bound[-1][1] / self.best[-1][1]):.1%}"))
+        if self.best and self.bound and (gap := gap_to_bound(self.best[-1][1], self.bound[-1][1])) is not None:
+            facts.append(Content(f"gap {gap:.1%}"))
         if self._latest.evaluations:
             facts.append(Content(f"{self._latest.evaluations:,} evaluations"))
         return Content("  ").join([*facts, Content(printable(self._latest.stage))])

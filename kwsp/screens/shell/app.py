@@ -1,6 +1,7 @@
 """The workbench and the keys that work on every card."""
 
 import gc
+import os
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -10,11 +11,13 @@ from textual.app import SystemCommand
 from textual.binding import Binding
 from textual.filter import LineFilter
 from textual.screen import Screen
+from textual.worker import get_current_worker
 
 from kwsp.db.workspace.store import Store
 from kwsp.screens.cards.card import Card
 from kwsp.screens.shell import filing
 from kwsp.screens.shell.filters import AsciiFilter, ControlFilter
+from kwsp.screens.shell.frame import TitleBar
 from kwsp.screens.shell.help import commands, help_dialog
 from kwsp.screens.shell.menu import CARDS
 from kwsp.screens.shell.navigation import CardApp
@@ -75,7 +78,7 @@ class Workbench(CardApp):
         if self._opened_with_a_file:
             with self.showing_errors():
                 filing.welcome(self)
-        self.set_timer(0.3, lambda: self.run_worker(_compile_in_background, thread=True))
+        self.set_timer(0.3, lambda: self.run_worker(self._compile_kernels, thread=True))
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._last_filters]
@@ -142,9 +145,17 @@ class Workbench(CardApp):
     async def action_quit(self) -> None:
         filing.leave(self, self.exit)
 
+    def _compile_kernels(self) -> None:
+        """Start the compiler on every kernel, and show how far it is. This runs in a thread."""
+        from kwsp.jit.background import compile_in_background, progress_of_compiling
+        from kwsp.solver.methods import ALL_KERNELS
 
-def _compile_in_background() -> None:
-    from kwsp.jit.background import compile_in_background
-    from kwsp.solver.methods import ALL_KERNELS
-
-    compile_in_background(ALL_KERNELS)
+        if os.environ.get("KWSP_BACKGROUND_COMPILE") != "0":
+            compile_in_background(ALL_KERNELS)
+        worker, shown = get_current_worker(), (0, 0)
+        while True:
+            if (progress := progress_of_compiling()) != shown:
+                shown = progress
+                self.call_from_thread(self.screen_stack[0].query_one(TitleBar).show_compiler, *progress)
+            if progress[0] == progress[1] or worker.cancelled_event.wait(0.5):
+                return

@@ -34,12 +34,16 @@ class TitleBar(Horizontal):
     def compose(self) -> ComposeResult:
         yield Static("[@click=app.toggle_menu] KWSP [/]", id="brand")
         yield Static(id="project-name")
+        yield Static(id="compiler")
         yield Static(id="standing")
         yield Static("[@click=app.help] ? Help [/]", id="help-link")
 
     def show(self, session: Session) -> None:
         self._put("#project-name", Content.assemble(_storage(session), _name(session)))
         self._put("#standing", _objective_line(session))
+
+    def show_compiler(self, ready: int, wanted: int) -> None:
+        self._put("#compiler", line(f"compiling {ready}/{wanted}  " if ready < wanted else "", "dim"))
 
     def _put(self, selector: str, text: Content) -> None:
         """Laying the screen out again is slow, and needed only when the width changes."""

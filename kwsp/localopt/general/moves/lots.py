@@ -1,0 +1,111 @@
+"""Moves of whole lots, on all their machines at once."""
+
+from kwsp.jit import inlined, jitable
+from kwsp.localopt.general.arrays import LotSlots, Search
+from kwsp.localopt.general.moves.editing import assign, can_do, place_on_machine, rearrange, send
+from kwsp.localopt.general.trial import is_movable, last_part_of
+from kwsp.search.rng import random_below, random_fraction
+from kwsp.sim.core.state import NONE
+
+_MOST_CHANGEOVER_BIAS = 3.0
+
+
+@jitable
+def move_lots(search: Search, run: int, steps: int, count: int) -> bool:
+    """Take the lots of `count` neighbours on the run's machine past the next `steps` lots there."""
+    machine, place, direction = search.runs[run].machine, search.position[run], 1 if steps > 0 else -1
+    target = place_on_machine(search, place, machine, steps + direction * (count - 1))
+    if target == NONE:
+        return False
+    passed = search.sequence[target]
+    for _ in range(count):
+        mover = search.sequence[place]
+        if search.nodes[mover].lot != search.nodes[passed].lot and search.destination[mover] == NONE:
+            send_lot(search, mover, passed, direction > 0)
+        place = place_on_machine(search, place, machine, direction)
+    rearrange(search)
+    if search.progress[0].keeps_lots_together and random_below(search.rng, 4) > 0:
+        _let_new_neighbours_choose(search)
+    return search.progress[0].touched_count > 0
+
+
+@inlined
+def _let_new_neighbours_choose(search: Search) -> None:
+    progress = search.progress[0]
+    progress.changeover_bias = _MOST_CHANGEOVER_BIAS * random_fraction(search.rng)
+    first, stop = max(progress.first_changed, 1), min(progress.stop_changed + 1, progress.stop_active)
+    for place in range(first, stop):
+        search.scratch[search.kept_sequence[place]] = search.kept_sequence[place - 1]
+    for place in range(first, stop):
+        run = search.sequence[place]
+        if search.scratch[run] != search.sequence[place - 1]:
+            search.moved_in[search.nodes[run].lot] = progress.trial
+
+
+@jitable
+def exchange_lots(search: Search, run: int, machine: int, steps: int) -> bool:
+    """Let the run's lot trade places with another near it, and machines too where their routes are alike."""
+    place = place_on_machine(search, search.position[run], machine, steps)
+    if place == NONE or search.nodes[search.sequence[place]].lot == search.nodes[run].lot:
+        return False
+    partner = search.sequence[place]
+    send_lot(search, run, partner, False)
+    send_lot(search, partner, run, False)
+    rearrange(search)
+    lot, other_lot = search.lots[search.nodes[run].lot], search.lots[search.nodes[partner].lot]
+    for task in range(lot.first_run, lot.stop_run, lot.part_slots):
+        twin = _twin_of(search, task, other_lot)
+        if twin != NONE:
+            own, other = search.runs[task].machine, search.runs[twin].machine
+            if own != other and can_do(search, task, other) and can_do(search, twin, own):
+                assign(search, task, other)
+                assign(search, twin, own)
+    return True
+
+
+@inlined
+def _twin_of(search: Search, task: int, other: LotSlots) -> int:
+    """The first part of the same step in the other lot's route, if that is made in the same group; else NONE."""
+    lot, machines = search.lots[search.nodes[task].lot], search.plant.machines
+    step = task - lot.first_run if lot.part_slots == 1 else (task - lot.first_run) // lot.part_slots
+    twin = other.first_run + step * other.part_slots
+    if twin >= other.stop_run:
+        return NONE
+    return twin if machines[search.runs[twin].machine].group == machines[search.runs[task].machine].group else NONE
+
+
+@jitable
+def send_lot(search: Search, run: int, guide: int, goes_behind: bool) -> None:
+    """Send each task of the run's lot next to its twin in the guide's lot, or else as far as the guide is."""
+    lot, other = search.lots[search.nodes[run].lot], search.lots[search.nodes[guide].lot]
+    distance = search.position[guide] - search.position[run] + goes_behind
+    first_free = search.parameters[0].first_free
+    for task in range(lot.first_run, lot.stop_run, lot.part_slots):
+        twin = _twin_of(search, task, other)
+        if search.progress[0].keeps_lots_together:
+            destination = _edge_of(search, other, goes_behind)
+        elif twin == NONE:
+            destination = min(search.position[task] + distance, search.progress[0].stop_active)
+        else:
+            destination = search.position[last_part_of(search, twin)] + 1 if goes_behind else search.position[twin]
+        for part in range(task, task + lot.part_slots):
+            if is_movable(search, part):
+                destination = max(destination, first_free, _latest_input(search, part))
+                send(search, part, destination)
+
+
+@inlined
+def _edge_of(search: Search, lot: LotSlots, is_end: bool) -> int:
+    first, last = len(search.sequence), 0
+    for run in range(lot.first_run, lot.stop_run):
+        if is_movable(search, run):
+            first, last = min(first, search.position[run]), max(last, search.position[run])
+    return last + 1 if is_end else first
+
+
+@inlined
+def _latest_input(search: Search, run: int) -> int:
+    latest = 0
+    for link in range(search.nodes[run].first_input, search.nodes[run].first_output):
+        latest = max(latest, search.destination[search.links[link]])
+    return latest

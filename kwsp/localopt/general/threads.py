@@ -1,0 +1,183 @@
+"""The search threads. Each anneals one solution after another: for long in a large plant, and briefly in a small one.
+
+Brief annealings share an elite pool, and start from the children of its members.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from kwsp.localopt.general.breeding import ListElite, child
+from kwsp.localopt.general.build.problem import ListProblem
+from kwsp.localopt.general.build.solution import Solution, load_labels
+from kwsp.localopt.general.kernels import ANNEAL
+from kwsp.localopt.general.mix import Mix
+from kwsp.localopt.general.temperature import hot_temperature
+from kwsp.localopt.general.worktable import Worktable
+from kwsp.search.annealing import cooled
+from kwsp.search.meter import Meter
+from kwsp.search.pool import Pool, Population, places_on_machines
+
+# Temperatures, as multiples of the hot one.
+_COLD, _NEWCOMER_HEAT, _POLISHING_HEAT = 0.08, 3.0, 0.25
+_CHILD_HEATS = 0.4, 0.7, 1.2
+_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 300, 8  # of a brief annealing
+_SWEEP_FACTOR = 12  # trials in the sweep are so much dearer that an annealing needs more work
+_FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
+_CROSSOVER_SHARE = 0.65
+_WORK_PER_RUN_TO_MELT = 200_000  # with less, a plant could not recover from the hot temperature
+# Fractions of the budget: until two styles of list have been tried, and before the polish.
+_TRIALS_END, _POLISH_BEGINS = 0.08, 0.9
+_WORK_PER_SECOND, _SLOWNESS_INTERPRETED = 30e6, 300  # a guess is enough to plan by
+_WORK_PER_LESSON = 100_000
+
+Annealing = Generator[None, None, ListElite | None]
+
+
+class Annealers:
+    """The threads of one search, their population, and the plan that suits the budget."""
+
+    def __init__(self, problem: ListProblem, meter: Meter, seeds: list[int], heat: float) -> None:
+        self.problem, self._meter = problem, meter
+        self.population: Population[ListElite] = Population()
+        self.hot = heat * hot_temperature(problem)
+        self.is_polish = heat < 1
+        runs = problem.free_runs
+        self.brief_work = runs * max(_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS * runs)
+        self.brief_work *= _SWEEP_FACTOR if problem.sweeps else 1
+        self.threads = [AnnealingThread(self, seed) for seed in seeds]
+        budget, pace = meter.budget, _WORK_PER_SECOND / (1 if problem.kernel.is_loaded else _SLOWNESS_INTERPRETED)
+        by_clock = meter.seconds_left * pace * budget.worker_count
+        self._plan_for(by_clock if budget.evaluations is None else budget.evaluations * problem.work_per_evaluation)
+
+    def synchronise(self) -> None:
+        self.population.synchronise(self.threads, self._meter.fraction)
+
+    def _plan_for(self, work: float) -> None:
+        annealings = work / self.brief_work
+        self.breeds = annealings >= _FEWEST_ANNEALINGS and not self.is_polish
+        self.population.size = min(int(_POOL_FACTOR * math.sqrt(annealings)), _LARGEST_POOL) if self.breeds else 1
+        work_per_run = work / len(self.threads) / self.problem.free_runs
+        self.affordable_heat = min(math.sqrt(work_per_run / _WORK_PER_RUN_TO_MELT), 1.0)
+
+
+class AnnealingThread:
+    """One thread's search, written as a generator that pauses whenever its slice of work is spent."""
+
+    def __init__(self, team: Annealers, seed: int) -> None:
+        self.pool: Pool[ListElite] = Pool()
+        self.finds: list[ListElite] = []
+        self._team, self._problem = team, team.problem
+        self.table, self._rng = Worktable(team.problem, seed), np.random.default_rng(seed)
+        self._mixes = [Mix(team.problem, keeps_lots_together=together) for together in (False, True)]
+        self._quota, self._fraction = 0, 0.0
+        self._record: tuple[float, float] = math.inf, math.inf
+        self._record_holder = team.problem.start
+        self._steps = self._search()
+
+    @property
+    def best_cost(self) -> float:
+        return min(self._record[0], self.table.best_cost)
+
+    def best(self) -> Solution:
+        self._note_record()
+        return self._record_holder
+
+    def advance(self, evaluations: int, fraction: float) -> int:
+        unit = self._problem.work_per_evaluation
+        self._quota, self._fraction = self._quota + evaluations * unit, fraction
+        while self._quota > 0:
+            if next(self._steps, self) is self:
+                return 0
+        return evaluations
+
+    def _search(self) -> Iterator[None]:
+        team, start = self._team, self.table.workable_start()
+        if start is None:
+            return
+        if team.breeds:
+            yield from self._breed(start)
+        else:
+            yield from self._anneal_once(start)
+
+    def _anneal_once(self, start: Solution) -> Iterator[None]:
+        """Try both styles of list where the plant flows one way, and give the rest of the budget to the better."""
+        heat, together = max(self._team.affordable_heat, _COLD / 2), False
+        if self._problem.may_keep_lots_together and not self._team.is_polish:
+            free = yield from self._anneal(start, False, heat / 2, until=_TRIALS_END / 2)
+            listed = yield from self._anneal(self._problem.lot_by_lot(start), True, heat / 2, until=_TRIALS_END)
+            together = listed is not None and (free is None or listed.cost <= free.cost)
+            start = self._solution(start, listed if together else free)
+        if together:
+            start = self._solution(start, (yield from self._anneal(start, True, heat, until=_POLISH_BEGINS)))
+            heat *= _POLISHING_HEAT
+        yield from self._anneal(start, False, heat, until=math.inf)
+
+    def _breed(self, start: Solution) -> Iterator[None]:
+        team = self._team
+        while True:
+            if team.population.is_filling(self.pool, self._fraction) or not self.pool.elites:
+                together = self._problem.may_keep_lots_together and self._rng.random() < 0.5
+                solution, heat = self._problem.lot_by_lot(start) if together else start, _NEWCOMER_HEAT
+            else:
+                solution, together = self._offspring()
+                heat = self._rng.choice(_CHILD_HEATS)
+            if elite := (yield from self._anneal(solution, together, heat, work=team.brief_work)):
+                team.population.admit(self, elite, self._fraction)
+
+    def _offspring(self) -> tuple[Solution, bool]:
+        """A child of two elites, or one elite as it is. Late in the search, lots that were kept together are let go."""
+        elites = self.pool.elites
+        mother, father = (elites[index] for index in self._rng.integers(len(elites), size=2))
+        together = mother.keeps_lots_together and self._rng.random() > self._fraction**4
+        if self._rng.random() < _CROSSOVER_SHARE:
+            return child(self._problem, mother, father, self._rng), together
+        return mother.solution, together
+
+    def _anneal(self, start: Solution, together: bool, heat: float, *, work: int = 0, until: float = 0) -> Annealing:
+        """Cool from this heat over so much work, or until this fraction of the budget. Return the best of that."""
+        table, mix, began, done = self.table, self._mixes[together], self._fraction, 0
+        self._note_record()
+        self._quota -= self._problem.work_per_evaluation
+        if table.begin(start, together) == math.inf:
+            yield
+            return None
+        first, last = heat * self._team.hot, _COLD * min(heat, 1) ** 0.5 * self._team.hot
+        while done < work or self._fraction < until:
+            effort = min(
+                self._quota, max(_WORK_PER_LESSON, self._team.brief_work // 8), work - done if work else self._quota
+            )
+            if work:
+                effort = min(effort, work // 3 + 1)
+                progress = done / work, (done + effort) / work
+            else:
+                progress = ((self._fraction - began) / max(min(until, 1) - began, 1e-9),) * 2
+            mix.write(table.tables.kinds)
+            spent = table.run(ANNEAL, effort, *(cooled(first, min(first, last), each) for each in progress))
+            mix.learn(table.tables.kinds)
+            self._quota, done = self._quota - spent, done + spent
+            yield
+        return self._elite(together)
+
+    def _elite(self, together: bool) -> ListElite:
+        table = self.table
+        solution = table.best() if table.is_feasible else table.current()
+        if not together:
+            table.begin(solution, together)  # which sorts its list by time
+            solution = table.current()
+        machine, ranks = solution.decisions["machine"], np.argsort(solution.sequence).astype(float)
+        if self._problem.has_ovens:
+            # A load is named after its lowest run and keeps one rank, so that children inherit it whole.
+            loads = load_labels(machine, table.tables.runs["start"][: len(machine)])
+            solution, ranks = solution.with_column("load", loads), ranks[loads]
+        cost = min(table.best_cost, table.cost)
+        return ListElite(cost, machine, places_on_machines(solution.sequence, machine), solution, ranks, together)
+
+    def _note_record(self) -> None:
+        if self.table.best_score < self._record:
+            self._record, self._record_holder = self.table.best_score, self.table.best()
+
+    @staticmethod
+    def _solution(otherwise: Solution, elite: ListElite | None) -> Solution:
+        return otherwise if elite is None else elite.solution

@@ -1,0 +1,116 @@
+"""The elite pool: good solutions that are kept apart early in a search and may draw together as it ends.
+
+The rule for survival is the "best non-penalised" one of Segura and others.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from kwsp.jit import Ints
+
+_OTHER_MACHINE = 4  # counts as a shift by so many places
+_FILLING_SHARE = 0.2  # of the budget; if that ends first, the pool stays smaller
+_SPACING = 0.5  # of the mean distance in the first full pool
+
+
+@dataclass(eq=False)
+class Elite:
+    """A solution as the pool sees it: its cost, and each run's machine and place on that machine."""
+
+    cost: float
+    machine: Ints
+    place: Ints
+
+
+AnyElite = TypeVar("AnyElite", bound=Elite)
+
+
+def places_on_machines(order: Ints, machine: Ints) -> Ints:
+    """For each run, how many come before it on its machine, if they come in this order."""
+    machines = machine[order]
+    counts, place = np.bincount(machines), np.empty(len(order), np.int64)
+    by_machine = order[np.argsort(machines.astype(np.uint16), kind="stable")]
+    place[by_machine] = np.arange(len(order)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return place
+
+
+@dataclass(frozen=True)
+class Pool(Generic[AnyElite]):
+    """Elites and the distances between them. It is immutable, so each thread can add to a copy of its own."""
+
+    elites: tuple[AnyElite, ...] = ()
+    distances: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
+
+    def with_added(self, elite: AnyElite) -> "Pool[AnyElite]":
+        size = len(self.elites)
+        distances = np.zeros((size + 1, size + 1), np.int64)
+        distances[:size, :size] = self.distances
+        if size:
+            moved = np.array([other.machine for other in self.elites]) != elite.machine
+            shifts = np.abs(np.array([other.place for other in self.elites]) - elite.place)
+            distances[size, :size] = distances[:size, size] = np.where(moved, _OTHER_MACHINE, shifts).sum(axis=1)
+        return Pool((*self.elites, elite), distances)
+
+    def mean_distance(self) -> float:
+        size = len(self.elites)
+        return float(self.distances.sum()) / max(size * (size - 1), 1)
+
+    def survivors(self, size: int, spacing: float) -> "Pool[AnyElite]":
+        """Take the best that is farther than `spacing` from all those taken, or failing that the farthest."""
+        if len(self.elites) <= size:
+            return self
+        # Among equals the newest comes first, so that the pool drifts over plateaus.
+        waiting = sorted(range(len(self.elites)), key=lambda index: (self.elites[index].cost, -index))
+        nearest = np.full(len(self.elites), 2**62)
+        taken: list[int] = []
+        while len(taken) < size:
+            gaps = nearest.tolist()
+            chosen = next((index for index in waiting if gaps[index] > spacing), None)
+            if chosen is None:
+                chosen = max(waiting, key=gaps.__getitem__)
+            waiting.remove(chosen)
+            taken.append(chosen)
+            nearest = np.minimum(nearest, self.distances[chosen])
+        return Pool(tuple(self.elites[index] for index in taken), self.distances[np.ix_(taken, taken)])
+
+
+class Member(Protocol[AnyElite]):
+    """A search thread's view of the population: its own copy of the pool, and what it has added to that."""
+
+    pool: Pool[AnyElite]
+    finds: list[AnyElite]
+
+
+class Population(Generic[AnyElite]):
+    """The pool that threads share. It changes only between rounds, in the threads' order, so a run can be repeated."""
+
+    def __init__(self) -> None:
+        self.size = 1  # may be changed until the pool is full
+        self._pool: Pool[AnyElite] = Pool()
+        self._spacing: float | None = None
+
+    @property
+    def is_full(self) -> bool:
+        return self._spacing is not None
+
+    def is_filling(self, pool: Pool[AnyElite], fraction: float) -> bool:
+        return len(pool.elites) < self.size and fraction < _FILLING_SHARE
+
+    def admit(self, member: Member[AnyElite], elite: AnyElite, fraction: float) -> None:
+        member.finds.append(elite)
+        member.pool = self._admitted(member.pool, elite, fraction)
+
+    def synchronise(self, members: Sequence[Member[AnyElite]], fraction: float) -> None:
+        for member in members:
+            for elite in member.finds:
+                self._pool = self._admitted(self._pool, elite, fraction)
+        if not self.is_full and self._pool.elites and not self.is_filling(self._pool, fraction):
+            self.size, self._spacing = len(self._pool.elites), _SPACING * self._pool.mean_distance()
+        for member in members:
+            member.pool, member.finds = self._pool, []
+
+    def _admitted(self, pool: Pool[AnyElite], elite: AnyElite, fraction: float) -> Pool[AnyElite]:
+        return pool.with_added(elite).survivors(self.size, (self._spacing or 0) * (1 - fraction))

@@ -1,0 +1,98 @@
+"""The timing pass of the general search must agree with the simulator, with the checker, and with itself."""
+
+from random import Random
+
+import numpy as np
+import pytest
+
+from kwsp import InfeasibleError, Project, check, simulate
+from kwsp.jit.interpreting import interpret
+from kwsp.localopt.freedom import Freedom
+from kwsp.localopt.general.build.problem import ListProblem
+from kwsp.localopt.general.kernels import ANNEAL, TIME
+from kwsp.localopt.general.mix import Mix
+from kwsp.localopt.general.search import retimed, schedule_of
+from kwsp.localopt.general.temperature import hot_temperature
+from kwsp.localopt.general.worktable import Worktable
+from kwsp.model.objective import MEASURES, with_objective
+from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequences_of
+from kwsp.sim.simulate import follow
+from tests.model.plants import random_full_plant
+from tests.sim.plants import blocking_shop, random_control, random_plant, with_fields
+
+
+def drawn(seed):
+    draw = Random(seed)
+    project = blocking_shop(draw, 5, 4) if seed % 9 == 0 else random_plant(draw, surely_makeable=True)
+    if seed % 3 == 2:
+        project = Project.model_validate(random_full_plant(draw))
+    if seed % 3 == 1:
+        project = with_fields(with_fields(project, "groups.*", store="unlimited"), "technologies.*", transfer="lot")
+    project = with_objective(project, list(MEASURES)[seed % len(MEASURES)])
+    try:
+        return project, simulate(project, random_control(draw, project) if seed % 6 in (1, 3) else None)
+    except InfeasibleError:  # a wait can be too short for a changeover
+        return drawn(seed + 3000)
+
+
+def stirred(problem, seed, together=False):
+    """Tables in which many moves of every kind have been accepted."""
+    problem.kernel.load()
+    table = Worktable(problem, seed + 1)
+    start = table.workable_start()
+    if start is None or table.begin(problem.lot_by_lot(start) if together else start, together) == np.inf:
+        return None
+    Mix(problem, keeps_lots_together=together).write(table.tables.kinds)
+    table.run(ANNEAL, 30_000, *[5 * hot_temperature(problem)] * 2)
+    return table
+
+
+@pytest.mark.parametrize("first", range(0, 600, 100))
+def test_after_any_moves_the_running_cost_is_that_of_a_feasible_schedule(first):
+    checked = 0
+    for seed in range(first, first + 100):
+        project, schedule = drawn(seed)
+        problem = ListProblem(project, schedule, Freedom(may_resize=True))
+        table = stirred(problem, seed, together=seed % 5 == 0 and not (problem.has_ovens or problem.has_supplies))
+        if table is None or table.tables.totals["violation"][0]:
+            continue
+        cost, found = table.cost, schedule_of(table, table.current())
+        assert check(project, found).faults == [], seed
+        assert problem.objective.cost(found.measures) <= cost + 1e-6, seed
+        assert table.begin(table.current(), job=TIME) == pytest.approx(cost), seed
+        checked += 1
+    assert checked > 90
+
+
+def test_without_tanks_the_simulator_makes_the_same_times_of_the_same_sequences():
+    compared = 0
+    for seed in (each for each in range(450) if each % 3 != 2):
+        project, _ = drawn(seed)
+        groups = [each.model_copy(update={"store": "none"}) if each.named_tanks() else each for each in project.groups]
+        project = project.model_copy(update={"groups": groups, "objective": "flow_time"})
+        problem = ListProblem(project, simulate(project), Freedom())
+        table = stirred(problem, seed)
+        if table is None or (ours := schedule_of(table, table.current())) is None:
+            continue
+        theirs = follow(project, PartialSchedule(lots_of(project, ours.runs), sequences=sequences_of(ours.runs)))
+        times = [
+            {run_key(run): (run.machine, run.start, run.end, run.leave) for run in each.runs} for each in (ours, theirs)
+        ]
+        assert times[0] == times[1], seed
+        compared += 1
+    assert compared > 280
+
+
+def test_a_schedule_of_the_simulator_can_nearly_always_be_followed_at_no_greater_cost():
+    pairs = [(with_objective(project, "flow_time"), schedule) for project, schedule in map(drawn, range(200))]
+    again = [(retimed(project, schedule), schedule) for project, schedule in pairs]
+    assert sum(new is not None and new.measures["flow_time"] <= old.measures["flow_time"] for new, old in again) >= 195
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 5])
+def test_interpreted_and_compiled_code_walk_the_same_way(seed):
+    problem = ListProblem(*drawn(seed), Freedom(may_resize=True))
+    one, other = (stirred(problem, seed) for _ in range(2))
+    one.run(ANNEAL, 3000, 10.0, 1.0)
+    interpret(problem.kernel.interpreted, other.tables, ANNEAL, 3000, 10.0, 1.0)
+    assert (one.tables.sequence.tolist(), one.cost) == (other.tables.sequence.tolist(), other.cost)

@@ -1,0 +1,51 @@
+"""A constraint that cannot bind must not keep a plant from the method that suits it."""
+
+from random import Random
+
+import pytest
+
+from kwsp import check, simulate, solve
+from kwsp.localopt.approach import Approach
+from kwsp.localopt.stages import Improvement
+from kwsp.model.project import Tank
+from kwsp.search.meter import Meter
+from kwsp.search.progress import Budget
+from tests.sim.plants import blocking_shop, with_fields
+
+SHOP = with_fields(blocking_shop(Random(3), 6, 4), "groups.*", store="unlimited")
+NIGHTS = [(day * 24 + 16, day * 24 + 24) for day in range(200)]
+
+
+def methods_of(project):
+    return [each.name for each in Improvement(project, simulate(project), Approach(), Meter(Budget())).methods]
+
+
+def with_first_machine(**fields):
+    first = with_fields(SHOP, "groups.*.machines.*", **fields).groups[0]
+    return SHOP.model_copy(update={"groups": [first, *SHOP.groups[1:]]})
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        with_first_machine(downtime=[(10**6, 10**6 + 1)]),
+        with_fields(SHOP, "groups.*", store=[Tank(capacity=10**6)]),
+        with_fields(SHOP, "orders.*", due=10**6).model_copy(update={"objective": "makespan + tardiness"}),
+    ],
+)
+def test_what_cannot_bind_is_left_out(project):
+    found = solve(project, evaluations=20_000)
+    assert methods_of(project) == ["job shop"] and check(project, found).faults == []
+    assert found.measures["makespan"] == solve(SHOP, evaluations=20_000).measures["makespan"]
+
+
+def test_shifts_that_all_machines_share_only_stretch_the_clock():
+    project = with_fields(SHOP, "groups.*.machines.*", downtime=NIGHTS)
+    worked = solve(SHOP, evaluations=20_000).measures["makespan"]
+    assert methods_of(project) == ["job shop"]
+    assert solve(project, evaluations=20_000).measures["makespan"] == worked + 8 * ((worked - 1) // 16)
+
+
+def test_what_can_bind_is_kept():
+    assert methods_of(with_first_machine(downtime=NIGHTS)) == []
+    assert methods_of(with_fields(SHOP, "groups.*", store=[Tank(capacity=1)])) == []
