@@ -38,4 +38,4 @@ def like(start: Schedule, result: Schedule) -> Schedule:
     """The result as a plan with the same now and pins, if the start was one."""
     if not isinstance(start, Plan) or not has_fixed_runs(start):
         return result
-    return Plan.adopt(result, start.now, start.pins).model_copy(update={"evaluations": result.evaluations})
+    return start.continued_by(result)

@@ -9,6 +9,7 @@ from typing import Literal
 from kwsp.checker.check import check
 from kwsp.checker.visits import label
 from kwsp.errors import InfeasibleError, InputError, KwspError
+from kwsp.localopt.fixed import fixed_runs
 from kwsp.model.control import Control
 from kwsp.model.measures import completions, measure
 from kwsp.model.objective import Objective
@@ -93,6 +94,11 @@ class Situation:
         self.runs = carried_over(project, plan.runs, plan.now)
         self.rush: list[str] = []
 
+    def free_lots(self) -> None:
+        """Let the control algorithm cut afresh all the lots that have neither begun nor been pinned."""
+        kept = {(run.order, run.lot) for run in fixed_runs(self.plan.model_copy(update={"runs": self.runs}))}
+        self.runs = [run for run in self.runs if (run.order, run.lot) in kept]
+
     def apply(self, event: Event) -> None:
         now = self.plan.now
         if isinstance(event, Breakdown):
@@ -133,6 +139,8 @@ class Situation:
         validate(project)
         names = {order.name for order in project.orders}
         pins = [pin for pin in plan.pins if pin.order in names]
+        records = [record for record in plan.records or () if record.order in names]
+        terms = plan.model_copy(update={"pins": pins, "records": records or None})
         corrections = {name: each for name, each in self.control.corrections.items() if name in names}
         control = self.control.model_copy(update={"corrections": corrections})
         continuations = Continuations(
@@ -162,7 +170,7 @@ class Situation:
                 failures.append(error)
                 continue
             changes = changes_between(project, plan.runs, schedule.runs, pins, plan.now)
-            yield Replanned(project, Plan.adopt(schedule, plan.now, pins), changes, way)
+            yield Replanned(project, terms.continued_by(schedule), changes, way)
         if len(failures) > number:
             raise failures[0]
 

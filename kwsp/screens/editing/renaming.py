@@ -79,7 +79,7 @@ def follow_operation(state: WorkspaceState, technology: str, old: str, new: str)
     orders = orders_of(state.project, technology)
     state = in_project(state, "technologies.*", in_technology)
     state = in_corrections(state, orders, lambda by_operation: with_each(by_operation, KEYS, _value(old, new)))
-    return in_plan(in_plan(state, "runs.*", in_entry), "pins.*", in_entry)
+    return in_plan(in_plan(in_plan(state, "runs.*", in_entry), "pins.*", in_entry), "records.*", in_entry)
 
 
 def follow_technology(state: WorkspaceState, old: str, new: str) -> WorkspaceState:
