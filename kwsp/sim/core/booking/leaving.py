@@ -51,7 +51,8 @@ def take_input(sim: Sim, source: int, taker: int) -> None:
     taken, operation = last_drawn(sim, source), operation_of(sim, source)
     has_one_taker = operation.stop_successor == operation.first_successor + 1
     if is_stored(row) or ((has_one_taker or _keeps_tanks(sim, source)) and store(sim, source, taken)):
-        claim_tanks(sim, source, taken if _keeps_tanks(sim, source) else max(taken, row.leave + 1), -1)
+        # It keeps its room through that instant, whose moves can then happen in any order.
+        claim_tanks(sim, source, taken if _keeps_tanks(sim, source) else taken + 1, -1)
     else:
         leave(sim, source, taken, taker)
 

@@ -2,7 +2,7 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.booking.gaps import find_place
-from kwsp.sim.core.booking.leaving import leave, put_off, store, take_input, tie
+from kwsp.sim.core.booking.leaving import last_drawn, leave, put_off, store, take_input, tie
 from kwsp.sim.core.booking.loads import claim_in_load
 from kwsp.sim.core.booking.nodes import insert_node, save_node
 from kwsp.sim.core.claim_state import PLACED
@@ -65,7 +65,9 @@ def _earliest_start(sim: Sim, run: int) -> int:
         if not is_placed(sim, source):
             return NEVER
         booking.ready = max(booking.ready, sim.runs[source].end + operation_of(sim, source).min_wait)
-        earliest = max(earliest, sim.runs[source].leave if is_stored(sim.runs[source]) else 0)
+        # Output leaves its machine no later than its last successor starts.
+        if is_stored(sim.runs[source]) and sim.runs[source].unclaimed == 1:
+            earliest = max(earliest, sim.runs[source].leave * (last_drawn(sim, source) < sim.runs[source].leave))
     order = sim.orders[task.order]
     for link in range(order.first_earlier, order.first_later if order.awaited > 0 and not is_past(sim, run) else 0):
         earlier = sim.orders[sim.order_links[link]]
