@@ -1,6 +1,6 @@
 """The simulator's speed beside job-shop-lib, its growth with the size of the plant, and the first chart.
 
-python benchmarks/simulator.py DATA --peer PYTHON_WITH_JOB_SHOP_LIB
+python benchmarks/simulator.py DATA --peer PYTHON_WITH_JOB_SHOP_LIB [--release FOLDER_OF_AN_EARLIER_RELEASE]
 """
 
 import argparse
@@ -12,14 +12,22 @@ import subprocess
 import sys
 import tempfile
 import time
+import zlib
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import kwsp
-from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.simulator import Simulator
 
+TITLES = {
+    "shared": "50 technologies",
+    "own": "a technology per order",
+    "crossing": "routes that can deadlock",
+    "crews": "crews and materials",
+    "backlog": "crews and materials, all released at once",
+}
 PEER = """
 import sys, time
 from job_shop_lib import JobShopInstance
@@ -54,6 +62,52 @@ def against_peer(data, peer):
         f"| SPT on ta41, kernel and objective | {ours * 1e3:.3f} ms; job-shop-lib {theirs * 1e3:.1f} ms | "
         f"{theirs / ours:.0f} times as fast |"
     )
+
+
+def against_release(data, folder):
+    """The same plants under both sources, in turns, each in a process of its own."""
+    times = {str(folder): [], str(Path(kwsp.__file__).parents[1]): []}
+    for source in [*times] * 2:
+        command = [sys.executable, __file__, "--plain", str(data.resolve())]
+        done = subprocess.run(command, env=os.environ | {"PYTHONPATH": source}, capture_output=True, check=True)
+        times[source].append(json.loads(done.stdout))
+    earlier, present = times.values()
+    for title, (_, digest) in present[0].items():
+        old, new = (min(each[title][0] for each in turns) for turns in (earlier, present))
+        verdict = "the same schedule" if earlier[0][title][1] == digest else "ANOTHER SCHEDULE"
+        print(f"| {title} | {new * 1e3:.3g} ms; release {old * 1e3:.3g} ms | {new / old - 1:+.0%}, {verdict} |")
+
+
+def measure_plain(data):
+    """Plants of version 1: each one's time, and a digest of its schedule."""
+    found = {}
+    for name, rule, repeats in (("suite/jobshop/ta41.txt", "spt", 500), ("plants/week/week-500-3.json", "atcs", 10)):
+        simulator = Simulator(kwsp.load(data / name), kwsp.Control(priority=kwsp.Priority(rule=rule)))
+        simulator.load()
+        seconds = median_seconds(partial(simulator.evaluate, (), np.zeros((repeats, 0))), 9) / repeats
+        found[f"{rule} on {Path(name).stem}, kernel and objective"] = seconds, digest_of(simulator.schedule())
+    for kind in ("shared", "own"):
+        project = large_plant(100_000, kind)
+        seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3)  # noqa: B023
+        found[f"`simulate`, 100,000 runs, {TITLES[kind]}"] = seconds, digest_of(kwsp.simulate(project))
+    print(json.dumps(found))
+
+
+def digest_of(schedule):
+    places = [
+        (x.order, x.operation, x.machine, x.changeover_start, x.start, x.leave, x.waited_for) for x in schedule.runs
+    ]
+    return zlib.crc32(repr(places).encode())
+
+
+def longest_waits(data):
+    project = kwsp.load(data / "plants" / "waits" / "nw-pfsp-81.json")
+    simulator = Simulator(project)
+    simulator.load()
+    seconds = median_seconds(simulator.run, 5)
+    serial = sum(operation.time for technology in project.technologies for operation in technology.operations)
+    share = simulator.run() / serial
+    print(f"| No-wait flow shop, 100 × 20, kernel | {seconds * 1e3:.0f} ms | {share:.0%} of one job after another |")
 
 
 def large_plant(runs, kind):
@@ -119,16 +173,14 @@ def with_crews(plant, all_at_once):
 
 def measure_size(runs, kind):
     """Runs in a process of its own, so that the peak memory is this plant's."""
-    simulate_each.load()
     project = large_plant(runs, kind)
+    Simulator(large_plant(40, kind)).load()
     seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3)
     print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
 
 
 def growth():
-    titles = {"shared": "50 technologies", "own": "a technology per order", "crossing": "routes that can deadlock"}
-    titles |= {"crews": "crews and materials", "backlog": "crews and materials, all released at once"}
-    for kind, title in titles.items():
+    for kind, title in TITLES.items():
         commands = [[sys.executable, __file__, "--size", str(runs), kind] for runs in (100_000, 1_000_000)]
         small, large = (json.loads(subprocess.run(each, capture_output=True, check=True).stdout) for each in commands)
         print(
@@ -149,11 +201,18 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--size"]:
         measure_size(int(sys.argv[2]), sys.argv[3])
         sys.exit()
+    if sys.argv[1:2] == ["--plain"]:
+        measure_plain(Path(sys.argv[2]))
+        sys.exit()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--peer", required=True)
+    parser.add_argument("--release", type=Path)
     arguments = parser.parse_args()
     print("| What | Measured | |\n|---|---|---|")
     against_peer(arguments.data, arguments.peer)
+    longest_waits(arguments.data)
     growth()
     first_chart()
+    if arguments.release:
+        against_release(arguments.data, arguments.release)

@@ -106,6 +106,14 @@ CAMPAIGN_PARAMETERS = {
     "c8": "size: per hour of cleaning",
     "ahead": "batches prepared ahead of a line",
 }
+LOAD_WORDS = (
+    "A free oven waits until the lots of one family fill it to the minimum, or the first has waited the longest wait. "
+    "It never waits if no more of that family is to come."
+)
+LOAD_PARAMETERS = {
+    "minimum_fill": "the share of an oven, from 0 to 1, at which it starts at once",
+    "longest_wait": "how long a lot waits for its load to fill",
+}
 
 _AS_SPELLED_IN_FILES = str.maketrans("ść _", "sc--")
 

@@ -99,6 +99,8 @@ def parameters(control: Control | None, groups: list[str] | None = None) -> dict
     if (campaigns := control.campaigns) is not None:
         found["Campaigns pulled by"] = campaigns.group
         found |= {f"Campaign {name}": number(getattr(campaigns, name)) for name in CAMPAIGN_PARAMETERS}
+    if (loads := control.loads) is not None:
+        found |= {"Oven fills to": number(loads.minimum_fill), "Oven waits at most": number(loads.longest_wait)}
     for order, bonuses in control.corrections.items():
         found[f"Correction, {order}"] = ", ".join(f"{name} {bonus:+g}" for name, bonus in bonuses.items())
     return found
@@ -134,6 +136,7 @@ def brief(control: Control | None) -> str:
     first, *others = dict.fromkeys(map(priority_text, control.groups.values() or [control.priority]))
     shared = first.partition(": ")[0] + ": "
     facts.append(" / ".join([first, *(text.removeprefix(shared) for text in others)]))
+    facts += [f"ovens fill to {number(control.loads.minimum_fill)}"] if control.loads else []
     facts += ["with holds"] if control.holds else []
     facts += ["with corrections"] if control.corrections else []
     return (f"{control.name}: " if control.name else "") + ", ".join(facts)

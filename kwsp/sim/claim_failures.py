@@ -1,12 +1,14 @@
 """Says why a plant with people, tools, materials, ovens or longest waits gave no schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.resources import servers
+from kwsp.sim.core.claims.serving import serve
 from kwsp.sim.core.claims.stocks import materials_ready
 from kwsp.sim.core.lookup import fits_into
 from kwsp.sim.core.state import NEVER, NONE, OUT_OF_TIME, WAIT_BROKEN
+from kwsp.sim.core.timing import duration_of
 from kwsp.sim.failures import Failure
 from kwsp.sim.obstacles import Attendance, lasting_obstacle
 
@@ -22,7 +24,14 @@ class ClaimFailure(Failure):
         if status.outcome == WAIT_BROKEN:
             return self._fixed_work(status.culprit)
         waiting = [task for task in self._unfinished() if self._has_inputs(task)][:_MOST_EXAMINED]
-        causes = (self._too_big, self._expired, self._no_setter, self._no_window, self._no_material, self._no_way)
+        causes: tuple[Callable[[int], str | None], ...] = (
+            self._too_big,
+            self._expired,
+            self._no_setter,
+            self._no_window,
+            self._no_material,
+        )
+        causes += (self._never_served, self._no_way)
         found = (text for cause in causes for task in waiting for each in self._segment(task) if (text := cause(each)))
         if text := lasting_obstacle(self._project) or next(found, None):
             return text
@@ -113,6 +122,24 @@ class ClaimFailure(Failure):
             "which it is made in time. Raise its stock, or add a delivery."
         )
 
+    def _never_served(self, task: int) -> str | None:
+        """A run that finds no time on any of its machines, even with no changeover and nothing else to wait for."""
+        sim, run, operation = self._sim, self._next_run(task), self._operation(task)
+        row, now = sim.runs[run], max(sim.settings[0].frozen_until, sim.status[0].now)
+        if sim.tasks[task].started > 0 or materials_ready(sim, run, now)[0] == NEVER:
+            return None
+        for machine in (self._work.plant.machine_index[each.name] for each in self._machines_for(operation)):
+            row.duration, row.changeover = duration_of(sim, sim.tasks[task], machine, row.items, True), 0
+            if serve(sim, run, sim.machines[machine], now, now):
+                return None
+        needs = self._project.groups[self._work.plant.group_index[operation.group]].needs(operation)
+        if not needs:
+            return (
+                None if operation.pausable else f"No shift is long enough for {self._name(task)}, which may not pause."
+            )
+        pause = "" if operation.pausable else ", and it may not pause"
+        return f"{self._name(task)} never has its machine together with {', '.join(needs)} for long enough{pause}."
+
     def _tool_of(self, task: int) -> str | None:
         operation, able = self._operation(task), servers(self._project.resources)
         needs = self._project.groups[self._work.plant.group_index[operation.group]].needs(operation)
@@ -130,20 +157,14 @@ class ClaimFailure(Failure):
 
     def _no_way(self, task: int) -> str | None:
         """A lot that had the plant to itself and still found no times."""
-        sim, operation = self._sim, self._operation(task)
+        sim = self._sim
         row = sim.operations[sim.tasks[task].operation]
         if row.max_wait != NEVER and row.stop_successor > row.first_successor and sim.tasks[task].head != NONE:
             output, wait = f"the output of {self._name(task)}", self._clock.format_duration(row.max_wait)
             return f"No times were found at which {output} waits at most {wait}. {self._advice(task)}"
-        needs = self._project.groups[row.group].needs(operation)
-        if needs and sim.status[0].outcome == OUT_OF_TIME and sim.settings[0].last_instant < END_OF_TIME:
-            pause = "" if operation.pausable else ", and it may not pause"
-            return f"{self._name(task)} never has its machine together with {', '.join(needs)} for long enough{pause}."
         if sim.tasks[task].parts > 1 and (tool := self._tool_of(task)):
             return (
                 f"{self._name(task)} holds {tool} until its last part ends, and no times were found at which it can. "
                 "Let its lots move whole, or allow smaller ones."
             )
-        if len(needs) > 1 and sim.tasks[task].head == NONE:
-            return f"{self._name(task)} needs {', '.join(needs)} at once, and no way was found to meet them all."
         return None

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from kwsp.model.bill_of_materials import shortages
+from kwsp.model.limits import END_OF_TIME
 from kwsp.model.plain import plain_project
 from kwsp.model.project import Machine, Operation, Project
 from kwsp.model.resources import Resource, servers
-from kwsp.model.time.calendar import has_calendar, likely_end
+from kwsp.model.time.calendar import Calendar, has_calendar, likely_end
+from kwsp.model.time.clock import Clock
 from kwsp.model.time.spans import Span, merged
 from kwsp.model.usage import TOLERANCE, presence
+from kwsp.model.workload import last_stated_instant
 
 _MOST_NAMED = 3
+_LULL_DAYS = 21
 
 
 def lasting_obstacle(project: Project) -> str | None:
@@ -20,6 +25,19 @@ def lasting_obstacle(project: Project) -> str | None:
         more = f", and {len(found) - _MOST_NAMED} more are short" if len(found) > _MOST_NAMED else ""
         return f"{'; '.join(map(str, islice(found, _MOST_NAMED)))}{more}."
     return next(_unmet_needs(project), None) if project.resources and has_calendar(project) else None
+
+
+def regular_from(project: Project) -> tuple[int, int]:
+    """The instant after which every week is like the next, and a span that holds such weeks whatever the holidays."""
+    if not has_calendar(project):
+        return END_OF_TIME, 0
+    machines = [machine for group in project.groups for machine in group.machines]
+    owners: list[Any] = [project, *project.groups, *machines, *project.resources]
+    overtime = [end for each in owners for _, end in each.overtime]
+    days_off = Calendar((), tuple({text for each in owners for text in each.holidays})).days_off()
+    # Each holiday can spoil the week around it.
+    days = _LULL_DAYS + sum(after - first + 7 for first, after in days_off)
+    return max([last_stated_instant(project), *overtime]), min(days * 86400 // Clock(project).unit_seconds, END_OF_TIME)
 
 
 class Attendance:

@@ -50,6 +50,7 @@ from kwsp.sim.core.supply_state import CapacityStep
 from kwsp.sim.failures import Failure
 from kwsp.sim.fallbacks import Fallbacks
 from kwsp.sim.interpreter import interpret
+from kwsp.sim.obstacles import regular_from
 from kwsp.sim.partial_schedule import PartialSchedule
 from kwsp.sim.results import measures_of, runs_of
 from kwsp.sim.stopping import run_stoppably
@@ -92,6 +93,7 @@ class Simulator:
                 add_segments(self.work, self.supplies)
             machines = self._machines()
             self.given = None if given is None else PartialTables(self.work, given, machines)
+        self._last_stated, self._longest_lull = regular_from(project) if self.keeps_claims else (0, 0)
         self._room_for_claims, self._fallbacks = 1, Fallbacks(self)
         self.sim = self._assemble(machines)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
@@ -315,6 +317,7 @@ class Simulator:
             guarded=self.work.can_deadlock and not all_in_sequence,
             has_windows=(machines["available_until"] != NEVER).any() and not all_in_sequence,
             keeps_claims=self.keeps_claims,
+            longest_lull=self._longest_lull,
             has_waits=len(self.work.order_links) > 0 or self.work.operations["min_wait"].any(),
             resource_scale=self.supplies.resource_scale,
             lots_are_given=given is not None,
@@ -353,3 +356,5 @@ class Simulator:
     def _write_spans(self) -> None:
         downtime = [[*own, *self._breakdowns.get(name, ())] for name, own in self._downtime.items()]
         self.sim = self.sim._replace(spans=span_table(self.sim.machines, downtime))
+        broken = [end for spans in self._breakdowns.values() for _, end in spans]
+        self.sim.settings["last_stated"] = max([self._last_stated, *broken])

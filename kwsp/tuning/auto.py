@@ -164,7 +164,7 @@ class _Auto:
         tunables = ParameterSet(self._books, control, self._scales)
         if rules == ["priority"]:
             rules = [*rules, *(f"groups.{name}.weights" for name in control.groups)]
-        parts = [*rules, *(["campaigns"] if control.campaigns else ["lot_size", "lot_timing"])]
+        parts = [*rules, *(["campaigns"] if control.campaigns else ["lot_size", "lot_timing"]), "loads"]
         ranges: list[Range] = [each for part in parts for each in tunables.family(part)]
         space = space_over(tunables, ranges or [tunables.named("priority.weights.time").range])
         return Refiner(space, present_values(space), self._rng)

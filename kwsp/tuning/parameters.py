@@ -8,13 +8,14 @@ from typing import NamedTuple, TypeVar
 from kwsp.errors import InputError, suggestion
 from kwsp.lotsize.catalogue import (
     CAMPAIGN_PARAMETERS,
+    LOAD_PARAMETERS,
     LOT_SIZES,
     LOT_TIMINGS,
     Procedure,
     lot_size_named,
     lot_timing_named,
 )
-from kwsp.model.control import Campaigns, Control, LotSize, LotTiming, Priority
+from kwsp.model.control import Campaigns, Control, LoadRule, LotSize, LotTiming, Priority
 from kwsp.model.limits import MAX_NUMBER
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of, weights_of
@@ -44,6 +45,7 @@ class ParameterSet:
     @cached_property
     def parameters(self) -> dict[str, Tunable]:
         found = [*self._weights("priority", None), *self._lot_sizes(), *self._lot_timings(), *self._campaigns()]
+        found += self._loads()
         found += [each for group in self.scales.groups for each in self._weights(f"groups.{group}", group)]
         return {each.range.path: each for each in found}
 
@@ -68,7 +70,13 @@ class ParameterSet:
         if campaigns := [each for each in self.family("campaigns") if each.path != "campaigns.ahead"]:
             return campaigns
         shared = ["priority"] if self.scales.groups.keys() - self.control.groups.keys() else []
-        prefixes = [*shared, *(f"groups.{name}.weights" for name in self.control.groups), "lot_size", "lot_timing"]
+        prefixes = [
+            *shared,
+            *(f"groups.{name}.weights" for name in self.control.groups),
+            "lot_size",
+            "lot_timing",
+            "loads",
+        ]
         return [each for prefix in prefixes for each in self.family(prefix)]
 
     def _weights(self, prefix: str, group: str | None) -> Iterator[Tunable]:
@@ -125,6 +133,13 @@ class ParameterSet:
                 matters and each.path in procedure.parameters and each.low < each.high,
                 -MAX_NUMBER if each.path.startswith("w") else 1 if each.whole and part == "lot_size" else 0,
             )
+
+    def _loads(self) -> Iterator[Tunable]:
+        """Waiting longer than a load takes gains nothing over starting part-full."""
+        if self.scales.ovens:
+            longest = math.ceil(max(map(self.scales.time, self.scales.ovens)))
+            for each in (Range("loads.minimum_fill", 0, 1), Range("loads.longest_wait", 0, longest, whole=True)):
+                yield Tunable(each, LOAD_PARAMETERS[each.path.removeprefix("loads.")], True, 0)
 
     def _campaigns(self) -> Iterator[Tunable]:
         groups = [self.control.campaigns.group] if self.control.campaigns else campaign_groups(self.books[0])
@@ -184,6 +199,8 @@ def adapted(project: Project, control: Control, paths: Sequence[str]) -> Control
         changes["lot_timing"] = _using(control.lot_timing, present, LOT_TIMINGS, wanted)
     if "campaigns" in names and control.campaigns is None:
         changes["campaigns"] = Campaigns(group=campaign_groups(project)[0])
+    if "loads" in names and control.loads is None:
+        changes["loads"] = LoadRule()
     return control.model_copy(update=changes)
 
 

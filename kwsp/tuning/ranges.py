@@ -13,7 +13,7 @@ from kwsp.tuning.space import Range
 
 _STEPS = 10
 _MOST_VALUES = 100_000
-_FAMILIES = ("priority", "groups", "lot_size", "lot_timing", "campaigns")
+_FAMILIES = ("priority", "groups", "lot_size", "lot_timing", "campaigns", "loads")
 
 
 class Axis(NamedTuple):

@@ -232,6 +232,11 @@ FAILURES = {
         [("P1", 1, {"max_wait": 1}), ("P1", 1, {"family": "other"})],
         {"changeovers": {"t": {"default": 5}}},
     ),
+    "No shift is long enough for a2 of order a": (
+        BY_DAY,
+        [("P1", 1, {"max_wait": 5}), ("P1", 9, {"pausable": False})],
+        DATED,
+    ),
     "2 items of size 1 at once, too many for P1": ({"load_capacity": 1}, [{"min_lot": 2}, ("P1", 1)], {}),
 }
 

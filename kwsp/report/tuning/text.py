@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from rich.table import Table
 from rich.text import Text
 
-from kwsp.lotsize.catalogue import CAMPAIGN_PARAMETERS, lot_size_named, lot_timing_named
+from kwsp.lotsize.catalogue import CAMPAIGN_PARAMETERS, LOAD_PARAMETERS, lot_size_named, lot_timing_named
 from kwsp.model.control import Control, LotSize, LotTiming
 from kwsp.model.project import Project
 from kwsp.report.algorithm import priority_text, transfer_text
@@ -47,6 +47,8 @@ def algorithm_table(control: Control, project: Project) -> Table:
     rows += [(f"Hold at {name}", f"while {formula}") for name, formula in control.holds.items()]
     if control.campaigns is not None:
         rows.append((f"Campaigns on {control.campaigns.group}", _settings(control.campaigns, CAMPAIGN_PARAMETERS)))
+    if control.loads is not None:
+        rows.append(("Ovens", _settings(control.loads, LOAD_PARAMETERS)))
     if control.lot_size != LotSize():
         size, unit = lot_size_named(control.lot_size.procedure), control.lot_size.unit
         rows.append(("Lot size", f"{size.title}, in {unit}: {_settings(control.lot_size, size.parameters)}"))

@@ -88,7 +88,9 @@ class FixedTables:
     def _in_turn(self) -> list[int]:
         """The fixed runs by their starts or turns, then what they need. What only follows begun work is left out."""
         given, in_sequence = self.given, self.given.task_constraints["in_sequence"].tolist()
-        keys = {run: (row.start, self._rank_in_instant(row), place) for place, (run, row) in enumerate(self._pinned.items())}
+        keys = {
+            run: (row.start, self._rank_in_instant(row), place) for place, (run, row) in enumerate(self._pinned.items())
+        }
         turns = {
             given.run_index(key): (turn, 0, len(keys) + place)
             for place, (key, turn) in enumerate(given.source.turns.items())
@@ -108,7 +110,9 @@ class FixedTables:
         if not self._is_oven[self.work.plant.machine_index[run.machine]]:
             return 0
         operation = self.work.operation_list[self._operation(self.given.task_index(task_key(run)))]
-        return NEVER - run_duration(operation.time_on(run.machine) or 0, run.items, operation.time_per_lot_on(run.machine))
+        return NEVER - run_duration(
+            operation.time_on(run.machine) or 0, run.items, operation.time_per_lot_on(run.machine)
+        )
 
     def _pauses_and_servers(self) -> dict[str, Any]:
         supplies, constraints = self.supplies, self.given.time_constraints

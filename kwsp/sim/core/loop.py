@@ -196,7 +196,7 @@ def _reset(sim: Sim) -> None:
     status.withholding = status.thorough = status.avoids_closing = status.urgent_first = status.lines_may_pull = False
     status.holding = status.holds_lifted = status.needs_more_calendar = False
     status.contender_count = status.served_count = status.pause_count = status.pending_count = 0
-    status.trial = status.change_count = 0
+    status.trial = status.change_count = status.claimed_until = 0
     status.tries_left = NEVER
     reset_profiles(sim)
     reset_stocks(sim)

@@ -54,6 +54,8 @@ class SimSettings:
     family_count: int
     horizon: int
     last_instant: int  # shifts are written out only this far
+    last_stated: int  # after this, the calendars repeat week by week, apart from holidays
+    longest_lull: int  # what finds no time for so long after that never will
     frozen_until: int  # only pinned work may begin earlier
     traced_task: int  # stop just before this task is taken
     traced_attempt: int
@@ -100,6 +102,7 @@ class Status:
     contender_count: int
     served_count: int
     pause_count: int
+    claimed_until: int  # the latest end of any claim that has one
     set_up_at: int  # these two belong to the run that was timed last
     free_at: int
     # The trial that is being made

@@ -10,6 +10,7 @@ from kwsp.sim.simulate import simulate
 from tests.report.plants import AWKWARD, glazes
 from tests.screens.keys import click_text, press, shown
 from tests.screens.pilot import drive
+from tests.sim.plants import plant
 
 
 def keys_of(control):
@@ -33,6 +34,16 @@ def test_every_choice_can_be_simulated_stored_and_explained(key, choices):
         assert len(simulate(glazes(), control).runs) == 6
         assert Control.model_validate_json(control.model_dump_json()) == control
         assert all(explanation(control, "packing", each) for each in keys_of(control))
+
+
+def test_a_plant_with_an_oven_has_fields_for_its_loads():
+    facts = ProjectFacts.of(plant({"O": {"load_capacity": 2}}, {"a": [("O", 5)]}))
+    assert "loads.minimum_fill" in [each.field.key for each in parameters_of(facts, Control())]
+    assert "loads.minimum_fill" not in keys_of(Control())
+    control = edited(Control(), None, "loads.minimum_fill", 0.5)
+    assert control.loads.minimum_fill == 0.5
+    assert "oven" in explanation(control, None, "loads.minimum_fill")
+    assert edited(control, None, "loads.minimum_fill", 0) == Control()
 
 
 def test_a_formula_starts_as_the_rule_that_it_replaces():

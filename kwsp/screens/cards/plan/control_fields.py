@@ -6,9 +6,17 @@ from statistics import median
 from typing import Any
 
 from kwsp.errors import InputError
-from kwsp.lotsize.catalogue import CAMPAIGN_PARAMETERS, CAMPAIGN_WORDS, Procedure, lot_sizes, lot_timings
-from kwsp.model.control import Campaigns, Control, LotSize, LotTiming, Priority
-from kwsp.model.limits import MAX_QUANTITY
+from kwsp.lotsize.catalogue import (
+    CAMPAIGN_PARAMETERS,
+    CAMPAIGN_WORDS,
+    LOAD_PARAMETERS,
+    LOAD_WORDS,
+    Procedure,
+    lot_sizes,
+    lot_timings,
+)
+from kwsp.model.control import Campaigns, Control, LoadRule, LotSize, LotTiming, Priority
+from kwsp.model.limits import MAX_QUANTITY, MAX_TIME
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import rules
 from kwsp.priority.features import FEATURES
@@ -64,6 +72,7 @@ class ProjectFacts:
     on_every_route: set[str]
     largest_order: int
     time_step: int
+    has_ovens: bool = False
 
     @classmethod
     def of(cls, project: Project) -> "ProjectFacts":
@@ -74,13 +83,15 @@ class ProjectFacts:
         groups = [group.name for group in project.groups]
         everywhere = set(groups).intersection(*({operation.group for operation in route} for route in routes))
         largest = max((order.quantity for order in project.orders), default=1)
-        return cls(groups, everywhere, largest, 10 ** (len(str(int(median(times or [1])))) - 1))
+        has_ovens = any(group.load_capacity_of(each) for group in project.groups for each in group.machines)
+        return cls(groups, everywhere, largest, 10 ** (len(str(int(median(times or [1])))) - 1), has_ovens)
 
 
 def parameters_of(facts: ProjectFacts, control: Control) -> list[ParameterRow]:
     """The parameters in use. Those likeliest to matter come first, as a small terminal shows few rows."""
     pulled = control.campaigns is not None and control.campaigns.group in facts.on_every_route
-    release = [*(() if pulled else _lots(facts, control)), *_transfer(control), *_campaigns(facts, control)]
+    release = [*(() if pulled else _lots(facts, control)), *_transfer(control), *_loads(facts, control)]
+    release += _campaigns(facts, control)
     lots = [ParameterRow(field, value) for field, value in release]
     options = [(rule.title, rule.name) for rule in rules().values()]
     common = [ParameterRow(ChoiceField("rule", "Priority", options), known_rule(control.priority).name)]
@@ -165,6 +176,14 @@ def _transfer(control: Control) -> Iterator[FieldValue]:
         yield WholeField("part", "  items in a part", minimum=2, maximum=MAX_QUANTITY), control.transfer
 
 
+def _loads(facts: ProjectFacts, control: Control) -> Iterator[FieldValue]:
+    if facts.has_ovens or control.loads:
+        rule = control.loads or LoadRule()
+        yield NumberField("loads.minimum_fill", "Oven fills to", step=0.1, minimum=0, maximum=1), rule.minimum_fill
+        wait = WholeField("loads.longest_wait", "  waits at most", step=facts.time_step, minimum=0, maximum=MAX_TIME)
+        yield wait, rule.longest_wait
+
+
 def _campaigns(facts: ProjectFacts, control: Control) -> Iterator[FieldValue]:
     campaigns = control.campaigns
     pulled: list[tuple[str, str | None]] = [("none", None), *((f"pulled by {group}", group) for group in facts.groups)]
@@ -191,6 +210,9 @@ def edited(control: Control, scope: str | None, key: str, value: Any) -> Control
         else:
             priority = _edited_priority(control.priority_of(scope), section, name, value)
             update = {"groups": {**control.groups, scope: priority}}
+    elif section == "loads":
+        loads = (control.loads or LoadRule()).model_copy(update={name: value})
+        update = {"loads": None if loads == LoadRule() else loads}
     elif name:
         update = {section: getattr(control, section).model_copy(update={name: value})}
     elif key in ("transfer", "part"):
@@ -237,6 +259,8 @@ def explanation(control: Control, scope: str | None, key: str) -> str:
         return _with_meaning(name, procedure.parameters.get(name), procedure.words)
     if section == "campaigns":
         return _with_meaning(name, CAMPAIGN_PARAMETERS.get(name), CAMPAIGN_WORDS)
+    if section == "loads":
+        return _with_meaning(name, LOAD_PARAMETERS.get(name), LOAD_WORDS)
     if section == "weight":
         return _with_meaning(name, FEATURES.get(name), rule.words)
     if key == "rule" and scope is None and control.groups:

@@ -1,7 +1,7 @@
 """Work that needs labour: when it can be done, where it pauses, and what it claims."""
 
 from kwsp.jit import inlined, jitable
-from kwsp.sim.core.claims.profiles import capacity_falls, claim, spare
+from kwsp.sim.core.claims.profiles import capacity_falls, claim, last_hope, spare
 from kwsp.sim.core.events import give_up
 from kwsp.sim.core.lookup import next_working_instant, span_after
 from kwsp.sim.core.state import NEVER, NONE, OUT_OF_ROOM, Machine, Operation, Sim
@@ -72,7 +72,7 @@ def work_through(sim: Sim, run: int, machine: Machine, phase: int, time: int) ->
     service, first_pause = sim.services[run], sim.services[run].stop_pause
     duration = sim.runs[run].duration if phase == WORKING else sim.runs[run].changeover
     may_pause = phase == CHANGING_OVER or operation_of(sim, run).pausable
-    begin, left = time, duration
+    begin, left, limit = time, duration, last_hope(sim, time)
     while left > 0:
         up = next_working_instant(sim, machine, time)
         if left == duration or (up > time and not may_pause):
@@ -93,7 +93,7 @@ def work_through(sim: Sim, run: int, machine: Machine, phase: int, time: int) ->
         else:
             until = min(min(until, edge), min(_next_downtime(sim, machine, time), time + left))
             left -= until - time
-        if until == NEVER:
+        if until == NEVER or begin > limit:
             return NEVER, NEVER
         time = until
     return begin, time

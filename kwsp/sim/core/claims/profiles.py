@@ -102,6 +102,14 @@ def claim(sim: Sim, profile: int, begin: int, end: int, amount: int) -> None:
         change = note_change(sim, CLAIMED, profile)
         change.first, change.second, change.third = begin, end, amount
         add_use(sim, sim.profiles[profile], begin, end, amount)
+        sim.status[0].claimed_until = max(sim.status[0].claimed_until, begin if end == NEVER else end)
+
+
+@jitable
+def last_hope(sim: Sim, time: int) -> int:
+    """Work that looks for a start from this time on will never find one after the instant returned."""
+    settings = sim.settings[0]
+    return max(time, max(settings.last_stated, sim.status[0].claimed_until)) + settings.longest_lull
 
 
 @jitable

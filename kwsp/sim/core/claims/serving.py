@@ -10,6 +10,7 @@ from kwsp.sim.core.claims.labour import (
     server,
     work_through,
 )
+from kwsp.sim.core.claims.profiles import last_hope
 from kwsp.sim.core.claims.stocks import claim_materials, materials_ready
 from kwsp.sim.core.claims.tools import claim_tools, is_first_part, missing_tool
 from kwsp.sim.core.lookup import before_working, next_working_instant
@@ -100,7 +101,8 @@ def _choose_server(sim: Sim, run: int, offset: int, machine: Machine, free_at: i
 def _set_times(sim: Sim, run: int, machine: Machine, free_at: int, earliest: int) -> None:
     """The times with the servers chosen so far. Sets Status.set_up_at, when the changeover can be done at best."""
     row, service, status = sim.runs[run], sim.services[run], sim.status[0]
-    while free_at != NEVER:
+    limit = last_hope(sim, max(free_at, earliest))
+    while free_at <= limit:
         service.first_pause = service.stop_pause = status.pause_count
         row.changeover_start, status.set_up_at = work_through(sim, run, machine, CHANGING_OVER, free_at)
         if status.set_up_at == NEVER:
