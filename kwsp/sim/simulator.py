@@ -8,45 +8,37 @@ from typing import Any, Literal
 import numpy as np
 
 from kwsp.errors import InputError, suggestion
-from kwsp.jit import Floats, Ints, table, table_of
+from kwsp.jit import Floats, Ints
 from kwsp.jit.background import compile_in_background, is_pending
 from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control
 from kwsp.model.limits import END_OF_TIME
 from kwsp.model.objective import Objective
-from kwsp.model.plain import coloured_families, plain_project, with_cleaning_written_out
+from kwsp.model.plain import plain_project, with_cleaning_written_out
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.time.calendar import has_calendar, latest_end, likely_end
-from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
+from kwsp.sim.build.assembly import assemble, machine_table
 from kwsp.sim.build.capacity import cut_lots_to_fit_ovens, most_lots, working_tables
 from kwsp.sim.build.claim_tables import keeps_claims
 from kwsp.sim.build.control_tables import ControlTables
-from kwsp.sim.build.fixed_tables import FixedTables, no_fixed_tables
-from kwsp.sim.build.lanes import lanes_by_need, one_lane_each
 from kwsp.sim.build.partial_tables import PartialTables
-from kwsp.sim.build.plant_tables import PlantTables, changeover_slots, span_table
+from kwsp.sim.build.plant_tables import PlantTables, span_table
 from kwsp.sim.build.rule_tables import RuleTables
 from kwsp.sim.build.segments import add_segments
 from kwsp.sim.build.supply_tables import SupplyTables
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.claim_failures import ClaimFailure
-from kwsp.sim.core import state
-from kwsp.sim.core.claim_state import StockStep
 from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.core.state import (
     FINISHED,
     FIRST_WEIGHT,
-    NEVER,
-    NONE,
     OUT_OF_ROOM,
     RULE_SET,
     SIZE_MAXIMUM,
     SIZE_MINIMUM,
-    Sim,
 )
-from kwsp.sim.core.supply_state import CapacityStep
 from kwsp.sim.failures import Failure
 from kwsp.sim.fallbacks import Fallbacks
 from kwsp.sim.interpreter import interpret
@@ -91,11 +83,11 @@ class Simulator:
             if self.keeps_claims:
                 cut_lots_to_fit_ovens(self.work)
                 add_segments(self.work, self.supplies)
-            machines = self._machines()
+            machines = machine_table(self.tables, project)
             self.given = None if given is None else PartialTables(self.work, given, machines)
-        self._last_stated, self._longest_lull = regular_from(project) if self.keeps_claims else (0, 0)
         self._room_for_claims, self._fallbacks = 1, Fallbacks(self)
-        self.sim = self._assemble(machines)
+        self.sim = assemble(self.tables, self.supplies, machines, self.given)
+        self._last_stated, self.sim.settings["longest_lull"] = regular_from(project) if self.keeps_claims else (0, 0)
         self._breakdowns: Mapping[str, Sequence[tuple[int, int]]] = {}
         self._room_made_for = math.inf, math.inf  # a minimum and a maximum size
         self.has_calendar = has_calendar(project)
@@ -258,81 +250,6 @@ class Simulator:
         if effort < _RUNS_PER_COMPILE:
             compile_in_background([simulate_each])
         return effort < _RUNS_PER_COMPILE
-
-    def _machines(self) -> Any:
-        machines = self.plant.machines(self.work.families)
-        if self.control.campaigns is not None:
-            coloured = coloured_families(self.project)
-            last = [coloured.get(machine.initial_family or "") for _, machine in self.plant.members]
-            machines["initial_colour"] = [each.colour or 0 if each else 0 for each in last]
-            machines["initial_grade"] = [each.grade or 0 if each else 0 for each in last]
-        return machines
-
-    def _assemble(self, machines: Any) -> Sim:
-        plant, work, tables, given = self.plant, self.work, self.tables, self.given
-        lots = (
-            np.bincount(given.lots["order"], minlength=len(work.orders)) if given else most_lots(tables, tables.numbers)
-        )
-        lanes = lanes_by_need(work, self.supplies) if self.keeps_claims else one_lane_each(work)
-        return Sim(
-            settings=self._settings(machines),
-            groups=plant.groups,
-            lanes=lanes,
-            machines=machines,
-            spans=table(state.Span, 0),
-            changeovers=changeover_slots(plant.project.changeovers, work.families),
-            tanks=plant.tanks,
-            technologies=work.technologies,
-            operations=work.operations,
-            options=work.options,
-            links=work.links,
-            orders=work.orders,
-            order_links=work.order_links,
-            steps=tables.steps,
-            **self.supplies.by_name(),
-            capacity_steps=table(CapacityStep, 0),
-            stock_steps=table(StockStep, 0),
-            numbers=tables.numbers,
-            stack=np.zeros(len(tables.rules.program) + 1),
-            **tables.rules.by_name(),
-            objective=np.array(self.objective.signed_weights(), np.float64),
-            given_lots=given.lots if given else table(state.GivenLot, 0),
-            task_constraints=given.task_constraints if given else table(state.TaskConstraints, 0),
-            time_constraints=given.time_constraints if given else table(state.TimeConstraints, 0),
-            given_shares=given.given_shares if given else table(state.Share, 0),
-            **(
-                FixedTables(given, self.supplies, machines).by_name()
-                if given and self.keeps_claims
-                else no_fixed_tables()
-            ),
-            **working_tables(self.supplies, lanes, lots, given, self._room_for_claims),
-        )
-
-    def _settings(self, machines: Any) -> Any:
-        given, horizon = self.given, self.project.horizon
-        all_in_sequence = given is not None and bool(given.task_constraints["in_sequence"].all())
-        return table_of(
-            state.SimSettings,
-            1,
-            guarded=self.work.can_deadlock and not all_in_sequence,
-            has_windows=(machines["available_until"] != NEVER).any() and not all_in_sequence,
-            keeps_claims=self.keeps_claims,
-            longest_lull=self._longest_lull,
-            has_waits=len(self.work.order_links) > 0 or self.work.operations["min_wait"].any(),
-            resource_scale=self.supplies.resource_scale,
-            lots_are_given=given is not None,
-            sizes_are_volumes=self.control.lot_size.unit == "volume",
-            size_procedure=self.tables.size.code,
-            timing_procedure=self.tables.timing.code,
-            watched_group=self.tables.watched_group,
-            campaign_group=self.tables.campaign_group,
-            tank_count=len(self.plant.tank_names),
-            family_count=len(self.work.families),
-            horizon=NEVER if horizon is None else horizon,
-            frozen_until=given.source.now if given else 0,
-            traced_task=NONE,
-            hours_per_unit=Clock(self.project).unit_seconds / 3600,
-        )
 
     def _make_room(self, slots: Ints, rows: Floats) -> None:
         least = self.sim.numbers.copy()
