@@ -9,7 +9,7 @@ from kwsp.jit.interpreting import from_python, to_python
 from kwsp.priority.catalogue import weights_of
 from kwsp.priority.features import FEATURES
 from kwsp.sim.build.control_tables import ControlTables
-from kwsp.sim.core.loop import simulate_each
+from kwsp.sim.core.loop import simulate_each_in_full
 from kwsp.sim.core.release import size_limits
 from kwsp.sim.core.state import Sim
 from kwsp.sim.core.tanks import free_room
@@ -37,7 +37,7 @@ def as_python(sim: Sim, tables: ControlTables) -> Any:
 
 def interpret(sim: Sim, tables: ControlTables, slots: Ints, rows: Floats, costs: Floats) -> None:
     copy = as_python(sim, tables)
-    simulate_each.interpreted(copy, slots.tolist(), rows.tolist(), costs)
+    simulate_each_in_full.interpreted(copy, slots.tolist(), rows.tolist(), costs)
     for name in _RESULTS:
         from_python(getattr(copy, name), getattr(sim, name))
 

@@ -30,7 +30,6 @@ from kwsp.sim.build.segments import add_segments
 from kwsp.sim.build.supply_tables import SupplyTables
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.claim_failures import ClaimFailure
-from kwsp.sim.core.loop import simulate_each
 from kwsp.sim.core.state import (
     FINISHED,
     FIRST_WEIGHT,
@@ -42,6 +41,7 @@ from kwsp.sim.core.state import (
 from kwsp.sim.failures import Failure
 from kwsp.sim.fallbacks import Fallbacks
 from kwsp.sim.interpreter import interpret
+from kwsp.sim.kernels import kernel_for
 from kwsp.sim.obstacles import regular_from
 from kwsp.sim.partial_schedule import PartialSchedule
 from kwsp.sim.results import measures_of, runs_of
@@ -85,6 +85,7 @@ class Simulator:
                 add_segments(self.work, self.supplies)
             machines = machine_table(self.tables, project)
             self.given = None if given is None else PartialTables(self.work, given, machines)
+        self._kernel = kernel_for(project)
         self._room_for_claims, self._fallbacks = 1, Fallbacks(self)
         self.sim = assemble(self.tables, self.supplies, machines, self.given)
         self._last_stated, self.sim.settings["longest_lull"] = regular_from(project) if self.keeps_claims else (0, 0)
@@ -96,7 +97,7 @@ class Simulator:
     def load(self) -> None:
         """Load or compile the kernel now, so that it does not count as search time."""
         if not self.tables.uses_plugins:
-            simulate_each.load()
+            self._kernel.load()
 
     def run(self) -> float:
         """Simulate once and return the cost, or infinity if there is no schedule."""
@@ -232,23 +233,23 @@ class Simulator:
 
     def _execute(self, slots: Ints, rows: Floats, costs: Floats) -> None:
         must_interpret = self.tables.uses_plugins or self.engine == "interpreted"
-        must_interpret |= self.engine == "compiled" and is_pending(simulate_each)
+        must_interpret |= self.engine == "compiled" and is_pending(self._kernel)
         if must_interpret or (self.engine == "auto" and self._had_better_interpret(len(rows))):
             interpret(self.sim, self.tables, slots, rows, costs)
         elif len(self.sim.runs) < _RUNS_WORTH_STOPPING:
-            simulate_each(self.sim, slots, rows, costs)
+            self._kernel(self.sim, slots, rows, costs)
         else:
             self.load()
-            run_stoppably(self.sim, lambda: simulate_each(self.sim, slots, rows, costs), self.should_stop)
+            run_stoppably(self.sim, lambda: self._kernel(self.sim, slots, rows, costs), self.should_stop)
 
     def _had_better_interpret(self, simulations: int) -> bool:
-        if simulate_each.is_loaded:
+        if self._kernel.is_loaded:
             return False
         effort = simulations * len(self.sim.runs) * (len(self.sim.machines) ** 2 if self.work.can_deadlock else 1)
-        if simulate_each.is_cached:
+        if self._kernel.is_cached:
             return effort < _RUNS_PER_LOAD
         if effort < _RUNS_PER_COMPILE:
-            compile_in_background([simulate_each])
+            compile_in_background([self._kernel])
         return effort < _RUNS_PER_COMPILE
 
     def _make_room(self, slots: Ints, rows: Floats) -> None:

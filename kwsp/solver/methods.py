@@ -4,12 +4,18 @@ from kwsp.exact.solve import EXACT
 from kwsp.jit.background import AnyKernel
 from kwsp.localopt.approach import ACCELERATORS
 from kwsp.localopt.general.kernels import search_full, search_lean
-from kwsp.sim.core.loop import simulate_each
+from kwsp.sim.core.loop import simulate_each, simulate_each_in_full
 
 METHODS = (EXACT, *ACCELERATORS)
 # The slow ones come first, so that compiling them side by side ends soonest.
 ALL_KERNELS: tuple[AnyKernel, ...] = tuple(
     dict.fromkeys(
-        [simulate_each, search_full, search_lean, *(kernel for each in reversed(METHODS) for kernel in each.kernels)]
+        [
+            simulate_each,
+            search_full,
+            search_lean,
+            simulate_each_in_full,
+            *(kernel for each in reversed(METHODS) for kernel in each.kernels),
+        ]
     )
 )

@@ -23,7 +23,7 @@ from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter, reaches
 from kwsp.search.progress import Budget, Monitor, Progress
 from kwsp.search.relay import Relay, SilentStep
-from kwsp.sim.core.loop import simulate_each
+from kwsp.sim.kernels import kernel_for
 from kwsp.solver.methods import METHODS
 from kwsp.solver.starts import Trial, may_split, rules_for, try_rules
 from kwsp.tuning.auto import search_controls
@@ -76,9 +76,9 @@ class _Solver:
     def _search(self) -> None:
         project, meter = self._project, self._meter
         validate(project)
-        rules = rules_for(project)
+        rules, simulation = rules_for(project), kernel_for(project)
         # The first schedule tells which kernels the search needs, and those are to be compiled first.
-        is_compiled = (simulate_each.is_cached or meter.budget.seconds is None) and make_ready([simulate_each], meter)
+        is_compiled = (simulation.is_cached or meter.budget.seconds is None) and make_ready([simulation], meter)
         first = Trial.of(
             project, Control(priority=Priority(rule=rules[0])), engine="compiled" if is_compiled else "interpreted"
         )
@@ -92,7 +92,7 @@ class _Solver:
             improvement = self._improvement(first.schedule)
             methods = improvement.methods
             make_ready(improvement.kernels, meter)
-        make_ready([simulate_each], meter)
+        make_ready([simulation], meter)
         self._try_rules(rules, first)
         if not self._entrants:
             self._rescue(first)

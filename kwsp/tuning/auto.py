@@ -50,7 +50,7 @@ def search_controls(project: Project, budget: Budget, monitor: Monitor | None = 
     start = Control()
     try_out(project, start)
     with open_workers(budget, monitor) as workers:
-        trials = Trials(Runner(workers, Meter(budget, monitor)), Objective.parse(project.objective))
+        trials = Trials(Runner(workers, Meter(budget, monitor), project), Objective.parse(project.objective))
         baselines = measure_presets([project], start, trials.runner)
         if not trials.runner.interrupted:
             run_auto([project], baselines, trials)

@@ -90,7 +90,7 @@ def assess(
     undisturbed = [objective.value_of_cost(_undisturbed(project, control)) for control in controls.values()]
     job = _Scenarios(project, list(controls.values()), disturbances, budget.seed)
     with open_workers(budget, monitor, cluster) as workers:
-        costs, times_on_time = _simulate_all(job, Runner(workers, Meter(budget, monitor)), objective)
+        costs, times_on_time = _simulate_all(job, Runner(workers, Meter(budget, monitor), project), objective)
     values = np.where(np.isfinite(costs), -costs if objective.maximised else costs, np.nan)
     outcomes = []
     for index, name in enumerate(controls):

@@ -78,7 +78,7 @@ def sweep(
     costs = np.full(cells, np.nan)
     with open_workers(budget, monitor, cluster) as workers:
         meter = Meter(replace(budget, evaluations=cells), monitor)
-        trials = Trials(Runner(workers, meter), Objective.parse(project.objective))
+        trials = Trials(Runner(workers, meter, project), Objective.parse(project.objective))
         trials.begin_stage("sweep")
         while not trials.finished:
             done = trials.overall.size

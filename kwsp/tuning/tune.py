@@ -100,12 +100,12 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
     everything = _checked_books(request)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
-    prepare_simulator(budget, monitor)
+    prepare_simulator(books[0], budget, monitor)
     try_out(books[0], start)
     space, guarded = _space(request, books), _is_guarded(request, books)
     story = discovery = None
     with open_workers(budget, monitor, request.cluster) as workers:
-        trials = Trials(Runner(workers, Meter(budget, monitor)), objective)
+        trials = Trials(Runner(workers, Meter(budget, monitor), books[0]), objective)
         baselines = measure_presets(everything, start, trials.runner)
         if guarded:
             discovery = discover(books, baselines, trials, with_lots=request.method == "auto")

@@ -9,11 +9,13 @@ from contextlib import contextmanager
 import numpy as np
 
 from kwsp.jit.tables import Floats
+from kwsp.model.project import Project
 from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.search.slicer import TimeSlicer
 from kwsp.sim.core.loop import simulate_each
+from kwsp.sim.kernels import kernel_for
 from kwsp.tuning.batches import BatchEvaluation, Rows, Workers, evaluate_here
 
 # Bounds the memory of a batch, however fast the simulations are.
@@ -42,20 +44,20 @@ class Threads:
         self._pool.shutdown(cancel_futures=True)
 
 
-def prepare_simulator(budget: Budget, monitor: Monitor | None) -> None:
+def prepare_simulator(project: Project | None, budget: Budget, monitor: Monitor | None) -> None:
     """Under a time limit, see to it that simulations are interpreted rather than wait for the compiler."""
     if budget.seconds is not None:
-        make_ready([simulate_each], Meter(budget, monitor))
+        make_ready([simulate_each if project is None else kernel_for(project)], Meter(budget, monitor))
 
 
 class Runner:
     """Feeds the workers in short slices, so that a search keeps to its time and can be stopped."""
 
-    def __init__(self, workers: Workers, meter: Meter) -> None:
+    def __init__(self, workers: Workers, meter: Meter, project: Project | None = None) -> None:
         self.workers = workers
         self.meter = meter
         self.slicer = TimeSlicer()
-        prepare_simulator(meter.budget, meter.monitor)
+        prepare_simulator(project, meter.budget, meter.monitor)
 
     @property
     def interrupted(self) -> bool:

@@ -11,6 +11,7 @@ from kwsp.sim.core.reservations import hands_over_in_place
 from kwsp.sim.core.runs import commit
 from kwsp.sim.core.scoring import score
 from kwsp.sim.core.state import NONE, TRACED, Group, Lane, Machine, Sim
+from kwsp.sim.core.switches import keeps_claims
 from kwsp.sim.core.tanks import can_count_on
 from kwsp.sim.core.timing import fits_before_fixed_work, is_pinned, set_times, wake_after_downtime
 
@@ -142,9 +143,9 @@ def _admits(sim: Sim, task: int, machine: int, now: int) -> bool:
         return False
     if is_held(sim, sim.groups[machine_row.group], task, machine, now):
         return False
-    if row.head != NONE:
+    if keeps_claims(sim) and row.head != NONE:
         return can_book(sim, task, machine, now)
-    if not (can_begin(sim, task, machine, now) if sim.settings[0].keeps_claims else set_times(sim, task, machine, now)):
+    if not (can_begin(sim, task, machine, now) if keeps_claims(sim) else set_times(sim, task, machine, now)):
         return False
     if machine_row.next_in_sequence != NONE and not fits_before_fixed_work(sim, task, machine):
         return False

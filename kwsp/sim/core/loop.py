@@ -2,7 +2,7 @@
 
 import math
 
-from kwsp.jit import Floats, Floats2D, Ints, Kernel, by_reference, inlined, jitable
+from kwsp.jit import Floats, Floats2D, Ints, Kernel, by_reference, inlined, jitable, lean_reference, optional
 from kwsp.sim.core.booking.fixed import book_fixed_runs, book_pending_lots
 from kwsp.sim.core.claims.contest import dispatch_by_priority
 from kwsp.sim.core.claims.profiles import reset_profiles
@@ -43,6 +43,7 @@ from kwsp.sim.core.state import (
     STUCK,
     Sim,
 )
+from kwsp.sim.core.switches import keeps_claims
 from kwsp.sim.core.unloading import unload_machines
 
 # Where machines close, a greedy run can strand a lot. Further attempts keep lots of uncertain length off those
@@ -53,11 +54,21 @@ _ATTEMPTS = 4
 
 @Kernel
 def simulate_each(bundle: Sim, slots: Ints, rows: Floats2D, costs: Floats) -> None:
+    """The lean kernel, for plants with no claims, shortest waits or linked orders."""
+    _simulate_rows(lean_reference(bundle), slots, rows, costs)
+
+
+@Kernel
+def simulate_each_in_full(bundle: Sim, slots: Ints, rows: Floats2D, costs: Floats) -> None:
+    _simulate_rows(by_reference(bundle), slots, rows, costs)
+
+
+@jitable
+def _simulate_rows(sim: Sim, slots: Ints, rows: Floats2D, costs: Floats) -> None:
     """One simulation per row of values for these slots of `numbers`. The tables keep the last one.
 
     A cost is NaN where the simulation ran past the end of the written-out shifts, or of the room for claims.
     """
-    sim = by_reference(bundle)
     for row in range(len(costs)):
         for column in range(len(slots)):
             sim.numbers[slots[column]] = rows[row][column]
@@ -78,9 +89,7 @@ def simulate_once(sim: Sim) -> float:
         _reset(sim)
         status.attempt = attempt + 2 * _ATTEMPTS * sim.settings[0].fallback
         status.avoids_closing, status.urgent_first = attempt & _AVOID_CLOSING != 0, attempt & _URGENT_FIRST != 0
-        if len(sim.fixed_lots) > 0:
-            book_fixed_runs(sim)
-            book_pending_lots(sim, 0)
+        book_fixed_runs(sim)
         _play(sim)
         if status.outcome != STUCK and not (status.outcome == OUT_OF_TIME and status.culprit == NONE):
             break
@@ -113,7 +122,7 @@ def _play(sim: Sim) -> None:
             if status.holding:
                 reconsider_held(sim)
             # A machine that an event frees may let a segment be booked.
-            if status.withholding and sim.settings[0].keeps_claims:
+            if status.withholding and keeps_claims(sim):
                 reconsider_withheld(sim)
         if sim.settings[0].stop_asked:
             give_up(sim, STOPPED, NONE)
@@ -132,8 +141,7 @@ def _play_round(sim: Sim, now: int) -> None:
         decide(sim, take_decision(sim), now)
     if status.lines_may_pull:
         pull_campaigns(sim, now)
-    if sim.settings[0].keeps_claims:
-        _dispatch_with_claims(sim, now)
+    if _dispatches_with_claims(sim, now):
         return
     group = take_from_agenda(sim, NONE)
     while group != NONE and status.outcome == GOING:
@@ -141,11 +149,14 @@ def _play_round(sim: Sim, now: int) -> None:
         group = take_from_agenda(sim, group)
 
 
-@jitable
-def _dispatch_with_claims(sim: Sim, now: int) -> None:
-    book_pending_lots(sim, now)
-    dispatch_by_priority(sim, now)
-    book_pending_lots(sim, now)
+@optional
+def _dispatches_with_claims(sim: Sim, now: int) -> bool:
+    """Dispatch if the plant keeps claims, and say whether it does."""
+    if keeps_claims(sim):
+        book_pending_lots(sim, now)
+        dispatch_by_priority(sim, now)
+        book_pending_lots(sim, now)
+    return keeps_claims(sim)
 
 
 @inlined
@@ -198,8 +209,9 @@ def _reset(sim: Sim) -> None:
     status.contender_count = status.served_count = status.pause_count = status.pending_count = 0
     status.trial = status.change_count = status.claimed_until = 0
     status.tries_left = NEVER
-    reset_profiles(sim)
-    reset_stocks(sim)
+    if keeps_claims(sim):
+        reset_profiles(sim)
+        reset_stocks(sim)
     _reset_plant(sim)
     for index in range(len(sim.technologies)):
         technology = sim.technologies[index]

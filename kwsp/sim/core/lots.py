@@ -6,6 +6,7 @@ from kwsp.sim.core.deadlock.guard import passes_empty_plant
 from kwsp.sim.core.events import add_decision, give_up, run_code
 from kwsp.sim.core.runs import supply
 from kwsp.sim.core.state import FIXED, LOT_IMPOSSIBLE, NONE, TOO_MANY_RUNS, Lot, Operation, Sim, Task
+from kwsp.sim.core.switches import keeps_claims
 
 
 @jitable
@@ -38,7 +39,7 @@ def _make_lot_of_parts(sim: Sim, order: int, items: int, released: int, transfer
         operation = sim.operations[task.operation]
         task.work = int(operation.mean_time * items + 0.5) + operation.time_per_lot
         _make_runs(sim, lot.first_task + offset, task, operation, part_size, released)
-    if sim.settings[0].keeps_claims:
+    if keeps_claims(sim):
         prepare_lot(sim, lot)
     status.task_count = lot.stop_task
     status.run_count += technology.operation_count * parts

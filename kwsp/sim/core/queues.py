@@ -4,6 +4,7 @@ from kwsp.jit import inlined, jitable
 from kwsp.sim.core.events import give_up, put_on_agenda
 from kwsp.sim.core.scoring import score
 from kwsp.sim.core.state import FIXED, NONE, TRACED, Group, Lane, Sim, Task
+from kwsp.sim.core.switches import keeps_claims
 
 
 @inlined
@@ -33,7 +34,7 @@ def goes_before(sim: Sim, task: int, other: int) -> bool:
 def note_ready(sim: Sim, run: int, now: int) -> None:
     """Queue a lot whose first part is ready. Later parts and tasks fixed in sequence have their machine already."""
     task = sim.runs[run].task
-    if sim.tasks[task].head != NONE:
+    if keeps_claims(sim) and sim.tasks[task].head != NONE:
         task = _head_if_ready(sim, sim.tasks[task].head)
         if task == NONE:
             return

@@ -32,6 +32,7 @@ from kwsp.sim.core.state import (
     Run,
     Sim,
 )
+from kwsp.sim.core.switches import has_waits, may_put_off
 from kwsp.sim.core.tanks import move_shares
 
 
@@ -50,7 +51,7 @@ def commit(sim: Sim, task: int, machine: int, now: int) -> None:
     status.started_count += 1
     status.changeover_total += run.changeover
     count_placed(sim, run)
-    if sim.settings[0].has_waits:
+    if has_waits(sim):
         open_later_orders(sim, sim.orders[row.order])
         if run.waited_for == NO_WAIT:
             name_prompt_start(sim, index)
@@ -171,7 +172,9 @@ def end_run(sim: Sim, machine: int, now: int) -> None:
     operation = sim.operations[task.operation]
     for link in range(operation.first_successor, operation.stop_successor):
         successor = index + sim.links[link] * task.parts
-        sim.runs[successor].ready = max(sim.runs[successor].ready, now + operation.min_wait)
+        sim.runs[successor].ready = (
+            max(sim.runs[successor].ready, now + operation.min_wait) if may_put_off(sim) else now
+        )
         supply(sim, successor, now)
     if machine_row.group == sim.settings[0].campaign_group:
         sim.status[0].lines_may_pull = True
@@ -189,7 +192,7 @@ def supply(sim: Sim, run: int, now: int) -> None:
     """One of the things that the run waits for has come."""
     row = sim.runs[run]
     row.missing -= 1
-    if row.missing == 0 and row.ready > now:
+    if may_put_off(sim) and row.missing == 0 and row.ready > now:
         row.missing = 1
         add_decision(sim, row.ready, run_code(sim, run))
     elif row.missing == 0:

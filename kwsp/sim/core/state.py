@@ -262,24 +262,24 @@ class Operation:
     group: int
     family: int
     time: int  # NONE where it depends on the machine
-    first_option: int
-    stop_option: int
     time_per_lot: int  # the mean where it depends on the machine
     mean_time: float
-    volume: int
     first_predecessor: int  # in Sim.links, which holds distances between tasks
     first_successor: int
     stop_successor: int
-    remaining_item_time: float
-    remaining_lot_time: int
-    remaining_operations: int
+    first_option: int
+    stop_option: int
+    lane: int
     pausable: bool
     blocks: bool  # its output waits on the machine or in a tank
     frees_room: bool  # a predecessor blocks
     has_open_machine: bool  # one that never closes
     has_plain_times: bool  # they are whole, all machines have one time per lot, and none is an oven
     takes_intermediate: bool
-    lane: int
+    volume: int
+    remaining_item_time: float
+    remaining_lot_time: int
+    remaining_operations: int
     min_wait: int
     max_wait: int  # NEVER where there is none
     first_need: int

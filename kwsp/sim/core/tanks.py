@@ -3,6 +3,7 @@
 from kwsp.jit import inlined, jitable
 from kwsp.sim.core.lookup import item_time
 from kwsp.sim.core.state import NEVER, NONE, VOLUME_SCALE, Operation, Run, Sim, Tank
+from kwsp.sim.core.switches import keeps_claims
 
 
 @inlined
@@ -47,7 +48,7 @@ def find_room(sim: Sim, run: Run, layer: int, fed_machine: int) -> int:
             tank = sim.tanks[layer * sim.settings[0].tank_count + index]
             if (tank.feeds != NONE and tank.feeds != fed_machine) or _has_share(sim, first, first + count, index):
                 continue
-            if tank.booked_until > sim.status[0].now:
+            if keeps_claims(sim) and tank.booked_until > sim.status[0].now:
                 continue
             items, room = items_that_fit(tank, operation, left), tank.capacity - tank.level
             if items > best_items or (items > 0 and items == best_items and room < best_room):

@@ -6,6 +6,7 @@ from kwsp.sim.core.events import retry_at
 from kwsp.sim.core.reservations import reserve_store, revoke_store
 from kwsp.sim.core.runs import note_move, vacate
 from kwsp.sim.core.state import ACTUAL, NEVER, NONE, Group, Sim
+from kwsp.sim.core.switches import keeps_claims
 from kwsp.sim.core.tanks import can_feed, find_room, items_that_fit, move_shares
 from kwsp.sim.core.timing import is_pinned
 
@@ -24,7 +25,7 @@ def unload_machines(sim: Sim, now: int) -> None:
                 continue
             if _claim_tanks(sim, group, run, now):
                 _move_into_tanks(sim, machine, run, now)
-            elif sim.settings[0].keeps_claims:
+            elif keeps_claims(sim):
                 _await_booked_tanks(sim, index, machine, now)
 
 

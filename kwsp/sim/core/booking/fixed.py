@@ -1,16 +1,18 @@
 """The work that a partial schedule pins or puts in sequence. In a plant that keeps claims, it is booked first."""
 
-from kwsp.jit import jitable
+from kwsp.jit import optional
 from kwsp.sim.core.booking.heads import try_variants
 from kwsp.sim.core.booking.trial import BOOKED, add_to_trial, confirm, new_trial, settle
 from kwsp.sim.core.events import give_up
 from kwsp.sim.core.state import FIXED, GOING, NONE, WAIT_BROKEN, Sim
 
 
-@jitable
-def book_fixed_runs(sim: Sim) -> None:
-    """Book them all in one trial. Those that need other work first are left to `book_pending_lots`."""
+@optional
+def book_fixed_runs(sim: Sim) -> bool:
+    """Book them in one trial, then the rest of their lots, and say whether that was all."""
     status = sim.status[0]
+    if len(sim.fixed_lots) == 0:
+        return True
     new_trial(sim)
     for position in range(len(sim.fixed_runs)):
         add_to_trial(sim, sim.fixed_runs[position])
@@ -21,11 +23,15 @@ def book_fixed_runs(sim: Sim) -> None:
     status.pending_count = len(sim.fixed_lots)
     for position in range(status.pending_count):
         sim.pending[position] = sim.fixed_lots[position]
+    return book_pending_lots(sim, 0)
 
 
-@jitable
-def book_pending_lots(sim: Sim, now: int) -> None:
-    """Book what is left of the fixed lots, up to where each can rest. One may have to get out of another's way."""
+@optional
+def book_pending_lots(sim: Sim, now: int) -> bool:
+    """Book what is left of the fixed lots, up to where each can rest, and say whether that was all.
+
+    One lot may first have to get out of another's way, so they are tried until none succeeds.
+    """
     status, count = sim.status[0], NONE
     while 0 < status.pending_count != count and status.outcome == GOING:
         count, status.pending_count = status.pending_count, 0
@@ -35,3 +41,4 @@ def book_pending_lots(sim: Sim, now: int) -> None:
                 confirm(sim, now)
             else:
                 sim.pending[status.pending_count], status.pending_count = lot, status.pending_count + 1
+    return status.pending_count == 0

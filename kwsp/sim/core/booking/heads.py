@@ -1,6 +1,6 @@
 """The head of a segment waits in its group's queue. A machine that takes it books the whole segment."""
 
-from kwsp.jit import inlined, jitable
+from kwsp.jit import inlined, jitable, optional
 from kwsp.sim.core.booking.loads import fills_until, longest_of_load, suits_load
 from kwsp.sim.core.booking.nodes import free_after, pass_bookings
 from kwsp.sim.core.booking.trial import (
@@ -58,7 +58,7 @@ def try_variants(sim: Sim, lot: int, head: int, machine: int) -> tuple[int, int]
     return worst, 0
 
 
-@jitable
+@optional
 def can_book(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Whether the segment can be booked so that it begins now, or so that its head joins a load."""
     row, status, machine_row = sim.tasks[task], sim.status[0], sim.machines[machine]

@@ -1,6 +1,6 @@
 """Whether a machine can begin a run now, with the people, tools and materials that are left."""
 
-from kwsp.jit import inlined, jitable
+from kwsp.jit import inlined, jitable, optional
 from kwsp.sim.core.booking.nodes import adjust_changeover, fits_before, free_after, is_ambiguous
 from kwsp.sim.core.claims.profiles import keep_claims, spare
 from kwsp.sim.core.claims.reasons import supply_awaited
@@ -43,7 +43,7 @@ def unstaffed_until(sim: Sim, operation: Operation, now: int) -> int:
     return now
 
 
-@jitable
+@optional
 def can_begin(sim: Sim, task: int, machine: int, now: int) -> bool:
     """Whether the task's next part can begin without waiting for supplies. If so, its times are set."""
     row, machine_row = sim.tasks[task], sim.machines[machine]

@@ -8,7 +8,7 @@ from kwsp.sim.core.queues import goes_before, is_traced
 from kwsp.sim.core.scoring import score
 from kwsp.sim.core.state import GOING, NEVER, NONE, Group, Lane, Machine, Sim
 
-# Few lots of a long queue could begin if its best cannot, so one choice tries only so many of each lane.
+# Few lots of a long queue could begin if its best cannot, so one choice tries only so many, shared among the lanes.
 _TRIES, _TRIES_IN_LONG_LANE, _LONG_LANE = 32 * FULL_TRY, 8 * FULL_TRY, 256
 
 
@@ -98,7 +98,8 @@ def _offer_from_lane(sim: Sim, group: Group, lane: Lane, machine: int, now: int)
     if lane.length == 0 or (group.keeps_heap and not _beats_offer(sim, sim.queue[lane.first_in_queue], row)):
         return
     is_long = group.keeps_heap and lane.length >= _LONG_LANE
-    status.tries_left = NEVER if status.thorough else _TRIES_IN_LONG_LANE if is_long else _TRIES
+    tries = max((_TRIES_IN_LONG_LANE if is_long else _TRIES) // (group.stop_lane - group.first_lane), 2 * FULL_TRY)
+    status.tries_left = NEVER if status.thorough else tries
     if lane.operation != NONE:
         until = unstaffed_until(sim, sim.operations[lane.operation], now)
         if until > now:
