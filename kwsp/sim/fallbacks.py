@@ -3,23 +3,30 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from kwsp.errors import InputError
+from kwsp.model.project import Project
+from kwsp.sim.build.partial_tables import PartialTables
 from kwsp.sim.build.stock_steps import stock_steps
-from kwsp.sim.core.state import OUT_OF_TIME, STUCK
+from kwsp.sim.core.state import OUT_OF_TIME, STUCK, Sim
 from kwsp.sim.obstacles import lasting_obstacle
 
-if TYPE_CHECKING:
-    from kwsp.sim.simulator import Simulator
+
+class _Simulator(Protocol):
+    sim: Sim
+    project: Project
+    given: PartialTables | None
+
+    def make_room_for_lots(self) -> None: ...
 
 
 class Fallbacks:
     """Repeats a failed simulation under ever safer terms. Each simulation starts from the project's own again."""
 
-    def __init__(self, simulator: "Simulator") -> None:
+    def __init__(self, simulator: _Simulator) -> None:
         self._simulator = simulator
 
     def cost(self, simulate: Callable[[], float]) -> float:
