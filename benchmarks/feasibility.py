@@ -35,6 +35,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--referee", required=True)
+    parser.add_argument("--only", help="the name of one set of plants, such as crowded")
     arguments = parser.parse_args()
     judge, data = runpy.run_path(arguments.referee)["judge"], arguments.data
     shops = [without_stores(kwsp.load(path)) for path in sorted(data.glob("suite/jobshop/*"))]
@@ -44,6 +45,8 @@ def main():
         "suite": map(kwsp.load, sorted(data.glob("suite/*/*"))),
         "job shops with no stores": shops,
     }
+    if arguments.only:
+        sets, shops = {arguments.only: sets[arguments.only]}, []
     print("| Plants | Schedules | Rejected |\n|---|---|---|")
     rejected = 0
     for name, projects in sets.items():

@@ -15,6 +15,9 @@ from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequenc
 from kwsp.sim.simulator import Simulator
 from tests.sim.claim_plants import control_for, makeable_plant, tangled_plant
 
+# In the last plant, storing an input ties the run that is being placed to another machine.
+TANGLED_SEEDS = [*range(120), 1433]
+
 
 def schedule_of(project, control, given=None, engine="compiled"):
     simulator = Simulator(project, control, given, engine)
@@ -42,7 +45,7 @@ def test_a_plant_that_can_be_made_item_by_item_always_gets_a_feasible_schedule()
 
 
 def test_tangled_plants_get_a_feasible_schedule_or_an_error():
-    verdicts = [check(project, schedule).faults for _, project, _, schedule in cases(tangled_plant, range(120))]
+    verdicts = [check(project, schedule).faults for _, project, _, schedule in cases(tangled_plant, TANGLED_SEEDS)]
     assert len(verdicts) > 100
     assert not any(verdicts)
 

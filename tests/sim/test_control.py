@@ -167,7 +167,8 @@ def test_the_example_plug_ins_run_from_the_command_line(kwsp_command):
     assert (status, second["items"] <= 5, second["ready"]) == (0, True, 50)
 
 
-def test_a_plug_in_that_copies_a_rule_gives_its_schedule():
+def test_a_plug_in_that_copies_a_rule_gives_its_schedule(monkeypatch):
+    monkeypatch.setitem(plugins._procedures, "priority", {})
     plugins.priority("shortest")(lambda lot: lot.weights["sign"] * lot.time)
     project = load("chemical-1")
     own = simulate(project, Control(priority=Priority(rule="shortest", weights={"sign": -1})))

@@ -45,17 +45,19 @@ def place(sim: Sim, run: int, variant: int) -> bool:
     if run != task.first_run + task.started:
         return False
     earliest = _earliest_start(sim, run)
-    for attempt in range(2 if earliest != NEVER else 0):
-        machine = _choose_machine(sim, run, earliest, variant, attempt == 1)
-        if machine != NONE:
-            _occupy(sim, run, machine)
-            return True
-        if not sim.settings[0].tank_count:
-            break
-    return False
+    if earliest == NEVER:
+        return False
+    machine = _choose_machine(sim, run, earliest, variant, False)
+    if machine == NONE and sim.settings[0].tank_count > 0:
+        # Storing the run's own input can delay it or tie it to another machine, so it then chooses afresh.
+        _choose_machine(sim, run, earliest, variant, True)
+        machine = _choose_machine(sim, run, _earliest_start(sim, run), variant, False)
+    if machine != NONE:
+        _occupy(sim, run, machine)
+    return machine != NONE
 
 
-@inlined
+@jitable
 def _earliest_start(sim: Sim, run: int) -> int:
     """NEVER while an input, an earlier order or the task before it in a given sequence is not placed."""
     booking, task, operation = sim.bookings[run], sim.tasks[sim.runs[run].task], operation_of(sim, run)
@@ -90,7 +92,7 @@ def _turn_in_sequence(sim: Sim, task: int) -> int:
     return sim.runs[previous.first_run + previous.parts - 1].end if previous.started == previous.parts else NEVER
 
 
-@inlined
+@jitable
 def _choose_machine(sim: Sim, run: int, earliest: int, variant: int, may_store: bool) -> int:
     """The machine on which the lot ends first. Other variants take the first that will do, from varying points on."""
     row, task = sim.runs[run], sim.tasks[sim.runs[run].task]
