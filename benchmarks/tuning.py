@@ -22,7 +22,8 @@ from kwsp.db.formats.project_json import project_document
 from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.report.tuning.result import tuning_document
 from kwsp.search.progress import Budget
-from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
+from kwsp.tuning.request import METHODS, Book, TuningRequest
+from kwsp.tuning.tune import tune
 
 SEARCHES = ("monte-carlo", "evolution", "auto")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -18,7 +18,8 @@ from kwsp.replan.replan import Situation, replan
 from kwsp.search.progress import Budget, Monitor
 
 if TYPE_CHECKING:
-    from kwsp.tuning.tune import Tuned, TuningRequest
+    from kwsp.tuning.request import TuningRequest
+    from kwsp.tuning.tune import Tuned
 
 
 def repaired(project: Project, plan: Plan, monitor: Monitor | None = None) -> Plan:
@@ -63,7 +64,8 @@ def tune_from(plan: Plan, request: "TuningRequest", budget: Budget, monitor: Mon
     The costs that the result compares are those of the remaining work alone.
     """
     from kwsp.tuning.presets import baseline_title
-    from kwsp.tuning.tune import Book, tune
+    from kwsp.tuning.request import Book
+    from kwsp.tuning.tune import tune
 
     (name, project), *others = request.books
     plan = repaired(project, plan)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from kwsp.checker.check import verified
-from kwsp.errors import InfeasibleError, InputError, known
+from kwsp.errors import InfeasibleError, InputError
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
@@ -17,50 +17,17 @@ from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.auto import refine_chosen, run_auto
-from kwsp.tuning.evol import Evol, Story, run_evol
+from kwsp.tuning.evol import Story, run_evol
 from kwsp.tuning.genetic.guarded import Discovery, discover
 from kwsp.tuning.parameters import ParameterSet
 from kwsp.tuning.presets import Baselines, baseline_title, cost_of, measure_presets, try_out
 from kwsp.tuning.ranges import parse_ranges
-from kwsp.tuning.scales import PlantScales
-from kwsp.tuning.search import Evolution, evolve, monte_carlo
+from kwsp.tuning.request import TuningRequest, checked_books, is_guarded
+from kwsp.tuning.search import evolve, monte_carlo
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import space_over, tidied
 from kwsp.tuning.trials import SearchStage, Trials
 from kwsp.tuning.workers import Runner, open_workers, prepare_simulator
-
-METHODS = {
-    "auto": "Automatic",
-    "genetic": "Genetic programming",
-    "monte-carlo": "Monte Carlo",
-    "evolution": "Evolutionary search",
-    "evol": "EVOL",
-}
-
-
-class Book(NamedTuple):
-    """A plant with one set of orders, such as a week's."""
-
-    name: str
-    project: Project
-
-
-@dataclass(frozen=True)
-class TuningRequest:
-    """What to tune, and how. The first book's objective holds for all; `vary` has texts for `parse_ranges`.
-
-    `resample` asks `auto` for the guarded search, or declines it. By default it is used if there are several books.
-    """
-
-    books: Sequence[Book]
-    held_out: Sequence[Book] = ()
-    method: str = "auto"
-    start: Control = field(default_factory=Control)
-    vary: Sequence[str] = ()
-    evolution: Evolution = field(default_factory=Evolution)
-    evol: Evol = field(default_factory=Evol)
-    cluster: str | None = None
-    resample: bool | None = None
 
 
 class BookCosts(NamedTuple):
@@ -97,12 +64,12 @@ class Tuned:
 
 
 def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None) -> Tuned:
-    everything = _checked_books(request)
+    everything = checked_books(request)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
     prepare_simulator(books[0], budget, monitor)
     try_out(books[0], start)
-    space, guarded = _space(request, books), _is_guarded(request, books)
+    space, guarded = _space(request, books), is_guarded(request, books)
     story = discovery = None
     with open_workers(budget, monitor, request.cluster) as workers:
         trials = Trials(Runner(workers, Meter(budget, monitor), books[0]), objective)
@@ -140,52 +107,6 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
         trouble=workers.trouble,
         discovery=discovery,
     )
-
-
-def _checked_books(request: TuningRequest) -> list[Project]:
-    """The books to tune on, then those held out, all under one objective."""
-    known("method", request.method, METHODS, f" There are: {', '.join(METHODS)}.")
-    first, *others = [*request.books, *request.held_out]
-    if request.method == "evol" and others:
-        raise InputError(
-            "EVOL corrects the priorities of single orders, so it takes one order book and holds none out."
-        )
-    if request.method == "evol" and request.vary:
-        raise InputError("EVOL varies no parameters: it corrects the priorities of single operations.")
-    if request.method == "genetic" and request.vary:
-        raise InputError("Genetic programming varies no parameters: it writes whole formulas.")
-    if not any(book.project.orders for book in request.books):
-        raise InputError(f"{first.name}: there are no orders to tune on.")
-    groups = {group.name for group in first.project.groups}
-    for book in others:
-        if differing := sorted(groups ^ {group.name for group in book.project.groups}):
-            raise InputError(
-                f'{book.name} and {first.name} are not of one plant: only one has the group "{differing[0]}".'
-            )
-        if book.project.time_unit != first.project.time_unit:
-            raise InputError(
-                f"{book.name} counts time in {book.project.time_unit}, and {first.name} in {first.project.time_unit}."
-            )
-    for book in request.held_out:
-        for seen in request.books:
-            if (book.project.orders, book.project.technologies) == (seen.project.orders, seen.project.technologies):
-                raise InputError(f"{book.name} cannot be held out: it has the same orders as {seen.name}.")
-    objective = {"objective": first.project.objective}
-    return [first.project, *(book.project.model_copy(update=objective) for book in others)]
-
-
-def _is_guarded(request: TuningRequest, books: Sequence[Project]) -> bool:
-    if request.method == "genetic":
-        if request.resample is False:
-            raise InputError("Genetic programming always resamples the order books. Use auto to fit them as they are.")
-        return True
-    if request.method != "auto" or request.vary:
-        if request.resample:
-            raise InputError("Only auto, with no parameters chosen, and genetic programming resample the order books.")
-        return False
-    if request.resample is None:
-        return len(books) > 1 and not PlantScales(books[:1]).slow_features
-    return request.resample
 
 
 def _space(request: TuningRequest, books: Sequence[Project]) -> Space | None:

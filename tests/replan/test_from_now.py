@@ -12,7 +12,7 @@ from kwsp.replan.from_now import improve_from, simulate_from, solve_from, tune_f
 from kwsp.replan.remaining import remaining_project
 from kwsp.search.progress import Budget
 from kwsp.sim.partial_schedule import run_key
-from kwsp.tuning.tune import Book, TuningRequest
+from kwsp.tuning.request import Book, TuningRequest
 from tests.model.plants import random_plant
 from tests.model.samples import project, saw_shop, saw_shop_plan
 

@@ -15,8 +15,9 @@ from kwsp.report.tuning.result import tuning_document
 from kwsp.search.progress import Budget, Monitor
 from kwsp.tuning import cluster
 from kwsp.tuning.disturbances import Breakdowns, Disturbances
+from kwsp.tuning.request import METHODS, Book, TuningRequest
 from kwsp.tuning.robustness import assess
-from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
+from kwsp.tuning.tune import tune
 from tests.tuning.plants import batch_plant
 
 distributed = pytest.importorskip("distributed")

@@ -6,7 +6,8 @@ from kwsp.search.progress import Budget
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.evol import Evol
 from kwsp.tuning.evol_corrections import CORRECTIONS, Trace
-from kwsp.tuning.tune import Book, TuningRequest, tune
+from kwsp.tuning.request import Book, TuningRequest
+from kwsp.tuning.tune import tune
 from tests.tuning.plants import one_machine
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from kwsp import Control, Priority, Project, check
+from kwsp.jit import Kernel
 from kwsp.model.validation import validate
 from kwsp.priority.catalogue import PRESETS
 from kwsp.priority.expression import NAME, NUMBER, PURE, ZERO
@@ -16,6 +17,8 @@ from kwsp.priority.notation import formula_text
 from kwsp.report.tuning.front import forecast_text
 from kwsp.report.tuning.result import tuning_document
 from kwsp.search.progress import Budget, Monitor
+from kwsp.sim.simulator import Simulator
+from kwsp.tuning.genetic.arena import twin
 from kwsp.tuning.genetic.breeding import MOST_LENGTH, Breeder, shortenings
 from kwsp.tuning.genetic.fitting import rescaled, steps_of
 from kwsp.tuning.genetic.forecast import gain_over
@@ -23,8 +26,9 @@ from kwsp.tuning.genetic.genome import SHARED, Genome
 from kwsp.tuning.genetic.resampling import Resampler
 from kwsp.tuning.genetic.vocabulary import Vocabulary
 from kwsp.tuning.presets import cost_of
+from kwsp.tuning.request import Book, TuningRequest
 from kwsp.tuning.scales import PlantScales
-from kwsp.tuning.tune import Book, TuningRequest, tune
+from kwsp.tuning.tune import tune
 from tests.sim.claim_plants import makeable_plant
 from tests.sim.plants import random_plant
 from tests.tuning.plants import batch_plant, job_shop, one_machine
@@ -163,6 +167,15 @@ def test_plants_with_people_ovens_and_materials_are_tuned_alike_on_any_workers(s
     one, three = (tune(request, Budget(evaluations=260, workers=workers)) for workers in (1, 3))
     assert check(one.project, one.schedule).faults == []
     assert tuning_document(one) == tuning_document(three)
+
+
+def test_a_simulator_s_twin_has_its_own_tables_and_the_same_kernel(monkeypatch):
+    monkeypatch.setattr(Kernel, "__deepcopy__", lambda *_: pytest.fail("a kernel was copied"), raising=False)
+    original = Simulator(makeable_plant(Random(0)))
+    copied = twin(original)
+    assert not any(np.shares_memory(*pair) for pair in zip(original.sim, copied.sim, strict=True))
+    assert copied.project is original.project and copied.work.orders is copied.sim.orders
+    assert copied.run() == original.run()
 
 
 def test_a_stop_keeps_the_leader_and_claims_no_gain():

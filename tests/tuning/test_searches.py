@@ -15,10 +15,11 @@ from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from kwsp.tuning.auto import search_controls
+from kwsp.tuning.request import METHODS, Book, TuningRequest
 from kwsp.tuning.search import Evolution, evolve
 from kwsp.tuning.space import Range, Space
 from kwsp.tuning.trials import Trials
-from kwsp.tuning.tune import METHODS, Book, TuningRequest, tune
+from kwsp.tuning.tune import tune
 from kwsp.tuning.workers import Runner, Threads, open_workers
 from tests.tuning.plants import batch_plant, one_machine
 

@@ -88,8 +88,9 @@ def command(
     from kwsp.cli.inputs import chosen_control, open_project
     from kwsp.db import files as db
     from kwsp.tuning.evol import Evol, parse_pairs
+    from kwsp.tuning.request import Book, TuningRequest
     from kwsp.tuning.search import Evolution
-    from kwsp.tuning.tune import Book, TuningRequest, tune
+    from kwsp.tuning.tune import tune
 
     budget = Budget(seconds, evaluations, workers, seed)
     project = open_project(files[0], objective, plugin_files)

@@ -14,7 +14,8 @@ from kwsp.report.tuning.front import discovery_document, forecast_text, option_i
 from kwsp.report.tuning.text import algorithm_table, line, number, or_null, plain_table
 from kwsp.tuning.evol import Story
 from kwsp.tuning.parameters import ParameterSet
-from kwsp.tuning.tune import METHODS, BookCosts, Tuned
+from kwsp.tuning.request import METHODS
+from kwsp.tuning.tune import BookCosts, Tuned
 
 _MOST_STAGES = 24
 

@@ -15,7 +15,6 @@ import numpy as np
 from kwsp.errors import KwspError
 from kwsp.jit.tables import Floats
 from kwsp.model.control import Control, Priority
-from kwsp.model.fields import Document
 from kwsp.model.project import Project
 from kwsp.sim.build.rule_tables import RuleTables
 from kwsp.sim.simulator import Simulator
@@ -76,16 +75,26 @@ class _Batch:
         try:
             simulators = self._spare.pop()
         except IndexError:
-            simulators = [_twin(each) for each in self._originals]
+            simulators = [twin(each) for each in self._originals]
         yield simulators
         if len(self._spare) < _SPARE_COPIES:
             self._spare.append(simulators)
 
 
-def _twin(simulator: Simulator) -> Simulator:
-    """A copy with tables of its own. The models, and the lists of them that the builders keep, never change."""
-    held = (each for part in (simulator, simulator.plant, simulator.work) for each in vars(part).values())
-    return copy.deepcopy(simulator, {id(each): each for each in held if isinstance(each, list | dict | Document)})
+def twin(simulator: Simulator) -> Simulator:
+    """A copy with arrays of its own. All else that the simulator and its builders hold, such as models and the kernel,
+    never changes and is shared.
+    """
+    shared: dict[int, object] = {}
+    parts, seen = [simulator], {id(simulator)}
+    while parts:
+        for held in vars(parts.pop()).values():
+            if not type(held).__module__.startswith(("kwsp.sim.", "numpy")):
+                shared[id(held)] = held
+            elif hasattr(held, "__dict__") and id(held) not in seen:
+                seen.add(id(held))
+                parts.append(held)
+    return copy.deepcopy(simulator, shared)
 
 
 @dataclass(frozen=True, eq=False)

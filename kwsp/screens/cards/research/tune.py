@@ -26,8 +26,9 @@ from kwsp.screens.widgets.views import View, view_keys
 from kwsp.search.progress import Budget
 from kwsp.tuning.evol import Evol, parse_pairs
 from kwsp.tuning.evol_corrections import CORRECTIONS
+from kwsp.tuning.request import METHODS, Book, TuningRequest
 from kwsp.tuning.search import Evolution
-from kwsp.tuning.tune import METHODS, Book, Tuned, TuningRequest, tune
+from kwsp.tuning.tune import Tuned, tune
 
 _VIEWS = [
     SETUP,

@@ -16,7 +16,7 @@ from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 from kwsp.tuning.parameters import ParameterSet, Tunable
 from kwsp.tuning.ranges import parse_ranges
-from kwsp.tuning.tune import Book
+from kwsp.tuning.request import Book
 
 
 class VariedParameters(Vertical):
