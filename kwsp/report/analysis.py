@@ -9,6 +9,7 @@ from kwsp.model.project import Order
 from kwsp.model.resources import Material, Resource
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
+from kwsp.report.units import length_words
 
 
 class MachineTime(NamedTuple):
@@ -150,5 +151,5 @@ def lateness_sentence(timeline: Timeline, results: list[OrderResult]) -> str:
     if not late:
         return "Every order with a due date is on time." if delays else "No order has a due date."
     worst = max(late, key=late.__getitem__)
-    delay = timeline.clock.format_duration(late[worst])
+    delay = length_words(timeline.clock, late[worst])
     return f"Late: {len(late)} of {len(delays)} with a due date. The worst is {printable(worst)}, by {delay}."

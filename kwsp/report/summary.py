@@ -1,6 +1,6 @@
 """A schedule's figures in words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
@@ -39,10 +39,10 @@ def headline(project: Project, schedule: Schedule) -> str:
     return ", ".join(facts)
 
 
-def change(before: float, after: float, maximised: bool = False) -> str:
+def change(before: float, after: float, maximised: bool = False, amount: Callable[[float], str] = figure) -> str:
     """Such as `-44 (5.6% better)`."""
     if figure(before) == figure(after):
         return "no change"
     verdict = "better" if (after > before) == maximised else "worse"
     share = f"{abs(after - before) / abs(before):.1%} " if before else ""
-    return f"{'+' if after > before else '-'}{figure(abs(after - before))} ({share}{verdict})"
+    return f"{'+' if after > before else '-'}{amount(abs(after - before))} ({share}{verdict})"

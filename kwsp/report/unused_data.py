@@ -25,8 +25,21 @@ _MUCH = 0.1
 
 def unused_data(project: Project) -> list[str]:
     """The warnings about a valid project, one for each kind of cause."""
-    checks = (_changeover_tables, _families, _due_dates, _rounded_runs, _resources, _last_waits, _afternoon_shifts)
-    return [warning for check in checks for warning in check(project)]
+    return [warning for _, warning in warnings_by_topic(project)]
+
+
+def warnings_by_topic(project: Project) -> list[tuple[str, str]]:
+    """Each warning, after the part of the project in which it can be mended."""
+    checks = {
+        _changeover_tables: "changeovers",
+        _families: "changeovers",
+        _due_dates: "objective",
+        _rounded_runs: "technologies",
+        _resources: "resources",
+        _last_waits: "technologies",
+        _afternoon_shifts: "shifts",
+    }
+    return [(topic, warning) for check, topic in checks.items() for warning in check(project)]
 
 
 def warnings_about(project: Project, control: Control) -> list[str]:

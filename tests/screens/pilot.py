@@ -4,6 +4,9 @@ import asyncio
 import time
 from dataclasses import replace
 
+from textual import events
+from textual.keys import _character_to_key, key_to_character
+
 from kwsp.db.workspace.opening import open_store
 from kwsp.db.workspace.store import Store
 from kwsp.screens.shell.app import Workbench
@@ -21,7 +24,7 @@ def drive(steps, *, file=None, project=None, control=None, card=None, size=(80, 
         store.state = replace(store.state, project=project or store.state.project)
         store.state = replace(store.state, control=control or store.state.control)
         async with app.run_test(size=size, notifications=True) as pilot:
-            pilot.press = _patient(pilot.press, TypeAhead(app))
+            pilot.press = _quick_press(app)
             await settle(pilot)
             if card is not None:
                 app.show_card(card)
@@ -31,15 +34,24 @@ def drive(steps, *, file=None, project=None, control=None, card=None, size=(80, 
     return asyncio.run(run())
 
 
-def _patient(press, type_ahead):
-    """Pilot guesses from the processor's load when a key has had its effect, which fails on a busy machine."""
+def _quick_press(app):
+    """Pilot sleeps until the processor looks idle, which is slow and unreliable. This waits for the key itself."""
+    type_ahead = TypeAhead(app)
 
-    async def press_each(*keys):
+    async def press(*keys):
         for key in keys:
-            await press(key)
+            if len(key) == 1:
+                name, character = _character_to_key(key), key
+            else:
+                name, character = key, key_to_character(key)
+            event = events.Key(name, character)
+            event.set_sender(app)
+            app.post_message(event)
+            await type_ahead.effects()
+            app.screen._on_timer_update()  # lay out now, not at the next frame
             await type_ahead.effects()
 
-    return press_each
+    return press
 
 
 async def settle(pilot):

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from textual.binding import Binding
 from textual.containers import Vertical
+from textual.dom import DOMNode
 from textual.message import Message
 from textual.widget import Widget
 
@@ -23,12 +24,14 @@ class Card(Vertical):
     FIRST_FOCUS: ClassVar[str] = ""
 
     _unseen = SessionChange.ALL
+    is_arriving = False  # whether `update_view` is drawing for a visit, rather than following an edit
 
     @dataclass
     class Show(Message):
-        """A request to the shell to go to the card with this name."""
+        """A request to the shell to go to the card with this name, and to have it `reveal` the subject."""
 
         name: str
+        subject: object = None
 
     @dataclass
     class OpenFile(Message):
@@ -52,8 +55,22 @@ class Card(Vertical):
         if self._unseen and self.display and self.is_mounted:
             self.call_later(self.catch_up)
 
-    def catch_up(self) -> None:
+    def reveal(self, subject: object) -> None:
+        """Turn to something that another card has pointed at."""
+
+    def bring_into_sight(self, node: DOMNode) -> None:
+        """Turn to the view that holds a widget, if the card has several."""
+
+    def when_drawn(self, then: Callable[[], object]) -> None:
+        """Call `then` once the short work that the card has asked for is done and on the screen."""
+        if self.session.busy and self.session.job is None:
+            self.set_timer(0.05, lambda: self.when_drawn(then))
+        else:
+            self.call_after_refresh(then)
+
+    def catch_up(self, arriving: bool = False) -> None:
         if self._unseen and self.display:
+            self.is_arriving = arriving
             changes, self._unseen = self._unseen, SessionChange.NONE
             self.update_view(changes)
 
@@ -82,7 +99,10 @@ class Card(Vertical):
 class TabbedCard(Card):
     """A card with several views, of which one is shown at a time under a line of tabs."""
 
-    BINDINGS = [Binding("v", "next_view", "Next view", show=False)]
+    BINDINGS = [
+        Binding("v", "next_view", "Next view", show=False),
+        Binding("V", "next_view(-1)", "Previous view", show=False),
+    ]
 
     def __init__(self, views: Sequence[View]) -> None:
         super().__init__()
@@ -91,6 +111,16 @@ class TabbedCard(Card):
     def action_view(self, name: str) -> None:
         raise NotImplementedError
 
-    def action_next_view(self) -> None:
+    def action_next_view(self, step: int = 1) -> None:
         names = [view.name for view in self._bar.views]
-        self.action_view(names[(names.index(self._bar.current) + 1) % len(names)])
+        self.action_view(names[(names.index(self._bar.current) + step) % len(names)])
+
+    def reveal(self, subject: object) -> None:
+        if subject in [view.name for view in self._bar.views]:
+            self.action_view(str(subject))
+
+    def bring_into_sight(self, node: DOMNode) -> None:
+        for _ in self._bar.views:
+            if all(each.display for each in node.ancestors_with_self):
+                return
+            self.action_next_view()

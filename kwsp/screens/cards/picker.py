@@ -11,7 +11,6 @@ from kwsp.errors import InputError
 from kwsp.model.best_five import Solution
 from kwsp.screens.cards.card import Card
 from kwsp.screens.charts.comparison import ComparisonView
-from kwsp.screens.state.results import restore
 from kwsp.screens.widgets.table import FilterTable
 
 
@@ -60,7 +59,7 @@ class PickerCard(Card):
 
     def action_restore(self) -> None:
         if self.table.current is not None:
-            restore(self.session, self.solution_of(self.table.current))
+            self.session.restore(self.solution_of(self.table.current))
             self.post_message(self.Show("simulate"))
 
     def action_mark(self) -> None:

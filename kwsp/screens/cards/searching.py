@@ -1,7 +1,8 @@
-"""The base of the research cards, with the fields and buttons that they share."""
+"""The base of the cards that run a search, with the fields and buttons that they share."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from rich.console import RenderableType
@@ -13,9 +14,10 @@ from textual.widgets import Button, Static
 
 from kwsp.errors import InputError
 from kwsp.model.validation import validate
+from kwsp.report.units import instant_words, objective_amount
 from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.live_plot import LivePlot
-from kwsp.screens.widgets.fields import Field, FieldError, TextField, WholeField
+from kwsp.screens.widgets.fields import Field, FieldError, NumberField, TextField, WholeField
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.views import View
 from kwsp.search.progress import Monitor, Progress
@@ -35,6 +37,16 @@ class ReportPage(VerticalScroll):
     def show(self, report: RenderableType | None) -> None:
         self._text.update(self._empty if report is None else report)
         self.scroll_home(animate=False)
+
+
+def seconds_field() -> Field:
+    return NumberField(
+        "seconds", "Seconds", minimum=0.1, maximum=86_400, help="Ctrl+C stops sooner, with the best so far."
+    )
+
+
+def seed_field() -> Field:
+    return WholeField("seed", "Seed", minimum=0, help="Another seed makes other random choices.")
 
 
 def worker_fields() -> list[Field]:
@@ -119,14 +131,26 @@ class SearchCard(TabbedCard):
         for each, view in self._views.items():
             view.display = each == name
 
-    def search(self, title: str, work: Callable[[Monitor], T], done: Callable[[T], object]) -> None:
+    def search(self, title: str, work: Callable[[Monitor], T], done: Callable[[T], object]) -> bool:
+        """Start the job and turn to its plot, unless another is running."""
+
         def fail(error: Exception) -> None:
             self.show_view("setup")
             self.workbench.show_error(error)
 
-        if self.session.run_job(title, work, done, self.note_progress, fail):
-            self.plot.reset()
-            self.show_view("graph")
+        if not self.session.run_job(title, work, done, self.note_progress, fail):
+            return False
+        assert self.session.job is not None
+        self.session.job.on_project = True
+        self.plot.reset(partial(objective_amount, self.session.project))
+        self.show_view("graph")
+        return True
+
+    def starting_point(self) -> str:
+        """A sentence for the form's note, if a search would start from an adopted plan."""
+        plan = self.session.plan_under_way
+        when = "" if plan is None else instant_words(self.session.clock, plan.now)
+        return when and f" Starts from now, {when}, and keeps what has begun or is pinned."
 
     def warn(self, trouble: str | None) -> None:
         if trouble is not None:

@@ -13,7 +13,8 @@ from kwsp.model.project import Project
 from kwsp.report.algorithm import differences, side_by_side
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.result_tables import MeasuresTable
-from kwsp.screens.state.results import objective_line, origin, with_timeline
+from kwsp.screens.state.current import label as run_label
+from kwsp.screens.state.results import objective_line, with_timeline
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
@@ -26,7 +27,7 @@ class ChartPair(Vertical):
     """Two Gantt charts that zoom and scroll together. An order highlighted in one is highlighted in both."""
 
     DEFAULT_CSS = """
-    ChartPair > Static { height: 1; padding: 0 1; background: $surface; text-wrap: nowrap; text-overflow: ellipsis; }
+    ChartPair > Static { height: auto; max-height: 2; padding: 0 1; background: $surface; }
     """
 
     def __init__(self) -> None:
@@ -57,9 +58,9 @@ class ChartPair(Vertical):
                 before = None if chart is self.charts[0] else first
                 heading.append(objective_line(project, solution, before, repeat=False))
                 heading.append(line("  out of date" if solution.out_of_date(project) else "", "$text-warning"))
-                heading.append(line(f"  {origin(solution)}", "dim"))
+                heading.append(line(f"  {run_label(session, solution)}", "dim"))
                 with_timeline(session, solution, chart.show_timeline, f"chart {id(chart)}")
-            label.update(Content.assemble(*heading), layout=False)
+            label.update(Content.assemble(*heading))
 
     def on_gantt_chart_highlighted(self, event: GanttChart.Highlighted) -> None:
         for chart in self.charts:

@@ -1,5 +1,6 @@
 """A plot of a running search: the best value, and the bound where there is one, over time."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import ceil, isfinite, log10
 from typing import Literal
@@ -41,6 +42,7 @@ class LivePlot(Vertical):
         self.bound: Points = []
         self._against, self._label, self._empty = against, label, empty
         self._latest: Progress | None = None
+        self._amount: Callable[[float], str] = figure
         self._frame_due = False
         self._caption, self._canvas = Static(Content(empty)), PlotextPlot()
         self._canvas.visible = False
@@ -49,7 +51,9 @@ class LivePlot(Vertical):
         yield self._caption
         yield self._canvas
 
-    def reset(self) -> None:
+    def reset(self, amount: Callable[[float], str] = figure) -> None:
+        """`amount` writes a value in its unit."""
+        self._amount = amount
         self.best, self.bound, self._latest = [], [], None
         self._draw()
 
@@ -87,7 +91,7 @@ class LivePlot(Vertical):
         margin = 0 if high > low else max(abs(high) / 100, 1)
         levels = sorted({round(low + (high - low) * step / 2, 0 if high - low >= 2 else 2) for step in range(3)})
         plot.ylim(min(low, levels[0]) - margin, max(high, levels[-1]) + margin)
-        plot.yticks(levels, [figure(level) for level in levels])
+        plot.yticks(levels, [self._amount(level) for level in levels])
         ticks = [last * step / _TICKS for step in range(_TICKS + 1)]
         plot.xlim(0, last)
         decimals = max(ceil(-log10(last / _TICKS)), 1)
@@ -100,10 +104,10 @@ class LivePlot(Vertical):
         facts: list[Content] = []
         if self.best:
             first, best = self.best[0][1], self.best[-1][1]
-            facts.append(Content.styled(f"{self._label} {figure(best)}", "bold"))
-            facts += [Content(f"from {figure(first)}")] if first != best else []
+            facts.append(Content.styled(f"{self._label} {self._amount(best)}", "bold"))
+            facts += [Content(f"from {self._amount(first)}")] if first != best else []
         if self.bound:
-            facts.append(Content(f"bound (--) {figure(self.bound[-1][1])}"))
+            facts.append(Content(f"bound (--) {self._amount(self.bound[-1][1])}"))
         if self.best and self.bound and (gap := gap_to_bound(self.best[-1][1], self.bound[-1][1])) is not None:
             facts.append(Content(f"gap {gap:.1%}"))
         if self._latest.evaluations:

@@ -1,6 +1,7 @@
 """The tables that tell a schedule in figures: measures, machine time and lateness."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import accumulate, pairwise
 from operator import attrgetter
 
@@ -13,6 +14,7 @@ from textual.widgets import Static
 from kwsp.model.best_five import Solution
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
+from kwsp.model.time.clock import Clock
 from kwsp.report import analysis
 from kwsp.report.analysis import MachineTime, OrderResult
 from kwsp.report.charts.glyphs import (
@@ -27,6 +29,14 @@ from kwsp.report.charts.timeline import Timeline
 from kwsp.report.exports.facts import order_texts
 from kwsp.report.summary import change
 from kwsp.report.text import figure
+from kwsp.report.units import (
+    deadline_words,
+    instant_words,
+    length_words,
+    measure_amount,
+    measure_title,
+    objective_amount,
+)
 from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
@@ -43,7 +53,7 @@ class MeasuresTable(FilterTable):
         self._columns: list[Column] = []
 
     def show(self, project: Project, solutions: Mapping[str, Solution | None]) -> None:
-        objective = Objective.parse(project.objective)
+        objective, clock = Objective.parse(project.objective), Clock(project)
         figures = {
             title: {"objective": solution.value(project), **solution.measures(project)}
             for title, solution in solutions.items()
@@ -51,17 +61,24 @@ class MeasuresTable(FilterTable):
         }
 
         def name(measure: str) -> Text:
-            return Text(measure, "bold" if measure == "objective" or measure in objective.weights else "")
+            title = "Objective" if measure == "objective" else measure_title(measure)
+            return Text(title, "bold" if measure == "objective" or measure in objective.weights else "")
+
+        def amount(measure: str, value: float) -> str:
+            return objective_amount(project, value) if measure == "objective" else measure_amount(clock, measure, value)
 
         def values(title: str) -> Column:
-            return Column(title, lambda measure: figure(figures[title][measure]), figures[title].get, right=True)
+            return Column(
+                title, lambda measure: amount(measure, figures[title][measure]), figures[title].get, right=True
+            )
 
         def difference(measure: str) -> Text:
             before, after = (each[measure] for each in figures.values())
-            words = change(before, after, objective.maximised if measure == "objective" else measure == "throughput")
+            maximised = objective.maximised if measure == "objective" else measure == "throughput"
+            words = change(before, after, maximised, partial(amount, measure))
             colour = _BETTER_COLOUR if "better" in words else BLOCKED_COLOUR if "worse" in words else QUIET_COLOUR
             # Beside the two values, the difference itself is what a narrow table can best do without.
-            return Text(words.split("(")[-1].rstrip(")") if self.size.width < 68 else words, colour)
+            return Text(words.split("(")[-1].rstrip(")") if self.size.width < 84 else words, colour)
 
         self._columns = [Column("Measure", name), *map(values, figures)]
         self._columns += [Column("Change", difference)] if len(figures) == 2 else []
@@ -159,7 +176,7 @@ class LatenessView(AnalysisView):
         results, clock = analysis.order_results(timeline), timeline.clock
         worst = max((abs(result.lateness or 0) for result in results), default=0) or 1
         texts = order_texts(timeline)
-        half = min((self.size.width - (90 if clock.dated else 70) - 16 * len(texts)) // 2, 30)
+        half = min((self.size.width - (92 if clock.dated else 70) - 16 * len(texts)) // 2, 30)
 
         def instant(title: str, time: Callable[[OrderResult], int | None], write: Callable[[int], str]) -> Column:
             return Column(title, lambda each: "" if (at := time(each)) is None else write(at), time, True)
@@ -168,7 +185,7 @@ class LatenessView(AnalysisView):
             if not result.lateness:
                 return Text("" if result.lateness is None else "on time")
             late = result.lateness > 0
-            amount = clock.format_duration(abs(result.lateness))
+            amount = length_words(clock, abs(result.lateness))
             return Text(f"{amount} {'late ' if late else 'early'}", BLOCKED_COLOUR if late else _BETTER_COLOUR)
 
         def bar(result: OrderResult) -> Text:
@@ -179,8 +196,8 @@ class LatenessView(AnalysisView):
 
         columns = [Column("Order", lambda result: result.order.name)]
         columns += [Column("Lateness", verdict, lambda result: result.lateness, right=True)]
-        columns += [instant("Ends", lambda result: result.end, clock.format_instant)]
-        columns += [instant("Due", lambda result: result.order.due, clock.format_deadline)]
+        columns += [instant("Ready", lambda result: result.end, partial(instant_words, clock))]
+        columns += [instant("Due", lambda result: result.order.due, partial(deadline_words, clock))]
         columns += [Column("Weight", lambda each: figure(each.order.weight), lambda each: each.order.weight, True)]
         if half >= 5 and len(timeline.dues):
             columns.append(Column("early ".rjust(half) + "│ late", bar, lambda result: result.lateness))

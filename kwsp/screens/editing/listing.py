@@ -45,6 +45,10 @@ class ItemTable(FilterTable):
         self.kind = kind
         self._loaded: Project | None = None
 
+    @property
+    def subject(self) -> str:
+        return self.kind.NOUN
+
     def reload(self) -> None:
         """Columns that no item uses are left out, which spares a narrow terminal most of its scrolling."""
         rows, self._loaded = self.kind.rows(), self.kind.session.project

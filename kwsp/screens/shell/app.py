@@ -2,27 +2,26 @@
 
 import gc
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from textual import events
-from textual.app import SystemCommand
 from textual.binding import Binding
 from textual.filter import LineFilter
-from textual.screen import Screen
 from textual.worker import get_current_worker
 
 from kwsp.db.workspace.store import Store
 from kwsp.screens.cards.card import Card
 from kwsp.screens.shell import filing
 from kwsp.screens.shell.filters import AsciiFilter, ControlFilter
-from kwsp.screens.shell.frame import TitleBar
-from kwsp.screens.shell.help import commands, help_dialog
+from kwsp.screens.shell.help import help_dialog
 from kwsp.screens.shell.menu import CARDS
 from kwsp.screens.shell.navigation import CardApp
-from kwsp.screens.shell.solving import ask_and_solve, solve
+from kwsp.screens.shell.palette import AllActions
+from kwsp.screens.shell.title_bar import TitleBar
 from kwsp.screens.shell.typeahead import TypeAhead
+from kwsp.screens.state.current import is_the_plan, plan_as_solution, show_plan
 
 
 class Workbench(CardApp):
@@ -31,9 +30,11 @@ class Workbench(CardApp):
     TITLE = "KWSP"
     CSS_PATH = "workbench.tcss"
     AUTO_FOCUS = None
+    COMMANDS = {AllActions}
     BINDINGS = [
-        Binding("ctrl+r,f5", "solve", "Solve", tooltip="Solve: search ten seconds for the best schedule"),
-        Binding("f6", "solve_for", "Solve for a time of your choice", show=False),
+        Binding("f5,ctrl+r", "solve", "Solve", tooltip="Solve: search for the best schedule"),
+        Binding("f6", "visit('solve')", show=False),
+        Binding("A", "show_plan", "Show the adopted plan", show=False),
         Binding("f7", "check_data", "Check the data: what is ignored, and overloads", show=False),
         Binding("ctrl+c", "stop_job", "Stop the search and keep its best", show=False, priority=True),
         Binding("ctrl+c", "explain_stop", show=False),
@@ -88,17 +89,16 @@ class Workbench(CardApp):
             return self.session.job is not None or self.session.simulating
         return action != "command_palette" or len(self.screen_stack) == 1
 
-    def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
-        return commands(self)
-
     def action_help(self) -> None:
         self.push_screen(help_dialog(self))
 
-    def action_solve(self) -> None:
-        solve(self)
+    async def action_solve(self) -> None:
+        self.session.valid_project()
+        await self.action_visit("solve")
+        await self.run_action("run", self.card)
 
-    def action_solve_for(self) -> None:
-        ask_and_solve(self)
+    def action_show_plan(self) -> None:
+        show_plan(self.session)
 
     def action_stop_job(self) -> None:
         self.session.stop_job()
@@ -107,12 +107,21 @@ class Workbench(CardApp):
         self.tell("Nothing is running. To quit, press q or Ctrl+Q.")
 
     def action_undo(self) -> None:
-        label = self.session.undo()
+        label = self._through_history(self.session.undo)
         self.tell(f"Undone: {label}" if label else "Nothing to undo.")
 
     def action_redo(self) -> None:
-        label = self.session.redo()
+        label = self._through_history(self.session.redo)
         self.tell(f"Redone: {label}" if label else "Nothing to redo.")
+
+    def _through_history(self, step: Callable[[], str | None]) -> str | None:
+        """If the current schedule is the adopted plan, it goes back and forth with the plan."""
+        session = self.session
+        was_the_plan, label = is_the_plan(session, session.solution), step()
+        is_left_behind = not is_the_plan(session, session.solution) or session.out_of_date
+        if was_the_plan and is_left_behind and (plan := plan_as_solution(session)):
+            session.show(plan)
+        return label
 
     def action_new(self) -> None:
         from kwsp.screens.shell.guide import Guide  # with all the editors, so it is left out of the start-up

@@ -14,6 +14,7 @@ from kwsp.db.workspace.opening import as_in_file, open_store
 from kwsp.db.workspace.store import Store
 from kwsp.errors import InputError
 from kwsp.model.control import Control
+from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.report.overloads import overload_line, overloads
 from kwsp.report.unused_data import warnings_about
 from kwsp.screens.shell.navigation import CardApp
@@ -92,12 +93,8 @@ def welcome(app: CardApp) -> None:
         app.push_screen(MessageDialog("Please note", store.notice))
     elif store.differs_from_file:
         app.tell('Your unsaved edits are back. "Revert to the file" in the palette (Ctrl+P) drops them.')
-    project, control, notes = app.session.project, app.session.control, store.reading_notes
-
-    def warn(found: list[str]) -> None:
-        app.warn([*(note.replace(str(store.path), Path(store.path or "").name) for note in notes), *found])
-
-    app.session.run_latest(lambda: warnings_about(project, control), warn, lane="warnings")
+    if not app.session.project.orders:  # otherwise the overview lists them
+        app.warn(store.reading_notes)
 
 
 def _go_to_work(app: CardApp) -> None:
@@ -108,8 +105,11 @@ def _go_to_work(app: CardApp) -> None:
     elif not project.orders:
         app.show_card("orders" if project.technologies else "technologies" if project.groups else "plant")
     else:
-        app.show_card("simulate")
-        if session.solution is None or session.out_of_date:
+        app.show_card("overview")
+        has_plan = session.document(WORKSPACE_KEY) is not None
+        if session.solution is None or (
+            session.out_of_date and not has_plan and session.solution.method == "simulation"
+        ):
             session.simulate()
 
 

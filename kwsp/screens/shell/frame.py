@@ -1,6 +1,7 @@
-"""What surrounds the cards: the title bar, the menu and the bar of the running job."""
+"""What surrounds the cards: the menu, the tabs and the bar of the running job."""
 
 import time
+from functools import partial
 
 from textual import events
 from textual.app import ComposeResult
@@ -11,13 +12,16 @@ from textual.screen import Screen
 from textual.widgets import Button, OptionList, Static
 from textual.widgets.option_list import Option
 
+from kwsp.model.project import Project
 from kwsp.report.text import figure
-from kwsp.screens.shell.menu import CARDS, SECTIONS, MenuEntry
+from kwsp.report.units import objective_amount
+from kwsp.screens.shell.menu import ENTRY_OF, MENU, CardInfo
 from kwsp.screens.state.jobs import BackgroundJob
-from kwsp.screens.state.session import Session
 from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.text import line
+from kwsp.screens.widgets.views import View, ViewBar
 
+_MENU_TITLES = 19
 _BAR_WIDTH = 10
 _SECONDS_UNNOTICED = 0.7
 
@@ -30,74 +34,46 @@ class MainScreen(Screen):
         event.refresh_styles = False
 
 
-class TitleBar(Horizontal):
-    def compose(self) -> ComposeResult:
-        yield Static("[@click=app.toggle_menu] KWSP [/]", id="brand")
-        yield Static(id="project-name")
-        yield Static(id="compiler")
-        yield Static(id="standing")
-        yield Static("[@click=app.help] ? Help [/]", id="help-link")
-
-    def show(self, session: Session) -> None:
-        self._put("#project-name", Content.assemble(_storage(session), _name(session)))
-        self._put("#standing", _objective_line(session))
-
-    def show_compiler(self, ready: int, wanted: int) -> None:
-        self._put("#compiler", line(f"compiling {ready}/{wanted}  " if ready < wanted else "", "dim"))
-
-    def _put(self, selector: str, text: Content) -> None:
-        """Laying the screen out again is slow, and needed only when the width changes."""
-        label = self.query_one(selector, Static)
-        old = label.content if isinstance(label.content, Content) else Content()
-        if not text.is_same(old):
-            label.update(text, layout=text.cell_length != old.cell_length)
-
-
-def _name(session: Session) -> Content:
-    name, file = session.project.name, session.path.name if session.path else ""
-    if session.store.origin and session.store.origin.example:
-        file = session.store.origin.example
-    return Content.assemble(line(name or file or "Untitled", "bold"), line(f"  {file}" if name else "", "dim"))
-
-
-def _storage(session: Session) -> Content:
-    if session.storage_failure:
-        return Content.assemble(line(" NOT SAVED ", "bold reverse $text-error"), " ")
-    unsaved = session.store.differs_from_file if session.path else session.store.place.exists()
-    return line("draft · " if unsaved else "", "$text-warning")
-
-
-def _objective_line(session: Session) -> Content:
-    project, solution = session.project, session.solution
-    if solution is None or not solution.schedule.measures:
-        return Content()
-    name = project.objective if len(session.objective.weights) == 1 else "objective"
-    parts = [line(f"{name} ", "dim"), line(figure(solution.value(project)), "bold")]
-    if session.out_of_date:
-        parts.append(line(" out of date", "$text-warning"))
-    elif best := session.memory.best(project):
-        parts += [line("  best ", "dim"), line(figure(best.value(project)), "bold $text-success")]
-    return Content.assemble(*parts)
-
-
 class Menu(OptionList):
     BINDINGS = [Binding("right", "select", "Open the card", show=False)]
 
     def __init__(self) -> None:
-        options: list[Option | None] = []
-        for section in SECTIONS:
-            options += [*(Option(_prompt(entry, False), id=entry.name) for entry in section), None]
-        super().__init__(*options[:-1], compact=True)
-        self._marked = "start"
+        options = []
+        for heading, entries in MENU.items():
+            options += [Option(line(f" {heading.upper()}", "bold"), disabled=True)] if heading else []
+            options += [Option(_prompt(entry, False), id=entry[0].name) for entry in entries]
+        super().__init__(*options, compact=True)
+        self._marked = ENTRY_OF["start"]
 
     def mark(self, name: str) -> None:
-        self.replace_option_prompt(self._marked, _prompt(CARDS[self._marked], False))
-        self.replace_option_prompt(name, _prompt(CARDS[name], True))
-        self._marked, self.highlighted = name, self.get_option_index(name)
+        entry = ENTRY_OF[name]
+        self.replace_option_prompt(self._marked[0].name, _prompt(self._marked, False))
+        self.replace_option_prompt(entry[0].name, _prompt(entry, True))
+        self._marked, self.highlighted = entry, self.get_option_index(entry[0].name)
 
 
-def _prompt(entry: MenuEntry, shown: bool) -> Content:
-    return Content.assemble("▸" if shown else " ", (entry.key, "bold $text-accent"), " ", entry.title)
+def _prompt(entry: list[CardInfo], shown: bool) -> Content:
+    """The entry's key and title, and on the right the keys of its other tabs."""
+    first, others = entry[0], " ".join(card.key for card in entry[1:])
+    title = first.title.ljust(_MENU_TITLES - len(others))
+    return Content.assemble("▸" if shown else " ", (first.key, "bold $text-accent"), " ", title, (others, "dim"))
+
+
+class CardTabs(ViewBar):
+    """The line of tabs for the cards that share an entry of the menu."""
+
+    DEFAULT_CSS = "CardTabs { background: $background; }"
+    ACTION = "app.visit"
+    CURRENT_STYLE = "bold reverse $text-accent"
+
+    def __init__(self) -> None:
+        super().__init__([View("", "", "")])
+
+    def mark(self, name: str) -> None:
+        self.views = [View(card.key, card.name, card.title) for card in ENTRY_OF[name]]
+        self.display = len(self.views) > 1
+        super().mark(name)
+        self.refresh(layout=True)
 
 
 class JobBar(Horizontal):
@@ -120,16 +96,18 @@ class JobBar(Horizontal):
         else:
             self.display = True
             self.query_one(Button).display = session.job is not None or session.simulating
-            self.query_one(Static).update(_progress(job), layout=False)
+            self.query_one(Static).update(_progress(job, session.project), layout=False)
 
 
-def _progress(job: BackgroundJob) -> Content:
+def _progress(job: BackgroundJob, project: Project) -> Content:
     progress, seconds = job.progress, time.monotonic() - job.started
     if progress.fraction is None:
         cells = ["█" if (at - int(seconds * 5)) % _BAR_WIDTH < 2 else "░" for at in range(_BAR_WIDTH)]
     else:
         cells = ["█" if at < progress.fraction * _BAR_WIDTH else "░" for at in range(_BAR_WIDTH)]
     facts = [job.title, "stopping" if job.monitor.stopped else f"{seconds:.0f} s"]
+    # Load planning and the replays report on something other than the open project.
+    amount = partial(objective_amount, project) if job.on_project else figure
     figures = {"best": progress.best, "bound": progress.bound}
-    facts += [f"{name} {figure(value)}" for name, value in figures.items() if value is not None]
+    facts += [f"{name} {amount(value)}" for name, value in figures.items() if value is not None]
     return Content.assemble(("".join(cells), "$text-accent"), " ", line("  ".join([*facts, progress.stage])))

@@ -1,9 +1,7 @@
-"""The `?` help and the command palette, both made from the key bindings."""
+"""The `?` help, made from the key bindings."""
 
 from collections.abc import Iterator
-from functools import partial
 
-from textual.app import SystemCommand
 from textual.binding import Binding
 from textual.content import Content
 from textual.dom import DOMNode
@@ -17,7 +15,7 @@ from kwsp.screens.widgets.text import line, plain
 _KEY_COLUMN = 14
 
 
-def _own_bindings(node: DOMNode) -> Iterator[Binding]:
+def own_bindings(node: DOMNode) -> Iterator[Binding]:
     """What our classes bind on a node; the scrolling and editing keys of Textual's widgets go without saying."""
     seen = set()
     for cls in type(node).__mro__:
@@ -28,13 +26,13 @@ def _own_bindings(node: DOMNode) -> Iterator[Binding]:
                     yield binding
 
 
-def _card_bindings(card: Card) -> Iterator[tuple[DOMNode, Binding]]:
+def card_bindings(card: Card) -> Iterator[tuple[DOMNode, Binding]]:
     focused = card.screen.focused
     nearest_first = [node for node in (focused.ancestors_with_self if focused else []) if card in node.ancestors]
     seen = set()
     for node in (card, *nearest_first, *card.query("*")):
         if all(each.display for each in node.ancestors_with_self):
-            for binding in _own_bindings(node):
+            for binding in own_bindings(node):
                 if (binding.key, binding.description) not in seen and card.app._check_action_state(
                     binding.action, node
                 ):
@@ -42,8 +40,8 @@ def _card_bindings(card: Card) -> Iterator[tuple[DOMNode, Binding]]:
                     yield node, binding
 
 
-def _global_bindings(app: CardApp) -> list[Binding]:
-    return [binding for binding in _own_bindings(app) if not binding.action.startswith("visit")]
+def global_bindings(app: CardApp) -> list[Binding]:
+    return [binding for binding in own_bindings(app) if not binding.action.startswith("visit")]
 
 
 def help_dialog(app: CardApp) -> MessageDialog:
@@ -52,32 +50,16 @@ def help_dialog(app: CardApp) -> MessageDialog:
         return [line(heading, "bold underline"), *listed, Content()] if rows else []
 
     def rows(bindings: list[Binding]) -> list[tuple[str, str]]:
-        return [(_spelled(app, binding), binding.tooltip or binding.description) for binding in bindings]
+        return [(spelled(app, binding), binding.tooltip or binding.description) for binding in bindings]
 
     entry, card = CARDS[app.card_name], app.card
     lines = [plain(card.HELP.strip() or f"{entry.summary}."), Content()]
-    lines += keys("On this card", rows([binding for _, binding in _card_bindings(card)]))
-    lines += keys("Everywhere", [("tab", "Go to the next part of the card"), *rows(_global_bindings(app))])
+    lines += keys("On this card", rows([binding for _, binding in card_bindings(card)]))
+    lines += keys("Everywhere", [("tab", "Go to the next part of the card"), *rows(global_bindings(app))])
     lines += keys("Cards", [(each.key, f"{each.title}: {each.summary}") for each in CARDS.values()])
     return MessageDialog(f"Help: {entry.title}", Content("\n").join(lines[:-1]))
 
 
-def commands(app: CardApp) -> Iterator[SystemCommand]:
-    for node, binding in _card_bindings(app.card):
-        run = partial(app.run_action, binding.action, node)
-        yield SystemCommand(binding.tooltip or binding.description, f"On this card: {_spelled(app, binding)}", run)
-    for entry in CARDS.values():
-        yield SystemCommand(f"Go to {entry.title}", f"{entry.summary}: {entry.key}", partial(app.show_card, entry.name))
-    for binding in _global_bindings(app):
-        if binding.action != "command_palette" and app.check_action(binding.action, ()):
-            run = partial(app.run_action, binding.action)
-            yield SystemCommand(binding.tooltip or binding.description, _spelled(app, binding), run)
-    yield SystemCommand("Save as", "A workspace, JSON or a workbook", partial(app.run_action, "save_as"))
-    if app.session.store.origin is not None:
-        yield SystemCommand("Revert to the file", "Read the file again", partial(app.run_action, "revert"))
-    yield SystemCommand("Theme", "Choose the colours", app.action_change_theme)
-
-
-def _spelled(app: CardApp, binding: Binding) -> str:
+def spelled(app: CardApp, binding: Binding) -> str:
     shown = app.get_key_display(binding)
     return f"ctrl+{shown[1:]}" if shown.startswith("^") and len(shown) > 1 else shown

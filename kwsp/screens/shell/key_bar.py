@@ -9,7 +9,7 @@ from textual.widgets import Input
 
 _GAP = 2
 # The actions whose hints go first in a narrow terminal. Their keys still work, and the help lists them all.
-_DROPPED_FIRST = ("command_palette", "sort", "regroup", "highlight", "solve", "copy", "search", "filter", "quit")
+_DROPPED_FIRST = ("command_palette", "sort", "regroup", "highlight", "copy", "search", "filter", "solve", "quit")
 
 
 class Hint(NamedTuple):
@@ -40,12 +40,13 @@ class KeyBar(Widget):
 
     def _hints(self) -> list[Hint]:
         hints: dict[str, Hint] = {}
+        menu_is_hidden = not self.screen.query_one("Menu").display
         for _, binding, _, _ in self.screen.active_bindings.values():
-            # A text field takes the menu's keys, so the way out of it is shown.
-            leaves_field = binding.action == "menu" and isinstance(self.screen.focused, Input)
-            if (binding.show or leaves_field) and binding.action not in hints:
+            # A text field takes the menu's keys and a chart may take its place, so the way to it is shown.
+            leads_to_menu = binding.action == "menu" and (isinstance(self.screen.focused, Input) or menu_is_hidden)
+            if (binding.show or leads_to_menu) and binding.action not in hints:
                 key = (self.app.get_key_display(binding), "bold $text-accent")
-                text = Content.assemble(key, " ", "Menu" if leaves_field else binding.description)
+                text = Content.assemble(key, " ", "Menu" if leads_to_menu else binding.description)
                 hints[binding.action] = Hint(binding.key, binding.action, text)
         return fitting(list(hints.values()), self.size.width)
 

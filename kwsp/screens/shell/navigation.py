@@ -1,5 +1,7 @@
 """The frame of the application, and the way from one card to another."""
 
+import asyncio
+
 from textual.app import ComposeResult
 from textual.containers import Container, Horizontal, Vertical
 from textual.screen import Screen
@@ -7,11 +9,14 @@ from textual.widgets import OptionList
 
 from kwsp.db.workspace.store import Store
 from kwsp.screens.cards.card import Card
-from kwsp.screens.shell.frame import JobBar, MainScreen, Menu, TitleBar
+from kwsp.screens.shell.frame import CardTabs, JobBar, MainScreen, Menu
 from kwsp.screens.shell.key_bar import KeyBar
 from kwsp.screens.shell.menu import CARDS
+from kwsp.screens.shell.title_bar import TitleBar
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.state.session_app import SessionApp
+
+_ROOM_FOR_MENU_AND_CHART = 100
 
 
 class CardApp(SessionApp):
@@ -21,6 +26,8 @@ class CardApp(SessionApp):
         super().__init__(store, ascii_only)
         self.card_name = "start"
         self._cards: dict[str, Card] = {}
+        self._mounting = asyncio.Lock()
+        self._menu_wanted: bool | None = None  # None until the user has said
 
     def get_default_screen(self) -> Screen:
         return MainScreen(id="_default")
@@ -30,6 +37,7 @@ class CardApp(SessionApp):
         with Horizontal(id="desk"):
             yield Menu()
             with Vertical():
+                yield CardTabs()
                 yield Container(id="cards")
                 yield JobBar()
         yield KeyBar()
@@ -55,21 +63,42 @@ class CardApp(SessionApp):
         self.post_message(Card.Show(name))
 
     async def on_card_show(self, event: Card.Show) -> None:
-        await self.run_action(f"visit('{event.name}')")
+        with self.showing_errors():
+            await self.action_visit(event.name)
+            if event.subject is not None:
+                self.card.reveal(event.subject)
 
-    async def action_visit(self, name: str) -> None:
-        card = self._cards.get(name) or CARDS[name].create()
-        with self.batch_update():
+    async def mounted_card(self, name: str) -> Card:
+        """The card, which is made and mounted out of sight if it has not been yet."""
+        async with self._mounting:
             if name not in self._cards:
+                card = CARDS[name].load()()
+                card.display = False
                 await self._frame.query_one("#cards").mount(card)
                 self._cards[name] = card
+        return self._cards[name]
+
+    async def action_visit(self, name: str) -> None:
+        with self.batch_update():
+            card = await self.mounted_card(name)
             self.card_name = name
             for each in self._cards.values():
                 each.display = each is card
             self._frame.query_one(Menu).mark(name)
+            self._frame.query_one(CardTabs).mark(name)
             with self.showing_errors():
-                card.catch_up()
+                card.catch_up(arriving=True)
             card.take_focus()
+            self._place_menu()
+
+    def on_resize(self) -> None:
+        if self._cards:
+            self.call_later(self._place_menu)
+
+    def _place_menu(self) -> None:
+        menu = self._frame.query_one(Menu)
+        has_room = self.size.width >= _ROOM_FOR_MENU_AND_CHART or not CARDS[self.card_name].chart
+        menu.display = self._frame.focused is menu or (has_room if self._menu_wanted is None else self._menu_wanted)
 
     async def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         if isinstance(event.option_list, Menu):
@@ -91,9 +120,12 @@ class CardApp(SessionApp):
         else:
             menu.display = True
             self._frame.set_focus(menu)
+        self._place_menu()
 
     def action_toggle_menu(self) -> None:
         menu = self._frame.query_one(Menu)
         if menu.has_focus:
             self.card.take_focus()
-        menu.display = not menu.display
+        self._menu_wanted = not menu.display
+        self._place_menu()
+        self._frame.refresh_bindings()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from kwsp.db.workspace.records import Snapshot, pack_schedule
 from kwsp.errors import InputError
 from kwsp.model.control import Control
+from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.screens.state.jobs import BackgroundJob, Failed, Lane, Post, in_background
@@ -28,7 +29,7 @@ class BackgroundWork:
         self._post, self._report, self._job_changed = post, report, job_changed
         self._lanes: dict[str, Lane] = {}
         self._packed: tuple[Schedule, Snapshot] | None = None
-        self._opening = 0
+        self.opening = 0  # counts the projects that were opened
 
     @property
     def busy(self) -> bool:
@@ -47,12 +48,21 @@ class BackgroundWork:
         return BackgroundJob("Simulating" if self.simulating else "Working", started=min(since))
 
     def run_simulation(
-        self, project: Project, control: Control, done: Callable[[Schedule], object], failed: Failed | None = None
+        self,
+        project: Project,
+        control: Control,
+        plan: Plan | None,
+        done: Callable[[Schedule], object],
+        failed: Failed | None = None,
     ) -> None:
-        """Short work that Ctrl+C or a newer simulation ends early."""
+        """Short work that Ctrl+C or a newer simulation ends early. With a plan, it starts from that plan's now."""
         unwanted = threading.Event()
 
         def work() -> Schedule:
+            if plan is not None:
+                from kwsp.replan.from_now import simulate_from
+
+                return simulate_from(project, plan, control)
             from kwsp.sim.simulator import Simulator
 
             simulator = Simulator(project, control, engine="auto")
@@ -121,7 +131,7 @@ class BackgroundWork:
 
     def _drop_pending_work(self) -> None:
         """Stop what can be stopped. Whatever still arrives is ignored."""
-        self._opening += 1
+        self.opening += 1
         self.abandon_job()
         self.stop_job()
 
@@ -132,10 +142,10 @@ class BackgroundWork:
         return result
 
     def _while_open(self, callback: Callable[[Any], object]) -> Callable[[Any], None]:
-        opening = self._opening
+        opening = self.opening
 
         def call(outcome: Any) -> None:
-            if self._opening == opening:
+            if self.opening == opening:
                 callback(outcome)
 
         return call

@@ -27,6 +27,7 @@ class BackgroundJob:
     monitor: Monitor = field(default_factory=Monitor)
     progress: Progress = field(default_factory=Progress)
     started: float = field(default_factory=time.monotonic)
+    on_project: bool = False  # whether its figures are values of the open project's objective
 
 
 def message_of(error: Exception) -> str:

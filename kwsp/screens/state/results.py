@@ -1,8 +1,8 @@
-"""Helpers for the cards that show solutions: timelines, restoring, and a solution's value and origin in words."""
+"""Helpers for the cards that show solutions: timelines, and a solution's value and origin in words."""
 
 import gc
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 from textual.content import Content
 
@@ -10,10 +10,11 @@ from kwsp.db.workspace.records import Experiment
 from kwsp.model.best_five import Solution
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
-from kwsp.report.algorithm import brief
+from kwsp.report.algorithm import brief, parameters
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.summary import change
-from kwsp.report.text import figure
+from kwsp.report.units import objective_amount, objective_words
+from kwsp.screens.state.current import is_the_plan
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.text import line
 
@@ -43,40 +44,38 @@ def with_timeline(session: Session, solution: Solution, then: Callable[[Timeline
     session.run_latest(index, then, lane=lane)
 
 
-def restore(session: Session, solution: Solution) -> None:
-    """Make a solution and its algorithm current. Though out of date, it is not simulated over until the next edit."""
-    _restored(session).add(solution.key)
-    session.restore(solution)
-
-
-def needs_simulating(session: Session) -> bool:
-    """Whether there is nothing to show yet, or only a simulation that an edit has overtaken."""
+def is_overtaken(session: Session) -> bool:
+    """Whether the current schedule is a simulation of another project or algorithm than those now in force."""
     solution = session.solution
-    if solution is None:
-        return True
-    overtaken = session.out_of_date or solution.control != session.control
-    kept = solution.key in _restored(session) and solution.control == session.control
-    return solution.method == "simulation" and overtaken and not kept
-
-
-def _restored(session: Session) -> set[str]:
-    return session.derived("restored solutions", lambda _: set())
+    if solution is None or solution.method != "simulation" or is_the_plan(session, solution):
+        return False
+    return session.out_of_date or solution.control != session.control
 
 
 def origin(solution: Solution | Experiment) -> str:
     """The method and the algorithm that made a solution."""
-    algorithm = brief(solution.control)
-    return algorithm if solution.method == "simulation" else " · ".join(filter(None, [solution.method, algorithm]))
+    return ": ".join(filter(None, [solution.method, brief(solution.control)]))
+
+
+def told_apart(solutions: Sequence[Solution]) -> list[str]:
+    """For each solution its method, and of its algorithm only what differs from the others'."""
+    settings = [parameters(each.control) for each in solutions]
+    labels = dict.fromkeys(label for each in settings for label in each)
+    differing = [label for label in labels if len({each.get(label) for each in settings if each}) > 1]
+    if not differing:
+        return [origin(each) for each in solutions]
+    words = [", ".join(f"{x[0].lower()}{x[1:]} {each[x]}" for x in differing if x in each) for each in settings]
+    return [": ".join(filter(None, [each.method, text])) for each, text in zip(solutions, words, strict=True)]
 
 
 def objective_line(project: Project, solution: Solution, before: Solution | None, repeat: bool = True) -> Content:
     """The objective's value beside an earlier one, such as `makespan 736  was 780  -44 (5.6% better)`."""
-    objective = Objective.parse(project.objective)
-    value = solution.value(project)
-    parts = [line(f"{objective if len(objective.weights) == 1 else 'objective'} "), line(figure(value), "bold")]
+    value, amount = solution.value(project), partial(objective_amount, project)
+    parts = [line(objective_words(project, value), "bold")]
     if before is not None:
         gain = before.cost(project) - solution.cost(project)
         colour = "$text-success" if gain > 0 else "$text-error" if gain < 0 else "dim"
-        parts.append(line(f"  was {figure(before.value(project))}  " if repeat else "  ", "dim"))
-        parts.append(line(change(before.value(project), value, objective.maximised), colour))
+        maximised = Objective.parse(project.objective).maximised
+        parts.append(line(f"  was {amount(before.value(project))}  " if repeat else "  ", "dim"))
+        parts.append(line(change(before.value(project), value, maximised, amount), colour))
     return Content.assemble(*parts)

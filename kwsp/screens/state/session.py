@@ -1,13 +1,15 @@
 """What the cards share: the project and its history, the algorithms and the results."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from enum import Flag, auto
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from kwsp.db.formats.schedule_json import schedule_from_document
 from kwsp.db.workspace.database import StoreError
 from kwsp.db.workspace.records import Experiment, Json, WorkspaceState, problem_of
 from kwsp.db.workspace.store import Store
@@ -15,6 +17,7 @@ from kwsp.errors import InputError
 from kwsp.model.best_five import Memory, Solution
 from kwsp.model.control import Control
 from kwsp.model.objective import Objective
+from kwsp.model.plan import WORKSPACE_KEY, Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.time.clock import Clock
@@ -22,6 +25,7 @@ from kwsp.model.validation import validate
 from kwsp.screens.state.background import BackgroundWork
 from kwsp.screens.state.jobs import Failed, Post
 
+S = TypeVar("S")
 T = TypeVar("T")
 _UNDO_STEPS = 500
 
@@ -51,7 +55,8 @@ class Session(BackgroundWork):
         self._listeners: list[Callable[[SessionChange], None]] = []
         self._undo: deque[tuple[str, WorkspaceState]] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[tuple[str, WorkspaceState]] = []
-        self._derived: dict[str, tuple[Project, Any]] = {}
+        self._derived: dict[str, tuple[Any, Any]] = {}
+        self._is_gathering = False
 
     def listen(self, listener: Callable[[SessionChange], None]) -> None:
         self._listeners.append(listener)
@@ -110,9 +115,12 @@ class Session(BackgroundWork):
 
     def derived(self, name: str, compute: Callable[[Project], T], project: Project | None = None) -> T:
         """`compute(project)`, worked out once for each version of the project: by default, the open one."""
-        project = project or self.project
-        if name not in self._derived or self._derived[name][0] is not project:
-            self._derived[name] = (project, compute(project))
+        return self.memo(name, project or self.project, compute)
+
+    def memo(self, name: str, subject: S, compute: Callable[[S], T]) -> T:
+        """`compute(subject)`, which is kept until it is asked for another subject."""
+        if name not in self._derived or self._derived[name][0] is not subject:
+            self._derived[name] = (subject, compute(subject))
         return self._derived[name][1]
 
     def valid_project(self) -> Project:
@@ -125,6 +133,20 @@ class Session(BackgroundWork):
     def document(self, key: str) -> Json | None:
         """A stored JSON document, such as the adopted plan. To change it, pass a new one to `set_document`."""
         return self.state.documents.get(key)
+
+    @property
+    def plan(self) -> Plan | None:
+        """The adopted plan."""
+        document = self.document(WORKSPACE_KEY)
+        if document is None:
+            return None
+        return self.memo("plan", document, lambda _: schedule_from_document(Plan, document, "The adopted plan"))
+
+    @property
+    def plan_under_way(self) -> Plan | None:
+        """The adopted plan, if it has a past or pins. Every simulation and search then starts from it."""
+        head = self.document(WORKSPACE_KEY) or {}
+        return self.plan if head.get("now") or head.get("pins") or head.get("records") else None
 
     def edit(self, project: Project, label: str = "Edit") -> None:
         self.apply(replace(self.state, project=project), label)
@@ -146,10 +168,22 @@ class Session(BackgroundWork):
 
     def apply(self, state: WorkspaceState, label: str) -> None:
         """Change to this state, as one step of undo and one transaction."""
-        if state != self.state:
+        if self._is_gathering:
+            self.store.state = state
+        elif state != self.state:
             self._undo.append((label, self.state))
             self._redo.clear()
             self._become(state)
+
+    @contextmanager
+    def one_step(self, label: str) -> Iterator[None]:
+        """Make the edits inside one step of undo. If an error is raised, none of them is kept."""
+        before, self._is_gathering = self.state, True
+        try:
+            yield
+        finally:
+            after, self.store.state, self._is_gathering = self.state, before, False
+        self.apply(after, label)
 
     def undo(self) -> str | None:
         """Take back the last edit and give its label, if there is one."""
@@ -232,7 +266,7 @@ class Session(BackgroundWork):
             if done is not None:
                 done(shown)
 
-        self.run_simulation(project, control, finish, failed)
+        self.run_simulation(project, control, self.plan_under_way, finish, failed)
 
     def show(self, solution: Solution) -> None:
         if solution is not self.solution:

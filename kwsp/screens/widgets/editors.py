@@ -62,11 +62,26 @@ class ChoiceEditor(Select[int], inherit_bindings=False):
     ]
 
     def __init__(self, field: ChoiceField, value: Any) -> None:
+        self._take_choices(field, value)
+        super().__init__(self._prompts(), allow_blank=False, value=self._first, compact=True)
+
+    def _take_choices(self, field: ChoiceField, value: Any) -> None:
         self._choices = list(field.options)
         if field.optional and all(choice is not None for _, choice in self._choices):
             self._choices.insert(0, (field.placeholder or "none", None))
         self._first = self._index_of(value)
-        super().__init__(self._prompts(), allow_blank=False, value=self._first, compact=True)
+
+    def offer(self, field: ChoiceField, value: Any) -> None:
+        """List other choices."""
+        self._take_choices(field, value)
+        with self.prevent(Select.Changed):
+            if self.is_mounted:
+                self.set_options(self._prompts())
+                self.value = self._first
+                self._watch_value(self._first)  # the label must follow even if the position is the same
+            else:
+                self._setup_variables_for_options(self._prompts())
+                self._value = self._first
 
     def _index_of(self, value: Any) -> int:
         """A value that is not on offer is added, so that opening a form never changes it."""

@@ -1,7 +1,7 @@
 """A form: one line a field, with any error beside it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from textual import events, on
@@ -14,7 +14,7 @@ from textual.widgets import Input, Select, Static
 
 from kwsp.errors import InputError
 from kwsp.screens.widgets.editors import ChoiceEditor, SwitchEditor, editor_for
-from kwsp.screens.widgets.fields import Field
+from kwsp.screens.widgets.fields import ChoiceField, Field
 from kwsp.screens.widgets.text import line, plain
 
 _WIDEST_LABEL = 28
@@ -114,10 +114,15 @@ class Form(VerticalGroup):
         """Show other fields. A field that has not changed keeps its widget, and the focus stays on its key."""
         old, new = self.rows, _rows(fields, values)
         focused = next((key for key, row in old.items() if row.has_focus_within), None)
-        kept = {key: row for key, row in old.items() if key in new and row.field == new[key].field}
+        kept = {key: row for key, row in old.items() if key in new and _is_alike(row.field, new[key].field)}
         if list(kept) != [key for key in new if key in kept]:
             kept = {}
         self.rows = {key: kept.get(key, row) for key, row in new.items()}
+        for key, row in kept.items():
+            field = new[key].field
+            if isinstance(row.editor, ChoiceEditor) and isinstance(field, ChoiceField) and field != row.field:
+                row.field = field
+                row.editor.offer(field, row.accepted if keep_typing else values.get(key))
         if not keep_typing:
             self.set_values({key: values.get(key) for key in kept})
         if not self._help.is_attached:
@@ -203,6 +208,13 @@ class Form(VerticalGroup):
         if row is not None and any(each.field.help for each in self.rows.values()):
             self._help.display = True
             self._help.update(plain(row.field.help))
+
+
+def _is_alike(one: Field, other: Field) -> bool:
+    """Whether one widget can serve both: a choice can be given other options."""
+    if isinstance(one, ChoiceField) and isinstance(other, ChoiceField):
+        return replace(one, options=()) == replace(other, options=())
+    return one == other
 
 
 def _rows(fields: Sequence[Field], values: Mapping[str, Any]) -> dict[str, FieldRow]:

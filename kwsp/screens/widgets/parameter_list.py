@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from rich.cells import set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
@@ -22,9 +23,9 @@ from kwsp.errors import InputError
 from kwsp.report.text import printable
 from kwsp.screens.widgets.dialogs import Box, FormDialog
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
-from kwsp.screens.widgets.text import line
+from kwsp.screens.widgets.text import cut, line
 
-_LABEL_WIDTH = 21
+_NARROWEST_LABEL, _ROOM_FOR_VALUE = 21, 32
 _LARGE_STEP = 10
 
 
@@ -100,6 +101,7 @@ class ParameterList(ScrollView, can_focus=True):
         self.row = 0
         self.error = ""
         self._change = change
+        self._label_width = _NARROWEST_LABEL
         self._typed: str | None = None  # a number that is being typed in place
 
     @property
@@ -126,6 +128,8 @@ class ParameterList(ScrollView, can_focus=True):
     def render_lines(self, crop: Region) -> list[Strip]:
         self._styles = {name: self.get_component_rich_style(name) for name in self.COMPONENT_CLASSES}
         self._base, self._width = self.rich_style, self.scrollable_content_region.width
+        longest = max((line(each.field.label).cell_length for each in self.parameters), default=0)
+        self._label_width = max(min(longest + 2, self._width - _ROOM_FOR_VALUE), _NARROWEST_LABEL)
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
@@ -135,8 +139,8 @@ class ParameterList(ScrollView, can_focus=True):
         parameter, on_cursor = self.parameters[row], row == self.row
         minor, label = self._styles["parameter-list--minor"], parameter.field.label
         label_style = minor if label.startswith(" ") and not on_cursor else base + Style(bold=label[0] != " ")
-        pieces = [Segment(("▸" if on_cursor else " ") + _cut(label, _LABEL_WIDTH - 2) + " ", label_style)]
-        room = self._width - _LABEL_WIDTH - 4
+        pieces = [Segment(("▸" if on_cursor else " ") + _cut(label, self._label_width - 2) + " ", label_style)]
+        room = self._width - self._label_width - 4
         if not on_cursor:
             pieces.append(Segment("  " + _cut(parameter.text, room), minor if parameter.value is None else base))
         elif self._typed is None and not self.error:
@@ -225,7 +229,7 @@ class ParameterList(ScrollView, can_focus=True):
             return
         if row != self.row:
             self.action_move(row - self.row)
-        elif _LABEL_WIDTH <= event.x < _LABEL_WIDTH + 2:
+        elif self._label_width <= event.x < self._label_width + 2:
             self.action_step(-1)
         elif event.x >= self.scrollable_content_region.width - 2:
             self.action_step(1)
@@ -234,7 +238,7 @@ class ParameterList(ScrollView, can_focus=True):
 
 
 def _cut(text: str, width: int) -> str:
-    return line(text).truncate(max(width, 1), ellipsis=True, pad=True).plain
+    return set_cell_size(cut(printable(text), max(width, 1)), max(width, 1))
 
 
 class _Choices(Box[int | None]):

@@ -1,7 +1,7 @@
 """The grid of a table. Only the lines on the screen are ever formatted, so the number of rows does not matter."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
@@ -18,25 +18,13 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from kwsp.report.text import printable
+from kwsp.screens.widgets.columns import Column, row_heights, squeezed_widths
+from kwsp.screens.widgets.text import cut
 
 _GAP = 2
-_WIDEST_COLUMN = 70
-_TIGHT_SQUEEZE, _LOOSE_SQUEEZE = 12, 24
+_WIDEST_COLUMN = 140
 _CELLS_MEASURED = 1000
-
-
-@dataclass(frozen=True)
-class Column:
-    """A table's column. `text(item)` gives a cell; without `sort`, it sorts by that text, with numbers by value."""
-
-    title: str
-    text: Callable[[Any], str | Text]
-    sort: Callable[[Any], Any] | None = None
-    right: bool = False
-
-    def plain(self, item: Any) -> str:
-        cell = self.text(item)
-        return printable(cell if isinstance(cell, str) else cell.plain)
+_DETAIL_LINES = 5
 
 
 class Rows(ScrollView, can_focus=True):
@@ -85,6 +73,8 @@ class Rows(ScrollView, can_focus=True):
         self._needed: list[int] = []
         self._widths: list[int] = []
         self._lefts = [1]
+        self._beyond: list[Column] = []  # the columns that the right edge hides or cuts
+        self._wrapped: list[tuple[int, int, int]] = []  # as `_row_at` gives them, while long cells use spare lines
 
     @property
     def _page(self) -> int:
@@ -128,18 +118,23 @@ class Rows(ScrollView, can_focus=True):
         return self._needed != before
 
     def _fit(self) -> None:
-        """Text is cut short where that spares scrolling. Numbers and dates, which stand right, never are."""
-        widths = list(self._needed)
-        room = self.size.width - (len(self.items) >= self.size.height) - _GAP * (len(widths) - 1) - 1
-        texts = [at for at, column in enumerate(self.columns[: len(widths)]) if not column.right]
-        narrowest = sum(min(width, _TIGHT_SQUEEZE) if at in texts else width for at, width in enumerate(widths))
-        least = _TIGHT_SQUEEZE if narrowest <= room else _LOOSE_SQUEEZE
-        while texts and sum(widths) > room > 0 and widths[widest := max(texts, key=widths.__getitem__)] > least:
-            widths[widest] -= 1
-        self._widths = widths
+        room = self.size.width - (len(self.items) >= self.size.height) - _GAP * (len(self._needed) - 1) - 1
+        widths = self._widths = squeezed_widths(self.columns, self._needed, room)
+        in_view = sum(end - _GAP <= self.size.width for end in accumulate((x + _GAP for x in widths), initial=1)) - 1
+        self._beyond = [] if self.by_cell else list(self.columns[max(in_view, 0) : len(widths)])
+        spare = self.size.height - 1 - len(self.items) - (_DETAIL_LINES if self._beyond else sum(widths) > room)
+        is_cut = widths != self._needed or _WIDEST_COLUMN in widths
+        heights = row_heights(self.columns[:in_view], widths, self.items, spare) if spare > 0 and is_cut else []
+        self._wrapped = [(row, part, height) for row, height in enumerate(heights) for part in range(height)]
         self._lefts = list(accumulate((width + _GAP for width in widths), initial=1))
         self.virtual_size = Size(self._left_of(len(widths)) - _GAP if self.items else 0, len(self.items) + 1)
         self.refresh()
+
+    def _row_at(self, line: int) -> tuple[int, int, int]:
+        """The row that a line shows, which of that row's lines it is, and how many the row has."""
+        if not self._wrapped or line < 0:
+            return line, 0, 1
+        return self._wrapped[line] if line < len(self._wrapped) else (len(self.items), 0, 1)
 
     def _left_of(self, column: int) -> int:
         return self._lefts[min(column, len(self._widths))]
@@ -162,15 +157,16 @@ class Rows(ScrollView, can_focus=True):
 
     def render_line(self, y: int) -> Strip:
         base, (left, top), width = self.rich_style, self.scroll_offset, self.size.width
-        row = top + y - 1
+        row, part, height = self._row_at(top + y - 1)
         if y == 0:
             style = base + self.get_component_rich_style("rows--header")
             strip = self._line(" ", {index: (self._title(index), style) for index in self._columns_in_view()}, style)
         elif row < len(self.items):
-            strip, style = self._item_line(row, base)
+            strip, style = self._item_line(row, part, height, base)
         else:
-            lines = Text("" if self.items else self.empty).wrap(self.app.console, max(width - 2, 1))
-            text = f" {lines[y - 2].plain}" if 0 <= y - 2 < len(lines) else ""
+            below = y - 2 - (len(self._wrapped) or len(self.items))
+            lines = Text(self._under_the_rows()).wrap(self.app.console, max(width - 2, 1))
+            text = f" {lines[below].plain}" if 0 <= below < len(lines) else ""
             style = base + self.get_component_rich_style("rows--empty")
             return Strip([Segment(text, style)]).adjust_cell_length(width, base)
         frozen = min(self._left_of(1), width) if self.by_cell else 1
@@ -182,17 +178,25 @@ class Rows(ScrollView, can_focus=True):
         # Every later step of drawing, and of dimming the table behind a dialog, takes time by the segment.
         return Strip.join([strip.crop(0, frozen), rest, ellipsis]).adjust_cell_length(width, style).simplify()
 
-    def _item_line(self, row: int, base: Style) -> tuple[Strip, Style]:
+    def _under_the_rows(self) -> str:
+        """Spare lines spell out what the edge hides of the row under the cursor."""
+        if not self.items:
+            return self.empty
+        cells = ((each.title, each.plain(self.items[self.row])) for each in self._beyond)
+        return " · ".join(f"{printable(title)}: {text}" for title, text in cells if text.strip())
+
+    def _item_line(self, row: int, part: int, height: int, base: Style) -> tuple[Strip, Style]:
         item, on_cursor = self.items[row], row == self.row
         cursor = base + self.get_component_rich_style("rows--cursor")
         style = cursor if on_cursor and not self.by_cell else base
         cells: dict[int, tuple[str | Text, Style]] = {}
         for index in self._columns_in_view():
-            cell = self.columns[index].text(item)
+            lines = self.columns[index].lines(item, self._widths[index], height)
+            cell = lines[part] if part < len(lines) else ""
             marked = on_cursor and (not self.by_cell or index == self.column)
             keeps_style = isinstance(cell, Text) and not (marked and self.has_focus) and cell.plain.isprintable()
             cells[index] = (cell if keeps_style else printable(str(cell)), cursor if marked else style)
-        return self._line("▸" if on_cursor else " ", cells, style), style
+        return self._line("▸" if on_cursor and not part else " ", cells, style), style
 
     def _line(self, mark: str, cells: Mapping[int, tuple[str | Text, Style]], style: Style) -> Strip:
         segments, reached = [Segment(mark, style)], 1
@@ -204,7 +208,7 @@ class Rows(ScrollView, can_focus=True):
             spare = width - cell_len(text)
             padding = [Segment(" " * max(spare, 0), cell_style)]
             if isinstance(cell, str):
-                shown = [Segment(text if spare >= 0 else set_cell_size(text, width - 1) + "…", cell_style)]
+                shown = [Segment(text if spare >= 0 else set_cell_size(cut(text, width), width), cell_style)]
             else:
                 cell = cell.copy()
                 cell.truncate(width, overflow="ellipsis")
@@ -239,7 +243,7 @@ class Rows(ScrollView, can_focus=True):
         offset = event.get_content_offset(self)
         if offset is None:
             return
-        x, row = offset.x + self.scroll_offset.x, offset.y + self.scroll_offset.y - 1
+        x, row = offset.x + self.scroll_offset.x, self._row_at(offset.y + self.scroll_offset.y - 1)[0]
         column = self._column_at(x)
         if offset.y == 0:
             self.post_message(self.HeaderClicked(column))

@@ -12,7 +12,8 @@ from textual.containers import HorizontalGroup, Vertical
 from textual.message import Message
 from textual.widgets import Input, Static
 
-from kwsp.screens.widgets.rows import Column, Rows
+from kwsp.screens.widgets.columns import Column
+from kwsp.screens.widgets.rows import Rows
 
 __all__ = ["Column", "FilterTable"]
 
@@ -35,7 +36,7 @@ class FilterTable(Vertical):
     BINDINGS = [
         Binding("slash", "filter", "Filter", tooltip="Filter the rows"),
         Binding("s", "sort", "Sort", tooltip="Sort by the next column"),
-        Binding("S", "reverse", "Reverse the order", show=False),
+        Binding("S", "reverse", "Reverse the sorting", show=False),
         Binding("escape", "clear_filter", "Clear filter"),
         Binding("down", "to_rows", show=False),
     ]
@@ -174,6 +175,8 @@ class FilterTable(Vertical):
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "reverse":  # until the table is sorted, its key leads to Solve
+            return self._sorted_by is not None
         return action != "clear_filter" or self.has_class("-filtering")
 
     def action_filter(self) -> None:

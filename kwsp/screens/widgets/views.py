@@ -27,6 +27,8 @@ class ViewBar(Widget):
 
     DEFAULT_CSS = "ViewBar { height: auto; background: $surface; text-wrap: nowrap; }"
     ALLOW_SELECT = False
+    ACTION = "view"
+    CURRENT_STYLE = "bold reverse $text-primary"
 
     def __init__(self, views: Sequence[View]) -> None:
         super().__init__()
@@ -38,7 +40,7 @@ class ViewBar(Widget):
 
     def _tab(self, view: View) -> Content:
         if view.name == self.current:
-            return Content.styled(f" {view.key} {view.title} ", "bold reverse $text-primary")
+            return Content.styled(f" {view.key} {view.title} ", self.CURRENT_STYLE)
         return Content.assemble(" ", (view.key, "bold $text-accent"), f" {view.title} ")
 
     def _lines(self, width: int) -> list[list[View]]:
@@ -60,5 +62,5 @@ class ViewBar(Widget):
         for view in self._lines(self.size.width)[event.y]:
             reached += self._tab(view).cell_length
             if event.x < reached:
-                await self.app.run_action(f"view('{view.name}')", self.parent)
+                await self.app.run_action(f"{self.ACTION}('{view.name}')", self.parent)
                 return

@@ -16,7 +16,7 @@ def test_a_search_is_plotted_and_its_result_joins_the_best_five():
         start = session.solution.value(session.project)
         await press(pilot, "down", "right", "right", "down", "right", "r")
         best = session.memory.best(session.project)
-        assert best.method == "improve (insertion, first)" and best.value(session.project) < start
+        assert best.method == "improve run 1 (insertion, first)" and best.value(session.project) < start
         assert check(session.project, best.schedule).feasible
         assert (card.plot.best[0][1], card.plot.best[-1][1]) == (start, best.value(session.project))
         assert f"Before  tardiness {start:.0f}" in shown(pilot) and "better" in shown(pilot)

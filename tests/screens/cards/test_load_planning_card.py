@@ -21,7 +21,7 @@ def plant_of(app):
 async def shown(pilot, *keys):
     await pilot.press(*keys)
     await settle(pilot)
-    return " ".join(" ".join(line[21:] for line in screen_text(pilot.app).splitlines()).split())
+    return " ".join(" ".join(line[23:] for line in screen_text(pilot.app).splitlines()).split())
 
 
 async def fill(pilot, **texts):
@@ -44,7 +44,7 @@ def test_from_nothing_to_a_switched_plan():
     async def steps(pilot):
         await add(pilot, "Nodes", name="naphtha", tanks="8 4", stock="2")
         await add(pilot, "Nodes", name="Żółć [/x] [b", tanks="2x5")
-        await pilot.press("v", "down", "space")
+        await pilot.press("k", "down", "space")
         await add(pilot, "Supplies", name="pipe", min="9", max="9")
         assert "add at least one horizon" in await shown(pilot)
         await add(pilot, "Horizons", name="month", periods="1", period_name="week")
@@ -52,7 +52,7 @@ def test_from_nothing_to_a_switched_plan():
         text = await shown(pilot, "p")
         assert "Marginal measure 0.841 1.000" in text
         assert "the naphtha tanks overflow in week 1 with probability 0.16" in text
-        assert "Żółć [/x] [b naphtha 5.00" in await shown(pilot, "V", "V", "V", "V", "V")
+        assert "Żółć [/x] [b naphtha 5.00" in await shown(pilot, "k")
         assert "No tank is switched" in await shown(pilot, "w", "w")
         assert "Nothing is uncertain" in await shown(pilot, "p", "ctrl+z")
 
@@ -65,7 +65,7 @@ def test_views_by_mouse_then_rolling_into_a_conflict(tmp_path):
     save_plant(plant_from_document(document), workspace)
 
     async def steps(pilot):
-        await pilot.click("#tabs", offset=(18, 0))
+        await pilot.click("#tabs", offset=(24, 0))
         assert "naphtha week 1 8.00 #######~~~...|" in await shown(pilot)
         await pilot.press("f")
         await fill(pilot)

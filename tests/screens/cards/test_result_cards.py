@@ -66,7 +66,7 @@ def test_the_other_views():
         await press(pilot, "m")
         assert "Bottleneck: packing (K)" in shown(pilot)
         await press(pilot, "a")
-        assert "changeover_time" in shown(pilot)
+        assert "Changeover time" in shown(pilot)
         await press(pilot, "l", "down", "enter")
         assert under_cursor(pilot.app.card.chart) == ("B", "pack")
 
@@ -111,7 +111,7 @@ def test_two_of_the_best_five_are_compared_on_one_axis():
         assert upper.window == lower.window and upper.window.share == 0.5
         assert upper.highlighted == lower.highlighted is not None
         await press(pilot, "m")
-        assert "tardiness" in shown(pilot) and "worse" in shown(pilot)
+        assert "Total delay" in shown(pilot) and "worse" in shown(pilot)
         await press(pilot, "p")
         assert "min(due, 500)" in shown(pilot) and "Lot size" not in shown(pilot)
         await press(pilot, "escape", "up", "enter")
@@ -127,7 +127,7 @@ def test_an_edit_marks_results_out_of_date_and_the_log_restores_them():
         session.edit(session.project.model_copy(update={"orders": session.project.orders[:2]}))
         await press(pilot, "7")
         assert shown(pilot).count("out of date") >= 2
-        await press(pilot, "6")
+        await press(pilot, "6", "r")
         assert len(session.solution.schedule.runs) == 4 and len(session.memory.solutions) == 3
         await press(pilot, "9", "s", "enter")
         assert len(session.solution.schedule.runs) == 6 and session.control == Control()

@@ -90,7 +90,7 @@ def test_opening_asks_for_the_instance_and_names_what_is_ignored(tmp_path):
     (tmp_path / "orders.csv").write_text("order,technology,due\nA,x,5\n")
 
     async def steps(pilot):
-        assert ["Ignored sheet" in note.message for note in pilot.app._notifications] == [True]
+        assert any("Ignored sheet" in finding.text for finding in pilot.app.card.table.items)
         await keys(pilot, "f7")
         assert all(words in pilot.app.screen.text for words in ("serial no", "due dates", "more work than time"))
         await keys(pilot, "escape")

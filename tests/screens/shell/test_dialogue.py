@@ -12,7 +12,6 @@ from kwsp.db import files
 from kwsp.db.workspace import home
 from kwsp.db.workspace.opening import open_store
 from kwsp.errors import InfeasibleError
-from kwsp.model.control import Control, LotSize
 from kwsp.screens.shell.menu import CARDS
 from kwsp.screens.shell.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import FormDialog
@@ -133,18 +132,14 @@ def test_the_schedule_is_exported_for_the_commands(tmp_path, monkeypatch):
     drive(steps, project=glazes(), card="simulate")
 
 
-def test_export_and_solve_warn_of_leaving_the_adopted_plan(monkeypatch):
+def test_export_warns_of_leaving_the_adopted_plan():
     async def steps(pilot):
         await press(pilot, "N")
         await press(pilot, "a", "t", "5", "enter", "E")
         assert "not the plan" not in screen_text(pilot.app)
-        await press(pilot, "f5")
-        assert "It ignores" in screen_text(pilot.app)
-        await press(pilot, "E")
+        await press(pilot, "5", "down", "down", "enter", "1", "enter", "E")
         assert "not the plan" in screen_text(pilot.app)
 
-    single_items = Control(lot_size=LotSize(maximum=1))
-    monkeypatch.setattr("kwsp.solver.solve.solve", lambda project, *_: simulate(project, single_items))
     drive(steps, project=glazes(), card="simulate")
 
 
@@ -168,7 +163,7 @@ def test_the_matrix_and_the_objective_by_mouse():
         await click(pilot, " OK ")
         assert app.session.project.changeovers["wash"].times == {"white": {"blue": 10}, "blue": {"white": 60}}
         await click(pilot, "Objective")
-        await click(pilot, "flow_time")
+        await click(pilot, "Flow time")
         await click(pilot, "w Weight")
         await fill(pilot, weight="0,5")
         assert app.session.project.objective == "makespan + 0.5 * flow_time"
@@ -204,7 +199,9 @@ def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
             shown = screen_text(app)
             assert app.card_name == name and app.card.has_focus_within, name
             assert shown.rstrip().endswith(("q Quit", "^p Commands")), shown
-            assert shown.isascii() and "\x1b" not in shown and f">{entry.key} {entry.title}" in shown, shown
+            assert shown.isascii() and "\x1b" not in shown and (entry.chart or f"{entry.key} {entry.title}" in shown), (
+                shown
+            )
         await press(pilot, "ctrl+o")
         await app.workers.wait_for_complete()
         await settle(pilot)
@@ -254,7 +251,7 @@ def test_one_key_solves_and_shows_the_result(monkeypatch):
 
     async def steps(pilot):
         await press(pilot, "ctrl+r")
-        assert (pilot.app.card_name, [entry.method for entry in pilot.app.session.log]) == ("simulate", ["solve"])
+        assert (pilot.app.card_name, [entry.method for entry in pilot.app.session.log]) == ("overview", ["solve 10 s"])
 
     asked = []
     monkeypatch.setattr("kwsp.solver.solve.solve", solve)
@@ -286,11 +283,11 @@ def test_a_file_is_overwritten_only_when_asked(tmp_path):
     drive(steps, file=path)
 
 
-def test_an_example_opens_on_its_chart_and_a_plant_file_on_load_planning():
+def test_an_example_opens_on_its_overview_and_a_plant_file_on_load_planning():
     async def steps(pilot):
         app = pilot.app
         await press(pilot, "enter")
-        assert app.card_name == "simulate" and app.session.solution.control.watched_group is not None
+        assert app.card_name == "overview" and app.session.solution.control.watched_group is not None
         app.open_file("refinery")
         await settle(pilot)
         assert app.card_name == "planning" and app.session.document("planning")["kwsp_plan"] == 1

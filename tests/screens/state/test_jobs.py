@@ -53,7 +53,7 @@ def test_stopping_or_closing_reaches_the_simulator(monkeypatch):
     for end in (Session.stop_job, Session.close):
         posted, answers = queue.Queue(), []
         session = Session(posted.put, print)
-        session.run_simulation(glazes(), Control(), answers.append)
+        session.run_simulation(glazes(), Control(), None, answers.append)
         end(session)
         posted.get(timeout=30)()
         assert not answers and not session.busy

@@ -7,10 +7,11 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from kwsp.model.best_five import CAPACITY, Solution
-from kwsp.report.text import figure
+from kwsp.report.units import objective_amount, objective_title
 from kwsp.screens.cards.picker import PickerCard
 from kwsp.screens.charts.gantt import GanttChart
-from kwsp.screens.state.results import origin, with_timeline
+from kwsp.screens.state.current import is_the_plan, run_name
+from kwsp.screens.state.results import origin, told_apart, with_timeline
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
@@ -61,14 +62,22 @@ To compare any two, mark one with Space, go to the other and press c.
 
         def state(solution: Solution) -> Text:
             stale = self._ranked.index(solution) >= self._current
-            return Text("out of date", "italic") if stale else Text("optimal" if solution.schedule.optimal else "")
+            facts = {"adopted": solution in adopted, "optimal": solution.schedule.optimal}
+            return Text("out of date", "italic") if stale else Text(", ".join(filter(facts.get, facts)))
 
-        title = project.objective if len(self.session.objective.weights) == 1 else "objective"
+        adopted = [each for each in self._ranked if is_the_plan(self.session, each)]
+        made_by = dict(zip(self._ranked, told_apart(self._ranked), strict=True))
         columns = [
             Column("Rank", rank, self._ranked.index),
-            Column(title, lambda each: figure(values[each.key]), lambda each: values[each.key], right=True),
+            Column(
+                objective_title(project),
+                lambda each: objective_amount(project, values[each.key]),
+                lambda each: values[each.key],
+                right=True,
+            ),
             *([Column("State", state)] if any(map(state, self._ranked)) else []),
-            Column("Made by", origin),
+            Column("Run", lambda each: run_name(self.session, each).removeprefix("run "), right=True),
+            Column("Made by", made_by.__getitem__),
         ]
         self.action_back()
         self.table.styles.height = max(len(self._ranked), CAPACITY) + 2

@@ -26,8 +26,9 @@ from kwsp.screens.cards.plan.control_fields import (
 )
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.result_tables import MeasuresTable
+from kwsp.screens.state.current import is_stale
 from kwsp.screens.state.jobs import message_of
-from kwsp.screens.state.results import needs_simulating, objective_line, with_timeline
+from kwsp.screens.state.results import is_overtaken, objective_line, with_timeline
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog, confirm
 from kwsp.screens.widgets.fields import ChoiceField, TextField
@@ -44,8 +45,15 @@ Compose the algorithm that runs the plant. Every change is simulated at once, lo
 
 Left and Right step the value under the cursor, as do the arrows beside it for the mouse. Ctrl+Z takes a change back.
 """
-    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.ALGORITHMS
+    WATCHES = (
+        SessionChange.PROJECT
+        | SessionChange.CONTROL
+        | SessionChange.ALGORITHMS
+        | SessionChange.SOLUTION
+        | SessionChange.DOCUMENTS
+    )
     BINDINGS = [
+        Binding("r", "run", "Make this simulation the current schedule", show=False),
         Binding("s", "save", "Save as", tooltip="Save this algorithm under a name"),
         Binding("i", "import_file", "Import", tooltip="Import an algorithm from a file"),
         Binding("x", "export_file", "Export", tooltip="Export this algorithm to a file"),
@@ -61,7 +69,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         &.-tall #outcome { height: 50%; }
         &.-wide {
             layout: horizontal;
-            #editor { width: 60; padding: 1 1 0 0; border-right: vkey $foreground 15%; }
+            #editor { width: 66; padding: 1 1 0 0; border-right: vkey $foreground 15%; }
             ParameterList { height: auto; max-height: 80%; }
             #words { height: 6; margin-top: 1; }
             #outcome { width: 1fr; height: 100%; }
@@ -103,6 +111,8 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
             self.shown, self._before, self._draft, self._last_name = None, None, Control(), ""
         if self._followed != (session.project, session.control) or SessionChange.ALGORITHMS in changes:
             self._list_parameters()
+            self._follow()
+        elif self.is_arriving:
             self._follow()
         if SessionChange.OPENED in changes:
             self.parameters.move_to(self.parameters.parameters[1].field.key)
@@ -150,14 +160,17 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         return next(twins, control.model_copy(update={"name": ""}))
 
     def _follow(self) -> None:
-        """Show what the algorithm gives. Merely looking at this card does not displace the result of a search."""
+        """Show what the algorithm gives. Merely looking at this card leaves the current schedule as it is."""
         session, current = self.session, self.session.solution
-        if current is None or needs_simulating(session):
+        if current is None or (is_overtaken(session) and not self.is_arriving):
             session.simulate(self._show, self._fail)
-        elif current.method == "simulation" and not session.out_of_date:
+        elif current.method == "simulation" and current.control == session.control and not is_stale(session):
             self._show(current)
         else:
             self._preview()
+
+    def action_run(self) -> None:
+        self.session.simulate(self._show, self._fail)
 
     def _preview(self) -> None:
         try:
@@ -166,7 +179,11 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
             self._fail(error)
             return
         self.session.run_simulation(
-            project, control, lambda schedule: self._show(Solution(project, schedule, control=control)), self._fail
+            project,
+            control,
+            self.session.plan_under_way,
+            lambda schedule: self._show(Solution(project, schedule, control=control)),
+            self._fail,
         )
 
     def _show(self, solution: Solution) -> None:
@@ -174,7 +191,8 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         if shown is not None and (shown.control != solution.control or shown.out_of_date(solution.project)):
             self._before = shown
         self.shown = solution
-        self._say(objective_line(project, solution, self._before))
+        preview = "" if solution is self.session.solution else "  A preview: r makes it the current schedule."
+        self._say(objective_line(project, solution, self._before) + plain(preview, "dim"))
         self._show_measures()
         with_timeline(self.session, solution, self.chart.show_timeline, "control chart")
 

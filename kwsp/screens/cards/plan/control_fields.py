@@ -151,7 +151,8 @@ def _procedure(
     options = [(each.title, each.name) for each in offered.values()]
     yield ChoiceField(f"{section}.procedure", title, options), procedure.name
     for name in used_parameters(part):
-        key, label = f"{section}.{name}", f"  {name}"
+        key = f"{section}.{name}"
+        label = f"  {name}" if name in _SPELLED_OUT else f"  {name} {procedure.parameters[name]}"
         field: Field
         if name not in _SPELLED_OUT:
             field = NumberField(key, label, step=_STEPS.get(name, facts.time_step if name.startswith("w2") else 1))
@@ -189,7 +190,7 @@ def _campaigns(facts: ProjectFacts, control: Control) -> Iterator[FieldValue]:
     pulled: list[tuple[str, str | None]] = [("none", None), *((f"pulled by {group}", group) for group in facts.groups)]
     yield ChoiceField("campaigns", "Campaigns", pulled), campaigns and campaigns.group
     for name in CAMPAIGN_PARAMETERS if campaigns else ():
-        key, label = f"campaigns.{name}", f"  {name}"
+        key, label = f"campaigns.{name}", f"  {name} {CAMPAIGN_PARAMETERS[name]}".replace("ahead ", "", 1)
         whole = WholeField(key, label, minimum=1, maximum=MAX_QUANTITY)
         yield whole if name == "ahead" else NumberField(key, label, step=_STEPS.get(name, 1)), getattr(campaigns, name)
 

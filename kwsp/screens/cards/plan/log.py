@@ -11,7 +11,7 @@ from kwsp.db.workspace.records import Experiment
 from kwsp.model.best_five import Solution
 from kwsp.model.objective import MEASURES
 from kwsp.report.algorithm import brief
-from kwsp.report.text import figure
+from kwsp.report.units import measure_amount, measure_title, objective_amount, objective_title
 from kwsp.screens.cards.picker import PickerCard
 from kwsp.screens.state.results import origin
 from kwsp.screens.state.session import SessionChange
@@ -19,6 +19,7 @@ from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
 
 _WIDTH_OF_THE_MAIN_COLUMNS = 80
+_MEASURE_WIDTH = 18
 
 
 class LogCard(PickerCard):
@@ -58,8 +59,8 @@ A run marked "old" was made before the last change to the plant or the orders. A
         """Those in which the runs differ, for as long as there is room."""
         room = self.size.width - _WIDTH_OF_THE_MAIN_COLUMNS
         for name in MEASURES:
-            if name != shown and len({run.measures[name] for run in self.session.log}) > 1 and len(name) + 2 <= room:
-                room -= len(name) + 2
+            if name != shown and len({run.measures[name] for run in self.session.log}) > 1 and room >= _MEASURE_WIDTH:
+                room -= _MEASURE_WIDTH
                 yield name
 
     def _fill(self) -> None:
@@ -69,18 +70,29 @@ A run marked "old" was made before the last change to the plant or the orders. A
             return f"{'*' if run.key == self.marked else ' '}{run.number}{'' if run.problem == problem else ' old'}"
 
         def measure(name: str) -> Column:
-            return Column(name, lambda run: figure(run.measures[name]), lambda run: run.measures[name], right=True)
+            return Column(
+                measure_title(name),
+                lambda run: measure_amount(clock, name, run.measures[name]),
+                lambda run: run.measures[name],
+                right=True,
+            )
 
-        title = str(objective) if len(objective.weights) == 1 else "objective"
+        project, clock = self.session.project, self.session.clock
         columns = [
             Column("Run", number, lambda run: run.number),
             Column(
-                title, lambda run: figure(objective.value(run.measures)), lambda run: objective.cost(run.measures), True
+                objective_title(project),
+                lambda run: objective_amount(project, objective.value(run.measures)),
+                lambda run: objective.cost(run.measures),
+                True,
             ),
             Column("Made by", origin),
         ]
         if self.size.width >= _WIDTH_OF_THE_MAIN_COLUMNS:
-            columns += [Column("When", _when, lambda run: run.time), *map(measure, self._other_measures(title))]
+            columns += [
+                Column("When", _when, lambda run: run.time),
+                *map(measure, self._other_measures(str(objective))),
+            ]
         newest_before = self._newest
         self.table.set_columns(columns, reversed(self.session.log))
         self._newest = self.session.log[-1] if self.session.log else None

@@ -176,7 +176,7 @@ to take the algorithm over: the one of the chart that has the cursor.
         if not groups >= {group.name for group in solution.project.groups}:
             raise InputError(f'This algorithm is for the plant of "{solution.project.name}". Open that first (0).')
         self.session.set_control(solution.control, "Use a replayed algorithm")
-        self.post_message(self.Show("control"))
+        self.session.simulate(lambda _: self.post_message(self.Show("control")))
 
 
 def _column(table: ReplayTable, at: int) -> Column:

@@ -9,14 +9,16 @@ from textual.widgets import Static
 from kwsp.model.best_five import Solution
 from kwsp.report.charts.course import MATERIALS, ProcessCourse
 from kwsp.report.charts.timeline import Timeline
+from kwsp.report.overview import RunOfOrder
 from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.charts.by_hand import effect
 from kwsp.screens.charts.chart_view import ChartView
 from kwsp.screens.charts.course_chart import CourseView
 from kwsp.screens.charts.result_tables import LatenessView, MachinesView, MeasuresTable
 from kwsp.screens.charts.supply_tables import ResourcesView, StocksView
+from kwsp.screens.state.current import is_stale, run_name
 from kwsp.screens.state.jobs import message_of
-from kwsp.screens.state.results import needs_simulating, origin, with_timeline
+from kwsp.screens.state.results import is_overtaken, origin, with_timeline
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.table import FilterTable
 from kwsp.screens.widgets.text import line, plain
@@ -35,13 +37,14 @@ _VIEWS = [
 
 class SimulateCard(TabbedCard):
     HELP = """
-The current schedule, whichever method made it. After an edit to the project it is simulated again.
+The current schedule, whichever method made it. r replaces it by a simulation of the control algorithm (5). \
+Once a plan is adopted, that starts from now and keeps the pins.
 
 With the mouse: click a run, double-click to highlight its order, drag to scroll, and Ctrl+wheel or [-][+] to zoom.
 
 A run can be moved by hand here, as on the Improve card.
 """
-    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.SOLUTION
+    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.SOLUTION | SessionChange.DOCUMENTS
     BINDINGS = [
         Binding("r", "run", "Run", tooltip="Simulate the project under the current algorithm"),
         *view_keys(_VIEWS),
@@ -49,7 +52,6 @@ A run can be moved by hand here, as on the Improve card.
     DEFAULT_CSS = """
     SimulateCard {
         #status { height: auto; max-height: 8; padding: 0 1; }
-        #status.-brief { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
     }
     """
 
@@ -83,7 +85,8 @@ A run can be moved by hand here, as on the Improve card.
             self._shown = None
             self.gantt.clear()
             self._draw()
-        if needs_simulating(self.session):
+        is_edited_here = not self.is_arriving and changes & (SessionChange.PROJECT | SessionChange.CONTROL)
+        if solution is None or (is_edited_here and is_overtaken(self.session)):
             self.action_run()
         else:
             self._take(solution)
@@ -94,23 +97,23 @@ A run can be moved by hand here, as on the Improve card.
 
     def _fail(self, error: Exception) -> None:
         earlier = "" if self.session.solution is None else "\nBelow is the last schedule that could be made."
-        self._say(Content.assemble(plain(f"! {message_of(error)}", "$text-error"), earlier), brief=False)
+        self._say(Content.assemble(plain(f"! {message_of(error)}", "$text-error"), earlier))
         self._index(self.session.solution)
 
     def _take(self, solution: Solution | None) -> None:
+        session = self.session
         if solution is not None:
-            stale = "Out of date: r simulates again.  " if solution.out_of_date(self.session.project) else ""
-            self._say(
-                Content.assemble(
-                    line(stale, "bold $text-warning"), effect(self.session) or line(origin(solution), "dim")
-                )
-            )
+            advice = ""
+            if is_stale(session):
+                advice = "Out of date: r simulates again, F5 solves.  "
+            elif is_overtaken(session):
+                advice = "The algorithm has changed: r simulates it.  "
+            made_by = line(f"{run_name(session, solution).capitalize()}, {origin(solution)}", "dim")
+            self._say(line(advice, "bold $text-warning") + (effect(session) or made_by))
             self._index(solution)
 
-    def _say(self, text: Content, brief: bool = True) -> None:
-        status = self.query_one("#status", Static)
-        status.set_class(brief, "-brief")
-        status.update(text, layout=not brief)
+    def _say(self, text: Content) -> None:
+        self.query_one("#status", Static).update(text)
 
     def _index(self, solution: Solution | None) -> None:
         def indexed(timeline: Timeline) -> None:
@@ -171,6 +174,17 @@ A run can be moved by hand here, as on the Improve card.
         else:
             runs = timeline.machine_rows[timeline.machine_names.index(event.item.machine)].runs[:1]
         for run in runs.tolist():
+            self.chart.move_to(run)
+
+    def reveal(self, subject: object) -> None:
+        self.when_drawn(lambda: self._turn_to(subject))
+
+    def _turn_to(self, subject: object) -> None:
+        if not isinstance(subject, RunOfOrder):
+            super().reveal(subject)
+        elif self._shown is not None and (run := self._shown[1].counterpart(subject.run)) is not None:
+            self.action_view("gantt")
+            self.chart.highlight(subject.run.order)
             self.chart.move_to(run)
 
     def action_view(self, name: str) -> None:

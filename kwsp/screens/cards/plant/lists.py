@@ -1,35 +1,41 @@
 """The base of the cards that have several lists, each under a tab."""
 
-from textual.binding import Binding
-from textual.widgets import TabbedContent, TabPane, Tabs
+from collections.abc import Mapping, Sequence
 
-from kwsp.screens.cards.card import Card
+from textual.app import ComposeResult
+from textual.widget import Widget
+
+from kwsp.screens.cards.card import TabbedCard
 from kwsp.screens.editing.listing import ItemTable
 from kwsp.screens.state.session import SessionChange
+from kwsp.screens.widgets.views import View
 
 
-class ListsCard(Card):
+class ListsCard(TabbedCard):
     WATCHES = SessionChange.PROJECT
-    BINDINGS = [
-        Binding("v,right_square_bracket", "turn(1)", "View", tooltip="Next view"),
-        Binding("V,left_square_bracket", "turn(-1)", "Previous view", show=False),
-    ]
     FIRST_FOCUS = "FilterTable"
-    DEFAULT_CSS = "ListsCard { TabbedContent, ContentSwitcher, TabPane { height: 1fr; } }"
 
-    def on_mount(self) -> None:
-        self.query_one(Tabs).can_focus = False
+    def __init__(self, views: Sequence[View]) -> None:
+        super().__init__(views)
+        self._panes: Mapping[str, Widget] = {}
+
+    def panes(self) -> Mapping[str, Widget]:
+        """The widget of each view, by the view's name."""
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield self._bar
+        self._panes = self.panes()
+        for name, pane in self._panes.items():
+            pane.display = name == self._bar.current
+            yield pane
 
     def update_view(self, changes: SessionChange) -> None:
         for listing in self.query(ItemTable):
             listing.reload()
 
-    def action_turn(self, step: int) -> None:
-        tabs, names = self.query_one(TabbedContent), [pane.id or "" for pane in self.query(TabPane)]
-        self.screen.set_focus(None)
-        tabs.active = names[(names.index(tabs.active) + step) % len(names)]
+    def action_view(self, name: str) -> None:
+        self._bar.mark(name)
+        for each, pane in self._panes.items():
+            pane.display = each == name
         self.take_focus()
-
-    def on_tabbed_content_tab_activated(self) -> None:
-        if self.display and not any(pane.display and pane.has_focus_within for pane in self.query(TabPane)):
-            self.take_focus()

@@ -9,7 +9,7 @@ from textual.widgets import Static
 
 from kwsp.model.objective import MEASURES, Objective
 from kwsp.model.project import Project
-from kwsp.report.text import figure
+from kwsp.report.units import measure_amount, measure_title, objective_amount
 from kwsp.screens.cards.card import Card
 from kwsp.screens.editing.declared import form_fields
 from kwsp.screens.state.session import SessionChange
@@ -35,9 +35,8 @@ class ObjectiveCard(Card):
     ]
     DEFAULT_CSS = """
     ObjectiveCard {
-        #formula { padding: 1 1; }
-        FilterTable { max-height: 14; }
-        #meaning { height: 5; padding: 0 1; color: $text-muted; }
+        #formula { padding: 0 1; }
+        #meaning { height: auto; min-height: 3; padding: 0 1; color: $text-muted; }
     }
     """
 
@@ -47,7 +46,7 @@ class ObjectiveCard(Card):
         yield FilterTable(
             [
                 Column("Weight", self._weight, lambda name: self.session.objective.weights.get(name), right=True),
-                Column("Measure", str),
+                Column("Measure", measure_title),
                 Column("Now", self._value, lambda name: self._measures.get(name), right=True),
                 Column("Meaning", MEASURES.__getitem__),
             ]
@@ -59,7 +58,7 @@ class ObjectiveCard(Card):
         return f"{weight:.12g}" if weight else ""
 
     def _value(self, name: str) -> str:
-        return figure(self._measures[name]) if name in self._measures else ""
+        return measure_amount(self.session.clock, name, self._measures[name]) if name in self._measures else ""
 
     def update_view(self, changes: SessionChange) -> None:
         session, table = self.session, self.query_one(FilterTable)
@@ -69,7 +68,9 @@ class ObjectiveCard(Card):
         if SessionChange.OPENED in changes:
             table.move_to(next(iter(objective.weights)))
         text = str(objective) if objective.maximised else str(objective).replace("throughput", "(-throughput)")
-        value = f" = {figure(objective.value(self._measures))}" if self._measures else ""
+        if len(objective.weights) == 1 and text in MEASURES:
+            text = measure_title(text).lower()
+        value = f" = {objective_amount(session.project, objective.value(self._measures))}" if self._measures else ""
         value += " (out of date)" if session.out_of_date else ""
         aim = "Maximise " if objective.maximised else "Minimise "
         self.query_one("#formula", Static).update(Content.assemble(aim, line(text, "bold $text-accent"), value))
@@ -77,7 +78,7 @@ class ObjectiveCard(Card):
 
     def on_filter_table_highlighted(self) -> None:
         name, project = self.query_one(FilterTable).current, self.session.project
-        lines = [f"{name}: {MEASURES[name]}."] if name else []
+        lines = [f'{measure_title(name)} ("{name}" in files): {MEASURES[name]}.'] if name else []
         if name in _NEED_DUE_DATES and all(order.due is None for order in project.orders):
             lines.append("No order has a due date, so this is always 0.")
         if name == "throughput":

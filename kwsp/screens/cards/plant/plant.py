@@ -1,10 +1,10 @@
 """The Production system card: groups, machines, tanks, downtime, changeovers and the project's own settings."""
 
 from textual import on
-from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import VerticalScroll
-from textual.widgets import Static, TabbedContent, TabPane
+from textual.containers import Vertical, VerticalScroll
+from textual.widget import Widget
+from textual.widgets import Static
 
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.screens.cards.plant.lists import ListsCard
@@ -19,8 +19,17 @@ from kwsp.screens.state.session import Session, SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import plain
+from kwsp.screens.widgets.views import View, view_keys
 
 _LISTS = {"groups": Groups, "machines": Machines, "tanks": Tanks, "downtime": Downtime}
+_VIEWS = [
+    View("g", "groups", "Groups"),
+    View("m", "machines", "Machines"),
+    View("t", "tanks", "Tanks"),
+    View("o", "downtime", "Downtime"),
+    View("h", "changeovers", "Changeovers"),
+    View("p", "project", "Project"),
+]
 
 
 class ProjectSettings(FilterTable):
@@ -58,26 +67,27 @@ class PlantCard(ListsCard):
         "A machine with a load capacity is an oven. People and tools are listed under Resources (R).\n\n"
         "The Project tab has the time unit, the start date, and the plant's shifts and holidays."
     )
+    BINDINGS = [*view_keys(_VIEWS)]
     DEFAULT_CSS = """
     PlantCard {
         #tables { max-height: 30%; margin-bottom: 1; }
-        ProjectSettings { height: 9; }
+        ProjectSettings { height: 11; }
         #description { padding: 0 1; color: $text-muted; }
         .legend { height: 1; padding: 0 1; color: $text-muted; }
     }
     """
 
-    def compose(self) -> ComposeResult:
-        with TabbedContent():
-            for name, kind in _LISTS.items():
-                yield TabPane(name.title(), ItemTable(kind(self.session)), id=name)
-            with TabPane("Changeovers", id="changeovers"):
-                yield ItemTable(Tables(self.session), id="tables")
-                yield Matrix(self.session)
-                yield Static("In brackets: from the default or the cleaning rules", classes="legend")
-            yield TabPane(
-                "Project", ProjectSettings(self.session), VerticalScroll(Static(id="description")), id="project"
-            )
+    def __init__(self) -> None:
+        super().__init__(_VIEWS)
+
+    def panes(self) -> dict[str, Widget]:
+        session = self.session
+        legend = Static("In brackets: from the default or the cleaning rules", classes="legend")
+        return {
+            **{name: ItemTable(kind(session), id=name) for name, kind in _LISTS.items()},
+            "changeovers": Vertical(ItemTable(Tables(session), id="tables"), Matrix(session), legend),
+            "project": Vertical(ProjectSettings(session), VerticalScroll(Static(id="description"))),
+        }
 
     def update_view(self, changes: SessionChange) -> None:
         super().update_view(changes)
@@ -88,9 +98,10 @@ class PlantCard(ListsCard):
 
     @on(ItemTable.Highlighted, "#tables")
     def _show_matrix(self) -> None:
-        if self.query_one(TabbedContent).active == "changeovers":  # a large one is slow to measure
+        if self._bar.current == "changeovers":  # a large one is slow to measure
             row = self.query_one("#tables", ItemTable).current
             self.query_one(Matrix).show(row and row.path[-1])
 
-    def on_tabbed_content_tab_activated(self) -> None:
+    def action_view(self, name: str) -> None:
+        super().action_view(name)
         self._show_matrix()

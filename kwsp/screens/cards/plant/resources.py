@@ -1,8 +1,7 @@
 """The Resources card: people, tools and materials, and what is short."""
 
-from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.widgets import TabbedContent, TabPane
+from textual.widget import Widget
 
 from kwsp.model.bill_of_materials import shortages
 from kwsp.model.proposals import propose_orders
@@ -17,6 +16,7 @@ from kwsp.screens.editing.supplies import Deliveries, Materials, Resources
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.table import Column, FilterTable
+from kwsp.screens.widgets.views import View, view_keys
 
 _LISTS = {
     "resources": Resources,
@@ -25,6 +25,14 @@ _LISTS = {
     "materials": Materials,
     "deliveries": Deliveries,
 }
+_VIEWS = [
+    View("r", "resources", "People and tools"),
+    View("b", "absences", "Absences"),
+    View("o", "overtime", "Overtime"),
+    View("m", "materials", "Materials"),
+    View("l", "deliveries", "Deliveries"),
+    View("h", "shortages", "Shortages"),
+]
 _ORDERS_LISTED = 10
 _SHORTAGE_COLUMNS = [
     Column("Material", lambda each: each.material),
@@ -44,15 +52,19 @@ class ResourcesCard(ListsCard):
         "Shortages lists what the orders need beyond all stock, deliveries and output. p proposes orders for the "
         "intermediates among them, through all levels of the bill of materials."
     )
-    BINDINGS = [Binding("p", "propose", "Propose orders", tooltip="Propose orders that make what is short")]
+    BINDINGS = [
+        Binding("p", "propose", "Propose orders", tooltip="Propose orders that make what is short"),
+        *view_keys(_VIEWS),
+    ]
 
-    def compose(self) -> ComposeResult:
-        with TabbedContent():
-            for name, kind in _LISTS.items():
-                yield TabPane(name.title(), ItemTable(kind(self.session)), id=name)
-            yield TabPane(
-                "Shortages", FilterTable(_SHORTAGE_COLUMNS, empty="Nothing is short.", id="short"), id="shortages"
-            )
+    def __init__(self) -> None:
+        super().__init__(_VIEWS)
+
+    def panes(self) -> dict[str, Widget]:
+        return {
+            **{name: ItemTable(kind(self.session), id=name) for name, kind in _LISTS.items()},
+            "shortages": FilterTable(_SHORTAGE_COLUMNS, empty="Nothing is short.", id="short"),
+        }
 
     def update_view(self, changes: SessionChange) -> None:
         super().update_view(changes)

@@ -17,7 +17,6 @@ from kwsp.screens.cards.card import Card
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import confirm
 from kwsp.screens.widgets.table import Column, FilterTable
-from kwsp.screens.widgets.text import line
 
 
 class StartEntry(NamedTuple):
@@ -49,13 +48,12 @@ class StartCard(Card):
         #welcome { color: $text-muted; }
         HorizontalGroup { margin: 1 0; }
         Button { margin-right: 2; padding: 0 1; }
-        #detail { height: 2; color: $text-muted; }
     }
     """
 
     def compose(self) -> ComposeResult:
         yield Static(
-            "[b $text]A workbench for production scheduling[/]\nEnter opens a row. The menu's keys work anywhere.",
+            "[b $text]A workbench for production scheduling[/]\nEnter opens a row. New here? Try the example factory.",
             id="welcome",
         )
         with HorizontalGroup():
@@ -67,7 +65,6 @@ class StartCard(Card):
             Column("About", lambda item: item.detail),
         ]
         yield FilterTable(columns)
-        yield Static(id="detail")
 
     def update_view(self, changes: SessionChange) -> None:
         recent = [
@@ -80,9 +77,6 @@ class StartCard(Card):
 
     def on_show(self) -> None:
         self.update_view(SessionChange.NONE)
-
-    def on_filter_table_highlighted(self, event: FilterTable.Highlighted) -> None:
-        self.query_one("#detail", Static).update(line(event.item.detail))
 
     def on_filter_table_chosen(self, event: FilterTable.Chosen) -> None:
         self.post_message(self.OpenFile(event.item.target))

@@ -51,7 +51,7 @@ Proves the best schedule for one stage of parallel machines, by multistage progr
 Enter in a field, or r, starts it. The plot shows the best schedule and the lower bound, which meet in a proof. Ctrl+C
 stops it sooner and keeps the best so far. The result goes to the log and the best five.
 """
-    WATCHES = SessionChange.PROJECT
+    WATCHES = SessionChange.PROJECT | SessionChange.DOCUMENTS
     BINDINGS = [*view_keys(_VIEWS)]
     DEFAULT_CSS = "ExactCard #verdict { height: auto; padding: 0 1; }"
 
@@ -69,9 +69,11 @@ stops it sooner and keeps the best so far. The result goes to the log and the be
     def update_view(self, changes: SessionChange) -> None:
         project = self.session.project
         if found := obstacle(project):
-            note = plain(f"Does not apply: {found}. F5 (kwsp solve) takes any project.", "$text-warning")
+            note = plain(f"Does not apply: {found}. Solve (S) takes any project.", "$text-warning")
         else:
             note = plain(f"Minimises {project.objective} over {len(project.orders)} orders.")
+        if self.session.plan_under_way:
+            note += plain(" It plans from the start, and ignores the adopted plan.", "$text-warning")
         self.setup_note.update(note)
         if changes & (SessionChange.PROJECT | SessionChange.OPENED):  # a proof speaks of the project as it was
             self._show_verdict(None)

@@ -43,22 +43,24 @@ _PARTS: dict[str, type[PlantItemKind]] = {
     "Deviations": uncertainty.Deviations,
     "Correlations": uncertainty.Correlations,
 }
-_TABS = {
-    "plant": ["Nodes", "Switches", *list(_PARTS)[1:], "Settings"],
-    "plan": ["Summary", "Loads", "Stocks", "Profit", "Switches", "Risks", "Ranges", "Trades", "Blends"],
+# For each side, its tabs and their keys. The letters of the card's and the tables' own commands are taken.
+_KEYS = {
+    "plant": dict(zip(["Nodes", "Switches", *list(_PARTS)[1:], "Settings"], "nktugbylzjhmor", strict=True)),
+    "plan": {
+        **{"Summary": "u", "Loads": "l", "Stocks": "t", "Profit": "o", "Switches": "k"},
+        **{"Risks": "y", "Ranges": "g", "Trades": "z", "Blends": "b"},
+    },
 }
+_TABS = {side: list(keys) for side, keys in _KEYS.items()}
 _SCOPES = {"each": "in each period", "first": "in the first period", "none": "in no period"}
 
 
 class _Tabs(ViewBar):
-    """A line of tabs without keys: they are too many, and change with the side and the plan."""
+    """A line of tabs that change with the side and the plan."""
 
     def __init__(self, id: str) -> None:
         super().__init__([View("", "", "")])
         self.id = id
-
-    def _tab(self, view: View) -> Content:
-        return Content.styled(f" {view.title} ", "bold reverse $text-primary" if view.name == self.current else "")
 
     def show(self, views: list[View], current: str) -> None:
         self.views, self.current = views, current
@@ -69,7 +71,7 @@ class PlanningCard(Card):
     HELP = """
 What a continuous plant should run in each period, how surely that plan holds, and which tanks to lend so that it does.
 
-p turns between the plant and its plan; v and V go through the tabs of either. The plan is made again whenever the \
+p turns between the plant and its plan, and v and V go through the tabs. The plan is made again whenever the \
 plant has changed. h shows the next horizon, and each shorter one ends with the stocks that the one above planned.
 
 A measure of 1 means that no disturbance can change the plan's structure. Joint is the probability that nothing \
@@ -87,6 +89,11 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         Binding("x", "export", "Export", tooltip="Write the plan, or the plant, to a file"),
         Binding("i", "import", "Import a plant file", show=False),
         Binding("r", "replan", "Plan again", show=False),
+        *(
+            Binding(key, f"tab('{side}', '{tab}')", f"View of the {side}: {tab}", show=False)
+            for side, keys in _KEYS.items()
+            for tab, key in keys.items()
+        ),
     ]
     DEFAULT_CSS = """
     PlanningCard {
@@ -162,11 +169,13 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         names = [line(horizon.name).plain for horizon in horizons]
         first = f"Plan: {names[0]}" if names else "Plan"
         sides = [
-            View("", "plant", "Plant"),
-            *(View("", f"plan-{at}", name) for at, name in enumerate([first, *names[1:]])),
+            View("p", "plant", "Plant"),
+            *(View("h" if at else "p", f"plan-{at}", name) for at, name in enumerate([first, *names[1:]])),
         ]
         self.query_one("#sides", _Tabs).show(sides, "plant" if self._side == "plant" else f"plan-{self._horizon}")
-        self.query_one("#tabs", _Tabs).show([View("", tab, tab) for tab in _TABS[self._side]], self._tab[self._side])
+        self.query_one("#tabs", _Tabs).show(
+            [View(key, tab, tab) for tab, key in _KEYS[self._side].items()], self._tab[self._side]
+        )
 
     def _draw_plant(self) -> tuple[Widget, Content]:
         tab, plant = self._tab["plant"], self._stored.plant
@@ -227,6 +236,8 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
         self.session.run_job("Load planning", work, answered, failed=failed)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "tab":
+            return parameters[0] == self._side
         return action not in ("next_horizon", "next_scope", "replan", "roll") or self._side == "plan"
 
     def action_view(self, name: str) -> None:
@@ -241,6 +252,9 @@ fails; marginal and fuzzy look at the weakest limit alone; variation is the larg
             self._drawn = None
         self._draw()
         self.take_focus()
+
+    def action_tab(self, side: str, tab: str) -> None:
+        self.action_view(tab)
 
     def action_turn_side(self) -> None:
         self.action_view("plan" if self._side == "plant" else "plant")
