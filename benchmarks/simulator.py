@@ -43,12 +43,12 @@ print(sorted(seconds)[len(seconds) // 2])
 """
 
 
-def median_seconds(work, repeats):
+def median_seconds(work, repeats, clock=time.perf_counter):
     seconds = []
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = clock()
         work()
-        seconds.append(time.perf_counter() - began)
+        seconds.append(clock() - began)
     return float(np.median(seconds))
 
 
@@ -75,20 +75,22 @@ def against_release(data, folder):
     for title, (_, digest) in present[0].items():
         old, new = (min(each[title][0] for each in turns) for turns in (earlier, present))
         verdict = "the same schedule" if earlier[0][title][1] == digest else "ANOTHER SCHEDULE"
-        print(f"| {title} | {new * 1e3:.3g} ms; release {old * 1e3:.3g} ms | {new / old - 1:+.0%}, {verdict} |")
+        print(f"| {title} | {new * 1e3:.4g} ms; release {old * 1e3:.4g} ms | {new / old - 1:+.0%}, {verdict} |")
 
 
 def measure_plain(data):
-    """Plants of version 1: each one's time, and a digest of its schedule."""
+    """Plants of version 1: each one's processor time, and a digest of its schedule."""
     found = {}
     for name, rule, repeats in (("suite/jobshop/ta41.txt", "spt", 500), ("plants/week/week-500-3.json", "atcs", 10)):
         simulator = Simulator(kwsp.load(data / name), kwsp.Control(priority=kwsp.Priority(rule=rule)))
         simulator.load()
-        seconds = median_seconds(partial(simulator.evaluate, (), np.zeros((repeats, 0))), 9) / repeats
+        seconds = (
+            median_seconds(partial(simulator.evaluate, (), np.zeros((repeats, 0))), 9, time.process_time) / repeats
+        )
         found[f"{rule} on {Path(name).stem}, kernel and objective"] = seconds, digest_of(simulator.schedule())
     for kind in ("shared", "own"):
         project = large_plant(100_000, kind)
-        seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3)  # noqa: B023
+        seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3, time.process_time)  # noqa: B023
         found[f"`simulate`, 100,000 runs, {TITLES[kind]}"] = seconds, digest_of(kwsp.simulate(project))
     print(json.dumps(found))
 
