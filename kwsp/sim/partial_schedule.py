@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from kwsp.model.project import Project
@@ -29,6 +29,7 @@ class PartialSchedule:
     - `lots` cover every order.
     - `pinned` runs keep their machine and, if the project still allows it, their times. A pinned part needs the
       lot's earlier parts pinned too. Other lots may use a gap before a pinned run where they surely fit.
+      An `actual` run keeps its times whatever the project says.
     - `sequences` list what a machine does, after any pinned runs that they omit and before anything in its queue.
     - `machines` tie a task to a machine, and `priorities` add to its priority in the queue.
     - `earliest` delays a run, and `tanks` names its tanks (none: it waits on its machine).
@@ -70,13 +71,41 @@ def lots_of(project: Project, runs: Iterable[Run]) -> list[GivenLot]:
     return [GivenLot(*key, items[key], 0, first_part[key]) for key in known]
 
 
+def without_fulfilled_links(project: Project, given: PartialSchedule) -> Project:
+    """The floor may have begun an order before one that it waits for was complete. By now that no longer matters."""
+    reported = {run.order for run in given.pinned if run.actual}
+    if not any(order.after for order in project.orders if order.name in reported):
+        return project
+    steps = {each.name: len(each.operations) for each in project.technologies}
+    left = {order.name: order.quantity * steps[order.technology] for order in project.orders}
+    for run in given.pinned:
+        left[run.order] -= run.items * (run.end <= given.now)
+    orders = [
+        order.model_copy(update={"after": [x for x in order.after if left[x]]}) if order.name in reported else order
+        for order in project.orders
+    ]
+    return project.model_copy(update={"orders": orders})
+
+
+def with_actual_runs(runs: list[Run], given: PartialSchedule) -> list[Run]:
+    """The runs with the reports from the floor in place of their replays. Only where output went can be news."""
+    actual = {run_key(run): run for run in given.pinned if run.actual}
+    for place, run in enumerate(runs if actual else ()):
+        if (reported := actual.get(run_key(run))) is not None and reported.start == run.start:
+            tanks = reported.tanks if reported.leave == run.leave < given.now else run.tanks
+            served_by = {**(run.served_by or {}), **(reported.served_by or {})} or None
+            runs[place] = replace(reported, leave=run.leave, tanks=tanks, served_by=served_by)
+    return runs
+
+
 def turns_of(runs: Iterable[Run]) -> dict[RunKey, int]:
     """The turns that let the runs have their supplies as they did."""
     return {run_key(run): run.start for run in runs}
 
 
 def in_happening_order(runs: Iterable[Run]) -> list[Run]:
-    return sorted(runs, key=lambda run: (run.start, run.end, run.leave, run.changeover_start, run.part))
+    """Of the runs that start at one instant, those that are known to have started come first."""
+    return sorted(runs, key=lambda run: (run.start, not run.actual, run.end, run.leave, run.changeover_start, run.part))
 
 
 def sequences_of(runs: Iterable[Run]) -> dict[str, list[TaskKey]]:

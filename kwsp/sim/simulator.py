@@ -43,7 +43,7 @@ from kwsp.sim.fallbacks import Fallbacks
 from kwsp.sim.interpreter import interpret
 from kwsp.sim.kernels import kernel_for
 from kwsp.sim.obstacles import regular_from
-from kwsp.sim.partial_schedule import PartialSchedule
+from kwsp.sim.partial_schedule import PartialSchedule, with_actual_runs, without_fulfilled_links
 from kwsp.sim.results import measures_of, runs_of
 from kwsp.sim.stopping import run_stoppably
 
@@ -75,7 +75,9 @@ class Simulator:
         self.objective = Objective.parse(project.objective)
         with collector_paused():
             validate(project)
-            self.plant = PlantTables(with_cleaning_written_out(project))
+            self.plant = PlantTables(
+                with_cleaning_written_out(without_fulfilled_links(project, given) if given else project)
+            )
             self.work = WorkTables(self.plant)
             self.supplies = SupplyTables(self.work)
             self.tables = ControlTables(self.work, self.control)
@@ -162,11 +164,12 @@ class Simulator:
         numbers = None if self.given is None else [lot.number for lot in self.given.source.lots]
         if self.sim.status["outcome"][0] != FINISHED:
             raise (ClaimFailure if self.keeps_claims else Failure)(self.sim, self.tables, numbers).error()
+        runs = runs_of(self.sim, self.supplies, numbers)
         return Schedule.model_construct(
             objective=self.project.objective,
             measures=measures_of(self.sim),
             transfer=self.control.transfer,
-            runs=runs_of(self.sim, self.supplies, numbers),
+            runs=runs if self.given is None else with_actual_runs(runs, self.given.source),
         )
 
     def order_ends(self) -> Ints:

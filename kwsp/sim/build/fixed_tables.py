@@ -109,6 +109,8 @@ class FixedTables:
         """Loads come last and their longest runs first, since no run can join a load that is shorter than itself."""
         if not self._is_oven[self.work.plant.machine_index[run.machine]]:
             return 0
+        if run.actual:
+            return NEVER
         operation = self.work.operation_list[self._operation(self.given.task_index(task_key(run)))]
         return NEVER - run_duration(
             operation.time_on(run.machine) or 0, run.items, operation.time_per_lot_on(run.machine)

@@ -117,6 +117,9 @@ class PartialTables:
         time_constraints["pinned"][places] = True
         time_constraints["earliest_start"][places] = [run.start for run in runs]
         time_constraints["changeover_start"][places] = [run.changeover_start for run in runs]
+        time_constraints["actual"][places] = [run.actual for run in runs]
+        time_constraints["actual_end"][places] = [run.end for run in runs]
+        self._release_for_actual_runs(time_constraints)
         last_on_machine = {run.machine: place for run, place in zip(runs, places, strict=True)}
         for run, place in zip(runs, places, strict=True):
             # Output that has left its machine stays where it went, and so does output that a pinned run needs gone.
@@ -124,6 +127,15 @@ class PartialTables:
                 time_constraints["earliest_leave"][place] = run.leave
                 self._keep_tanks(time_constraints, place, run.tanks or {})
         return time_constraints
+
+    def _release_for_actual_runs(self, time_constraints: Table[state.TimeConstraints]) -> None:
+        """A lot that the floor has begun too early is released then. Its other runs still wait for the release."""
+        releases, earliest = self.lots["release"], time_constraints["earliest_start"]
+        for run in self.source.pinned:
+            if run.actual and run.start < releases[lot := self.lot_index[run.order, run.lot]]:
+                own = np.arange(self.first_run[lot], self.first_run[lot + 1])
+                planned = own[~time_constraints["actual"][own]]
+                earliest[planned], releases[lot] = np.maximum(earliest[planned], releases[lot]), run.start
 
     def _keep_tanks(self, time_constraints: Table[state.TimeConstraints], run: int, tanks: Mapping[str, int]) -> None:
         time_constraints["keeps_tanks"][run], time_constraints["first_share"][run] = True, len(self._shares)

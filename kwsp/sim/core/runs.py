@@ -34,6 +34,7 @@ from kwsp.sim.core.state import (
 )
 from kwsp.sim.core.switches import has_waits, may_put_off
 from kwsp.sim.core.tanks import move_shares
+from kwsp.sim.core.timing import is_actual
 
 
 @inlined
@@ -172,9 +173,11 @@ def end_run(sim: Sim, machine: int, now: int) -> None:
     operation = sim.operations[task.operation]
     for link in range(operation.first_successor, operation.stop_successor):
         successor = index + sim.links[link] * task.parts
-        sim.runs[successor].ready = (
-            max(sim.runs[successor].ready, now + operation.min_wait) if may_put_off(sim) else now
-        )
+        if may_put_off(sim):
+            wait = 0 if operation.min_wait == 0 or is_actual(sim, successor) else operation.min_wait
+            sim.runs[successor].ready = max(sim.runs[successor].ready, now + wait)
+        else:
+            sim.runs[successor].ready = now
         supply(sim, successor, now)
     if machine_row.group == sim.settings[0].campaign_group:
         sim.status[0].lines_may_pull = True

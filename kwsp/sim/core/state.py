@@ -492,7 +492,9 @@ class TimeConstraints:
     first_pause: int
     stop_pause: int
     first_served: int
+    actual_end: int
     pinned: bool
+    actual: bool  # a report from the floor, which keeps its times whatever the project says
     keeps_tanks: bool  # it uses the given shares, and no tank if there are none
 
 

@@ -10,6 +10,7 @@ from kwsp.sim.core.lookup import (
     next_working_instant,
     span_after,
     work_time,
+    worked_by,
 )
 from kwsp.sim.core.state import NEVER, NONE, Machine, Run, Sim, Task
 
@@ -20,9 +21,27 @@ def is_pinned(sim: Sim, run: int) -> bool:
 
 
 @inlined
+def is_actual(sim: Sim, run: int) -> bool:
+    return len(sim.time_constraints) > 0 and sim.time_constraints[run].actual
+
+
+@inlined
 def is_past(sim: Sim, run: int) -> bool:
     """Whether the run began before the partial schedule's `now`."""
-    return is_pinned(sim, run) and sim.time_constraints[run].earliest_start < sim.settings[0].frozen_until
+    if not is_pinned(sim, run):
+        return False
+    return sim.time_constraints[run].actual or sim.time_constraints[run].earliest_start < sim.settings[0].frozen_until
+
+
+@jitable
+def set_actual_times(sim: Sim, run: int, machine: Machine) -> None:
+    """Give a run the times that were reported. Its duration is the working time between them."""
+    row, given = sim.runs[run], sim.time_constraints[run]
+    row.changeover_start, row.start, row.end = given.changeover_start, given.earliest_start, given.actual_end
+    row.duration = worked_by(sim, machine, row.end) - worked_by(sim, machine, row.start)
+    for index in range(given.first_pause, given.stop_pause):
+        begin, end = max(sim.given_pauses[index].begin, row.start), min(sim.given_pauses[index].end, row.end)
+        row.duration -= max(worked_by(sim, machine, end) - worked_by(sim, machine, begin), 0)
 
 
 @inlined
@@ -47,6 +66,9 @@ def set_times(sim: Sim, task: int, machine: int, now: int) -> bool:
     run.duration, run.changeover = _duration(sim, row, machine, run.items, row.started == 0), 0
     if row.started == 0:
         run.changeover = changeover_time(sim, machine_row, machine_row.family, operation.family)
+    if is_actual(sim, index):
+        set_actual_times(sim, index, machine_row)
+        return run.start == now
     run.changeover_start = run.start = now
     run.end = now + run.duration
     if run.changeover == 0 and run.duration > 0 and machine_row.first_span == machine_row.stop_span:

@@ -9,7 +9,7 @@ from kwsp.sim.core.claims.serving import serve
 from kwsp.sim.core.claims.tools import is_first_part
 from kwsp.sim.core.lookup import changeover_time, fits_into
 from kwsp.sim.core.state import NEVER, NONE, Machine, Sim
-from kwsp.sim.core.timing import duration_of
+from kwsp.sim.core.timing import duration_of, is_actual, set_actual_times
 
 
 @jitable
@@ -21,6 +21,8 @@ def find_place(sim: Sim, run: int, machine: int, earliest: int, may_store: bool)
     # A trial ends nothing before now, so this passes no booking that taking it back would open again.
     pass_bookings(sim, machine_row, sim.status[0].now - 1)
     row.duration = duration_of(sim, sim.tasks[row.task], machine, row.items, is_first_part(sim, run))
+    if is_actual(sim, run):
+        set_actual_times(sim, run, machine_row)
     if is_first_part(sim, run) or machine_row.load_capacity > 0:
         return _find_gap(sim, run, machine_row, earliest, may_store)
     node = sim.bookings[run].node = sim.bookings[run - 1].node

@@ -9,7 +9,7 @@ from kwsp.sim.core.claims.tools import claim_tools, is_first_part
 from kwsp.sim.core.queues import goes_before
 from kwsp.sim.core.state import LONGEST_LOAD_WAIT, MINIMUM_FILL, NEVER, NONE, Machine, Operation, Sim
 from kwsp.sim.core.tanks import can_count_on
-from kwsp.sim.core.timing import duration_of, is_past, is_pinned
+from kwsp.sim.core.timing import duration_of, is_actual, is_past, is_pinned
 
 # A load is chosen from among so many lots at the front of a queue.
 _LOTS_CONSIDERED = 256
@@ -29,15 +29,22 @@ def suits_load(sim: Sim, run: int, load: int) -> bool:
     return row.duration <= leader.duration and (operation.pausable or leader.end - leader.start == leader.duration)
 
 
+@inlined
+def _may_share(sim: Sim, run: int, load: int, machine: Machine) -> bool:
+    """A load that was reported from the floor has just the runs that were reported with it."""
+    leader = sim.runs[load]
+    if is_actual(sim, run) or is_actual(sim, load):
+        return is_past(sim, run) and sim.time_constraints[run].earliest_start == leader.start
+    if machine.needs_lot and leader.changeover > 0 and leader.changeover_start < sim.bookings[run].ready:
+        return False
+    return suits_load(sim, run, load) and materials_ready(sim, run, leader.start)[0] <= leader.start
+
+
 @jitable
 def can_join(sim: Sim, run: int, load: int, machine: Machine, earliest: int) -> bool:
     """Whether the run can go into a booked load. If so, it has the load's times and servers of its own."""
     row, leader = sim.runs[run], sim.runs[load]
-    if earliest > leader.start or not suits_load(sim, run, load):
-        return False
-    if machine.needs_lot and leader.changeover > 0 and leader.changeover_start < sim.bookings[run].ready:
-        return False
-    if materials_ready(sim, run, leader.start)[0] > leader.start:
+    if earliest > leader.start or not _may_share(sim, run, load, machine):
         return False
     row.changeover, row.changeover_start = leader.changeover, leader.changeover_start
     row.start, row.end = leader.start, leader.end

@@ -29,7 +29,7 @@ from kwsp.sim.core.state import (
     Sim,
 )
 from kwsp.sim.core.tanks import can_count_on
-from kwsp.sim.core.timing import duration_of, is_past
+from kwsp.sim.core.timing import duration_of, is_actual, is_past
 
 
 @inlined
@@ -79,7 +79,8 @@ def _earliest_start(sim: Sim, run: int) -> int:
     if len(sim.time_constraints) > 0:
         earliest = max(earliest, sim.time_constraints[run].earliest_start)
     turn = _turn_in_sequence(sim, sim.runs[run].task) if is_first_part(sim, run) else sim.runs[run - 1].start
-    return max(max(earliest, booking.ready), turn)
+    earliest = max(max(earliest, booking.ready), turn)
+    return sim.time_constraints[run].earliest_start if earliest != NEVER and is_actual(sim, run) else earliest
 
 
 @inlined

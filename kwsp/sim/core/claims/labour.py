@@ -144,6 +144,14 @@ def _add_pause(sim: Sim, run: int, begin: int, end: int, first_pause: int) -> No
 
 
 @jitable
+def keep_given_pauses(sim: Sim, run: int) -> None:
+    service, given = sim.services[run], sim.time_constraints[run]
+    service.first_pause = service.stop_pause = sim.status[0].pause_count
+    for index in range(given.first_pause, given.stop_pause):
+        _add_pause(sim, run, sim.given_pauses[index].begin, sim.given_pauses[index].end, service.first_pause)
+
+
+@jitable
 def claim_labour(sim: Sim, run: int, machine: Machine, phase: int) -> None:
     """Claim the labour of a phase for each stretch in which it is worked."""
     row, service, operation = sim.runs[run], sim.services[run], operation_of(sim, run)

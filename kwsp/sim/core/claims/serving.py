@@ -5,6 +5,7 @@ from kwsp.sim.core.claims.labour import (
     CHANGING_OVER,
     WORKING,
     claim_labour,
+    keep_given_pauses,
     need_count,
     operation_of,
     server,
@@ -15,7 +16,7 @@ from kwsp.sim.core.claims.stocks import claim_materials, materials_ready
 from kwsp.sim.core.claims.tools import claim_tools, is_first_part, missing_tool
 from kwsp.sim.core.lookup import before_working, next_working_instant
 from kwsp.sim.core.state import NEVER, NONE, Machine, Sim
-from kwsp.sim.core.timing import is_pinned
+from kwsp.sim.core.timing import is_actual, is_pinned
 
 
 @jitable
@@ -25,6 +26,8 @@ def serve(sim: Sim, run: int, machine: Machine, free_at: int, earliest: int) -> 
     The machine is empty from `free_at` on, and the run starts no sooner than `earliest`.
     """
     row, settings = sim.runs[run], sim.settings[0]
+    if is_actual(sim, run):
+        return _serve_as_reported(sim, run)
     earliest = materials_ready(sim, run, max(earliest, free_at))[0]
     if earliest == NEVER:
         return False
@@ -35,6 +38,21 @@ def serve(sim: Sim, run: int, machine: Machine, free_at: int, earliest: int) -> 
             break
     sim.status[0].needs_more_calendar |= settings.last_instant < row.end < NEVER
     return row.end <= min(settings.last_instant, machine.available_until)
+
+
+@jitable
+def _serve_as_reported(sim: Sim, run: int) -> bool:
+    """The run has its times already. False if the calendar does not yet reach to its end."""
+    row, operation, status = sim.runs[run], operation_of(sim, run), sim.status[0]
+    for offset in range(need_count(operation)):
+        settled, need = settled_server(sim, run, offset), sim.needs[operation.first_need + offset]
+        sim.served[sim.services[run].first_served + offset] = (
+            sim.candidates[need.first_candidate] if settled == NONE else settled
+        )
+    keep_given_pauses(sim, run)
+    status.set_up_at = row.start
+    status.needs_more_calendar |= sim.settings[0].last_instant < row.end
+    return row.end <= sim.settings[0].last_instant
 
 
 @inlined
@@ -139,7 +157,8 @@ def _put_off_changeover(sim: Sim, run: int, machine: Machine, first_work_pause: 
 def claim_supplies(sim: Sim, run: int, machine: Machine) -> None:
     """Claim all that `serve` has just found for the run."""
     sim.status[0].pause_count = sim.services[run].stop_pause
-    claim_labour(sim, run, machine, CHANGING_OVER)
+    if not is_actual(sim, run):  # whose changeover is over, however little time it had
+        claim_labour(sim, run, machine, CHANGING_OVER)
     claim_labour(sim, run, machine, WORKING)
     claim_tools(sim, run)
     claim_materials(sim, run)
