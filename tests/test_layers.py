@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 # Each may import only from those before it.
 LAYERS = {
     "kwsp": "errors jit model plugins checker search priority lotsize sim bounds localopt exact tuning solver replan"
-    " load_planning db report papers api screens cli __main__",
+    " explain load_planning db report papers api screens cli __main__",
     "kwsp.screens": "widgets state charts editing cards shell",
 }
 

@@ -15,6 +15,7 @@ _READ = {
     "hold_out": "project",
     "schedule_file": "schedule",
     "plan_file": "schedule",
+    "progress": "report",
     "control_file": "control algorithm",
     "plugin_files": "plug-in",
 }

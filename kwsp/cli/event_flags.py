@@ -1,36 +1,86 @@
 """Re-planning's events and pins, as they are typed on the command line."""
 
 import csv
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pydantic import ValidationError
 
+from kwsp.cli.file_flags import print_notes
 from kwsp.cli.inputs import reading
 from kwsp.db.examples import resolve
 from kwsp.db.files import load_plan
 from kwsp.db.formats.json_problems import problems
 from kwsp.db.formats.schedule_json import schedule_from_document
+from kwsp.db.sheets.choices import SheetChoices
+from kwsp.db.sheets.progress import read_progress
 from kwsp.db.workspace.access import read_document
 from kwsp.db.workspace.database import is_workspace
 from kwsp.errors import InputError, known
-from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
+from kwsp.model.control import Control
+from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan, has_begun
 from kwsp.model.plant_index import PlantIndex, machine_lines
 from kwsp.model.project import Order, Project, machine_names
 from kwsp.model.time.clock import Clock
-from kwsp.replan.events import Breakdown, Cancellation, LateFinish, RushOrder, typed_instant
-from kwsp.replan.replan import advanced
+from kwsp.replan.calm import CalmTerms
+from kwsp.replan.events import Breakdown, Cancellation, Event, LateFinish, RushOrder, typed_instant
+from kwsp.replan.progress.report import Reports, last_instant
+from kwsp.replan.replan import advanced, first_plan, replan
+from kwsp.replan.wishes import WISHES, Wish
+
+
+def _stored_plan(file: str, plan_file: Path | None) -> Plan | None:
+    if plan_file is not None:
+        return load_plan(plan_file)
+    document = read_document(resolve(file), WORKSPACE_KEY) if is_workspace(resolve(file)) else None
+    return schedule_from_document(Plan, document, file) if document else None
 
 
 def plan_at(project: Project, file: str, plan_file: Path | None, now: str | None) -> Plan:
     """The plan in a file, or else the one that a workspace has adopted, moved on to `now`."""
-    if plan_file is not None:
-        plan = load_plan(plan_file)
-    elif is_workspace(resolve(file)) and (document := read_document(resolve(file), WORKSPACE_KEY)):
-        plan = schedule_from_document(Plan, document, file)
-    else:
+    if (plan := _stored_plan(file, plan_file)) is None:
         raise InputError(f"{file} has no adopted plan. Name a schedule file after it.")
     if plan.runs and project.orders and {run.order for run in plan.runs}.isdisjoint(x.name for x in project.orders):
         raise InputError(f"{plan_file or file}: the plan has none of the orders of {file}.")
+    return _moved_on(project, plan, now)
+
+
+def reported(
+    project: Project,
+    file: str,
+    plan_file: Path | None,
+    now: str | None,
+    report_file: Path,
+    only_reported: bool,
+    choices: SheetChoices,
+    control: Control | None,
+) -> tuple[Plan, Reports]:
+    """The plan, moved on to `now` or else to the report's latest time, and the report. With no plan, one is begun."""
+    rows, notes = read_progress(report_file, project, choices)
+    print_notes(notes)
+    if plan_file is None and _stored_plan(file, None) is None:
+        plan, only_reported = first_plan(project, control), True
+    else:
+        plan = plan_at(project, file, plan_file, None)
+    later = _moved_on(project, plan, now) if now else advanced(project, plan, max(plan.now, last_instant(rows)))
+    if now is None and later.now > plan.now:
+        print_notes(
+            [f"Now is taken as {Clock(project).format_instant(later.now)}, the report's latest time. See --now."]
+        )
+    return later, Reports(rows, plan.now, only_reported)
+
+
+def calm_terms(
+    project: Project, frozen: str | None, move_price: float, machine_price: float, tolerance: str | None
+) -> CalmTerms:
+    lengths = []
+    for flag, text in (("--frozen", frozen), ("--tolerance", tolerance)):
+        with reading(flag):
+            lengths.append(Clock(project).parse_duration(text) if text else 0)
+    return CalmTerms(lengths[0], move_price, machine_price, lengths[1])
+
+
+def _moved_on(project: Project, plan: Plan, now: str | None) -> Plan:
     if now is None:
         return plan
     with reading("--now"):
@@ -40,8 +90,34 @@ def plan_at(project: Project, file: str, plan_file: Path | None, now: str | None
 class EventReader:
     """A parser of the flags for events and pins. Commas separate values; a name with a comma is quoted."""
 
-    def __init__(self, project: Project, plan: Plan) -> None:
-        self.project, self.plan, self.clock = project, plan, Clock(project)
+    def __init__(self, project: Project, plan: Plan, earlier: Sequence[Event] = ()) -> None:
+        """`earlier` are the reports, which decide what has started."""
+        self.project, self.plan, self.clock, self._earlier = project, plan, Clock(project), list(earlier)
+
+    def with_pins(self, unpins: Iterable[str], pins: Iterable[str]) -> Plan:
+        plan = self.plan
+        for flag, texts, change in (("unpin", unpins, Plan.without_pin), ("pin", pins, Plan.with_pin)):
+            for text in texts:
+                with reading(f"--{flag} {text}"):
+                    plan = change(plan, self.pin(text))
+        return plan
+
+    def events(self, **flags: list[str] | None) -> list[Event]:
+        found = []
+        for flag, texts in flags.items():
+            for text in texts or ():
+                with reading(f"--{flag} {text}"):
+                    found.append(getattr(self, flag)(text))
+        return found
+
+    def wishes(self, *flags: list[str] | None) -> list[tuple[Wish, str | None]]:
+        """One list of names for each kind of wish. `all` means every order, unless one has that name."""
+        names = {order.name for order in self.project.orders}
+        return [
+            (wish, None if name == "all" and name not in names else name)
+            for wish, given in zip(WISHES, flags, strict=True)
+            for name in given or ()
+        ]
 
     def instant(self, text: str, since: int, *, end_of_day: bool = False) -> int:
         return typed_instant(self.clock, text, self.plan.now, since, end_of_day=end_of_day)
@@ -53,7 +129,8 @@ class EventReader:
 
     def late(self, text: str) -> LateFinish:
         *names, end = _values(text, "MACHINE,END", "ORDER,OPERATION,END")
-        started = [run for run in self.plan.runs if run.start < self.plan.now]
+        plan = replan(self.project, self.plan, self._earlier, method="repair").plan if self._earlier else self.plan
+        started = [run for run in plan.runs if has_begun(run, plan.now)]
         if len(names) == 1:
             runs = machine_lines(started).get(self._machine(names[0]), [])
         else:

@@ -16,10 +16,10 @@ from kwsp.errors import InputError, KwspError, suggestion, system_failure
 # Each is a module of kwsp.cli.commands with a function `command`. Only the one that runs is imported.
 COMMANDS = (
     *("open", "simulate", "replay", "tune", "sweep", "robustness", "improve", "solve", "exact", "check"),
-    *("convert", "template", "import-orders", "import-routings", "replan", "promise", "export", "shortages", "plan"),
-    "compile",
+    *("convert", "template", "import-orders", "import-routings", "replan", "promise", "explain", "history"),
+    *("export", "shortages", "plan", "compile"),
 )
-_SCHEDULING = ("simulate", "tune", "sweep", "improve", "solve", "exact", "replan")
+_SCHEDULING = ("simulate", "tune", "sweep", "improve", "solve", "exact", "replan", "explain", "history")
 _INTERRUPTED = 130
 
 

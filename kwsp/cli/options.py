@@ -45,6 +45,14 @@ SaveControl = Annotated[
 PlanFile = Annotated[
     Path | None, Argument(metavar="[PLAN]", help="A schedule file. By default, the plan that a workspace has adopted.")
 ]
+NewProject = Annotated[
+    Path | None,
+    Option("--save-project", metavar="FILE", help="Write the project as it has become. A .kwsp adopts the plan."),
+]
+FromPlan = Annotated[
+    Path | None,
+    Option("--plan", metavar="PLAN", help="Start from this plan's now, and keep its pins. A plan file or a workspace."),
+]
 Now = Annotated[str | None, Option("--now", metavar="WHEN", help="What starts before this has happened.")]
 Instance = Annotated[
     str | None, Option("--instance", metavar="NAME|NUMBER", help="Which one, of a file that holds several.")

@@ -27,10 +27,12 @@ class Record(Document):
     planned_machine: Annotated[Name, RefersTo("machine")] | None = None
     planned_start: Instant | None = None
     planned_end: Instant | None = None
+    machine: Annotated[Name, RefersTo("machine")]
     started: Instant
     finished: Instant | None = None
     done: int = 0
     scrapped: int = 0
+    as_of: Instant  # the plan's now when this was reported
 
     @property
     def key(self) -> tuple[str, int, int, str]:

@@ -7,10 +7,12 @@ from kwsp.checker.visits import label
 from kwsp.errors import InputError
 from kwsp.model.control import Control
 from kwsp.model.limits import MAX_NUMBER
+from kwsp.model.plan import Record, has_begun
 from kwsp.model.plant_index import PlantIndex
-from kwsp.model.project import Order, Project
+from kwsp.model.project import Order, Project, Technology
 from kwsp.model.schedule import Run
 from kwsp.model.usage import TOLERANCE
+from kwsp.replan.events import with_own_technology
 from kwsp.sim.partial_schedule import GivenLot, lots_of, run_key
 from kwsp.sim.simulate import simulate
 
@@ -24,7 +26,7 @@ def carried_over(project: Project, runs: Sequence[Run], now: int) -> list[Run]:
     kept: set[tuple[str, int]] = set()
     for order in project.orders:
         lots = by_order[order.name]
-        begun = {number for number, lot in lots.items() if any(run.start < now for run in lot)}
+        begun = {number for number, lot in lots.items() if any(has_begun(run, now) for run in lot)}
         misfits = {number: cause for number, lot in lots.items() if (cause := _misfit(plant, order, lot))}
         for number in sorted(begun & misfits.keys()):
             raise InputError(
@@ -38,7 +40,9 @@ def carried_over(project: Project, runs: Sequence[Run], now: int) -> list[Run]:
     return [run for run in runs if (run.order, run.lot) in kept]
 
 
-def all_lots(project: Project, runs: Sequence[Run], control: Control, release: int) -> list[GivenLot]:
+def all_lots(
+    project: Project, runs: Sequence[Run], control: Control, release: int, records: Sequence[Record] = ()
+) -> list[GivenLot]:
     """The lots of `runs`, then new ones for what is left of each order, sized and timed by the control algorithm."""
     lots = lots_of(project, runs)
     planned: Counter[str] = Counter()
@@ -46,6 +50,8 @@ def all_lots(project: Project, runs: Sequence[Run], control: Control, release: i
     for lot in lots:
         planned[lot.order] += lot.items
         last_number[lot.order] = max(last_number[lot.order], lot.number)
+    for record in records:  # A lot that was scrapped whole keeps its number.
+        last_number[record.order] = max(last_number[record.order], record.lot)
     rest = [
         order.model_copy(
             update={
@@ -70,6 +76,33 @@ def all_lots(project: Project, runs: Sequence[Run], control: Control, release: i
         lot._replace(number=lot.number + last_number[lot.order], release=released[lot.order, lot.number])
         for lot in lots_of(alone, new_runs)
     ]
+
+
+def with_small_lots_allowed(project: Project, runs: list[Run], now: int) -> tuple[Project, list[Run], list[str]]:
+    """Scrap and unfinished runs can leave an order with more than the one lot under `min_lot` that it may have.
+
+    Its lots that have not begun are then cut afresh. If that will not do, the order gets a smaller `min_lot`.
+    """
+    technologies, notes = {each.name: each for each in project.technologies}, []
+    for order in (each for each in project.orders if technologies[each.technology].min_lot > 1):
+        technology, lots = technologies[order.technology], defaultdict(list)
+        for run in (run for run in runs if run.order == order.name):
+            lots[run.lot].append(run)
+        if _second_smallest(order, technology, list(map(_items, lots.values()))) >= technology.min_lot:
+            continue
+        begun = {number: _items(lot) for number, lot in lots.items() if any(has_begun(run, now) for run in lot)}
+        runs = [run for run in runs if run.order != order.name or run.lot in begun]
+        if (least := _second_smallest(order, technology, list(begun.values()))) < technology.min_lot:
+            project = with_own_technology(project, order.name, technology.operations, min_lot=least)
+            notes.append(f"Order {order.name} is left with several small lots, so its smallest lot is now {least}.")
+    return project, runs, notes
+
+
+def _second_smallest(order: Order, technology: Technology, sizes: list[int]) -> int:
+    """Among these lots, and those for the rest of the order if they are as large as allowed."""
+    rest = order.quantity - sum(sizes)
+    remainder = rest % technology.max_lot if technology.max_lot else rest
+    return sorted([*sizes, *([remainder] if remainder else []), technology.min_lot, technology.min_lot])[1]
 
 
 def _items(lot: list[Run]) -> int:

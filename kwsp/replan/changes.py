@@ -62,12 +62,13 @@ class PlanChanges:
 def changes_between(
     project: Project, old: Sequence[Run], new: Sequence[Run], pins: Collection[Pin] = (), now: int = 0
 ) -> PlanChanges:
-    """A run has moved if its machine, start or end has changed. `project` is the new plan's."""
+    """A run has moved if its machine, start or end has changed, unless by a report. `project` is the new plan's."""
     planned = {run_key(run): run for run in old}
     moved = [
         MovedRun(before, run)
         for run in new
-        if (before := planned.get(run_key(run))) is not None
+        if not run.actual
+        and (before := planned.get(run_key(run))) is not None
         and (before.machine, before.start, before.end) != (run.machine, run.start, run.end)
     ]
     pinned = set(map(run_key, pinned_runs(old, pins, now)))

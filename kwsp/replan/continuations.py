@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from kwsp.model.loads import machine_loads
-from kwsp.model.plan import Pin
+from kwsp.model.plan import Pin, has_begun
 from kwsp.model.plant_index import PlantIndex
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run
@@ -30,7 +30,7 @@ def pinned_runs(runs: Sequence[Run], pins: Collection[Pin], now: int) -> list[Ru
     return [
         run
         for run in runs
-        if run.start >= now and not wanted.isdisjoint([(run.order, None), (run.order, run.operation)])
+        if not has_begun(run, now) and not wanted.isdisjoint([(run.order, None), (run.order, run.operation)])
     ]
 
 
@@ -46,16 +46,16 @@ class Continuations:
         pins: Collection[Pin] = (),
         rush: Collection[str] = (),
     ) -> None:
-        self.project = project
+        self.project, self.rush = project, set(rush)
         self.plant, self.runs, self.now = PlantIndex(project, runs), in_happening_order(runs), now
         self.unlimited = {group.name for group in project.groups if group.store == "unlimited"}
         self.tasks: defaultdict[TaskKey, list[Run]] = defaultdict(list)
         for run in self.runs:
             self.tasks[task_key(run)].append(run)
-        self.past = [run for run in self.runs if run.start < now]
-        self.coming = [run for run in self.runs if run.start >= now]
+        self.past = [run for run in self.runs if has_begun(run, now)]
+        self.coming = [run for run in self.runs if not has_begun(run, now)]
         self.end = max((run.end for run in runs), default=0)
-        self.hit = {task_key(run) for run in self._no_longer_fitting() if run.start >= now}
+        self.hit = {task_key(run) for run in self._no_longer_fitting() if not has_begun(run, now)}
         self.stopped = {self.tasks[key][0].machine for key in self.hit}
         self.pins = {task_key(run) for run in pinned_runs(runs, pins, now)}
         self.set_up = {task_key(run) for run in self.coming if run.changeover_start < now} - self.hit
@@ -111,29 +111,46 @@ class Continuations:
 
         If all of the plant waits alike, the order stays. Ever longer waits are tried, until past all downtime.
         """
-        wait, longest = 1, 2 * (max(self.end, last_stated_instant(self.project)) - self.now) + 2
-        while wait <= longest:
+        for wait in self._waits():
             runs = [_postponed(run, self.now, wait) for run in self.runs]
             lots = self._new_lots_from(self.end + wait)
             yield "the whole plant waits", replace(self.base, pinned=runs, lots=lots)
+
+    def held_outputs(self) -> Iterator[tuple[str, PartialSchedule]]:
+        """Reported runs whose output may not wait stand before their end, until their successors can start."""
+        perishable = (x for x in self.past if x.actual and self.plant.step(x).operation.max_wait is not None)
+        loads = sorted({(run.end, run.machine) for run in perishable if run.end > self.now})
+        for wait in self._waits() if loads else ():
+            waits = {load: wait * turn for turn, load in enumerate(loads, 1)}
+            past = [_standing(run, waits.get((run.end, run.machine), 0)) for run in self.past]
+            yield "a run waits for its successor", replace(self._in_turn(), pinned=past)
+
+    def _waits(self) -> Iterator[int]:
+        wait, longest = 1, 2 * (max(self.end, last_stated_instant(self.project)) - self.now) + 2
+        while wait <= longest:
+            yield wait
             wait += wait // 2 + 1
 
     def rush_alone(self) -> PartialSchedule:
         """Whatever has not begun stands back, which shows how soon the rush orders could be through."""
         begun = set(map(task_key, self.past))
-        waiting = {run_key(run): run.start + self.end for run in self.coming if task_key(run) not in begun}
+        others = [run for run in self.coming if run.order not in self.rush and task_key(run) not in self.supporting]
+        waiting = {run_key(run): run.start + self.end for run in others if task_key(run) not in begun}
         return replace(self._in_turn(), earliest=waiting)
 
     def around(self, reserved: Sequence[Run]) -> PartialSchedule:
         """The plan's runs go on in their turn wherever they do not hold up the reserved ones."""
-        return replace(self._no_earlier(), pinned=[*self.base.pinned, *reserved], machines=self._machines(but=self.hit))
+        kept = set(map(run_key, self.base.pinned))
+        pinned = [*self.base.pinned, *(run for run in reserved if run_key(run) not in kept)]
+        return replace(self._no_earlier(), pinned=pinned, machines=self._machines(but=self.hit))
 
     def _new_lots_from(self, instant: int) -> list[GivenLot]:
         planned = {key[:2] for key in self.tasks}
         return [x if x[:2] in planned else x._replace(release=max(x.release, instant)) for x in self.base.lots]
 
     def _no_earlier(self) -> PartialSchedule:
-        return replace(self._in_turn(), earliest={run_key(run): run.start for run in self.coming})
+        earliest = {run_key(run): run.start for run in self.coming if run.order not in self.rush}
+        return replace(self._in_turn(), earliest=earliest)
 
     def _in_turn(self) -> PartialSchedule:
         """Earlier in the plan is higher. A task that the plan lacks has 0, and so comes last."""
@@ -177,7 +194,7 @@ class Continuations:
             tasks_of[key[0]].append(key)
         while pending:
             order, lot, operation = key = pending.pop()
-            if key not in found and self.tasks[key][-1].start >= self.now:
+            if key not in found and not has_begun(self.tasks[key][-1], self.now):
                 found.add(key)
                 step = self.plant.routes[order][operation]
                 can_rest = step.operation.group in self.unlimited and step.operation.max_wait is None
@@ -186,6 +203,15 @@ class Continuations:
         return found
 
 
+def _standing(run: Run, wait: int) -> Run:
+    """The run with a pause before its last unit of work."""
+    if not wait or not run.actual:
+        return run
+    pauses = [*(run.pauses or ()), (run.end - 1, run.end - 1 + wait)]
+    return replace(run, end=run.end + wait, leave=max(run.leave, run.end + wait), pauses=pauses)
+
+
 def _postponed(run: Run, now: int, wait: int) -> Run:
-    times = {name: getattr(run, name) for name in ("changeover_start", "start", "end", "leave")}
+    names = ("leave",) if run.actual else ("changeover_start", "start", "end", "leave")
+    times = {name: getattr(run, name) for name in names}
     return replace(run, **{name: time + wait for name, time in times.items() if time >= now})

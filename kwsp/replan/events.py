@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from kwsp.errors import InputError, known
 from kwsp.model.limits import MAX_TIME
 from kwsp.model.places import with_each
+from kwsp.model.plan import has_begun
 from kwsp.model.plant_index import PlantIndex, RouteStep
 from kwsp.model.project import Machine, Operation, Order, Project, machine_names
 from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
+from kwsp.replan.progress.report import Reports
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Cancellation:
     order: str
 
 
-Event = Breakdown | LateFinish | RushOrder | Cancellation
+Event = Breakdown | LateFinish | RushOrder | Cancellation | Reports
 
 
 def typed_instant(clock: Clock, text: str, now: int, since: int, *, end_of_day: bool = False) -> int:
@@ -67,7 +69,7 @@ def with_breakdown(project: Project, event: Breakdown, started: Sequence[Run]) -
 
     project = with_each(project, "groups.*.machines.*", stopped)
     for run in started:
-        if run.machine == event.machine and run.start < event.end and event.begin < run.end:
+        if run.machine == event.machine and run.start < event.end and event.begin < run.end and not run.actual:
             project = _with_pause_allowed(project, run)
     return project
 
@@ -80,7 +82,7 @@ def as_breakdown(project: Project, event: LateFinish, run: Run) -> Breakdown:
     if not duration:
         raise InputError(f"{run.operation} of {run.order} takes no time, so it cannot finish late.")
     # A run that pauses, or shares a load with a longer one, ends later than its own work would.
-    planned = max(working.finish(run.start, duration), run.end)
+    planned = run.end if run.actual else max(working.finish(run.start, duration), run.end)
     end = working.finish(planned, event.extra) if event.end is None else event.end
     if end <= planned:
         raise InputError(f"{run.operation} of {run.order} is planned to end at {when(planned)}; give a later end.")
@@ -99,7 +101,7 @@ def with_cancellation(project: Project, name: str, runs: Sequence[Run], now: int
     """An order that has begun stays, with its begun lots, as far as it takes to clear their machines and tanks."""
     known("order", name, [order.name for order in project.orders])
     own = [run for run in runs if run.order == name]
-    started = [run for run in own if run.start < now]
+    started = [run for run in own if has_begun(run, now)]
     if not started:
         orders = [_not_after(order, name) for order in project.orders if order.name != name]
         return project.model_copy(update={"orders": orders}), [run for run in runs if run.order != name]
@@ -110,7 +112,7 @@ def with_cancellation(project: Project, name: str, runs: Sequence[Run], now: int
     needed = _operations_to_clear(project, route, started)
     if len(needed) < len(route):
         operations = [step.operation.model_copy(update={"after": step.before}) for step in route.values()]
-        project = _with_own_technology(project, name, [each for each in operations if each.name in needed])
+        project = with_own_technology(project, name, [each for each in operations if each.name in needed])
     quantity = sum({(run.lot, run.part): run.items for run in own if run.lot in lots}.values())
     kept = [run for run in runs if run.order != name or (run.lot in lots and run.operation in needed)]
     return _with_order_changed(project, name, quantity=quantity, due=None), kept
@@ -141,10 +143,10 @@ def _with_pause_allowed(project: Project, run: Run) -> Project:
         step.operation.model_copy(update={"pausable": True}) if name == run.operation else step.operation
         for name, step in route.items()
     ]
-    return _with_own_technology(project, run.order, operations)
+    return with_own_technology(project, run.order, operations)
 
 
-def _with_own_technology(project: Project, order: str, operations: list[Operation]) -> Project:
+def with_own_technology(project: Project, order: str, operations: list[Operation], **fields: object) -> Project:
     """Give one order a copy of its technology with these operations, which keep their families."""
     technologies = {technology.name: technology for technology in project.technologies}
     original = technologies[next(each.technology for each in project.orders if each.name == order)]
@@ -152,7 +154,7 @@ def _with_own_technology(project: Project, order: str, operations: list[Operatio
     while name in technologies:
         name += "'"
     operations = [each.model_copy(update={"family": original.family_of(each)}) for each in operations]
-    copy = original.model_copy(update={"name": name, "operations": operations})
+    copy = original.model_copy(update={"name": name, "operations": operations, **fields})
     project = project.model_copy(update={"technologies": [*project.technologies, copy]})
     return _with_order_changed(project, order, technology=name)
 

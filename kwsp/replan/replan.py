@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Literal
 
@@ -13,12 +13,12 @@ from kwsp.localopt.fixed import fixed_runs
 from kwsp.model.control import Control
 from kwsp.model.measures import completions, measure
 from kwsp.model.objective import Objective
-from kwsp.model.plan import Plan
+from kwsp.model.plan import Plan, has_begun
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.model.time.clock import Clock
 from kwsp.model.validation import faults, validate
-from kwsp.replan.carry_over import all_lots, carried_over
+from kwsp.replan.carry_over import all_lots, carried_over, with_small_lots_allowed
 from kwsp.replan.changes import PlanChanges, changes_between
 from kwsp.replan.continuations import Continuations
 from kwsp.replan.events import (
@@ -31,9 +31,12 @@ from kwsp.replan.events import (
     with_cancellation,
     with_order,
 )
+from kwsp.replan.forecast import forecast_again
+from kwsp.replan.progress.recording import recorded
+from kwsp.replan.progress.report import Report, ReportError, Reports
 from kwsp.search.progress import Monitor, Progress
-from kwsp.sim.partial_schedule import PartialSchedule, run_key
-from kwsp.sim.simulate import follow
+from kwsp.sim.partial_schedule import PartialSchedule, RunKey, run_key
+from kwsp.sim.simulate import follow, simulate
 
 Method = Literal["best", "repair", "afresh"]
 
@@ -52,6 +55,7 @@ class Replanned:
     plan: Plan
     changes: PlanChanges
     way: str
+    notes: tuple[str, ...] = ()  # on what was assumed in reading reports
 
 
 def replan(
@@ -78,6 +82,11 @@ def still_holds(project: Project, plan: Plan) -> bool:
     return not faults(project) and check(project, plan.model_copy(update={"measures": {}})).feasible
 
 
+def first_plan(project: Project, control: Control | None = None) -> Plan:
+    """The lots and the order of work for a plant that starts with work under way. It serves with `only_reported`."""
+    return Plan.adopt(simulate(project, control))
+
+
 def advanced(project: Project, plan: Plan, now: int) -> Plan:
     """The same plan, with what starts before `now` taken to have happened."""
     if now < plan.now:
@@ -91,7 +100,9 @@ class Situation:
     def __init__(self, project: Project, plan: Plan, control: Control | None, monitor: Monitor | None) -> None:
         self.project, self.plan, self.monitor = project, plan, monitor or Monitor()
         self.control = (control or Control()).model_copy(update={"transfer": plan.transfer})
-        self.runs = carried_over(project, plan.runs, plan.now)
+        self.runs = forecast_again(project, project, carried_over(project, plan.runs, plan.now), plan.now)
+        self.notes: list[str] = []
+        self._sources: dict[RunKey, Report] = {}
         self.rush: list[str] = []
 
     def free_lots(self) -> None:
@@ -101,12 +112,16 @@ class Situation:
 
     def apply(self, event: Event) -> None:
         now = self.plan.now
-        if isinstance(event, Breakdown):
+        if isinstance(event, Reports):
+            self._record(event)
+        elif isinstance(event, Breakdown):
             self._stop(event, min(event.begin, now))
         elif isinstance(event, LateFinish):
-            run = next((run for run in self.runs if run_key(run) == run_key(event.run) and run.start < now), None)
-            if run is None:
+            run = next((run for run in self.runs if run_key(run) == run_key(event.run)), None)
+            if run is None or not has_begun(run, now):
                 raise InputError(f"{label(event.run)} has not started, so it cannot finish late.")
+            if run.actual and run.end <= self._reported_until:
+                raise InputError(f"{label(run)} is finished by the reports. Correct that with another report.")
             stop = as_breakdown(self.project, event, run)
             self._stop(stop, min(stop.begin + 1, now))
         elif isinstance(event, RushOrder):
@@ -133,19 +148,28 @@ class Situation:
                 break
         return min(options, key=rank)
 
+    def usable_control(self) -> Control:
+        names = {order.name for order in self.project.orders}
+        corrections = {name: each for name, each in self.control.corrections.items() if name in names}
+        return self.control.model_copy(update={"corrections": corrections})
+
+    def _terms(self) -> Plan:
+        """The plan without the pins and records of orders that are gone."""
+        names = {order.name for order in self.project.orders}
+        pins = [pin for pin in self.plan.pins if pin.order in names]
+        records = [record for record in self.plan.records or () if record.order in names]
+        return self.plan.model_copy(update={"pins": pins, "records": records or None})
+
+    def continuations(self, since: int) -> Continuations:
+        terms = self._terms()
+        lots = all_lots(self.project, self.runs, self.usable_control(), terms.now, terms.records or ())
+        return Continuations(self.project, self.runs, lots, since, terms.pins, self.rush)
+
     def options(self, method: Method, since: int) -> Iterator[Replanned]:
         """The feasible plans that keep what starts before `since`. If there is none, the first failure is raised."""
         project, plan = self.project, self.plan
         validate(project)
-        names = {order.name for order in project.orders}
-        pins = [pin for pin in plan.pins if pin.order in names]
-        records = [record for record in plan.records or () if record.order in names]
-        terms = plan.model_copy(update={"pins": pins, "records": records or None})
-        corrections = {name: each for name, each in self.control.corrections.items() if name in names}
-        control = self.control.model_copy(update={"corrections": corrections})
-        continuations = Continuations(
-            project, self.runs, all_lots(project, self.runs, control, plan.now), since, pins, self.rush
-        )
+        terms, control, continuations = self._terms(), self.usable_control(), self.continuations(since)
         in_turn = Control(transfer=plan.transfer)
         afresh = [(way, given, control) for way, given in continuations.afresh()]
         by_plan = [
@@ -157,7 +181,7 @@ class Situation:
         wanted = {"best": following + afresh, "repair": following, "afresh": afresh + following}[method]
         last_resorts = chain(
             afresh if method == "repair" and since == plan.now else [],
-            ((*each, in_turn) for each in continuations.standstills()),
+            ((*each, in_turn) for each in chain(continuations.held_outputs(), continuations.standstills())),
         )
         failures: list[KwspError] = []
         for number, (way, given, rules) in enumerate(chain(wanted, last_resorts)):
@@ -169,14 +193,41 @@ class Situation:
             except (InfeasibleError, PastDoesNotFitError) as error:
                 failures.append(error)
                 continue
-            changes = changes_between(project, plan.runs, schedule.runs, pins, plan.now)
-            yield Replanned(project, terms.continued_by(schedule), changes, way)
+            changes = changes_between(project, plan.runs, schedule.runs, terms.pins, plan.now)
+            yield Replanned(project, terms.continued_by(schedule), changes, way, tuple(self.notes))
         if len(failures) > number:
-            raise failures[0]
+            failure = failures[0]
+            if isinstance(failure, PastDoesNotFitError) and (report := self._sources.get(run_key(failure.run))):
+                raise ReportError(report, f"{label(failure.run)} cannot have started then: its way was not free.")
+            raise failure
+
+    def _record(self, reports: Reports) -> None:
+        unplanned = {order.name for order in self.project.orders} - {run.order for run in self.runs}
+        if any(row.order in unplanned for row in reports.rows):
+            self.runs = next(self.options("repair", self.plan.now)).plan.runs
+        found = recorded(self.project, self.plan.model_copy(update={"runs": self.runs}), reports)
+        self.project, self.runs, notes = with_small_lots_allowed(found.project, found.runs, self.plan.now)
+        self.plan = self.plan.model_copy(update={"records": found.records})
+        self.notes, self._sources = [*self.notes, *found.notes, *notes], found.sources
+
+    @property
+    def _reported_until(self) -> int:
+        """Up to when the floor has said what happened. No event changes that any more."""
+        instants = [record.as_of for record in self.plan.records or ()] + [run.start for run in self.runs if run.actual]
+        return min(max(instants, default=0), self.plan.now)
 
     def _stop(self, breakdown: Breakdown, since: int) -> None:
         """Since a stop that began before now, the floor is taken to have followed the plan as closely as it could."""
-        self.project = with_breakdown(self.project, breakdown, [run for run in self.runs if run.start < since])
+        known, before = self._reported_until, self.project
+        since = max(since, known)
+        hit = {
+            (run.machine, run.start)
+            for run in self.runs
+            if run.machine == breakdown.machine and breakdown.begin < min(run.end, known) and run.start < known
+        }
+        self.runs = [replace(run, actual=True) if (run.machine, run.start) in hit else run for run in self.runs]
+        self.project = with_breakdown(before, breakdown, [run for run in self.runs if run.start < since])
+        self.runs = forecast_again(before, self.project, self.runs, max(known, min(breakdown.begin, self.plan.now)))
         if since < self.plan.now:
             self.runs = next(self.options("repair", since)).plan.runs
 
@@ -195,6 +246,8 @@ class Situation:
 
 
 def _instant_of(event: Event, now: int) -> int:
+    if isinstance(event, Reports):
+        return -1
     if isinstance(event, Breakdown):
         return min(event.begin, now)
     return min(event.run.end, now) if isinstance(event, LateFinish) else now + 1
@@ -202,6 +255,10 @@ def _instant_of(event: Event, now: int) -> int:
 
 class PastDoesNotFitError(InputError):
     """The project does not allow what the plan says has happened."""
+
+    def __init__(self, message: str, run: Run) -> None:
+        super().__init__(message)
+        self.run = run
 
 
 def with_past_restored(project: Project, schedule: Schedule, past: Collection[Run], now: int) -> Schedule:
@@ -213,7 +270,8 @@ def with_past_restored(project: Project, schedule: Schedule, past: Collection[Ru
             when = Clock(project).format_instant
             raise PastDoesNotFitError(
                 f"The plan does not fit the project: {label(run)} cannot have run from {when(run.start)} to "
-                f"{when(run.end)}. Use the project that was saved with this plan, or undo the edit."
+                f"{when(run.end)}. Use the project that was saved with this plan, or undo the edit.",
+                run,
             )
         again.ready, again.waited_for = run.ready, run.waited_for
         if again.leave == run.leave < now:

@@ -1,6 +1,6 @@
 """Searching from now: a few rules for a start, then the general search."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 from kwsp.bounds.lower import lower_bound
@@ -15,7 +15,9 @@ from kwsp.model.plan import Pin, Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.replan.calm import ANYTHING_GOES, CalmTerms
-from kwsp.replan.replan import Situation
+from kwsp.replan.changes import changes_between
+from kwsp.replan.events import Event, RushOrder
+from kwsp.replan.replan import Replanned, Situation, replan
 from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
@@ -26,6 +28,23 @@ from kwsp.solver.starts import may_split, rules_for
 _RULES_TRIED, _RULES_SHARE = 3, 0.05
 
 
+def replan_by_search(
+    project: Project,
+    plan: Plan,
+    events: Sequence[Event],
+    control: Control | None,
+    budget: Budget,
+    monitor: Monitor | None = None,
+    terms: CalmTerms = ANYTHING_GOES,
+) -> Replanned:
+    """Take in the events as `replan` does, and search on from there. Rush orders keep the places that it gave them."""
+    first = replan(project, plan, events, control, "best" if terms == ANYTHING_GOES else "repair", monitor)
+    held = [event.order.name for event in events if isinstance(event, RushOrder)]
+    found = searched(first.project, first.plan, budget, monitor, terms, plan, held)
+    changes = changes_between(first.project, plan.runs, found.runs, found.pins, plan.now)
+    return Replanned(first.project, found, changes, "by search", first.notes)
+
+
 def searched(
     project: Project,
     start: Plan,
@@ -34,13 +53,14 @@ def searched(
     terms: CalmTerms = ANYTHING_GOES,
     known: Plan | None = None,
     held: Collection[str] = (),
+    keeps_lots: bool = False,
 ) -> Plan:
     """A plan that costs no more than `start`, which must be feasible. The `held` orders stay where they are in it.
 
     Moves are priced against `known`, the plan that the floor has; by default that is the start.
     """
     meter, objective = Meter(budget, monitor), Objective.parse(project.objective)
-    freedom = terms.freedom(known or start, may_split(project))
+    freedom = terms.freedom(known or start, may_split(project) and not keeps_lots)
     best = start.model_copy(update={"pins": [*start.pins, *(Pin(order=name) for name in held)]})
     if not freedom.is_restrained:
         best = min([best, *_by_rules(project, best, meter)], key=lambda plan: objective.cost(plan.measures))

@@ -1,23 +1,31 @@
 """What re-planning changed, in words and rows, for the command and the card alike."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kwsp.checker.visits import label
-from kwsp.model.plan import Plan
+from kwsp.model.measures import completions
+from kwsp.model.objective import Objective
+from kwsp.model.plan import Plan, has_begun
 from kwsp.model.project import Order
 from kwsp.model.time.clock import Clock
 from kwsp.replan.changes import CompletionChange, MovedRun, PlanChanges
 from kwsp.replan.promise import DateOffer
 from kwsp.replan.replan import Replanned
 from kwsp.report.text import counted
+from kwsp.report.units import instant_words, objective_amount, objective_words
 
+if TYPE_CHECKING:
+    from kwsp.replan.rolling import Rolled
+    from kwsp.replan.trade_off import CalmOption
+
+CALM_HEADINGS = ("Price of a move", "Runs moved", "To other machines", "Gain", "Objective")
 ORDER_HEADINGS = ("Order", "Ready", "Change", "Standing", "Due")
 MOVE_HEADINGS = ("Order", "Operation", "Change", "Start", "Machine")
 _MOST_NAMED = 8
 
 
 def progress_line(plan: Plan, clock: Clock) -> str:
-    started = [run for run in plan.runs if run.start < plan.now]
+    started = [run for run in plan.runs if has_begun(run, plan.now)]
     done = sum(run.end <= plan.now for run in started)
     pins = f", {counted(len(plan.pins), 'pin')}" if plan.pins else ""
     counts = f"{done:,} done, {len(started) - done:,} running, {len(plan.runs) - len(started):,} to come{pins}"
@@ -39,6 +47,36 @@ def summary(result: Replanned) -> list[str]:
             f"which now ends at {clock.format_instant(after.end)}."
         )
     return lines
+
+
+def effect_lines(old: Plan, result: Replanned, order: str | None) -> list[str]:
+    """What a move by hand would do: to its order, to the objective and to the others."""
+    project, clock = result.project, Clock(result.project)
+    objective, lines = Objective.parse(project.objective), []
+    if order is not None:
+        starts = [min(run.start for run in plan.runs if run.order == order) for plan in (old, result.plan)]
+        ends = [completions(plan.runs)[order] for plan in (old, result.plan)]
+        for what, (before, after) in ((f"Order {order} starts", starts), ("It is ready", ends)):
+            change = "as before" if before == after else f"in place of {instant_words(clock, before)}"
+            lines.append(f"{what} at {instant_words(clock, after)}, {change}.")
+    before_value, after_value = (objective_words(project, objective.value(x.measures)) for x in (old, result.plan))
+    course = (
+        f"{after_value}, as before" if before_value == after_value else f"{after_value}, in place of {before_value}"
+    )
+    return [*lines, f"Objective: {course}.", *summary(result), *result.notes]
+
+
+def roll_line(rolled: "Rolled") -> str:
+    start = f"; the project now starts at {Clock(rolled.project).format_instant(0)}" if rolled.shift else ""
+    return f"{counted(len(rolled.archived), 'finished order')} archived{start}."
+
+
+def calm_cells(option: "CalmOption") -> tuple[str, ...]:
+    project = option.result.project
+    value = Objective.parse(project.objective).value(option.result.plan.measures)
+    price = "as it stands" if option.price is None else f"{option.price:,.10g}"
+    amounts = objective_amount(project, option.gain), objective_amount(project, value)
+    return price, f"{option.moves:,}", f"{option.other_machines:,}", *amounts
 
 
 def offer_lines(offer: DateOffer, order: Order) -> list[str]:

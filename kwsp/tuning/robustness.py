@@ -1,4 +1,4 @@
-"""The robustness test: control algorithms simulated many times under the same random disturbances."""
+"""The robustness test: algorithms and schedules simulated many times under the same random disturbances."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,6 @@ import numpy as np
 
 from kwsp.errors import InputError
 from kwsp.jit.tables import Floats
-from kwsp.model.control import Control
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
 from kwsp.search.meter import Meter
@@ -17,6 +16,7 @@ from kwsp.sim.simulator import Simulator
 from kwsp.tuning.batches import BatchEvaluation, Evaluator, Rows
 from kwsp.tuning.disturbances import EVERYWHERE, Disturbances, breakdown_spans, time_factors
 from kwsp.tuning.scales import groups_of
+from kwsp.tuning.subjects import Continuation, Subject, continuation_of
 from kwsp.tuning.workers import Runner, open_workers
 
 DEFAULT_SCENARIOS = 1000
@@ -76,32 +76,33 @@ class Robustness:
 
 def assess(
     project: Project,
-    controls: Mapping[str, Control],
+    subjects: Mapping[str, Subject],
     disturbances: Disturbances,
     budget: Budget,
     monitor: Monitor | None = None,
     cluster: str | None = None,
 ) -> Robustness:
-    """`budget.evaluations` counts scenarios, each of which every algorithm meets."""
+    """`budget.evaluations` counts scenarios, each of which every subject meets."""
     if (budget.evaluations or 0) > MOST_SCENARIOS:
         raise InputError(f"At most {MOST_SCENARIOS:,} scenarios can be simulated, not {budget.evaluations:,}.")
     budget = replace(budget, evaluations=budget.evaluations or (None if budget.seconds else DEFAULT_SCENARIOS))
     objective = Objective.parse(project.objective)
-    undisturbed = [objective.value_of_cost(_undisturbed(project, control)) for control in controls.values()]
-    job = _Scenarios(project, list(controls.values()), disturbances, budget.seed)
+    continuations = [continuation_of(project, each) for each in subjects.values()]
+    undisturbed = [objective.value_of_cost(_undisturbed(project, each)) for each in continuations]
+    job = _Scenarios(project, continuations, disturbances, budget.seed)
     with open_workers(budget, monitor, cluster) as workers:
         costs, times_on_time = _simulate_all(job, Runner(workers, Meter(budget, monitor), project), objective)
     values = np.where(np.isfinite(costs), -costs if objective.maximised else costs, np.nan)
     outcomes = []
-    for index, name in enumerate(controls):
+    for index, name in enumerate(subjects):
         shares = zip(project.orders, (times_on_time[index] / len(costs)).tolist(), strict=True)
         on_time = {order.name: share for order, share in shares if order.due is not None}
         outcomes.append(ScenarioResults(name, undisturbed[index], values[:, index], on_time))
     return Robustness(project, disturbances, outcomes, workers.trouble)
 
 
-def _undisturbed(project: Project, control: Control) -> float:
-    simulator = Simulator(project, control)
+def _undisturbed(project: Project, subject: Continuation) -> float:
+    simulator = Simulator(project, subject.control, subject.givens[0])
     if math.isinf(cost := simulator.run()):
         simulator.schedule()  # raises with the cause
     return cost
@@ -110,7 +111,7 @@ def _undisturbed(project: Project, control: Control) -> float:
 def _simulate_all(job: "_Scenarios", runner: Runner, objective: Objective) -> tuple[Floats, Floats]:
     meter = runner.meter
     costs: list[Floats] = []
-    times_on_time = np.zeros((len(job.controls), len(job.project.orders)))
+    times_on_time = np.zeros((len(job.subjects), len(job.project.orders)))
     total, found = 0.0, 0
     while not costs or not (meter.exhausted or meter.evaluations >= MOST_SCENARIOS):
         count = min(runner.slice_size(times_on_time.size), meter.evaluations_left)
@@ -132,12 +133,12 @@ class _Scenarios(BatchEvaluation):
     """The evaluation of scenarios by number. Each gives, per algorithm, the cost and a 1 for each order on time."""
 
     project: Project
-    controls: Sequence[Control]
+    subjects: Sequence[Continuation]
     disturbances: Disturbances
     seed: int
 
     def prepare(self) -> Evaluator:
-        plants = [_DisturbedPlant(self.project, control, self.disturbances, self.seed) for control in self.controls]
+        plants = [_DisturbedPlant(self.project, each, self.disturbances, self.seed) for each in self.subjects]
 
         def results(rows: Rows) -> Floats:
             return np.array([[plant.result(scenario) for plant in plants] for scenario in rows.tolist()])
@@ -146,39 +147,41 @@ class _Scenarios(BatchEvaluation):
 
 
 class _DisturbedPlant:
-    def __init__(self, project: Project, control: Control, disturbances: Disturbances, seed: int) -> None:
-        self._simulator, self._seed = Simulator(project, control), seed
+    def __init__(self, project: Project, subject: Continuation, disturbances: Disturbances, seed: int) -> None:
+        self._simulators = [Simulator(project, subject.control, given) for given in subject.givens]
+        self._seed, self._now, first = seed, subject.now, self._simulators[0]
         self._dues = np.array([math.inf if order.due is None else order.due for order in project.orders])
         spreads, breakdowns = disturbances.spreads, disturbances.breakdowns
-        groups = groups_of(project, self._simulator.steps())
+        groups = groups_of(project, first.steps())
         self._spreads = np.array([spreads.get(group, spreads.get(EVERYWHERE, 0.0)) for group in groups])
         self._breakdowns = {
             machine.name: breakdowns.get(machine.name) or breakdowns.get(group.name) or breakdowns.get(EVERYWHERE)
             for group in project.groups
             for machine in group.machines
         }
-        self._simulator.run()
-        self._likely_end = 2 * int(self._simulator.order_ends().max(initial=1))
+        first.run()
+        self._likely_end = 2 * int(first.order_ends().max(initial=1))
 
     def result(self, scenario: int) -> Floats:
-        self._simulator.time_factor[:] = time_factors(self._spreads, self._seed, scenario)
-        cost = self._run(scenario)
-        return np.concatenate([[cost], (self._simulator.order_ends() <= self._dues) & math.isfinite(cost)])
+        for simulator in self._simulators:
+            simulator.time_factor[:] = time_factors(self._spreads, self._seed, scenario)
+            if math.isfinite(cost := self._run(simulator, scenario)):
+                break
+        return np.concatenate([[cost], (simulator.order_ends() <= self._dues) & math.isfinite(cost)])
 
-    def _run(self, scenario: int) -> float:
+    def _run(self, simulator: Simulator, scenario: int) -> float:
         if not any(self._breakdowns.values()):
-            return self._simulator.run()
-        until = self._likely_end
+            return simulator.run()
+        until, now = self._likely_end, self._now
         while True:
-            self._simulator.set_breakdowns(
-                {
-                    name: breakdown_spans(mean, until, self._seed, scenario, machine)
-                    for machine, (name, mean) in enumerate(self._breakdowns.items())
-                    if mean
-                }
-            )
-            cost = self._simulator.run()
+            spans = {
+                name: breakdown_spans(mean, until - now, self._seed, scenario, machine)
+                for machine, (name, mean) in enumerate(self._breakdowns.items())
+                if mean
+            }
+            simulator.set_breakdowns({name: [(now + a, now + b) for a, b in own] for name, own in spans.items()})
+            cost = simulator.run()
             # Machines must go on failing for as long as the schedule lasts.
-            if math.isinf(cost) or (end := int(self._simulator.order_ends().max(initial=0))) <= until:
+            if math.isinf(cost) or (end := int(simulator.order_ends().max(initial=0))) <= until:
                 return cost
             until = 2 * end

@@ -127,7 +127,7 @@ def test_a_crowded_chart_shows_the_load(exported, monkeypatch):
 
 def test_after_re_planning_work_lists_leave_out_what_is_done(exported):
     book = CalamineWorkbook.from_path(exported(".xlsx", Plan.adopt(SCHEDULE, now=200)))
-    assert [(row[2], row[-1]) for row in book.get_sheet_by_name("Orders (2)").to_python()[3:]] == [(SCRIPT, "started")]
+    assert [(row[2], row[-6]) for row in book.get_sheet_by_name("Orders (2)").to_python()[3:]] == [(SCRIPT, "started")]
     assert [row[-1] for row in book.get_sheet_by_name("Schedule").to_python()[1:]] == ["done", "started"]
 
 

@@ -1,84 +1,98 @@
 """`kwsp replan`: plan again after events."""
 
-from pathlib import Path
-from typing import Annotated, Literal
-
-from typer import Option
-
+from kwsp.cli import options
+from kwsp.cli import replan_flags as flags
 from kwsp.cli.console import watching
-from kwsp.cli.options import Ascii, ControlFile, File, Json, Now, ObjectiveName, Out, PlanFile, Plugins
+from kwsp.db.sheets.choices import SheetChoices
 from kwsp.errors import InputError
-
-Texts = list[str] | None
-Breakdowns = Annotated[
-    Texts, Option("--breakdown", metavar="MACHINE,FROM,END", help="A machine stops. FROM may be now, and END +4h.")
-]
-Lates = Annotated[
-    Texts,
-    Option(
-        "--late", metavar="MACHINE,END", help="Its current run ends at END, or needs +45min. Or ORDER,OPERATION,END."
-    ),
-]
-Rushes = Annotated[Texts, Option("--rush", metavar="NAME,TECHNOLOGY,QUANTITY[,DUE]", help="A new, urgent order.")]
-Cancels = Annotated[Texts, Option("--cancel", metavar="ORDER", help="Drop what has not begun of an order.")]
-Pins = Annotated[Texts, Option("--pin", metavar="ORDER[,OPERATION]", help="Keep these runs where they are.")]
-Unpins = Annotated[Texts, Option("--unpin", metavar="ORDER[,OPERATION]", help="Let them move again.")]
-MethodName = Annotated[
-    Literal["best", "repair", "afresh"] | None,
-    Option("--method", help="The best objective (default), the fewest moves, or by the control algorithm."),
-]
-Rule = Annotated[str | None, Option("--rule", metavar="NAME", help="Plan the rest afresh by this priority rule.")]
-NewProject = Annotated[
-    Path | None,
-    Option("--save-project", metavar="FILE", help="Write the project with the events in it. A .kwsp adopts the plan."),
-]
+from kwsp.search.progress import Budget
 
 
 def command(
-    file: File,
-    plan_file: PlanFile = None,
-    now: Now = None,
-    breakdowns: Breakdowns = None,
-    lates: Lates = None,
-    rushes: Rushes = None,
-    cancels: Cancels = None,
-    pins: Pins = None,
-    unpins: Unpins = None,
-    method: MethodName = None,
-    control_file: ControlFile = None,
-    rule: Rule = None,
-    objective: ObjectiveName = None,
-    plugin_files: Plugins = None,
-    out: Out = None,
-    new_project: NewProject = None,
-    as_json: Json = False,
-    ascii_only: Ascii = False,
+    file: options.File,
+    plan_file: options.PlanFile = None,
+    now: options.Now = None,
+    progress: flags.Progress = None,
+    only_reported: flags.OnlyReported = False,
+    breakdowns: flags.Breakdowns = None,
+    lates: flags.Lates = None,
+    rushes: flags.Rushes = None,
+    cancels: flags.Cancels = None,
+    pins: flags.Pins = None,
+    unpins: flags.Unpins = None,
+    earlier: flags.Earlier = None,
+    on_time: flags.OnTime = None,
+    latest: flags.Latest = None,
+    method: flags.MethodName = None,
+    control_file: options.ControlFile = None,
+    rule: flags.Rule = None,
+    seconds: flags.Seconds = None,
+    evaluations: options.Evaluations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    frozen: flags.Frozen = None,
+    move_price: flags.MovePrice = 0,
+    machine_price: flags.MachinePrice = 0,
+    tolerance: flags.Tolerance = None,
+    trade_off: flags.TradeOff = False,
+    roll_on: flags.RollOn = False,
+    objective: options.ObjectiveName = None,
+    plugin_files: options.Plugins = None,
+    encoding: options.Encoding = None,
+    dates: options.Dates = None,
+    decimal: options.Decimal = None,
+    out: options.Out = None,
+    new_project: options.NewProject = None,
+    as_json: options.Json = False,
+    ascii_only: options.Ascii = False,
 ) -> None:
-    """Plan again after breakdowns, late finishes, rush orders and cancellations, and show what moved.
+    """Plan again after reports from the floor, breakdowns, late finishes, rush orders and cancellations.
 
-    Runs that are done, started or pinned stay. The flags for events and pins may be repeated.
+    Runs that are done, started or pinned stay. The flags for events, pins and orders may be repeated. With --time it
+    searches. With --progress, now is by default the report's latest time, and PLAN may be left out at the first start.
     """
-    from kwsp.cli.event_flags import EventReader, plan_at
-    from kwsp.cli.inputs import chosen_control, open_project, reading
-    from kwsp.cli.replan_output import deliver_replanned
+    from kwsp.cli import event_flags
+    from kwsp.cli.inputs import chosen_control, open_project
+    from kwsp.cli.replan_output import deliver_replanned, print_trade_off
+    from kwsp.replan import trade_off as calm
+    from kwsp.replan.calm import ANYTHING_GOES
+    from kwsp.replan.events import Event
     from kwsp.replan.replan import replan
+    from kwsp.replan.searching import replan_by_search
+    from kwsp.replan.wishes import with_wishes
 
-    project = open_project(file, objective, plugin_files)
-    plan = plan_at(project, file, plan_file, now)
-    reader, events = EventReader(project, plan), []
-    for text in unpins or ():
-        with reading(f"--unpin {text}"):
-            plan = plan.without_pin(reader.pin(text))
-    for text in pins or ():
-        with reading(f"--pin {text}"):
-            plan = plan.with_pin(reader.pin(text))
-    for flag, texts in {"breakdown": breakdowns, "late": lates, "cancel": cancels, "rush": rushes}.items():
-        for text in texts or ():
-            with reading(f"--{flag} {text}"):
-                events.append(getattr(reader, flag)(text))
-    if events and out is not None and new_project is None:
-        raise InputError("Events change the project, and the new plan fits only that one. Add --save-project FILE.")
+    budget, project = Budget(seconds, evaluations, workers, seed), open_project(file, objective, plugin_files)
     control = chosen_control(project, control_file, rule) if control_file or rule is not None else None
+    terms = event_flags.calm_terms(project, frozen, move_price, machine_price, tolerance)
+    searches = seconds is not None or evaluations is not None or terms != ANYTHING_GOES or trade_off
+    if method is not None and searches:
+        raise InputError("--method chooses among plans that need no search. Leave it out with --time.")
+    if only_reported and progress is None:
+        raise InputError("--only-reported goes with --progress REPORT.")
+    if roll_on and (new_project is None or new_project.suffix.lower() != ".kwsp"):
+        raise InputError("--roll-on keeps the finished orders in a workspace. Add --save-project NAME.kwsp.")
+    if trade_off and (out or new_project):
+        raise InputError("--trade-off writes nothing. Choose a price from it, and give that as --move-price.")
+    events: list[Event]
+    if progress is None:
+        plan, events = event_flags.plan_at(project, file, plan_file, now), []
+    else:
+        choices = SheetChoices(encoding, dates, decimal)
+        plan, reports = event_flags.reported(project, file, plan_file, now, progress, only_reported, choices, control)
+        events = [reports]
+    reader = event_flags.EventReader(project, plan, events)
+    plan = reader.with_pins(unpins or (), pins or ())
+    typed = reader.events(breakdown=breakdowns, late=lates, cancel=cancels, rush=rushes)
+    if typed and out is not None and new_project is None:
+        raise InputError("Events change the project, and the new plan fits only that one. Add --save-project FILE.")
+    events += typed
     with watching() as monitor:
-        result = replan(project, plan, events, control, method or ("afresh" if control else "best"), monitor)
-    deliver_replanned(result, out, new_project, as_json, ascii_only)
+        if trade_off:
+            first = replan(project, plan, events, control, "repair", monitor)
+            return print_trade_off(calm.trade_off(first.project, first.plan, budget, monitor, terms), as_json)
+        if searches:
+            result = replan_by_search(project, plan, events, control, budget, monitor, terms)
+        else:
+            result = replan(project, plan, events, control, method or ("afresh" if control else "best"), monitor)
+        result = with_wishes(result, plan, reader.wishes(earlier, on_time, latest), monitor)
+    return deliver_replanned(project, result, out, new_project, roll_on, as_json, ascii_only)

@@ -1,6 +1,7 @@
-"""`kwsp robustness`: control algorithms under random processing times and breakdowns."""
+"""`kwsp robustness`: control algorithms and plans under random processing times and breakdowns."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,10 @@ from kwsp.cli.console import console, print_error, watching
 from kwsp.cli.file_flags import print_notes
 from kwsp.search.progress import Budget
 
+Tested = Annotated[
+    Path | None,
+    Option("--plan", "--schedule", metavar="PLAN", help="A plan or schedule to test. Algorithms start from its now."),
+]
 Controls = Annotated[list[Path] | None, Option("--control", metavar="C.json", help="An algorithm to test. Repeatable.")]
 Rules = Annotated[
     list[str] | None,
@@ -37,6 +42,8 @@ Scenarios = Annotated[
 
 def command(
     file: options.File,
+    plan_file: Tested = None,
+    now: options.Now = None,
     control_files: Controls = None,
     rules: Rules = None,
     transfer: options.TransferSize = None,
@@ -52,16 +59,18 @@ def command(
     as_json: options.Json = False,
     ascii_only: options.Ascii = False,
 ) -> None:
-    """Simulate algorithms many times under the same random times and breakdowns.
+    """Simulate algorithms, or a plan, many times under the same random times and breakdowns.
 
     Shows the objective's mean and 90th percentile, and each order's chance of being on time. By default it tests
     fifo under a spread of 10%.
     """
     from kwsp.cli.inputs import chosen_control, open_project
+    from kwsp.cli.plan_flag import plan_of_flags
     from kwsp.report.tuning.robustness import on_time_table, robustness_document, summary
     from kwsp.report.unused_data import ignored_priorities
     from kwsp.tuning.disturbances import DEFAULT_SPREAD, parse_disturbances
     from kwsp.tuning.robustness import assess
+    from kwsp.tuning.subjects import Subject
 
     budget = Budget(seconds, scenarios, workers, seed)
     project = open_project(file, objective, plugin_files)
@@ -71,11 +80,17 @@ def command(
         path.stem if names.count(path.stem) == 1 else str(path): chosen_control(project, path, None, transfer)
         for path in paths
     }
-    controls |= {rule: chosen_control(project, None, rule, transfer) for rule in rules or ([] if paths else ["fifo"])}
+    plan = plan_of_flags(project, file, plan_file, now)
+    controls |= {x: chosen_control(project, None, x, transfer) for x in rules or ([] if paths or plan else ["fifo"])}
     print_notes(note for control in controls.values() for note in ignored_priorities(project, control))
     disturbances = parse_disturbances(project, spreads or ([] if breakdowns else [DEFAULT_SPREAD]), breakdowns or [])
     with watching() as monitor:
-        result = assess(project, controls, disturbances, budget, monitor, cluster)
+        subjects: Mapping[str, Subject] = controls
+        if plan is not None:
+            from kwsp.replan.risk import subjects_from_now
+
+            subjects = subjects_from_now(project, plan, {"the plan": plan, **controls})
+        result = assess(project, subjects, disturbances, budget, monitor, cluster)
     print_error(result.trouble)
     if as_json:
         print(json.dumps(robustness_document(result)))

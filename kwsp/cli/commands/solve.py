@@ -6,6 +6,8 @@ from kwsp.cli.console import watching
 
 def command(
     file: options.File,
+    plan_file: options.FromPlan = None,
+    now: options.Now = None,
     objective: options.ObjectiveName = None,
     seconds: options.Seconds = None,
     evaluations: options.Evaluations = None,
@@ -18,16 +20,25 @@ def command(
     """Find the best schedule in the time (10 s by default). Ctrl-C keeps the best so far."""
     from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
+    from kwsp.cli.plan_flag import plan_of_flags
     from kwsp.search.progress import Budget
     from kwsp.sim.simulate import simulate
     from kwsp.solver.solve import solve
 
     budget = Budget(seconds, evaluations, workers, seed)
     project = open_project(file, objective)
+    plan = plan_of_flags(project, file, plan_file, now)
     with watching() as monitor:
         try:
-            schedule = solve(project, budget, monitor)
+            if plan is None:
+                schedule = solve(project, budget, monitor)
+            else:
+                from kwsp.replan.from_now import solve_from
+
+                schedule = solve_from(project, plan, budget, monitor)
         except KeyboardInterrupt:
+            if plan is not None:
+                raise
             # Stopped before the first schedule, as while compiling. A small plant can be simulated without that.
             schedule = simulate(project).model_copy(update={"optimal": False, "evaluations": 1})
     deliver(project, schedule, out=out, as_json=as_json, ascii_only=ascii_only)

@@ -1,6 +1,7 @@
 """Workspaces as the commands use them: read one part, or replace one part and keep the rest."""
 
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from kwsp.db.formats.schedule_json import schedule_document
@@ -9,8 +10,9 @@ from kwsp.db.workspace.home import Claim
 from kwsp.db.workspace.records import Json, WorkspaceState
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
-from kwsp.model.plan import WORKSPACE_KEY
+from kwsp.model.plan import WORKSPACE_KEY, Plan
 from kwsp.model.project import Project
+from kwsp.replan.history import Outcome
 
 
 def read_project(path: Path | str) -> Project:
@@ -36,6 +38,19 @@ def read_schedule(path: Path | str) -> Json | None:
         return schedule_document(workspace.solutions([key])[0].schedule) if key else None
 
 
+def read_archive(path: Path | str) -> list[Outcome]:
+    with closing(Workspace.open(Path(path), writing=False)) as workspace:
+        return workspace.archive()
+
+
+def write_plan(path: Path | str, project: Project, plan: Plan, history: Sequence[Outcome] = ()) -> None:
+    """Adopt a plan together with its project, and add to the archive: all of it, or nothing."""
+    with _changing(Path(path)) as workspace:
+        workspace.put("project", "", project)
+        workspace.put("document", WORKSPACE_KEY, schedule_document(plan))
+        workspace.put_archive(history)
+
+
 def write_project(project: Project, path: Path | str) -> None:
     """Create a workspace, or replace the project of one and keep its algorithms, log and best five."""
     _write(Path(path), "project", "", project)
@@ -55,12 +70,18 @@ def _state(path: Path | str) -> WorkspaceState:
 
 
 def _write(path: Path, kind: str, name: str, value: Document | Json | None) -> None:
+    with _changing(path) as workspace:
+        workspace.put(kind, name, value)
+
+
+@contextmanager
+def _changing(path: Path) -> Iterator[Workspace]:
     claim = Claim(path)
     try:
         exists = path.exists() and path.stat().st_size > 0
         with closing(Workspace.open(path, writing=True) if exists else Workspace.in_memory()) as workspace:
             with workspace.changing():
-                workspace.put(kind, name, value)
+                yield workspace
             if not exists:
                 workspace.copy_to(path).close()
     finally:

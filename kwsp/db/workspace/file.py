@@ -18,6 +18,7 @@ from kwsp.db.workspace.records import (
     WorkspaceState,
     as_text,
     compress,
+    digest,
     expand,
     unpack_schedule,
 )
@@ -25,6 +26,7 @@ from kwsp.model.best_five import Solution
 from kwsp.model.control import Control
 from kwsp.model.fields import Document
 from kwsp.model.project import Project
+from kwsp.replan.history import Outcome
 
 
 class Workspace:
@@ -93,7 +95,8 @@ class Workspace:
     def state(self) -> WorkspaceState:
         stored: dict[str, dict[str, bytes]] = {"project": {}, "control": {}, "algorithm": {}, "document": {}}
         with decoding(self.path):
-            for kind, name, body in self.connection.execute("SELECT kind, name, body FROM documents ORDER BY name"):
+            query = "SELECT kind, name, body FROM documents WHERE kind != 'archive' ORDER BY name"
+            for kind, name, body in self.connection.execute(query):
                 stored.setdefault(kind, {})[name] = expand(body)
             return WorkspaceState(
                 Project.model_validate_json(stored["project"].get("", b"{}")),
@@ -108,6 +111,13 @@ class Workspace:
             query = "SELECT body FROM documents WHERE kind = 'note' AND name = ?"
             row = self.connection.execute(query, [name]).fetchone()
             return row and json.loads(expand(row[0]))
+
+    def archive(self) -> list[Outcome]:
+        """The runs of the archived orders. They are read only when asked for, so they do not slow the day's work."""
+        with decoding(self.path):
+            bodies = self.connection.execute("SELECT body FROM documents WHERE kind = 'archive' ORDER BY rowid")
+            batches = [json.loads(expand(body)) for (body,) in bodies]
+            return [Outcome(**dict(zip(x["fields"], row, strict=True))) for x in batches for row in x["rows"]]
 
     def log(self) -> list[Experiment]:
         query = "SELECT number, key, time, method, control, objective, measures, problem FROM experiments ORDER BY 1"
@@ -147,6 +157,11 @@ class Workspace:
             self.connection.execute("DELETE FROM documents WHERE kind = ? AND name = ?", [kind, name])
         else:
             self.connection.execute("REPLACE INTO documents VALUES (?, ?, ?)", [kind, name, compress(as_text(value))])
+
+    def put_archive(self, history: Sequence[Outcome]) -> None:
+        if history:
+            batch = {"fields": Outcome._fields, "rows": history}
+            self.put("archive", digest(as_text(batch)), batch)
 
     def put_state(self, old: WorkspaceState, new: WorkspaceState) -> None:
         before, after = _parts(old), _parts(new)

@@ -15,6 +15,7 @@ from kwsp.db.workspace.records import PLANT_KEY, Experiment, Json, Result, Snaps
 from kwsp.model.best_five import Memory, Solution
 from kwsp.model.project import Project
 from kwsp.model.validation import validate
+from kwsp.replan.history import Outcome
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Store:
         self._workspace = workspace
         self._claim = claim
         self._unwritten: list[Result] = []
+        self._unarchived: list[Outcome] = []
         key = (workspace.note("current") or {}).get("key")
         self.current = self.solution(key) if key else None
         self._written_state, self._written_memory = self.state, self.memory
@@ -98,6 +100,12 @@ class Store:
         self._unwritten.append(result)
         self.log = [*self.log, result.experiment]
         return result.experiment
+
+    def add_to_archive(self, history: list[Outcome]) -> None:
+        self._unarchived = [*self._unarchived, *history]
+
+    def archive(self) -> list[Outcome]:
+        return [*self._workspace.archive(), *self._unarchived]
 
     def solution(self, key: str) -> Solution:
         at_hand = (*self.memory.solutions, *(result.solution for result in self._unwritten))
@@ -203,6 +211,7 @@ class Store:
             workspace.put_state(workspace.state() if afresh else self._written_state, self.state)
             for result in self._unwritten:
                 workspace.put_result(result)
+            workspace.put_archive(self._unarchived)
             if afresh or self.memory is not self._written_memory:
                 workspace.put_best_five([solution.key for solution in self.memory.solutions])
             for name, note in self._notes().items():
@@ -210,7 +219,7 @@ class Store:
                     workspace.put("note", name, note)
 
     def _mark_written(self) -> None:
-        self._unwritten = []
+        self._unwritten, self._unarchived = [], []
         self._written_state, self._written_memory, self._written_notes = self.state, self.memory, self._notes()
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kwsp.model.objective import MEASURES
-from kwsp.model.plan import Plan
+from kwsp.model.plan import Plan, has_begun
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import OrderResult, order_results
 from kwsp.report.charts.rows import ChartRow
@@ -31,7 +31,7 @@ def now(timeline: Timeline) -> int:
 
 
 def progress(run: Run, instant: int) -> str:
-    return "" if run.start >= instant else "done" if run.end <= instant else "started"
+    return "" if not has_begun(run, instant) else "done" if run.end <= instant else "started"
 
 
 def work_list(timeline: Timeline, row: ChartRow) -> list[Run]:

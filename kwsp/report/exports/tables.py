@@ -7,6 +7,7 @@ from typing import Any
 
 from kwsp.db.sheets.csv_files import csv_bytes
 from kwsp.db.sheets.grid import Sheet
+from kwsp.db.sheets.progress import TO_FILL_IN
 from kwsp.model.schedule import Run
 from kwsp.report.analysis import order_results
 from kwsp.report.charts.rows import ChartRow
@@ -22,7 +23,7 @@ _RUN_HEADINGS = (
 
 
 def runs_csv(timeline: Timeline, semicolons: bool = False) -> bytes:
-    return csv_bytes(_Tables(timeline).runs(), semicolons)
+    return csv_bytes(_Tables(timeline).runs(to_fill_in=True), semicolons)
 
 
 def schedule_workbook(timeline: Timeline) -> bytes:
@@ -95,9 +96,16 @@ class _Tables:
         ]
         return Sheet("Orders", ["order", "technology", "quantity", *times, *self._texts], rows)
 
-    def runs(self) -> Sheet:
+    def runs(self, to_fill_in: bool = False) -> Sheet:
         runs = sorted(self._timeline.runs, key=lambda run: run.start)
-        return Sheet("Schedule", [*_RUN_HEADINGS, *self._extras], [self._run(run) for run in runs])
+        blanks = self._to_fill_in(runs) if to_fill_in else {}
+        rows = [[*self._run(run), *(cells[at] for cells in blanks.values())] for at, run in enumerate(runs)]
+        return Sheet("Schedule", [*_RUN_HEADINGS, *self._extras, *blanks], rows)
+
+    def _to_fill_in(self, runs: list[Run]) -> dict[str, list[Any]]:
+        """The columns of a report from the floor. A run that is known to be under way has its start."""
+        started = [self._when(run.start) if run.actual and run.end > self._now else None for run in runs]
+        return {column.title: [None] * len(runs) for column in TO_FILL_IN} | {"started": started}
 
     def _run(self, run: Run) -> list[Any]:
         order = self._timeline.orders[run.order]
@@ -142,4 +150,7 @@ class _Tables:
             **{name: [text(run) or None for run in runs] for name, text in self._extras.items()},
         }
         columns = usual | {name: cells for name, cells in occasional.items() if any(each is not None for each in cells)}
-        return Sheet(row.name, list(columns), list(zip(*columns.values(), strict=True)), f"Work list: {row.name}")
+        columns |= {"machine": [row.name] * len(runs), **self._to_fill_in(runs)}
+        hints = {list(columns).index(column.title): column.meaning for column in TO_FILL_IN}
+        rows = list(zip(*columns.values(), strict=True))
+        return Sheet(row.name, list(columns), rows, f"Work list: {row.name}", hints=hints)

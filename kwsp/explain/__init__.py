@@ -1,0 +1,1 @@
+"""Why an order is late, and what would help."""
