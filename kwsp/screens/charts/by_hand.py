@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from textual.binding import Binding
 from textual.content import Content
@@ -13,15 +13,20 @@ from kwsp.model.best_five import Solution
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
 from kwsp.report.runs import other_machines
-from kwsp.report.text import figure
+from kwsp.report.units import objective_amount
 from kwsp.screens.charts.gantt import GanttChart
+from kwsp.screens.charts.whole_orders import move_whole_order
 from kwsp.screens.state.jobs import message_of
+from kwsp.screens.state.planning import current_as_plan
 from kwsp.screens.state.results import objective_line
 from kwsp.screens.state.session import Session
 from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import ChoiceField
 from kwsp.screens.widgets.text import line
+
+if TYPE_CHECKING:
+    from kwsp.replan.replan import Replanned
 
 
 class ManualMove(NamedTuple):
@@ -42,7 +47,8 @@ def effect(session: Session) -> Content | None:
     made = moves(session)
     if not made:
         return None
-    since = f"  {len(made)} moves from {figure(made[0].before.value(session.project))}" if len(made) > 1 else ""
+    first = objective_amount(session.project, made[0].before.value(session.project))
+    since = f"  {len(made)} moves from {first}" if len(made) > 1 else ""
     return Content.assemble(objective_line(session.project, made[-1].after, made[-1].before), line(since, "dim"))
 
 
@@ -53,6 +59,7 @@ class MovableGantt(GanttChart):
         Binding("less_than_sign,ctrl+left", "earlier", "Move this run earlier", show=False),
         Binding("greater_than_sign,ctrl+right", "later", "Move this run later", show=False),
         Binding("x", "other_machine", "Move this run to another machine", show=False),
+        Binding("e", "whole_order", "Move this whole order: earlier, on time, or as late as can be", show=False),
         Binding("u,ctrl+z", "take_back", "Undo the last move", show=False),
     ]
 
@@ -98,6 +105,17 @@ class MovableGantt(GanttChart):
         else:
             field = ChoiceField("machine", "Machine", [(name, name) for name in machines])
             self.app.push_screen(FormDialog("Move to another machine", [field], {}, move, ok="Move"))
+
+    def action_whole_order(self) -> None:
+        session, start = self._session, self._session.solution
+        order = None if self.timeline is None or self.cursor is None else self.timeline.runs[self.cursor].order
+
+        def accept(result: "Replanned") -> None:
+            if start is not None and session.solution is start:
+                made = moves(session)
+                made[:] = [*made, ManualMove(start, session.record(result.plan, start.control, "by hand"))]
+
+        move_whole_order(app_of(self), current_as_plan(session), order, accept)
 
     def _move(self, move: Callable[[Project, Schedule, Run], Schedule]) -> None:
         session, start = self._session, self._session.solution

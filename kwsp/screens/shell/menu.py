@@ -60,6 +60,9 @@ MENU = {
             CardInfo(
                 "shop_floor", "replan", "N", "Re-plan", "Adopt a plan, and repair it as things change", chart=True
             ),
+            CardInfo("shop_floor", "progress", "G", "Progress", "Report what really happened", chart=True),
+            CardInfo("shop_floor", "why_late", "Y", "Why late", "Causes of delay, and what would help", chart=True),
+            CardInfo("shop_floor", "history", "H", "History", "Planned against actual; rolling on", chart=True),
         ],
         [CardInfo("shop_floor", "export", "E", "Export", "The report and the work lists")],
     ],

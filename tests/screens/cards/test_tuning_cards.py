@@ -74,7 +74,7 @@ def test_the_robustness_test_shows_errors_beside_fields_and_then_each_order_s_ch
         assert card.form.rows["breakdowns"].has_focus_within
         card.form.set_values({"breakdowns": "K=100:10; R1=200:10"})
         await press(pilot, "enter")
-        assert "edd against current" in screen_text(pilot.app)
+        assert "edd against algorithm" in screen_text(pilot.app)
         await press(pilot, "t")
         assert len(card.orders.items) == 8
         assert "%" in screen_text(pilot.app)

@@ -1,19 +1,22 @@
-"""The Robustness card: how the current algorithm fares when times vary and machines break."""
+"""The Robustness card: how the current schedule and algorithm fare when times vary and machines break."""
 
 from dataclasses import replace
 from typing import Any
 
 from kwsp.model.control import Control
+from kwsp.model.schedule import Schedule
 from kwsp.priority.catalogue import PRESETS
 from kwsp.report.tuning.robustness import chance, orders_at_risk, summary
 from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
+from kwsp.screens.state.current import is_stale, is_the_plan, run_name
+from kwsp.screens.state.planning import current_as_plan
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, Field, TextField, WholeField, beside
 from kwsp.screens.widgets.form import Form
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.views import View, view_keys
-from kwsp.search.progress import Budget, Progress
+from kwsp.search.progress import Budget, Monitor, Progress
 from kwsp.tuning.disturbances import DEFAULT_SPREAD, Disturbances, parse_disturbances
 from kwsp.tuning.presets import with_preset
 from kwsp.tuning.robustness import DEFAULT_SCENARIOS, MOST_SCENARIOS, Robustness, RunningMean, assess
@@ -38,8 +41,12 @@ def _fields(saved: list[str]) -> list[Field]:
 
 class RobustnessCard(SearchCard):
     HELP = """
-Simulates the current algorithm many times, with processing times and breakdowns drawn at random. The outcome gives \
-the objective's mean and its 90th percentile; "On time" gives each order's chance of meeting its due date.
+Simulates the current schedule and the current algorithm many times, with processing times and breakdowns drawn at \
+random. The outcome gives the objective's mean and its 90th percentile; "On time" gives each order's chance of \
+meeting its due date.
+
+The schedule keeps its machines and sequences, and starts nothing early. The algorithm decides afresh as things \
+happen. Once a plan is adopted, both start from its now.
 """
     WATCHES = SessionChange.ALGORITHMS
     BINDINGS = [*view_keys(_VIEWS)]
@@ -63,7 +70,8 @@ the objective's mean and its 90th percentile; "On time" gives each order's chanc
         self.form.set_fields(_fields(list(self.session.algorithms)), values)
 
     def start(self, values: dict[str, Any]) -> None:
-        project, controls = self.session.valid_project(), self._controls(values["rival"])
+        project, plan = self.session.valid_project(), self.session.plan_under_way
+        named = self._schedule() | self._controls(values["rival"])
         spreads, breakdowns = (
             [*filter(str.strip, (values[key] or "").split(";"))] for key in ("spreads", "breakdowns")
         )
@@ -73,19 +81,30 @@ the objective's mean and its 90th percentile; "On time" gives each order's chanc
             disturbances = Disturbances(varying.spreads, parse_disturbances(project, [], breakdowns).breakdowns)
         budget = Budget(evaluations=values["scenarios"], workers=values["workers"], seed=values["seed"])
         cluster = values["cluster"]
-        self.search(
-            "Robustness test",
-            lambda monitor: assess(project, controls, disturbances, budget, monitor, cluster),
-            self._show,
-        )
+
+        def work(monitor: Monitor) -> Robustness:
+            from kwsp.replan.risk import subjects_from_now
+
+            subjects = named if plan is None else subjects_from_now(project, plan, named)
+            return assess(project, subjects, disturbances, budget, monitor, cluster)
+
+        self.search("Robustness test", work, self._show)
+
+    def _schedule(self) -> dict[str, Control | Schedule]:
+        """The one that the header shows, under the name that it has there."""
+        solution = self.session.solution
+        if solution is None or is_stale(self.session):
+            return {}
+        name = "adopted plan" if is_the_plan(self.session, solution) else run_name(self.session, solution)
+        return {name or "schedule": current_as_plan(self.session)}
 
     def _controls(self, rival: str) -> dict[str, Control]:
-        controls = {"current": self.session.control}
+        controls = {"algorithm": self.session.control}
         if rival in PRESETS:
             controls[rival] = with_preset(self.session.control, rival)
         elif rival:
             name = rival.removeprefix("saved ")
-            controls[rival if name in controls else name] = self.session.algorithms[name]
+            controls[rival if name in (*controls, "adopted plan") else name] = self.session.algorithms[name]
         return controls
 
     def note_progress(self, progress: Progress) -> None:

@@ -14,6 +14,7 @@ from kwsp.model.time.clock import Clock
 from kwsp.replan.events import Breakdown, Cancellation, Event, LateFinish, typed_instant, with_order
 from kwsp.replan.promise import free_name
 from kwsp.replan.replan import METHODS, Method, advanced
+from kwsp.screens.cards.searching import seconds_field
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import (
     ChoiceField,
@@ -21,6 +22,7 @@ from kwsp.screens.widgets.fields import (
     Field,
     FieldError,
     InstantField,
+    NumberField,
     ParsedField,
     TextField,
     WholeField,
@@ -52,6 +54,18 @@ class EventForms:
         return FormDialog(
             "Plan again", [field], {"method": current}, lambda values: then(values["method"]), ok="Re-plan", intro=intro
         )
+
+    def calm_search(self, values: dict[str, Any], then: Callable[[dict[str, Any]], object]) -> FormDialog:
+        price = f"In units of the objective, {self.project.objective.replace('_', ' ')}."
+        fields = [
+            seconds_field(),
+            DurationField("frozen", "Frozen for", clock=self.clock, help="What begins within so long stays as it is."),
+            NumberField("move_price", "Least price of a move", minimum=0, help=f"{price} Higher ones are tried too."),
+            NumberField("machine_price", "Price of another machine", minimum=0, help=price),
+            DurationField("tolerance", "Not a move within", clock=self.clock, help="Smaller shifts cost nothing."),
+        ]
+        intro = "Lists plans by how many runs they move and what they gain. Nothing changes until you adopt one."
+        return FormDialog("Search for a calm plan", fields, values, then, ok="Search", intro=intro)
 
     def breakdown(self, then: Callable[[Event], object]) -> FormDialog:
         fields = [

@@ -1,18 +1,17 @@
 """The Re-plan card's chart, and the columns of its tables."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
 from operator import attrgetter
-from typing import Any
 
 from rich.segment import Segment
 from rich.style import Style
 from textual.strip import Strip
 
-from kwsp.model.plan import Plan
+from kwsp.model.plan import Plan, has_begun
 from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
 from kwsp.report.replanning import MOVE_HEADINGS, ORDER_HEADINGS, move_cells, order_cells
+from kwsp.screens.cards.shop_floor.plan_card import columns
 from kwsp.screens.charts.gantt import GanttChart
 from kwsp.screens.charts.time_chart import Line
 from kwsp.screens.widgets.table import Column
@@ -41,8 +40,9 @@ class PlanChart(GanttChart):
         if run is None or plan is None:
             return notes
         state = "Pinned. " if plan.is_pinned(run) else ""
-        if run.start < plan.now:
+        if has_begun(run, plan.now):
             state = "Done. " if run.end <= plan.now else "Running. "
+            state = f"Reported: {state.lower()}" if run.actual else state
         return [[Segment(state, self.base_style + Style(bold=True)), *notes[0]], *notes[1:]]
 
 
@@ -54,16 +54,9 @@ def order_columns(clock: Clock) -> list[Column]:
         attrgetter("lateness"),
         lambda each: each.due or 0,
     ]
-    return _columns(ORDER_HEADINGS, partial(order_cells, clock=clock), sorts)
+    return columns(ORDER_HEADINGS, partial(order_cells, clock=clock), sorts)
 
 
 def move_columns(clock: Clock) -> list[Column]:
     sorts = [None, None, lambda move: move.after.start - move.before.start, attrgetter("after.start"), None]
-    return _columns(MOVE_HEADINGS, partial(move_cells, clock=clock), sorts)
-
-
-def _columns(headings: Sequence[str], cells: Callable[[Any], Sequence[str]], sorts: Sequence[Any]) -> list[Column]:
-    def cell(at: int, item: Any) -> str:
-        return cells(item)[at]
-
-    return [Column(heading, partial(cell, at), sorts[at]) for at, heading in enumerate(headings)]
+    return columns(MOVE_HEADINGS, partial(move_cells, clock=clock), sorts)
