@@ -92,7 +92,7 @@ async def change_parameters(size: tuple[int, int]) -> None:
     """Includes simulating, and storing the algorithm and the result in the workspace."""
     app = TimedWorkbench(open_store("chemical-1"))
     async with app.run_test(size=size):
-        while app.card_name != "simulate":  # where an opened example leads by itself
+        while app.card_name != "overview":  # where an opened example leads by itself
             await app.rest()
         card = await app.visit("control")
         for what, field, keys in (

@@ -115,7 +115,7 @@ def table_times(home: str) -> dict[str, list[float]]:
         def measure(name: str, keys: str, text: str) -> None:
             times.setdefault(name, []).append(terminal.answer(keys, text))
 
-        terminal.wait_for("best ")
+        terminal.wait_for("orders are late")
         measure("first visit to the card", "3", "Z-00040")
         for at in range(ROUNDS):
             measure("cursor down", DOWN, "▸")

@@ -71,7 +71,7 @@ def schedule_findings(timeline: Timeline, now: int = 0) -> Iterator[Finding]:
         order, lateness = result.order, result.lateness
         if lateness is not None and order.due is not None and (lateness > 0 or is_at_risk(result, now)):
             margin = lateness_words(clock, lateness) if lateness >= 0 else f"{length_words(clock, -lateness)} to spare"
-            what = f"{order.quantity:,} {order.technology}" + (f" for {order.customer}" if order.customer else "")
+            what = f"{order.quantity:,} × {order.technology}" + (f" for {order.customer}" if order.customer else "")
             text = f"{order.name}: {margin}. Due {deadline_words(clock, order.due)}, {what}."
             yield Finding("Late" if lateness > 0 else "At risk", text, "order", order.name)
 

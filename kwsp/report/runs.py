@@ -1,6 +1,7 @@
 """Finding runs by what the user types, and describing a run in words."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from kwsp.model.usage import served
 from kwsp.report.charts.rows import START
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
+from kwsp.report.units import deadline_words, instant_words, length_words, span_words
 from kwsp.report.waits import awaited
 
 _MOST_MATES = 12
@@ -64,9 +66,7 @@ def run_sentence(timeline: Timeline, index: int) -> str:
 def run_span(timeline: Timeline, index: int) -> str:
     """From its start to its end, without saying one date twice."""
     run = timeline.runs[index]
-    start, end = timeline.clock.format_instant(run.start), timeline.clock.format_instant(run.end)
-    day, _, time = end.partition(" ")
-    return f"{start} to {time if start.startswith(day + ' ') else end}"
+    return span_words(timeline.clock, run.start, run.end)
 
 
 def wait_sentence(timeline: Timeline, index: int) -> str:
@@ -77,12 +77,12 @@ def wait_sentence(timeline: Timeline, index: int) -> str:
     missing = awaited(timeline, index)
     what = printable(missing.name) if missing else WAIT_REASONS.get(run.waited_for or "")
     reason = f" for {what}" if what else ""
-    return f"Waited {timeline.clock.format_duration(run.start - ready)}{reason}."
+    return f"Waited {length_words(timeline.clock, run.start - ready)}{reason}."
 
 
 def held_up_by(timeline: Timeline, index: int) -> str:
     """What its start hung on: a person, a tool or a material, the machine's last run, or else its own latest input."""
-    run, instant, ready = timeline.runs[index], timeline.clock.format_instant, timeline.earliest(index)
+    run, instant, ready = timeline.runs[index], partial(instant_words, timeline.clock), timeline.earliest(index)
     if missing := awaited(timeline, index):
         return printable(missing.whereabouts)
     previous = timeline.previous(index)
@@ -94,7 +94,7 @@ def held_up_by(timeline: Timeline, index: int) -> str:
     ]
     if inputs:
         latest, rest = max(inputs, key=lambda each: each[0].end + each[1])
-        resting = f", and had to wait {timeline.clock.format_duration(rest)}" if rest else ""
+        resting = f", and had to wait {length_words(timeline.clock, rest)}" if rest else ""
         return printable(
             f"Its input came from {latest.operation} on {latest.machine} at {instant(latest.end)}{resting}."
         )
@@ -123,7 +123,7 @@ def _supply_details(timeline: Timeline, index: int) -> list[str]:
     if used := resources_of(timeline, run):
         details.append(f"Uses {used}.")
     if run.pauses and (paused := row.time_paused(np.array([run.changeover_start, run.end], dtype=float))[0]):
-        details.append(f"Paused {clock.format_duration(paused)} for want of labour.")
+        details.append(f"Paused {length_words(clock, paused)} for want of labour.")
     if capacity := timeline.plant.machines[run.machine].load_capacity:
         mates = [timeline.runs[each] for each in timeline.load_mates(index)]
         size = sum(each.items * timeline.plant.step(each).operation.size for each in mates)
@@ -141,9 +141,9 @@ def run_details(timeline: Timeline, index: int) -> list[str]:
     run, clock = timeline.runs[index], timeline.clock
     details = ["Reported from the floor."] if run.actual else []
     if run.changeover_start < run.start:
-        details.append(f"Changeover from {clock.format_instant(run.changeover_start)}.")
+        details.append(f"Changeover from {instant_words(clock, run.changeover_start)}.")
     if run.leave > run.end:
-        details.append(f"Then blocked the machine for {clock.format_duration(run.leave - run.end)}.")
+        details.append(f"Then blocked the machine for {length_words(clock, run.leave - run.end)}.")
     if run.tanks:
         details.append(
             "Stored " + ", ".join(f"{items} in {printable(tank)}" for tank, items in run.tanks.items()) + "."
@@ -152,8 +152,8 @@ def run_details(timeline: Timeline, index: int) -> list[str]:
     due = timeline.due(run.order)
     if due is not None:
         delay = timeline.completion(int(timeline.order_of[index])) - due
-        verdict = f"{clock.format_duration(delay)} late" if delay > 0 else "on time"
-        details.append(f"The order is due at {clock.format_deadline(due)} and is {verdict}.")
+        verdict = f"{length_words(clock, delay)} late" if delay > 0 else "on time"
+        details.append(f"The order is due at {deadline_words(clock, due)} and is {verdict}.")
     order = timeline.orders[run.order]
     details += [
         printable(f"{label}: {text}.") for label, text in (("For", order.customer), ("Note", order.note)) if text

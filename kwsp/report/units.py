@@ -55,6 +55,13 @@ def deadline_words(clock: Clock, instant: int) -> str:
     return _day_in_words(clock, instant, clock.format_deadline(instant))
 
 
+def span_words(clock: Clock, begin: int, end: int) -> str:
+    """From one instant to another, without saying one day twice."""
+    first, last = instant_words(clock, begin), instant_words(clock, end)
+    day, _, time = last.rpartition(" ")
+    return f"{first} to {time if ':' in time and first.startswith(day + ' ') else last}"
+
+
 def _day_in_words(clock: Clock, instant: int, text: str) -> str:
     if not clock.dated or instant > clock.last_instant:
         return text

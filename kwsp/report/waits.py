@@ -1,6 +1,7 @@
 """The person, the tool or the material that a run waited for. It follows from the schedule, whatever made it."""
 
 from bisect import bisect_right
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from kwsp.model.loads import Load
 from kwsp.model.schedule import Run
 from kwsp.model.usage import TOLERANCE, served
 from kwsp.report.charts.timeline import Timeline
+from kwsp.report.units import instant_words
 
 
 class Awaited(NamedTuple):
@@ -33,7 +35,7 @@ def awaited(timeline: Timeline, index: int) -> Awaited | None:
     if not (plant.resources or plant.project.materials) or run.actual:
         return None
     if wait := material_wait(timeline, index):
-        when = timeline.clock.format_instant(wait.until)
+        when = instant_words(timeline.clock, wait.until)
         return Awaited(wait.material, f"It was {wait.lacking:,.6g} short until {wait.relief} at {when}.")
     load, step = timeline.supplies.load_of(run), plant.step(run)
     before_work, before_changeover = _idle_instants(timeline, index)
@@ -97,7 +99,7 @@ def _missing(timeline: Timeline, load: Load, name: str, amount: float, instant: 
     others = [x for x in timeline.supplies.claims[name] if x.begin <= instant < x.end and id(x.run) not in own]
     if present - sum(claim.amount for claim in others) >= amount - TOLERANCE:
         return None
-    when = timeline.clock.format_instant
+    when = partial(instant_words, timeline.clock)
     if present < amount - TOLERANCE:
         changes = timeline.supplies.present[name].pieces(instant, load.runs[0].start + 1)
         back = next((begin for begin, _, there in changes if there >= amount - TOLERANCE), load.runs[0].start)

@@ -22,9 +22,9 @@ from kwsp.db.files import load, save
 from kwsp.db.formats.project_json import project_document, project_from_document
 from kwsp.errors import InputError
 from kwsp.model.features import features
-from kwsp.screens.cards.plant.orders import Orders
 from kwsp.screens.editing.groups import Groups
 from kwsp.screens.editing.machines import Machines
+from kwsp.screens.editing.orders import Orders
 from kwsp.screens.editing.settings import project_values, save_settings
 from tests.screens.sample import dated_glazes, session_with
 

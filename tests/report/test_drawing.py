@@ -25,15 +25,15 @@ def test_every_state_has_its_own_character():
     assert drawn(glazes(), glaze_schedule(glazes()), 24)[:5] == [
         "   0         100",
         "   +---------v--------v+",
-        "R1 ==A==]//==C==]xx",
-        "R2 ==B==]      ...",
-        "K        ==A=]==B=]==C=]",
+        "R1 ==A==!//==C==]xx",
+        "R2 ==B==]      %%%",
+        "K        ==A=!==B=]==C=]",
     ]
 
 
 def test_rows_by_order_name_the_machines_and_mark_the_due_dates():
     assert drawn(glazes(), glaze_schedule(glazes()), 23, by_order=True)[2:5] == [
-        "A ==R1=]=K=]v",
+        "A ==R1=!=K=!v",
         "B ==R2=]     ==K=]   v",
         "C         ==R1=]xx==K=]",
     ]

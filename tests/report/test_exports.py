@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from kwsp.db.files import save, save_schedule
 from kwsp.errors import InputError
+from kwsp.model.places import with_part
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run, Schedule
@@ -105,12 +106,24 @@ def test_a_saved_project_holds_no_formula(tmp_path):
 
 def test_the_report_shows_names_as_text_and_needs_nothing_else(exported):
     page = Page(exported(".html"))
-    assert not {name for name, _ in page.tags} & {"script", "link", "img", "a", "iframe"}
-    assert not {key for _, tag in page.tags for key in tag if key in ("src", "href") or key.startswith("on")}
+    assert not {name for name, _ in page.tags} & {"script", "link", "img", "iframe"}
+    assert {tag["href"][1:] for _, tag in page.tags if "href" in tag} <= {tag.get("id") for _, tag in page.tags}
+    assert not {key for _, tag in page.tags for key in tag if key == "src" or key.startswith("on")}
     assert page.texts.count(PROJECT.name) == 2
-    late = page.texts[page.texts.index("Late by") + 1 :]
-    assert late[:7] == [SCRIPT, "@SUM(1)", "7", "1", "Mon 2027-03-01 24:00", "Tue 2027-03-02 07:10", "7h10"]
-    assert page.texts[page.texts.index("tardiness") + 1] == str(90 + 430)
+
+
+def test_the_report_leads_with_the_orders_and_has_stops_and_daily_charts(tmp_path):
+    project = with_part(PROJECT, ("groups", 0, "machines", 0, "downtime"), [(500, 560)])
+    export(project, SCHEDULE, tmp_path / "out.html")
+    page = Page(tmp_path / "out.html")
+    texts = page.texts
+    assert texts.index("When each order is ready") < texts.index("The chart")
+    first = texts[texts.index("State") + 1 :][:6]
+    assert first == [SCRIPT, "@SUM(1)", "7", "Tue 2 Mar 07:10", "Mon 1 Mar 24:00", "7 h 10 min late"]
+    assert texts[texts.index("Total delay") + 1] == "8 h 40 min"
+    assert {"Monday 2027-03-01", "Tuesday 2027-03-02", "The machine is down."} <= set(texts)
+    assert any("stops Mon 1 Mar 14:00 to Tue 2 Mar 06:00" in text for text in texts)
+    assert {"down", "closed"} <= {tag.get("class") for _, tag in page.tags if tag.get("height") == "18"}
 
 
 def test_the_chart_is_to_scale_and_leaves_the_night_out(exported):

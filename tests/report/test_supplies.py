@@ -31,15 +31,15 @@ def drawn(timeline, width, **options):
 def test_pauses_and_loads_are_drawn_as_such(timeline):
     assert drawn(timeline, 55) == [
         "P1 /////====A===]~~~~=           ====C====]",
-        "P2      /////=B=]~~~~==B==]",
-        "K                            ==[A+B]==]      ===[C]===]",
+        "P2      /////=B=!~~~~==B==!",
+        "K                            ==[A+B]==!      ===[C]===]",
     ]
 
 
 def test_rows_by_person_and_tool(timeline):
     assert drawn(timeline, 58, by_resource=True) == [
         "crew       ====A===]....=           ====C====]",
-        "                =B=]....==B==]",
+        "                =B=!....==B==!",
         "Ada   //////////",
         "mould =======A P1=======]           ====C====]",
     ]

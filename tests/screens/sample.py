@@ -79,6 +79,37 @@ def dated_glazes():
     )
 
 
+def joinery():
+    """One shift, a breakdown and a crew. First come, first served leaves the last order late."""
+    route = [{"name": "cut", "group": "saws", "time": 20}, {"name": "oil", "group": "booth", "time": 15}]
+    orders = [
+        ("J-1", "shelf", 12, 2040),
+        ("J-2", "table", 18, 3480),
+        ("J-3", "shelf", 9, 3480),
+        ("J-4", "table", 6, 1080),
+    ]
+    return Project.model_validate(
+        {
+            "name": "Joinery",
+            "start": "2027-03-01 06:00",
+            "shifts": ["Mon-Fri 06:00-14:00"],
+            "objective": "tardiness",
+            "resources": [{"name": "joiners", "capacity": 3}],
+            "changeovers": {"oils": {"default": 30}},
+            "groups": [
+                {
+                    "name": "saws",
+                    "machines": ["S1", {"name": "S2", "downtime": [[1500, 1800]]}],
+                    "uses": {"joiners": 1},
+                },
+                {"name": "booth", "machines": ["Booth"], "changeover": "oils"},
+            ],
+            "technologies": [{"name": name, "operations": route} for name in ("shelf", "table")],
+            "orders": [dict(zip(("name", "technology", "quantity", "due"), each, strict=True)) for each in orders],
+        }
+    )
+
+
 def algorithm():
     return Control.model_validate(
         {

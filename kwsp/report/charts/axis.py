@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import count
 from math import ceil, floor
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from kwsp.errors import InputError
 from kwsp.model.time.clock import Clock
 from kwsp.report.charts.glyphs import Glyphs
+from kwsp.report.charts.rows import RowClock
 
 _FINEST_SCALE = 1 / 8
 _DAY = 86400
@@ -26,22 +27,40 @@ _CALENDAR_STEPS = (
 
 @dataclass(frozen=True)
 class Window:
-    """The part of a chart in view: `width` cells of `scale` time each, from `origin`, between `begin` and `end`."""
+    """The part of a chart in view: `width` cells of `scale` time each, from `origin`, between `begin` and `end`.
+
+    With a `fold`, its stops take no room: those times then count on its clock. The methods take and give instants.
+    """
 
     origin: float
     scale: float
     width: int
     end: float
     begin: float = 0
+    fold: RowClock | None = None
 
     @classmethod
-    def whole(cls, end: float, width: int, begin: float = 0) -> "Window":
+    def whole(cls, end: float, width: int, begin: float = 0, fold: RowClock | None = None) -> "Window":
+        if fold is not None:
+            begin, end = fold.at([begin, end]).tolist()
         width, end = max(width, 1), max(end, begin + 1)
-        return cls(begin, (end - begin) / width, width, end, begin)
+        return cls(begin, (end - begin) / width, width, end, begin, fold)
+
+    def position(self, instant: float) -> float:
+        """Where an instant lies on the chart's own scale."""
+        return instant if self.fold is None else float(self.fold.at(instant))
+
+    def _instants(self, cells: NDArray[np.float64]) -> NDArray[np.float64]:
+        positions = self.origin + self.scale * cells
+        return positions if self.fold is None else self.fold.when(positions)
 
     @cached_property
     def edges(self) -> NDArray[np.float64]:
-        return self.origin + self.scale * np.arange(self.width + 1)
+        return self._instants(np.arange(self.width + 1.0))
+
+    @cached_property
+    def middles(self) -> NDArray[np.float64]:
+        return self._instants(np.arange(0.5, self.width, dtype=np.float64))
 
     @property
     def span(self) -> float:
@@ -56,16 +75,20 @@ class Window:
     def is_whole(self) -> bool:
         return self.share > 0.999999
 
+    def shows(self, instant: float) -> bool:
+        return self.origin <= self.position(instant) <= self.origin + self.span
+
     def cell(self, instant: float) -> int:
         return int(self.cells(np.array([instant]))[0])
 
     def cells(self, instants: NDArray[np.float64]) -> NDArray[np.intp]:
         """The chart's very last instant belongs to its last cell."""
-        inside = np.where(instants == self.end, instants - self.scale / 2, instants)
+        positions = instants if self.fold is None else self.fold.at(instants)
+        inside = np.where(positions == self.end, positions - self.scale / 2, positions)
         return np.floor(np.clip((inside - self.origin) / self.scale + 1e-9, -1, self.width)).astype(np.intp)
 
     def instant(self, cell: int) -> float:
-        return self.origin + (cell + 0.5) * self.scale
+        return float(self._instants(np.array([cell + 0.5]))[0])
 
     def moved_to(self, origin: float) -> "Window":
         return replace(self, origin=max(self.begin, min(origin, self.end - self.span)))
@@ -76,18 +99,20 @@ class Window:
     def zoomed(self, factor: float, around: float) -> "Window":
         """Closer by `factor`, with the instant `around` staying where it is."""
         scale = min(max(self.scale / factor, _FINEST_SCALE), (self.end - self.begin) / self.width)
-        return replace(self, scale=scale).moved_to(around - (around - self.origin) * scale / self.scale)
+        fixed = self.position(around)
+        return replace(self, scale=scale).moved_to(fixed - (fixed - self.origin) * scale / self.scale)
 
     def revealing(self, begin: float, end: float) -> "Window":
-        margin = self.span / 10
-        return self.moved_to(min(max(self.origin, end + margin - self.span), begin - margin))
+        margin, left, right = self.span / 10, self.position(begin), self.position(end)
+        return self.moved_to(min(max(self.origin, right + margin - self.span), left - margin))
 
-    def refitted(self, end: float, width: int, begin: float = 0) -> "Window":
+    def refitted(self, end: float, width: int, begin: float = 0, fold: RowClock | None = None) -> "Window":
         """For another chart or another width. A view of the whole stays one; any other keeps its place and scale."""
-        whole = Window.whole(end, width, begin)
+        whole = Window.whole(end, width, begin, fold)
         if self.is_whole or self.scale >= whole.scale:
             return whole
-        return replace(whole, scale=self.scale).moved_to(self.origin)
+        origin = self.origin if fold is self.fold else whole.position(float(self.edges[0]))
+        return replace(whole, scale=self.scale).moved_to(origin)
 
 
 def axis_lines(window: Window, clock: Clock, glyphs: Glyphs) -> tuple[str, str]:
@@ -112,21 +137,25 @@ def _round_steps() -> Iterator[int]:
 
 
 def _plain_ticks(window: Window) -> list[tuple[float, str]]:
-    room = max(len(str(int(window.origin + window.span))) + 2, 7)
+    room = max(len(str(int(window.edges[-1]))) + 2, 7)
     step = next(step for step in _round_steps() if step >= room * window.scale)
-    instants = range(ceil(window.origin / step) * step, floor(window.origin + window.span) + 1, step)
-    return [(instant, str(instant)) for instant in instants]
+    instants = range(ceil(window.edges[0] / step) * step, floor(window.edges[-1]) + 1, step)
+    return [(instant, str(instant)) for instant in instants if not (window.fold and window.fold.is_down(instant))]
 
 
 def _dated_ticks(window: Window, clock: Clock) -> list[tuple[float, str]]:
     """Ticks at round times of the wall clock. The first label names the day, and so does each new day's."""
     unit = clock.unit_seconds
-    step = next((step for step in _CALENDAR_STEPS if step >= max(unit, _room(step) * window.scale * unit)), None)
+    # A folded day is shorter than 24 hours. Between days that are open, weekends make no difference.
+    open_share = min(window.span / max(float(window.edges[-1] - window.edges[0]), 1) * 7 / 5, 1) if window.fold else 1
+    seconds_per_cell = window.scale * unit
+    rooms = {step: _room(step) / (open_share if step >= _DAY else 1) for step in _CALENDAR_STEPS}
+    step = next((step for step, room in rooms.items() if step >= max(unit, room * seconds_per_cell)), None)
     if step is None:
         return _plain_ticks(window)
     try:
-        first, last = clock.to_datetime(floor(window.origin)), clock.to_datetime(ceil(window.origin + window.span))
-        cells = step / unit / window.scale
+        first, last = clock.to_datetime(floor(window.edges[0])), clock.to_datetime(ceil(window.edges[-1]))
+        cells = step / unit / window.scale * (open_share if step >= _DAY else 1)
         midnight = first.replace(hour=0, minute=0, second=0, fold=0)
         moment = midnight - timedelta(days=first.weekday() if step > _DAY else 0)
         moment += timedelta(seconds=ceil((first - moment).total_seconds() / step) * step)
@@ -136,8 +165,20 @@ def _dated_ticks(window: Window, clock: Clock) -> list[tuple[float, str]]:
             # A first label with both day and time would cover the label of a day that begins at the next tick.
             crowded = step < _DAY and following.day != moment.day and following <= last
             if not clock.is_skipped(moment):
-                label = _dated_label(moment, step, cells, not found and not crowded)
-                found.append((clock.seconds_to(moment) / unit, label))
+                instant = clock.seconds_to(moment) / unit
+                is_midnight, is_folded = moment.time() == time(), window.fold and window.fold.is_down(instant)
+                # Of the ticks in a folded stretch only the last midnight stays, to name the day that follows it.
+                # An hour just before it gives way too, since its label would cover that day's.
+                near = 1 if step >= _DAY else _room(step) * window.scale
+                while (
+                    found
+                    and is_midnight
+                    and is_folded
+                    and window.position(instant) - window.position(found[-1][0]) < near
+                ):
+                    found.pop()
+                if is_midnight or not is_folded:
+                    found.append((instant, _dated_label(moment, step, cells, not found and not crowded)))
             moment = following
     except (OverflowError, InputError):  # beyond the year 9999
         return _plain_ticks(window)
@@ -159,5 +200,5 @@ def _dated_label(moment: datetime, step: int, cells: float, is_first: bool) -> s
         return f"{moment:%a} {moment.day}" if cells >= 7 else str(moment.day)
     if (moment.hour, moment.minute, moment.second) == (0, 0, 0):
         return day
-    time = f"{moment:%H:%M:%S}" if step < 60 else f"{moment:%H:%M}"
-    return f"{day} {time}" if is_first else time
+    hour = f"{moment:%H:%M:%S}" if step < 60 else f"{moment:%H:%M}"
+    return f"{day} {hour}" if is_first else hour

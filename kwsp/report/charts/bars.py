@@ -5,6 +5,7 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from rich.cells import cell_len
 from rich.segment import Segment
 from rich.style import Style
@@ -25,7 +26,7 @@ from kwsp.report.charts.rows import BEGIN, END, START, ChartRow, Indices
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
 
-CHANGEOVER, WORKING, BLOCKED, PAUSED, DOWN, IDLE, BRIEF = range(7)
+CHANGEOVER, WORKING, BLOCKED, PAUSED, CLOSED, DOWN, IDLE, BRIEF = range(8)
 _NO_RUN, _DUE = -1, -2
 _SHORTEST_CUT_LABEL = 7
 _BARS_ALWAYS_COLOURED = 60
@@ -60,7 +61,7 @@ def paint(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) -
     due_cell = -1 if due is None else window.cell(due)
     if 0 <= due_cell < window.width and runs[due_cell] != look.cursor:
         covers_runs = look.by_order and not row.lane
-        runs[due_cell] = _DUE if covers_runs or states[due_cell] in (IDLE, DOWN) else runs[due_cell]
+        runs[due_cell] = _DUE if covers_runs or states[due_cell] in (IDLE, CLOSED, DOWN) else runs[due_cell]
     changes = np.flatnonzero((np.diff(states) != 0) | (np.diff(runs) != 0)) + 1
     state_of, run_of = states.tolist(), runs.tolist()
     segments: list[Segment] = []
@@ -80,16 +81,18 @@ def _cells(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) 
     """The state that fills most of each cell's working time, and the run working in it, and whether runs are merged."""
     edges = window.edges
     spent = np.vstack([row.time_in_states(edges), row.time_paused(edges)])
-    available, busy = np.diff(row.working_time.at(edges)), spent.sum(axis=0)
-    states = np.where(available <= window.scale / 2, DOWN, IDLE)
+    available, busy = np.minimum(np.diff(row.working_time.at(edges)), window.scale), spent.sum(axis=0)
+    states = np.where(available <= window.scale / 2, CLOSED, IDLE)
     occupied = (busy >= available / 2) & (available >= window.scale / 8)
     states[occupied] = spent.argmax(axis=0)[occupied]
+    if len(row.downtime.stops):
+        _mark_downtime(row, window, states, occupied)
     runs = np.full(window.width, _NO_RUN)
     first, last = np.searchsorted(row.leaves, edges[0]), np.searchsorted(row.begins, edges[-1])
     if first >= last:
         return states, runs, False
     visible, times = row.runs[first:last], row.times[first:last]
-    before = np.maximum(np.searchsorted(times[:, START], edges[:-1] + window.scale / 2, "right") - 1, 0)
+    before = np.maximum(np.searchsorted(times[:, START], window.middles, "right") - 1, 0)
     # The run that started last may have ended before the cell, which then belongs to the next one.
     places = np.minimum(before + (times[before, END] <= edges[:-1]), len(visible) - 1)
     if look.by_order:
@@ -98,7 +101,7 @@ def _cells(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) 
     spans = times[:, [BEGIN if row.kind == "resource" else START, END]]
     middles = window.cells(spans.mean(axis=1))
     unseen = (middles >= 0) & (middles < window.width) & (spans[:, 1] - spans[:, 0] < window.scale)
-    unseen[unseen] = states[middles[unseen]] >= DOWN
+    unseen[unseen] = states[middles[unseen]] >= CLOSED
     states[middles[unseen]], places[middles[unseen]] = BRIEF, np.flatnonzero(unseen)
     drawn = (states == WORKING) | (states == BRIEF)
     crowded = len(visible) > window.width / 2
@@ -107,6 +110,13 @@ def _cells(timeline: Timeline, row: ChartRow, window: Window, look: ChartStyle) 
     for chosen in _standing_out(timeline, visible, look):
         _put_on_top(states, runs, visible[chosen], loads[chosen], loads[places], middles[chosen])
     return states, runs, crowded
+
+
+def _mark_downtime(row: ChartRow, window: Window, states: Indices, occupied: NDArray[np.bool_]) -> None:
+    """A breakdown takes the cells that it fills for the most part, and an empty one in which it only begins."""
+    lost = np.diff(window.edges) - np.diff(row.downtime.at(window.edges))
+    states[(lost >= window.scale / 2) & ~(occupied & (np.diff(window.edges) > 1.5 * window.scale))] = DOWN
+    states[(lost > window.scale / 100) & ~occupied] = DOWN
 
 
 def _streaks(timeline: Timeline, visible: Indices, window: Window, look: ChartStyle) -> Indices:
@@ -146,7 +156,7 @@ def _mark_pauses(timeline: Timeline, states: Indices, working: Indices, window: 
     machines = timeline.machine_of[working]
     for machine in set(machines[states == WORKING].tolist()):
         row = timeline.machine_rows[machine]
-        for clock, state in ((row.working_time, DOWN), (row.active_time, PAUSED)):
+        for clock, state in ((row.working_time, CLOSED), (row.active_time, PAUSED)):
             if len(clock.stops):
                 standing = np.diff(clock.at(window.edges)) < window.scale / 8
                 states[standing & (states == WORKING) & (machines == machine)] = state
@@ -154,10 +164,13 @@ def _mark_pauses(timeline: Timeline, states: Indices, working: Indices, window: 
 
 def _filler(state: int, width: int, look: ChartStyle) -> Segment:
     glyphs = look.glyphs
-    glyph = {CHANGEOVER: glyphs.changeover, BLOCKED: glyphs.blocked, PAUSED: glyphs.paused, DOWN: glyphs.down}.get(
-        state, " "
-    )
-    colour = {CHANGEOVER: CHANGEOVER_COLOUR, BLOCKED: BLOCKED_COLOUR, PAUSED: BLOCKED_COLOUR}.get(state, QUIET_COLOUR)
+    glyph, colour = {
+        CHANGEOVER: (glyphs.changeover, CHANGEOVER_COLOUR),
+        BLOCKED: (glyphs.blocked, BLOCKED_COLOUR),
+        PAUSED: (glyphs.paused, BLOCKED_COLOUR),
+        CLOSED: (glyphs.closed, QUIET_COLOUR),
+        DOWN: (glyphs.down, BLOCKED_COLOUR),
+    }.get(state, (" ", QUIET_COLOUR))
     return Segment(
         (" " if look.hides_the_faded else glyph) * width, ink(colour if look.order is None else QUIET_COLOUR, look.base)
     )
@@ -171,22 +184,24 @@ def _bar(
     chosen = run == look.cursor
     faded = look.order is not None and order != look.order and not chosen
     colour = WORKING_COLOUR if order is None else ORDER_COLOURS[order % len(ORDER_COLOURS)]
-    style = ink(None if chosen else QUIET_COLOUR if faded else colour, look.base)
+    style = ink(QUIET_COLOUR if faded else colour, look.base)
     fill = glyphs.chosen if chosen else glyphs.faded if faded else glyphs.brief if brief else glyphs.working
     if faded and look.hides_the_faded:
         return [Segment(" " * width, style)]
-    if order is None or brief or width == 1:
+    is_plain = faded or (glyphs is ASCII and not chosen)
+    lettering = style if is_plain else ink(colour, look.base, reverse=True, bold=chosen)
+    together = [] if order is None else timeline.load_mates(run) if row.kind == "oven" else [run]
+    is_marked = look.labels and not faded and any(timeline.is_late[timeline.order_of[each]] for each in together)
+    if order is None or brief or (width == 1 and (chosen or not is_marked)):
         return [Segment(fill * width, style)]
-    last = fill if chosen else " " if faded else glyphs.last_working
+    last = Segment(fill if chosen else " " if faded else glyphs.last_working, style)
+    if is_marked:
+        last = Segment(glyphs.late, ink(BLOCKED_COLOUR, look.base, reverse=True, bold=True))
     label = _label(timeline, row, run, width - 1, crowded, look) if look.labels else ""
-    if not label:
-        return [Segment(fill * (width - 1) + last, style)]
     spare = width - 1 - cell_len(label)
     left = (spare + 1) // 2
-    if faded or (glyphs is ASCII and not chosen):
-        return [Segment(fill * left + label + fill * (spare - left) + last, style)]
-    lettering = ink(None if chosen else colour, look.base, reverse=True, bold=chosen)
-    return [Segment(fill * left, style), Segment(label, lettering), Segment(fill * (spare - left) + last, style)]
+    pieces = [Segment(fill * left, style), Segment(label, lettering), Segment(fill * (spare - left), style), last]
+    return list(Segment.simplify(piece for piece in pieces if piece.text))
 
 
 def _label(timeline: Timeline, row: ChartRow, index: int, room: int, crowded: bool, look: ChartStyle) -> str:

@@ -14,6 +14,7 @@ from kwsp.report.charts.axis import Window
 from kwsp.report.charts.rows import BEGIN, END, LEAVE, START, ChartRow, Floats
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import figure, printable
+from kwsp.report.units import instant_words
 
 # A run's stay in a queue or a store: the run, from, until, and how much of it there is.
 Stay = tuple[int, int, int, float]
@@ -157,7 +158,7 @@ class ProcessCourse:
         until = {"changeover": run.start, "working": run.end, "blocked": run.leave}[state]
         state = "paused" if row.active_time.is_down(instant) else state
         lots = self.timeline.load_names(row.runs[position])[0] if row.kind == "oven" else self.timeline.part_name(run)
-        what = f"{lots} {run.operation}, until {self.timeline.clock.format_instant(until)}"
+        what = f"{lots} {run.operation}, until {instant_words(self.timeline.clock, until)}"
         return "down" if down else state, printable(what)
 
     def contents(self, level: Level, instant: int) -> tuple[str, str]:

@@ -18,7 +18,7 @@ from kwsp.report.charts.glyphs import (
     fitted,
     glyphs_for,
 )
-from kwsp.report.charts.rows import ChartRow
+from kwsp.report.charts.rows import END, LEAVE, ChartRow
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
 
@@ -88,11 +88,18 @@ def legend(timeline: Timeline, look: ChartStyle, width: int) -> list[Segment]:
     entries: list[tuple[str, str, str | None]] = [
         (glyphs.working, "working", WORKING_COLOUR),
         (glyphs.changeover, "changeover", CHANGEOVER_COLOUR),
-        (glyphs.blocked, "blocked", BLOCKED_COLOUR),
-        (glyphs.down, "down", QUIET_COLOUR),
     ]
     if look.by_order:
         del entries[1]
+    # A narrow legend loses its last entries, so it lists only what the chart has.
+    if any(timeline.is_late):
+        entries.append((glyphs.late, "late", BLOCKED_COLOUR))
+    if np.any(timeline.times[:, LEAVE] > timeline.times[:, END]):
+        entries.append((glyphs.blocked, "blocked", BLOCKED_COLOUR))
+    if any(len(row.downtime.stops) for row in timeline.machine_rows):
+        entries.append((glyphs.down, "down", BLOCKED_COLOUR))
+    if any(row.working_time.spans != row.downtime.spans for row in timeline.machine_rows):
+        entries.append((glyphs.closed, "closed", QUIET_COLOUR))
     if any(row.pauses for row in timeline.machine_rows):
         entries.append((glyphs.paused, "paused", BLOCKED_COLOUR))
     if any(row.kind == "oven" for row in timeline.machine_rows) and not look.by_order:

@@ -17,7 +17,7 @@ class Glyphs(NamedTuple):
     brief: str  # a run too short for a cell
     changeover: str
     blocked: str
-    down: str
+    closed: str  # outside the shifts
     due: str
     due_line: str
     horizon: str
@@ -30,13 +30,57 @@ class Glyphs(NamedTuple):
     upright_bar: str  # a scroll bar's track and thumb
     flat_bar: str
     paused: str
+    down: str  # a breakdown or a repair
+    late: str
 
 
 UNICODE = Glyphs(
-    "█", "▊", "▓", "━", "▎", "░", "╳", "·", "▼", "┆", "◆", "●", "─", "┬", "▸", "…", " ▁▂▃▄▅▆▇█", "│┃", "╌━", "┄"
+    "█",
+    "▊",
+    "▓",
+    "━",
+    "▎",
+    "░",
+    "╳",
+    "·",
+    "▼",
+    "┆",
+    "◆",
+    "●",
+    "─",
+    "┬",
+    "▸",
+    "…",
+    " ▁▂▃▄▅▆▇█",
+    "│┃",
+    "╌━",
+    "┄",
+    "▚",
+    "!",
 )
 ASCII = Glyphs(
-    "=", "]", "#", "-", "|", "/", "x", ".", "v", ":", "H", "N", "-", "+", ">", "~", " _.-=+*%#", "|#", "-#", "~"
+    "=",
+    "]",
+    "#",
+    "-",
+    "|",
+    "/",
+    "x",
+    ".",
+    "v",
+    ":",
+    "H",
+    "N",
+    "-",
+    "+",
+    ">",
+    "~",
+    " _.-=+*%#",
+    "|#",
+    "-#",
+    "~",
+    "%",
+    "!",
 )
 
 # Mid tones, legible on dark and on light backgrounds.

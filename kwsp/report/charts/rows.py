@@ -31,6 +31,13 @@ class RowClock:
         times = np.asarray(instants, dtype=float)
         return times - np.interp(times, self.stops.ravel(), self._stopped) if len(self.stops) else times
 
+    def when(self, readings: Floats) -> Floats:
+        """The instants at which the clock shows these readings: the last of them, where it stands still."""
+        if not len(self.stops):
+            return readings
+        passed = np.searchsorted(self.stops[:, 0] - self._stopped[::2], readings, "right")
+        return readings + np.append(0, self._stopped[1::2])[passed]
+
     @cached_property
     def exact(self) -> WorkingTime:
         return WorkingTime(self.spans)
@@ -55,6 +62,7 @@ class ChartRow:
     changeovers: Floats | float = 0  # their working times; a machine may stand idle after one
     kind: Literal["machine", "oven", "order", "resource"] = "machine"
     pauses: Sequence[Span] = ()  # in which a run keeps the machine but stands for want of labour
+    downtime: RowClock = field(default_factory=RowClock)  # its stops are breakdowns and repairs, not nights
 
     @cached_property
     def active_time(self) -> RowClock:

@@ -42,7 +42,7 @@ class Timeline:
 
     def prepare(self) -> None:
         """Build now what is otherwise built on first use, so that a thread other than the interface's can do it."""
-        for index in ("order_rows", "dues", "_split_orders", "_split_lots", "_positions", "last_of_load"):
+        for index in ("order_rows", "dues", "is_late", "_split_orders", "_split_lots", "_positions", "last_of_load"):
             getattr(self, index)
         for row in self.machine_rows:
             row.time_in_states(np.zeros(2))
@@ -52,6 +52,7 @@ class Timeline:
     @cached_property
     def machine_rows(self) -> list[ChartRow]:
         lines = zip(self.plant.machines.items(), self._split(self.machine_of, self.machine_names), strict=True)
+        downtime = {machine.name: machine.downtime for group in self.project.groups for machine in group.machines}
         return [
             ChartRow(
                 name,
@@ -63,6 +64,7 @@ class Timeline:
                 pauses=[
                     span for index in runs.tolist() if self.runs[index].pauses for span in _pauses(self.runs[index])
                 ],
+                downtime=RowClock(downtime[name]),
             )
             for (name, station), runs in lines
         ]
@@ -105,6 +107,14 @@ class Timeline:
     @cached_property
     def dues(self) -> Floats:
         return np.unique([float(order.due) for order in self.project.orders if order.due is not None])
+
+    @cached_property
+    def is_late(self) -> list[bool]:
+        """For each order, whether it ends after its due date."""
+        ends = np.zeros(len(self.orders))
+        np.maximum.at(ends, self.order_of, self.times[:, END])
+        dues = (order.due for order in self.orders.values())
+        return [due is not None and end > due for end, due in zip(ends.tolist(), dues, strict=True)]
 
     @cached_property
     def _split_orders(self) -> set[str]:

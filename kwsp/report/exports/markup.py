@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import chain, repeat
 
 from kwsp.report.text import printable
 
@@ -25,16 +26,25 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
 
 
 def table(
-    headings: Sequence[str], rows: Iterable[Sequence[object]], numbers: Sequence[str] = (), title: str = ""
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    numbers: Sequence[str] = (),
+    title: str = "",
+    row_classes: Sequence[str] = (),
 ) -> Markup:
     """The columns whose headings are in `numbers` are aligned to the right. The title repeats on each printed page."""
     classes = ["number" if heading in numbers else "" for heading in headings]
 
-    def line(cell_tag: str, cells: Sequence[object]) -> Markup:
-        return tag("tr", *(tag(cell_tag, cell, class_=kind) for cell, kind in zip(cells, classes, strict=True)))
+    def line(cell_tag: str, cells: Sequence[object], row_class: str = "") -> Markup:
+        return tag(
+            "tr",
+            *(tag(cell_tag, cell, class_=kind) for cell, kind in zip(cells, classes, strict=True)),
+            class_=row_class,
+        )
 
     above = tag("tr", tag("td", tag("h2", title), colspan=len(headings))) if title else Markup()
-    return tag("table", tag("thead", above, line("th", headings)), tag("tbody", *(line("td", row) for row in rows)))
+    body = (line("td", row, kind) for row, kind in zip(rows, chain(row_classes, repeat("")), strict=False))
+    return tag("table", tag("thead", above, line("th", headings)), tag("tbody", *body))
 
 
 def _plain(value: object) -> str:

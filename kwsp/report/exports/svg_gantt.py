@@ -32,6 +32,8 @@ PATTERNS = Markup(
     '<rect width="4" height="4" fill="#fff"/><path d="M0 0h4M0 0v4" stroke="#c0271d" stroke-width="1.6"/></pattern>'
     '<pattern id="paused" width="4" height="5" patternUnits="userSpaceOnUse">'
     '<rect width="4" height="5" fill="#fff"/><rect y="2" width="2" height="1" fill="#c0271d"/></pattern>'
+    '<pattern id="down" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(-45)">'
+    '<rect width="6" height="6" fill="#3a4149"/><rect width="3" height="6" fill="#f0b429"/></pattern>'
     "</defs></svg>"
 )
 
@@ -42,8 +44,10 @@ def legend(timeline: Timeline) -> Markup:
         "working late": "a late order",
         "changeover": "changeover",
         "blocked": "blocked",
-        "down": "down or off shift",
+        "closed": "closed",
     }
+    if any(len(row.downtime.stops) for row in timeline.machine_rows):
+        entries["down"] = "down"
     if any(row.pauses for row in timeline.machine_rows):
         entries["paused"] = "paused for want of labour"
     if any(row.kind == "oven" for row in timeline.machine_rows):
@@ -125,8 +129,9 @@ class SvgGantt:
         return within[within[:, 1] - within[:, 0] > (self.end - self.begin) / WIDTH / 4].tolist()
 
     def _downtime(self, row: ChartRow) -> Iterator[Markup]:
-        for begin, end in self._stops(row.working_time, self.begin, self.end):
-            yield tag("rect", class_="down", x=self._x(begin), width=self._x(end) - self._x(begin), height=_ROW)
+        for kind, clock in (("closed", row.working_time), ("down", row.downtime)):
+            for begin, end in self._stops(clock, self.begin, self.end):
+                yield tag("rect", class_=kind, x=self._x(begin), width=self._x(end) - self._x(begin), height=_ROW)
 
     def _pieces(self, clock: RowClock, begin: float, end: float) -> list[tuple[float, float]]:
         """The left edge and the width of each stretch of a span in which a clock runs."""

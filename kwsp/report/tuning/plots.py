@@ -73,12 +73,12 @@ class Loads:
         instants = self.clock.format_instant(0), "", self.clock.format_instant(end)
         yield Text(" " * (margin + len(" before ")) + _ends(*instants, width) + " peak", "dim")
         queue = glyphs.levels[1] + glyphs.levels[4] + glyphs.levels[-1]
-        yield Text(f"{queue} lots queue   {glyphs.changeover} machines starve   {glyphs.down} in balance", "dim")
+        yield Text(f"{queue} lots queue   {glyphs.changeover} machines starve   {glyphs.closed} in balance", "dim")
 
 
 def _load_cell(mean: float, top: float, glyphs: Glyphs) -> tuple[str, str]:
     if abs(mean) < 0.5:
-        return glyphs.down, "dim"
+        return glyphs.closed, "dim"
     if mean < 0:
         return glyphs.changeover, CHANGEOVER_COLOUR
     return glyphs.levels[min(math.ceil(mean / top * (len(glyphs.levels) - 1)), len(glyphs.levels) - 1)], BLOCKED_COLOUR

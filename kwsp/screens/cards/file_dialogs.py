@@ -4,12 +4,14 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.message import Message
-from textual.widgets import Button, Input
+from textual.widgets import Button, Input, Label
 from textual_fspicker import FileOpen, FileSave
 from textual_fspicker.file_dialog import BaseFileDialog
+from textual_fspicker.icons import Icons
 from textual_fspicker.parts import CurrentDirectory, DirectoryNavigation
 from textual_fspicker.suggest_path import SuggestPath
 
@@ -17,6 +19,8 @@ from kwsp.db.paths import expanded
 from kwsp.screens.state.session_app import SessionApp
 from kwsp.screens.widgets.dialogs import ask, confirm
 from kwsp.screens.widgets.text import line
+
+Icons.set_picker(lambda place: Text("▸" if os.path.isdir(place) else ""))  # in place of emoji
 
 
 class _Completions(SuggestPath):
@@ -33,15 +37,26 @@ class _Completions(SuggestPath):
 
 
 class _Picker(BaseFileDialog):
-    """The library's picker, tightened to fit 80x24, with the name ready to be typed."""
+    """The library's picker, dressed like the other dialogs, with the name ready to be typed."""
 
     DEFAULT_CSS = """
     _Picker {
         background: $background 60%;
-        Dialog { width: 100; max-width: 100%; height: 90%; max-height: 34; border: round $primary; }
-        DirectoryNavigation, DirectoryNavigation:focus { border: none; }
-        InputBar { padding: 0; }
-        InputBar Button { min-width: 10; }
+        Dialog {
+            width: 78; max-width: 100%; height: 90%; max-height: 30; padding: 0 1; background: $surface;
+            border: round $primary; border-title-style: bold; border-title-background: $surface;
+            border-subtitle-color: $text-muted; border-subtitle-background: $surface;
+            OptionList, OptionList:focus { background: $surface; background-tint: $surface; }
+        }
+        Dialog.-error { border-subtitle-color: $text-error; }
+        CurrentDirectory { margin: 1 0; padding: 0; border: none; color: $text-muted; }
+        DirectoryNavigation, DirectoryNavigation:focus { border: none; padding: 0; }
+        InputBar { padding: 1 0 0 0; }
+        InputBar Label { padding-right: 1; color: $text-muted; }
+        InputBar Input { background: $foreground 7%; }
+        InputBar Input:focus { background: $primary 40%; }
+        InputBar Button { margin-left: 2; min-width: 10; padding: 0 1; background: $foreground 12%; }
+        InputBar Button:focus { background: $primary; text-style: bold reverse; }
     }
     """
     BINDINGS = [Binding("up,down", "browse", show=False)]
@@ -51,9 +66,18 @@ class _Picker(BaseFileDialog):
 
     def _input_bar(self) -> ComposeResult:
         self._suggest_path = _Completions()
+        yield Label("File")
         yield from super()._input_bar()
 
+    def _set_error(self, message: str = "") -> None:
+        super()._set_error(message or "↑/↓ browse · Enter accepts · Esc cancels")
+        self.query_one("Dialog").set_class(bool(message), "-error")
+
     def on_mount(self) -> None:
+        for button in self.query(Button):
+            button.compact = True
+        self.query_one(Input).compact = True
+        self._set_error()
         self.call_later(self.query_one(Input).focus)
 
     def on_directory_navigation_changed(self, event: DirectoryNavigation.Changed) -> None:

@@ -7,6 +7,7 @@ from textual.containers import Vertical
 from kwsp.model.best_five import Solution
 from kwsp.report.charts.timeline import Timeline
 from kwsp.screens.charts.by_hand import MovableGantt
+from kwsp.screens.charts.dragging import DraggableGantt
 from kwsp.screens.charts.run_panel import RunPanel
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.actions import CommandRow
@@ -25,12 +26,12 @@ class ChartView(Vertical):
 
     def __init__(self) -> None:
         super().__init__()
-        self.chart, self.panel = MovableGantt(), RunPanel()
+        self.chart, self.panel = DraggableGantt(), RunPanel()
         self._shown: tuple[Session, Solution, Timeline] | None = None
 
     def compose(self) -> ComposeResult:
         yield self.chart
-        yield CommandRow(self.chart, _MOVES, "Move it:  ")
+        yield CommandRow(self.chart, _MOVES, "Drag it, or:  ")
         yield self.panel
 
     def show(self, session: Session, solution: Solution, timeline: Timeline) -> None:

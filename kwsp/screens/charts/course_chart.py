@@ -16,6 +16,7 @@ from kwsp.report.charts.bars import ink
 from kwsp.report.charts.course import MATERIALS, RESOURCES, Level, ProcessCourse
 from kwsp.report.charts.glyphs import ORDER_COLOURS, QUIET_COLOUR, fitted
 from kwsp.report.text import figure, printable
+from kwsp.report.units import instant_words
 from kwsp.screens.charts.time_chart import Line, TimeChart
 from kwsp.screens.widgets.table import Column, FilterTable
 from kwsp.screens.widgets.text import line
@@ -80,7 +81,7 @@ class CourseChart(TimeChart):
         now, capacity = figure(level.at(self.instant)), level.capacity_at(self.instant)
         beside = f"min {figure(level.minimum)}" if level.minimum else f"peak {figure(level.peak)}"
         captions = [level.title, f"{now}, {beside}" if capacity is None else f"{now} of {figure(capacity)}"]
-        middles = self.window.edges[:-1] + self.window.scale / 2
+        middles = self.window.middles
         there = np.array([level.present.at(each) if level.present else top for each in middles.tolist()]) / top * tall
         lines = []
         for row in range(height):
@@ -89,7 +90,7 @@ class CourseChart(TimeChart):
             below = tall - 1 - row
             steps = zip(np.clip(eighths - 8 * below, 0, 8).tolist(), (there <= below).tolist(), strict=True)
             # Dots stand for the part of a resource that is away.
-            cells = "".join(self.glyphs.down if is_away and not step else ramp[step] for step, is_away in steps)
+            cells = "".join(self.glyphs.closed if is_away and not step else ramp[step] for step, is_away in steps)
             lines.append([name, *self._with_cursor(cells if row < tall else " " * len(cells), _COLOURS[level.kind])])
         return lines
 
@@ -101,7 +102,7 @@ class CourseChart(TimeChart):
 
     def legend(self, width: int) -> Line:
         scope = "Whole plant" if self.group is None else printable(self.group)
-        units = {RESOURCES: f"in use; {self.glyphs.down} is away", MATERIALS: "the lowest stock in each cell"}
+        units = {RESOURCES: f"in use; {self.glyphs.closed} is away", MATERIALS: "the lowest stock in each cell"}
         meaning = units.get(self.group or "", "queues in lots, stores in volume")
         return [Segment(f"{scope}: {meaning}", ink(QUIET_COLOUR, self.base_style))]
 
@@ -162,7 +163,7 @@ class CourseView(Vertical):
         timeline = course.timeline
         happenings = "; ".join(course.happenings(instant)) or "nothing starts or ends"
         moment = Content.assemble(
-            line(f"At {timeline.clock.format_instant(instant)}: ", "bold"), line(happenings + ".")
+            line(f"At {instant_words(timeline.clock, instant)}: ", "bold"), line(happenings + ".")
         )
         self.query_one("#moment", Static).update(moment, layout=False)
         rows = [

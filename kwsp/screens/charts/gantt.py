@@ -96,6 +96,10 @@ class GanttChart(TimeChart):
             self._rows = timeline.order_rows if self.by_order else timeline.machine_rows
         self.set_rows(timeline, [row.name for row in self._rows])
 
+    def reset_view(self) -> None:
+        super().reset_view()
+        self.highlighted = None
+
     def clear(self) -> None:
         self.cursor, self._rows = None, []
         super().clear()
@@ -133,7 +137,7 @@ class GanttChart(TimeChart):
         rows = [number for number, row in enumerate(self._rows) if len(row.runs)]
         if self.cursor is None and rows:
             row = rows[min(bisect_left(rows, self.top), len(rows) - 1)]
-            self._place(row, self._rows[row].nearest(self.window.origin), reveal=False)
+            self._place(row, self._rows[row].nearest(float(self.window.edges[0])), reveal=False)
 
     def on_focus(self) -> None:
         self.start_cursor()
@@ -202,7 +206,7 @@ class GanttChart(TimeChart):
         if self.cursor is None or not used:
             self.scroll_rows(rows)
             return
-        if not self.window.origin <= self._aim <= self.window.origin + self.window.span:
+        if not self.window.shows(self._aim):
             self._aim = self.window.instant(self.window.width // 2)
         row = used[min(abs(rows), len(used)) - 1]
         self._place(row, self._rows[row].nearest(self._aim), aim=self._aim)

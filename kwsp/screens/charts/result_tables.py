@@ -124,12 +124,12 @@ class AnalysisView(Vertical):
 class MachinesView(AnalysisView):
     def _fill(self, timeline: Timeline, glyphs: Glyphs) -> None:
         times = analysis.machine_times(timeline)
-        resources, wide = analysis.resource_times(timeline), self.size.width >= 110
+        resources, wide = analysis.resource_times(timeline), self.size.width >= 130
         bottleneck = None if analysis.scarcest_resource(times, resources) else analysis.bottleneck(times)
         has_pauses = any(time.paused for time in times)
         longest = min(max((len(time.machine) + 2 for time in times), default=0), 16)
-        width = min(self.size.width - 100, 70) if wide else max(self.size.width - 39 - max(longest, 7), 6)
-        width = max(width - has_pauses * (12 if wide else 8), 6)
+        width = min(self.size.width - 96, 70) if wide else max(self.size.width - 39 - max(longest, 7), 6)
+        width = max(width - has_pauses * (18 if wide else 8), 6)
         fills = {
             "working": (glyphs.working, WORKING_COLOUR),
             "changeover": (glyphs.changeover, CHANGEOVER_COLOUR),
@@ -148,7 +148,7 @@ class MachinesView(AnalysisView):
         def part(state: str, short: str) -> Column:
             def text(time: MachineTime) -> str:
                 share = f"{time.share(getattr(time, state)):.0%}"
-                return f"{timeline.clock.format_duration(getattr(time, state))} {share:>4}" if wide else share
+                return f"{length_words(timeline.clock, getattr(time, state))} {share:>4}" if wide else share
 
             return Column(state.title() if wide else short, text, lambda time: getattr(time, state), right=True)
 
@@ -158,7 +158,7 @@ class MachinesView(AnalysisView):
         columns += [part("paused", "Paused")] if has_pauses else []
         columns += [part("idle", "Idle"), Column("Split", bar, lambda time: time.share(time.working))]
         if wide and any(time.down for time in times):
-            columns.append(Column("Down", lambda time: timeline.clock.format_duration(time.down), right=True))
+            columns.append(Column("Closed or down", lambda time: length_words(timeline.clock, time.down), right=True))
         key = [Content.assemble((glyph, colour), (f" {state}  ", "dim")) for state, (glyph, colour) in fills.items()]
         self.finding.update(
             Content.assemble(

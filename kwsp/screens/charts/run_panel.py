@@ -12,9 +12,11 @@ from textual.widgets import Static
 
 from kwsp.errors import KwspError
 from kwsp.model.best_five import Solution, same_runs
+from kwsp.model.plan import Plan
 from kwsp.report.algorithm import number, priority_text
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.runs import held_up_by, route, run_details, run_sentence, run_span, wait_sentence
+from kwsp.report.units import length_words
 from kwsp.screens.state.session import Session
 from kwsp.screens.widgets.text import line, plain
 
@@ -74,7 +76,7 @@ def _route(timeline: Timeline, index: int) -> Content:
     for step in route(timeline, index):
         run, mark = timeline.runs[step], "▸" if step == index else " "
         wait = run.start - timeline.ready(step)
-        waited = f", after waiting {timeline.clock.format_duration(wait)}" if wait > 0 else ""
+        waited = f", after waiting {length_words(timeline.clock, wait)}" if wait > 0 else ""
         text = f"{mark}{run.operation} on {run.machine}, {run_span(timeline, step)}{waited}"
         lines.append(line(text, "" if step == index else "dim"))
     return Content("\n").join(lines)
@@ -84,6 +86,8 @@ def _route(timeline: Timeline, index: int) -> Content:
 def _made_by_its_algorithm(solution: Solution) -> bool:
     from kwsp.sim.simulate import simulate
 
+    if isinstance(solution.schedule, Plan):  # it began from a plan's past, which simulating again would not know
+        return False
     if solution.control is None or solution.method == "simulation":
         return solution.control is not None
     return same_runs(simulate(solution.project, solution.control), solution.schedule)
@@ -101,7 +105,8 @@ def _rivals_in_words(solution: Solution, timeline: Timeline, index: int) -> Cont
         return line(error.message, "dim")
     winner = next((rival for rival in queue if rival.chosen), None)
     if control is None or winner is None:
-        return line(f"No priority rule chose it ({solution.method}).", "dim")
+        is_replanned = solution.method == "simulation" and isinstance(solution.schedule, Plan)
+        return Content() if is_replanned else line(f"No priority rule chose it ({solution.method}).", "dim")
     others = [rival for rival in queue if not rival.chosen]
     if not others:
         return line("No other lot was in the queue.")

@@ -1,5 +1,7 @@
 """The tables of people and tools against their capacity, and of the stocks."""
 
+from functools import partial
+
 from rich.text import Text
 
 from kwsp.report import analysis
@@ -7,6 +9,7 @@ from kwsp.report.analysis import ResourceTime
 from kwsp.report.charts.glyphs import CHANGEOVER_COLOUR, QUIET_COLOUR, WORKING_COLOUR, Glyphs
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import counted, figure
+from kwsp.report.units import instant_words, length_words
 from kwsp.report.waits import material_waits
 from kwsp.screens.charts.result_tables import AnalysisView
 from kwsp.screens.widgets.table import Column
@@ -15,8 +18,8 @@ from kwsp.screens.widgets.text import line
 
 class ResourcesView(AnalysisView):
     def _fill(self, timeline: Timeline, glyphs: Glyphs) -> None:
-        times, length = analysis.resource_times(timeline), timeline.clock.format_duration
-        width = min(max(self.size.width - 66, 6), 50)
+        times, length = analysis.resource_times(timeline), partial(length_words, timeline.clock)
+        width = min(max(self.size.width - 82, 6), 50)
 
         def bar(time: ResourceTime) -> Text:
             working, busy = (round(time.share(each) * width) for each in (time.working, time.working + time.changeover))
@@ -33,7 +36,7 @@ class ResourcesView(AnalysisView):
             Column("Peak", lambda time: f"{figure(time.peak)} of {figure(time.resource.capacity)}", right=True),
             Column("Work", lambda time: length(time.working), lambda time: time.working, right=True),
             Column("Changeover", lambda time: length(time.changeover), lambda time: time.changeover, right=True),
-            Column("There", lambda time: length(time.available), lambda time: time.available, right=True),
+            Column("Available", lambda time: length(time.available), lambda time: time.available, right=True),
         ]
         self.finding.update(line(analysis.bottleneck_sentence(analysis.machine_times(timeline), times), "bold"))
         self.table.set_columns(columns, times)
@@ -53,7 +56,7 @@ class StocksView(AnalysisView):
             amount("Lowest", "lowest"),
             Column("Minimum", lambda each: figure(each.material.minimum), right=True),
             Column(
-                "Lowest at", lambda each: timeline.clock.format_instant(each.lowest_at), lambda x: x.lowest_at, True
+                "Lowest at", lambda each: instant_words(timeline.clock, each.lowest_at), lambda x: x.lowest_at, True
             ),
             Column("At start", lambda each: figure(each.material.stock), right=True),
             amount("At end", "closing"),

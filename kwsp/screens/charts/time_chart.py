@@ -13,6 +13,7 @@ from textual.widget import Widget
 
 from kwsp.report.charts.axis import Window
 from kwsp.report.charts.bars import ink
+from kwsp.report.charts.folding import closed_time
 from kwsp.report.charts.gantt import margin_width
 from kwsp.report.charts.glyphs import QUIET_COLOUR, Glyphs, glyphs_for
 from kwsp.report.charts.timeline import Timeline
@@ -31,6 +32,7 @@ class TimeChart(Widget, can_focus=True):
         Binding("plus,equals_sign", "zoom(2)", "Zoom", key_display="+/-", tooltip="Zoom in around the cursor"),
         Binding("minus", "zoom(0.5)", "Zoom out", show=False),
         Binding("f", "fit", "Fit the whole schedule", show=False),
+        Binding("z", "fold", "Fold", tooltip="Fold away the nights and weekends, or show them again"),
         Binding("shift+left,left_square_bracket", "pan(-1)", "Scroll to earlier times", show=False),
         Binding("shift+right,right_square_bracket", "pan(1)", "Scroll to later times", show=False),
     ]
@@ -51,6 +53,8 @@ class TimeChart(Widget, can_focus=True):
         self._frame: list[Strip] | None = None
         self._grip: tuple[Offset, Window] | None = None
         self._dragged = False
+        self._is_folded = False
+        self._opening = 0
         self.base_style = Style()
 
     def scale_lines(self) -> list[Line]:
@@ -72,14 +76,25 @@ class TimeChart(Widget, can_focus=True):
     def pick(self, row: int | None, instant: float, clicks: int) -> None:
         """Handle a click at an instant, in a row or else on the scale."""
 
+    def drag(self, gripped: Offset, at: Offset) -> bool:
+        """Follow the mouse with something that it has gripped. Otherwise, the chart scrolls."""
+        return False
+
     @property
     def glyphs(self) -> Glyphs:
         return glyphs_for(app_of(self).ascii_only)
 
     def set_rows(self, timeline: Timeline | None, names: list[str]) -> None:
+        if self._opening != (opening := app_of(self).session.opening):
+            self._opening = opening
+            self.reset_view()
         self.timeline, self._names = timeline, names
         self._longest_name = max(set(names), key=lambda name: cell_len(printable(name)), default="")
         self.on_resize()
+
+    def reset_view(self) -> None:
+        """Forget how the last project was looked at."""
+        self.window, self.top = Window.whole(1, 1), 0
 
     def clear(self) -> None:
         self.set_rows(None, [])
@@ -92,7 +107,7 @@ class TimeChart(Widget, can_focus=True):
         self.window = window
         self.redraw()
         if self._twin is not None:
-            self._twin.window = window.refitted(window.end, self._twin.window.width, window.begin)
+            self._twin.window = window  # it takes its own width when it is drawn
             self._twin.redraw()
 
     @property
@@ -118,7 +133,8 @@ class TimeChart(Widget, can_focus=True):
         self.margin = margin_width([chart._longest_name for chart in charts], self.size.width)
         if timelines:
             end, begin = max(each.end for each in timelines), min(each.begin for each in timelines)
-            self.window = self.window.refitted(end, self.size.width - self.margin - 1, begin)
+            fold = closed_time(*sorted(timelines, key=id)) if self._is_folded else None
+            self.window = self.window.refitted(end, self.size.width - self.margin - 1, begin, fold)
         self.top = max(0, min(self.top, len(self._names) - self.rows_in_view))
 
     @property
@@ -181,14 +197,25 @@ class TimeChart(Widget, can_focus=True):
         elif height > 1:
             yield []
         room = self.size.width - len(_ZOOM_BUTTONS) - 1
-        yield [*Segment.adjust_line_length(self.legend(room), room, quiet), Segment(_ZOOM_BUTTONS, quiet)]
+        yield [*Segment.adjust_line_length(self.legend(room - 1), room, quiet), Segment(_ZOOM_BUTTONS, quiet)]
         yield from self.notes()
 
     def action_zoom(self, factor: float) -> None:
         window, around = self.window, self.focus_instant()
-        if around is None or not window.origin <= around <= window.origin + window.span:
+        if around is None or not window.shows(around):
             around = window.instant(window.width // 2)
         self.set_window(window.zoomed(factor, around))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "fold":
+            return self.timeline is not None and any(len(row.working_time.stops) for row in self.timeline.machine_rows)
+        return True
+
+    def action_fold(self) -> None:
+        self._is_folded = not self._is_folded
+        if self._twin is not None:
+            self._twin._is_folded = self._is_folded
+        self.on_resize()
 
     def action_fit(self) -> None:
         self.action_zoom(self.window.share)
@@ -225,7 +252,7 @@ class TimeChart(Widget, can_focus=True):
         if self._grip is None or (at == self._grip[0] and not self._dragged):
             return
         (gripped, window), self._dragged = self._grip, True
-        if not self._use_scroll_bar(gripped, at):
+        if not (self._use_scroll_bar(gripped, at) or self.drag(gripped, at)):
             self.set_window(window.panned(gripped.x - at.x))
 
     def on_click(self, event: events.Click) -> None:
@@ -237,8 +264,10 @@ class TimeChart(Widget, can_focus=True):
         if at.y == self._body_end + (self.row_height > 1 or not self.window.is_whole) and button >= 0:
             self.action_zoom(0.5 if button < len(_ZOOM_BUTTONS) / 2 else 2)
         elif at.y < self._body_end:
-            row = self.top + (at.y - _SCALE_LINES) // self.row_height
-            self.pick(row if at.y >= _SCALE_LINES else None, instant, event.chain)
+            self.pick(self.row_at(at.y), instant, event.chain)
+
+    def row_at(self, y: int) -> int | None:
+        return self.top + (y - _SCALE_LINES) // self.row_height if _SCALE_LINES <= y < self._body_end else None
 
     @property
     def _body_end(self) -> int:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
+from textual import events
 from textual.binding import Binding
 
 from kwsp.model.faults import Place
 from kwsp.model.project import Project
 from kwsp.screens.editing.kind import ItemKind, ItemRow, Values
+from kwsp.screens.editing.pasting import paste
 from kwsp.screens.state.session_app import app_of
-from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.screens.widgets.dialogs import FormDialog, MessageDialog
 from kwsp.screens.widgets.table import FilterTable
 
 
@@ -36,6 +38,7 @@ class ItemTable(FilterTable):
         Binding("e", "edit", "Edit", tooltip="Edit (also Enter, or a double click)"),
         Binding("c", "copy", "Copy", tooltip="Add a copy"),
         Binding("d,delete", "delete", "Delete"),
+        Binding("ctrl+v", "explain_paste", "Paste rows from a spreadsheet", show=False),
         Binding("less_than_sign,shift+up", "move(-1)", "Move up", show=False),
         Binding("greater_than_sign,shift+down", "move(1)", "Move down", show=False),
     ]
@@ -62,6 +65,22 @@ class ItemTable(FilterTable):
     def _land_on(self, path: Place) -> None:
         self.reload()
         self.move_to(next(row for row in self.items if row.path == path))
+
+    def on_paste(self, event: events.Paste) -> None:
+        event.stop()
+        with app_of(self).showing_errors():
+            done = paste(self.kind, event.text, self.current)
+            self.reload()
+            app_of(self).tell(f"{done} Ctrl+Z takes it back.")
+
+    def action_explain_paste(self) -> None:
+        labels = ", ".join(field.label.strip() for field in self.kind.fields(self.kind.blank(self.current), None))
+        text = (
+            "Copy rows in a spreadsheet, and paste them here with your terminal's key, often Ctrl+Shift+V.\n\n"
+            f"With a row of headings the columns may come in any order. Without one they are: {labels}.\n\n"
+            "A row with a name that is there already changes that item."
+        )
+        self.app.push_screen(MessageDialog("Paste rows", text))
 
     def action_add(self) -> None:
         values = self.kind.blank(self.current)

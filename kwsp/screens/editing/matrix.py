@@ -4,16 +4,20 @@ from functools import partial
 from typing import Any
 
 from rich.text import Text
+from textual import events
 from textual.binding import Binding
 
 from kwsp.errors import InputError
 from kwsp.model.places import with_part
 from kwsp.model.plain import coloured_families, with_cleaning_written_out
 from kwsp.model.project import ChangeoverTable, Project
+from kwsp.report.text import counted
 from kwsp.screens.editing import renaming
 from kwsp.screens.editing.declared import name_field
 from kwsp.screens.editing.kind import check
+from kwsp.screens.editing.pasting import pasted_rows
 from kwsp.screens.state.session import Session
+from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import DurationField, FieldError
 from kwsp.screens.widgets.table import Column, FilterTable
@@ -84,6 +88,36 @@ class Matrix(FilterTable):
         title = f"From {old or 'nothing'} to {new}"
         values = {"time": self._listed(old, new)}
         self.app.push_screen(FormDialog(title, [field], values, lambda typed: self._set(old, new, typed["time"])))
+
+    def on_paste(self, event: events.Paste) -> None:
+        event.stop()
+        with app_of(self).showing_errors():
+            self._paste(pasted_rows(event.text))
+
+    def _paste(self, rows: list[list[str]]) -> None:
+        """A block of times from the cursor on, or a matrix with the families as its first row and column."""
+        self._pair()
+        olds, news = list(self.shown[self.rows.row :]), self._families[self.rows.column - 1 :]
+        if rows[1:] and rows[0][1:] and all(name in self._families for name in rows[0][1:]):
+            olds, news = [row[0].replace("(nothing)", NOTHING) for row in rows[1:]], rows[0][1:]
+            rows = [row[1:] for row in rows[1:]]
+        if unknown := set(olds) - {NOTHING, *self._families}:
+            raise InputError(f'Nothing was pasted. There is no family "{min(unknown)}".')
+        if len(rows) > len(olds) or any(any(row[len(news) :]) for row in rows):
+            raise InputError("Nothing was pasted. The block goes beyond the matrix; move the cursor up or left.")
+        field = DurationField("time", "Changeover", clock=self.session.clock)
+        cells = [
+            (old, new, x) for old, row in zip(olds, rows, strict=False) for new, x in zip(news, row, strict=False) if x
+        ]
+        with self.session.one_step("Paste changeover times"):
+            for old, new, text in cells:
+                try:
+                    if self._by_rule(old, new):
+                        raise InputError("The table's cleaning rules give this time.")
+                    self._set(old, new, field.read(text))
+                except InputError as error:
+                    raise InputError(f"Nothing was pasted. From {old or 'nothing'} to {new}: {error.message}") from None
+        app_of(self).tell(f"Pasted {counted(len(cells), 'time')}. Ctrl+Z takes it back.")
 
     def action_clear(self) -> None:
         self._set(*self._pair(), None)

@@ -13,7 +13,7 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _LOOKALIKES = {
     "#": "█■◼▇▆▅▉▊▋",
     ":": "░┊┆⋮",
-    "%": "▒",
+    "%": "▒▚",
     "&": "▓",
     ".": "·…∙⋅",
     "*": "•●◆◇★✱○◉",
@@ -40,8 +40,8 @@ _LOOKALIKES = {
     "o": "ø",
     "O": "Ø",
     "s": "ß",
-    " ": "\u2800\u00a0🔎📄",
-    "/": "📁╱",
+    " ": "\u2800\u00a0🔎",
+    "/": "╱",
 }
 _REPLACEMENTS = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}
 

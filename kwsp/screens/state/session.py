@@ -178,11 +178,11 @@ class Session(BackgroundWork):
     @contextmanager
     def one_step(self, label: str) -> Iterator[None]:
         """Make the edits inside one step of undo. If an error is raised, none of them is kept."""
-        before, self._is_gathering = self.state, True
+        before, was_gathering, self._is_gathering = self.state, self._is_gathering, True
         try:
             yield
         finally:
-            after, self.store.state, self._is_gathering = self.state, before, False
+            after, self.store.state, self._is_gathering = self.state, before, was_gathering
         self.apply(after, label)
 
     def undo(self) -> str | None:

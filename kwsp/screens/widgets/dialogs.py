@@ -141,6 +141,7 @@ class FormDialog(Box[bool]):
 
     BINDINGS = [Binding("ctrl+s,enter", "submit", "OK")]
     AUTO_FOCUS = ""
+    TAKES_ROWS = False  # whether several pasted cells go to the dialog, rather than into one field
     HINT = "Enter or Ctrl+S accepts · Esc cancels"
     CHOICE_HINT = "←/→ change · Enter lists · Ctrl+S accepts · Esc cancels"
 

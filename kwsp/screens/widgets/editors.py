@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from rich.text import Text
+from textual import events
 from textual.binding import Binding
 from textual.content import Content
 from textual.message import Message
@@ -29,6 +30,14 @@ class TextEditor(Input):
 
     def validate_value(self, value: str) -> str:
         return printable(value)
+
+    def on_paste(self, event: events.Paste) -> None:
+        if getattr(self.screen, "TAKES_ROWS", False) and any(each in event.text.strip() for each in "\t\r\n"):
+            event.prevent_default()
+
+    @property
+    def is_touched(self) -> bool:
+        return self.value != self._given[0]
 
     def get(self) -> Any:
         # Text that was not touched gives back the very value, whatever its spelling could not show.

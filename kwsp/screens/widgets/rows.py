@@ -128,6 +128,8 @@ class Rows(ScrollView, can_focus=True):
         self._wrapped = [(row, part, height) for row, height in enumerate(heights) for part in range(height)]
         self._lefts = list(accumulate((width + _GAP for width in widths), initial=1))
         self.virtual_size = Size(self._left_of(len(widths)) - _GAP if self.items else 0, len(self.items) + 1)
+        if self.is_mounted and self.size.width:
+            self._refresh_scrollbars()  # after a resize, Textual keeps one that the old widths needed
         self.refresh()
 
     def _row_at(self, line: int) -> tuple[int, int, int]:
@@ -210,8 +212,8 @@ class Rows(ScrollView, can_focus=True):
             if isinstance(cell, str):
                 shown = [Segment(text if spare >= 0 else set_cell_size(cut(text, width), width), cell_style)]
             else:
-                cell = cell.copy()
-                cell.truncate(width, overflow="ellipsis")
+                cell = cell.copy() if cell.spans or spare >= 0 else Text(cut(text, width), cell.style)
+                cell.truncate(width, overflow="ellipsis", pad=spare < 0)
                 own = cell_style + self.app.console.get_style(cell.style, default="none")
                 shown = list(Segment.apply_style(cell.render(self.app.console), own))
             segments += padding + shown if column.right else shown + padding

@@ -47,9 +47,9 @@ def test_the_chart_by_mouse():
         await wheel(pilot, chart, control=True)
         assert round(1 / chart.window.share) == 3
         origin = chart.window.origin
-        await pilot.mouse_down(chart, (60, 3))
-        await pilot.hover(chart, (70, 3))
-        await pilot.mouse_up(chart, (70, 3))
+        await pilot.mouse_down(chart, (60, 0))
+        await pilot.hover(chart, (70, 0))
+        await pilot.mouse_up(chart, (70, 0))
         assert chart.window.origin == origin - 10 * chart.window.scale
         await click_text(pilot, "Lateness")
         assert "The worst is A, by 10." in shown(pilot)

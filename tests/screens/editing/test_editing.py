@@ -9,11 +9,11 @@ from kwsp.errors import InputError
 from kwsp.model import project as models
 from kwsp.model.resources import Material, Resource
 from kwsp.model.validation import faults
-from kwsp.screens.cards.plant.orders import Orders
 from kwsp.screens.editing.changeovers import Tables
 from kwsp.screens.editing.graph import draw
 from kwsp.screens.editing.groups import Groups, Tanks
 from kwsp.screens.editing.machines import Machines
+from kwsp.screens.editing.orders import Orders
 from kwsp.screens.editing.recipes import Operations, Technologies
 from kwsp.screens.editing.settings import project_fields, project_values, save_settings
 from kwsp.screens.editing.spans import Absences, Downtime, Overtime

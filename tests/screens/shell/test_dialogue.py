@@ -15,6 +15,7 @@ from kwsp.errors import InfeasibleError
 from kwsp.screens.shell.menu import CARDS
 from kwsp.screens.shell.typeahead import TypeAhead
 from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.screens.widgets.views import ViewBar
 from kwsp.search.progress import Progress
 from kwsp.sim.simulate import simulate
 from tests.screens.pilot import drive, screen_text, settle, type_text
@@ -58,15 +59,15 @@ async def type_ahead(pilot, *chunks):
 
 def test_from_an_empty_project_to_two_solutions_compared(tmp_path, monkeypatch):
     async def steps(pilot):
-        session, enter, down, another = pilot.app.session, "<enter>", "<down>", ("<right>", "<enter>")
+        session, enter, down = pilot.app.session, "<enter>", "<down>"
         await type_ahead(
             pilot,
-            *("n", "Shop", enter),
-            *("saw", down, "S", enter, *another, "oil", down, "P", enter, enter),
-            *("top", enter, "cut", down, down, "10", enter, *another, "coat", down, down, "20", enter, enter),
-            *(down, down, "4", enter, enter),
+            *("n", "Shop", down, down, "<delete>", enter),
+            *("saw", enter, "oil", enter, enter),
+            *("top", down, "10", down, "20", enter, enter),
+            *(down, "4", enter, down, enter),
         )
-        assert pilot.app.card_name == "simulate" and "makespan 120" in screen_text(pilot.app)
+        assert pilot.app.card_name == "overview" and "makespan 120" in screen_text(pilot.app)
 
         await press(pilot, "5", "down", "down")
         assert "▸  maximum" in screen_text(pilot.app)
@@ -198,6 +199,7 @@ def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
             await press(pilot, entry.key)
             shown = screen_text(app)
             assert app.card_name == name and app.card.has_focus_within, name
+            assert all(view.key for bar in app.card.query(ViewBar) for view in bar.views), name
             assert shown.rstrip().endswith(("q Quit", "^p Commands")), shown
             assert shown.isascii() and "\x1b" not in shown and (entry.chart or f"{entry.key} {entry.title}" in shown), (
                 shown
@@ -206,6 +208,7 @@ def test_every_card_is_pure_ascii_and_takes_the_focus(tmp_path, monkeypatch):
         await app.workers.wait_for_complete()
         await settle(pilot)
         assert screen_text(app).isascii() and "Zolc [b ??" in screen_text(app)
+        assert "Enter accepts . Esc cancels" in screen_text(app) and app.screen.query_one("Input").size.height == 1
 
     (folder := tmp_path / "[" / "x] [b").mkdir(parents=True)
     files.save(hostile_project(), folder / "Żółć [b 工.json")
@@ -259,15 +262,23 @@ def test_one_key_solves_and_shows_the_result(monkeypatch):
     assert asked == [(glazes(), 10)]
 
 
-def test_help_and_the_palette_offer_the_keys_of_the_card():
+def test_help_offers_the_keys_of_the_card_and_the_palette_those_of_every_card():
+    async def run_command(pilot, words):
+        await press(pilot, "ctrl+p")
+        pilot.app.screen.query_one("Input").value = words
+        await settle(pilot)
+        await pilot.app.workers.wait_for_complete()
+        await press(pilot, "enter")
+
     async def steps(pilot):
         await press(pilot, "question_mark")
         assert "Add a copy" in screen_text(pilot.app)
-        await press(pilot, "escape", "ctrl+p")
-        await type_text(pilot, "move do")
-        await pilot.app.workers.wait_for_complete()
-        await press(pilot, "enter")
+        await press(pilot, "escape")
+        await run_command(pilot, "move down")
         assert [order.name for order in pilot.app.session.project.orders] == ["Z-2", "Z-1"]
+        await run_command(pilot, "add (tank)")
+        await pilot.pause(0.1)
+        assert (pilot.app.card_name, pilot.app.screen.heading) == ("plant", "New tank")
 
     drive(steps, project=glazes(), card="orders")
 

@@ -69,7 +69,7 @@ Left and Right step the value under the cursor, as do the arrows beside it for t
         &.-tall #outcome { height: 50%; }
         &.-wide {
             layout: horizontal;
-            #editor { width: 66; padding: 1 1 0 0; border-right: vkey $foreground 15%; }
+            #editor { width: 69; padding: 1 1 0 0; border-right: vkey $foreground 15%; }
             ParameterList { height: auto; max-height: 80%; }
             #words { height: 6; margin-top: 1; }
             #outcome { width: 1fr; height: 100%; }

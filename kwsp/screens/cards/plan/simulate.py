@@ -40,9 +40,10 @@ class SimulateCard(TabbedCard):
 The current schedule, whichever method made it. r replaces it by a simulation of the control algorithm (5). \
 Once a plan is adopted, that starts from now and keeps the pins.
 
-With the mouse: click a run, double-click to highlight its order, drag to scroll, and Ctrl+wheel or [-][+] to zoom.
+With the mouse: click a run, double-click to highlight its order, and Ctrl+wheel or [-][+] to zoom. \
+Drag a bar to another place or machine, or drag the scale to scroll.
 
-A run can be moved by hand here, as on the Improve card.
+A bar that ends in ! belongs to a late order. z folds away the nights and weekends.
 """
     WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.SOLUTION | SessionChange.DOCUMENTS
     BINDINGS = [

@@ -46,11 +46,6 @@ class TechnologiesCard(Card):
         self.query_one("#technologies", ItemTable).reload()
         self._show_operations()
 
-    def choose(self, index: int) -> None:
-        listing = self.query_one("#technologies", ItemTable)
-        listing.reload()
-        listing.move_to(listing.items[index])
-
     @on(ItemTable.Highlighted, "#technologies")
     def _show_operations(self) -> None:
         row, listing = self.query_one("#technologies", ItemTable).current, self.query_one("#operations", ItemTable)
