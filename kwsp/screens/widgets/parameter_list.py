@@ -3,7 +3,6 @@
 It is a single widget rather than a form of many, so rows can come and go between two frames.
 """
 
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,12 +15,11 @@ from textual.geometry import Region, Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
-from textual.widget import Widget
-from textual.widgets import OptionList
 
 from kwsp.errors import InputError
 from kwsp.report.text import printable
-from kwsp.screens.widgets.dialogs import Box, FormDialog
+from kwsp.screens.widgets.choice_list import ChoiceList
+from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField
 from kwsp.screens.widgets.text import cut, line
 
@@ -219,7 +217,7 @@ class ParameterList(ScrollView, can_focus=True):
             self._typed, self.error = "", ""
             self.refresh()
         elif isinstance(field, ChoiceField):
-            self.app.push_screen(_Choices(parameter), choose)
+            self.app.push_screen(ChoiceList(field, parameter.value), choose)
         else:
             self.app.push_screen(FormDialog(field.label.strip(), [field], {field.key: parameter.value}, submit))
 
@@ -239,42 +237,3 @@ class ParameterList(ScrollView, can_focus=True):
 
 def _cut(text: str, width: int) -> str:
     return set_cell_size(cut(printable(text), max(width, 1)), max(width, 1))
-
-
-class _Choices(Box[int | None]):
-    """A dialog that lists a parameter's choices. Its result is the position of the one picked."""
-
-    DEFAULT_CSS = "_Choices OptionList { max-height: 16; }"
-    AUTO_FOCUS = "OptionList"
-    HINT = "Type to find · Enter chooses · Esc closes"
-
-    def __init__(self, parameter: ParameterRow) -> None:
-        super().__init__(parameter.field.label.strip(), ["Cancel"])
-        assert isinstance(parameter.field, ChoiceField)
-        options = parameter.field.options
-        self._list = OptionList(*(line(label) for label, _ in options), compact=True)
-        self._labels, self._typed = [label.casefold() for label, _ in options], ""
-        self._first = next((at for at, (_, value) in enumerate(options) if value == parameter.value), 0)
-
-    def body(self) -> list[Widget]:
-        return [self._list]
-
-    def on_mount(self) -> None:
-        self._list.highlighted = self._first
-
-    def on_key(self, event: events.Key) -> None:
-        """Go to the first choice with a word that begins as typed. A letter that fits none starts afresh."""
-        letter = (event.character or "").casefold() if event.is_printable else ""
-        for typed in (self._typed + letter, letter) if letter else ():
-            found = [at for at, label in enumerate(self._labels) if re.search(rf"(?<!\w){re.escape(typed)}", label)]
-            if found:
-                self._list.highlighted, self._typed = found[0], typed
-                return
-        self._typed = ""
-
-    def pressed(self, label: str) -> None:
-        self.dismiss(None)
-
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        event.stop()
-        self.dismiss(event.option_index)
