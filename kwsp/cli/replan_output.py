@@ -16,8 +16,9 @@ from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
 from kwsp.replan.history import Outcome
-from kwsp.replan.replan import Replanned, still_holds
+from kwsp.replan.replan import still_holds
 from kwsp.replan.rolling import Rolled, rolled_on
+from kwsp.replan.situation import Replanned
 from kwsp.replan.trade_off import CalmOption
 from kwsp.report.replanning import (
     CALM_HEADINGS,

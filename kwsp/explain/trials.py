@@ -14,8 +14,8 @@ from kwsp.model.project import Project
 from kwsp.replan.changes import changes_between
 from kwsp.replan.forecast import forecast_again
 from kwsp.replan.from_now import repaired
-from kwsp.replan.replan import Replanned
 from kwsp.replan.searching import searched
+from kwsp.replan.situation import Replanned
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.search.relay import SilentStep
@@ -57,7 +57,7 @@ def advise(project: Project, plan: Plan, order: str | None, budget: Budget, moni
     objective, remedies = Objective.parse(aim), remedies_for(project, plan.runs, plan.now, delays)
     if not any(delay.late and delay.end > plan.now for delay in delays):
         return Advice(delays, aim, objective.value(plan.measures), None, [])
-    share = meter.share(1 / (len(remedies) + 1))
+    share = meter.share(1 / (max(len(remedies), 1) + 1))
 
     def tried(remedy: Remedy | None, base: Trial | None) -> Trial:
         changed = remedy.project if remedy else project
@@ -73,7 +73,10 @@ def advise(project: Project, plan: Plan, order: str | None, budget: Budget, moni
         return Trial(remedy, result, objective.value(found.measures), saving, late, base.late - late if base else 0)
 
     base, trials = tried(None, None), []
-    for remedy in remedies:
+    # What search alone has cured needs no remedy.
+    left = Delays(project, base.result.plan)
+    still_late = left.of_late_orders() if order is None else [left.of(order)]
+    for remedy in remedies_for(project, plan.runs, plan.now, still_late)[: max(len(remedies), 1)]:
         with suppress(InfeasibleError):
             trial = None if meter.monitor.stopped else tried(remedy, base)
             # One that was cut short has not had an equal chance.

@@ -60,5 +60,7 @@ def _improved(
     from kwsp.localopt.stages import Improvement
 
     meter = Meter(budget, monitor)
-    found = Improvement(project, start, approach_for(*choice), meter).run(meter, lower_bound(project, start.transfer))
+    # A bound takes each run for as long as its technology says, which reports from the floor need not bear out.
+    bound = None if any(run.actual for run in start.runs) else lower_bound(project, start.transfer)
+    found = Improvement(project, start, approach_for(*choice), meter).run(meter, bound)
     return verified(project, found.model_copy(update={"lower_bound": None}))

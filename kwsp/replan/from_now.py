@@ -14,7 +14,8 @@ from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.validation import validate
 from kwsp.replan.remaining import remaining_project
-from kwsp.replan.replan import Situation, replan
+from kwsp.replan.replan import replan
+from kwsp.replan.situation import Situation
 from kwsp.search.progress import Budget, Monitor
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from kwsp.model.objective import Objective
 from kwsp.model.plan import Plan
 from kwsp.model.project import Order, Project
 from kwsp.replan.events import RushOrder
-from kwsp.replan.replan import Replanned, Situation, replan
+from kwsp.replan.replan import replan
+from kwsp.replan.situation import Replanned, Situation
 from kwsp.search.progress import Monitor
 
 

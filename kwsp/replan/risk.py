@@ -7,7 +7,7 @@ from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.replan.from_now import repaired
-from kwsp.replan.replan import Situation
+from kwsp.replan.situation import Situation
 from kwsp.tuning.subjects import Continuation, Subject
 
 

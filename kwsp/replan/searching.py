@@ -17,7 +17,8 @@ from kwsp.model.schedule import Schedule
 from kwsp.replan.calm import ANYTHING_GOES, CalmTerms
 from kwsp.replan.changes import changes_between
 from kwsp.replan.events import Event, RushOrder
-from kwsp.replan.replan import Replanned, Situation, replan
+from kwsp.replan.replan import replan
+from kwsp.replan.situation import Replanned, Situation
 from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
@@ -66,7 +67,7 @@ def searched(
         best = min([best, *_by_rules(project, best, meter)], key=lambda plan: objective.cost(plan.measures))
     improvement = Improvement(project, best, Approach(METHODS, freedom=freedom), meter)
     make_ready(improvement.kernels, meter)
-    # Bounds take each run for as long as its technology says, which reports from the floor need not bear out.
+    # The bounds know nothing of a past, of pins or of prices.
     is_bounded = not (freedom.is_restrained or has_fixed_runs(best))
     found = improvement.run(meter, lower_bound(project, best.transfer) if is_bounded else None)
     if not _keeps(best, found, freedom.frozen_until):

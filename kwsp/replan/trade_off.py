@@ -8,8 +8,9 @@ from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.replan.calm import ANYTHING_GOES, CalmTerms
 from kwsp.replan.changes import changes_between
-from kwsp.replan.replan import Replanned, replan
+from kwsp.replan.replan import replan
 from kwsp.replan.searching import searched
+from kwsp.replan.situation import Replanned
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.search.relay import SilentStep

@@ -14,7 +14,7 @@ from kwsp.model.time.clock import Clock
 from kwsp.replan.backwards import deadlines, put_off
 from kwsp.replan.changes import changes_between
 from kwsp.replan.from_now import repaired
-from kwsp.replan.replan import Replanned, Situation
+from kwsp.replan.situation import Replanned, Situation
 from kwsp.search.progress import Budget, Monitor
 
 Wish = Literal["earlier", "on time", "latest"]
@@ -97,7 +97,7 @@ def _sooner(project: Project, plan: Plan, wish: Wish, name: str, monitor: Monito
         raise NothingToGainError(f"No way was found for order {name} to be ready before {when(planned)}.")
     notes = [f"Order {name} cannot be on time; {when(end_of(best))} is the earliest found."]
     return Replanned(
-        project, best.plan, best.changes, best.way, tuple(notes if enough and end_of(best) > enough else ())
+        project, best.plan, best.changes, "by hand", tuple(notes if enough and end_of(best) > enough else ())
     )
 
 

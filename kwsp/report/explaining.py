@@ -70,7 +70,9 @@ def baseline_sentence(advice: "Advice", project: Project) -> str:
     aimed = with_objective(project, advice.objective)
     before, after = (objective_amount(aimed, x) for x in (advice.planned_value, advice.searched_only.value))
     course = f"stays at {before}" if before == after else f"goes from {before} to {after}"
-    return f"By search alone, {advice.objective.replace('_', ' ')} {course}. Savings are on top of that."
+    none = "No remedy applies to what is left." if advice.searched_only.late else "No remedy is needed."
+    ending = "Savings are on top of that." if advice.trials else none
+    return f"By search alone, {advice.objective.replace('_', ' ')} {course}. {ending}"
 
 
 def advice_document(advice: "Advice") -> dict[str, Any]:

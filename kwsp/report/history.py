@@ -13,7 +13,7 @@ from kwsp.replan.history import Outcome, WrongTime
 from kwsp.report.text import counted
 from kwsp.report.units import length_words
 
-OUTCOME_HEADINGS = ("Order", "Operation", "Machine", "Planned end", "Finished", "Off by", "Usual", "Took", "Scrap")
+OUTCOME_HEADINGS = ("Order", "Operation", "Finished", "Off plan", "Took", "Usual", "Scrap", "Machine")
 WRONG_TIME_HEADINGS = ("Technology", "Operation", "Runs", "Usually takes", "In all")
 
 
@@ -34,18 +34,17 @@ def history_sentence(history: Sequence[Outcome], clock: Clock) -> str:
 
 
 def outcome_cells(outcome: Outcome, clock: Clock) -> tuple[str, ...]:
-    def brief(instant: str | None) -> str:
-        return (instant or "").removeprefix(f"{clock.start.year}-" if clock.start else "")
-
     lot = "" if (outcome.lot, outcome.part) == (1, 1) else f" ({outcome.lot}.{outcome.part})"
     is_elsewhere = outcome.planned_machine not in (None, outcome.machine)
     return (
-        *(outcome.order + lot, outcome.operation, f"{outcome.planned_machine} > " * is_elsewhere + outcome.machine),
-        *(brief(outcome.planned_end), brief(outcome.finished)),
-        _length(clock, outcome.later_by, signed=True) if outcome.later_by else "",
-        _length(clock, outcome.usual),
+        outcome.order + lot,
+        outcome.operation,
+        outcome.finished.removeprefix(f"{clock.start.year}-" if clock.start else ""),
+        "" if outcome.later_by is None else _length(clock, outcome.later_by, signed=True),
         "no report" if outcome.worked is None else _length(clock, outcome.worked),
+        _length(clock, outcome.usual),
         f"{outcome.scrapped:,}" if outcome.scrapped else "",
+        f"{outcome.planned_machine} > " * is_elsewhere + outcome.machine,
     )
 
 

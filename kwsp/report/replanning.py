@@ -10,7 +10,7 @@ from kwsp.model.project import Order
 from kwsp.model.time.clock import Clock
 from kwsp.replan.changes import CompletionChange, MovedRun, PlanChanges
 from kwsp.replan.promise import DateOffer
-from kwsp.replan.replan import Replanned
+from kwsp.replan.situation import Replanned
 from kwsp.report.text import counted
 from kwsp.report.units import instant_words, objective_amount, objective_words
 

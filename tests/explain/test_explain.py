@@ -68,9 +68,10 @@ def test_what_no_wait_explains_is_put_down_to_the_work():
 
 
 def test_a_remedy_gets_no_credit_for_what_search_alone_finds():
-    shop = plant({"M": {}}, TWO, LATE)
-    advice = advise(shop, Plan.adopt(simulate(shop)), None, Budget(evaluations=200, workers=1))
-    assert (advice.planned_value, advice.searched_only.value, [each.saving for each in advice.trials]) == (8, 0, [0])
+    for due_of_a, figures in ((None, (8, 0, [])), (17, (8, 3, [3]))):
+        shop = plant({"M": {}}, TWO, LATE | {"a": {"due": due_of_a}})
+        advice = advise(shop, Plan.adopt(simulate(shop)), None, Budget(evaluations=200, workers=1))
+        assert (advice.planned_value, advice.searched_only.value, [each.saving for each in advice.trials]) == figures
 
 
 def test_the_shares_add_up_and_every_remedy_is_a_valid_project(seeds=range(40)):

@@ -2,11 +2,13 @@
 
 import json
 import random
+from dataclasses import replace
 
 import pytest
 
 from kwsp import check, simulate
 from kwsp.db.files import save, save_schedule
+from kwsp.localopt.improve import improve
 from kwsp.model.objective import Objective
 from kwsp.model.plan import Plan
 from kwsp.replan.calm import CalmTerms
@@ -16,6 +18,7 @@ from kwsp.search.progress import Budget
 from kwsp.sim.partial_schedule import run_key
 from tests.model.samples import project
 from tests.sim.claim_plants import makeable_plant
+from tests.sim.plants import plant
 
 BUDGET = Budget(evaluations=300, workers=1)
 
@@ -65,16 +68,24 @@ def test_another_machine_has_its_own_price(price, machines):
 
 def test_frozen_runs_stay_and_a_priced_search_never_loses():
     for rng in map(random.Random, range(8)):
-        plant = makeable_plant(rng)
-        schedule = simulate(plant)
+        shop = makeable_plant(rng)
+        schedule = simulate(shop)
         third = schedule.measures["makespan"] // 3
         plan, terms = Plan.adopt(schedule, rng.randint(0, third)), CalmTerms(third, rng.choice([0, 1]), 1)
-        found = searched(plant, plan, Budget(evaluations=30, workers=1), terms=terms)
-        assert check(plant, found).faults == []
+        found = searched(shop, plan, Budget(evaluations=30, workers=1), terms=terms)
+        assert check(shop, found).faults == []
         places = {(run_key(x), x.machine, x.start) for x in found.runs}
         assert all((run_key(x), x.machine, x.start) in places for x in plan.runs if x.start < plan.now + third)
-        cost = Objective.parse(plant.objective).cost
+        cost = Objective.parse(shop.objective).cost
         assert cost(found.measures) + terms.freedom(plan, False).price_of(found) <= cost(plan.measures)
+
+
+def test_a_search_goes_on_where_the_floor_has_beaten_the_lower_bound():
+    shop = plant({"M": {}}, {"a": [("M", 100)], "b": [("M", 9)], "c": [("M", 1)]}, objective="flow_time")
+    a, b, c = simulate(shop).runs
+    runs = [replace(x, changeover_start=s, start=s, end=e, leave=e) for x, s, e in ((a, 0, 1), (b, 1, 10), (c, 10, 11))]
+    plan = Plan(now=1, runs=[replace(runs[0], actual=True), *runs[1:]])
+    assert improve(shop, plan, budget=BUDGET).measures["flow_time"] == 1 + 2 + 11
 
 
 def test_gain_against_moves():
@@ -96,5 +107,7 @@ def test_the_commands_search_from_now(tmp_path, monkeypatch, kwsp_command):
     assert tardiness("replan", "shop.json", "plan.json", "--move-price", 6, *budget) == 10
     assert tardiness("solve", "shop.json", "--plan", "plan.json", "--now", 6, *budget) == 100
     assert tardiness("simulate", "shop.json", "--plan", "plan.json", "--now", 6, "--rule", "edd") == 100
+    assert tardiness("tune", "shop.json", "--plan", "plan.json", "--now", 6, "--method", "evolution", *budget) == 100
+    assert tardiness("replan", "shop.json", "plan.json", "--on-time", "d", "--on-time", "a") == 100
     assert "as it stands" in kwsp_command("replan", "shop.json", "plan.json", "--trade-off", *budget)[1]
     assert "goes with --plan" in kwsp_command("solve", "shop.json", "--now", 6)[2]

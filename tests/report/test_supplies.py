@@ -114,7 +114,7 @@ def test_exports_list_people_loads_and_shortages(timeline, tmp_path):
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("Work list: Ada", "Loads: K", 'class="paused"', "[A+B]", "blue &lt;rim&gt;"))
     first = (tmp_path / "plan.csv").read_text(encoding="utf-8").splitlines()[1]
-    assert first.endswith('"crew, mould, Ada (changeover)",14 to 18,Corner shop,blue <rim>')
+    assert first.endswith('"crew, mould, Ada (changeover)",14 to 18,Corner shop,blue <rim>,,,,')
 
 
 def test_any_plant_can_be_drawn_and_explained_and_its_times_match_the_measures():

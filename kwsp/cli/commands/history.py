@@ -40,7 +40,7 @@ def command(
         print(json.dumps({"runs": [x._asdict() for x in history], "wrong_times": [x._asdict() for x in wrong]}))
         return
     if rows := [words.outcome_cells(each, clock) for each in history[-_MOST_ROWS:]]:
-        console().print(plain_table(words.OUTCOME_HEADINGS, rows, words=(0, 1, 2)), "", sep="\n")
+        console().print(plain_table(words.OUTCOME_HEADINGS, rows, words=(0, 1, 7)), "", sep="\n")
     if rows := [words.wrong_time_cells(each, clock) for each in wrong]:
         console().print(plain_table(words.WRONG_TIME_HEADINGS, rows, words=(0, 1)), "", sep="\n")
     print_lines(words.history_sentence(history, clock), *[f"Written to {export}"] * (export is not None))

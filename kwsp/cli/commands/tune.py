@@ -63,6 +63,8 @@ def command(
     control_file: options.ControlFile = None,
     rule: options.Rule = None,
     transfer: options.TransferSize = None,
+    plan_file: options.FromPlan = None,
+    now: options.Now = None,
     objective: options.ObjectiveName = None,
     first: First = None,
     keep: Keep = None,
@@ -86,7 +88,9 @@ def command(
     algorithm to start from. --out and --json give the schedule of the first FILE.
     """
     from kwsp.cli.inputs import chosen_control, open_project
+    from kwsp.cli.plan_flag import plan_of_flags
     from kwsp.db import files as db
+    from kwsp.replan.from_now import tune_from
     from kwsp.tuning.evol import Evol, parse_pairs
     from kwsp.tuning.request import Book, TuningRequest
     from kwsp.tuning.search import Evolution
@@ -108,8 +112,9 @@ def command(
     request = TuningRequest(
         books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster, resample
     )
+    plan = plan_of_flags(project, files[0], plan_file, now)
     with watching() as monitor:
-        tuned = tune(request, budget, monitor)
+        tuned = tune(request, budget, monitor) if plan is None else tune_from(plan, request, budget, monitor)
     print_error(tuned.trouble)
     try:
         if save_control is not None:

@@ -26,7 +26,7 @@ from kwsp.screens.widgets.fields import ChoiceField
 from kwsp.screens.widgets.text import line
 
 if TYPE_CHECKING:
-    from kwsp.replan.replan import Replanned
+    from kwsp.replan.situation import Replanned
 
 
 class ManualMove(NamedTuple):

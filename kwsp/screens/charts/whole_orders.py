@@ -11,7 +11,7 @@ from kwsp.screens.widgets.dialogs import FormDialog, choose
 from kwsp.screens.widgets.fields import ChoiceField
 
 if TYPE_CHECKING:
-    from kwsp.replan.replan import Replanned
+    from kwsp.replan.situation import Replanned
 
 
 def move_whole_order(app: SessionApp, plan: Plan, order: str | None, accept: Callable[["Replanned"], object]) -> None:

@@ -13,7 +13,7 @@ from kwsp.screens.state.session import Session
 from kwsp.search.progress import Monitor
 
 if TYPE_CHECKING:
-    from kwsp.replan.replan import Replanned
+    from kwsp.replan.situation import Replanned
 
 T = TypeVar("T")
 NO_PLAN = "There is no plan yet. Adopt the current schedule: press N, then a."

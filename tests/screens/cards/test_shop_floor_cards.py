@@ -1,6 +1,7 @@
 """A day with the cards of the shop floor: progress, why late, whole orders, calm plans and rolling on."""
 
 import pytest
+from textual import events
 
 from kwsp.checker.check import check
 from kwsp.db.files import save
@@ -45,6 +46,15 @@ def test_progress_is_typed_explained_and_archived(tmp_path):
 
     drive(steps, file=tmp_path / "shop.kwsp", card="replan")
     assert [(x.order, x.operation) for x in read_archive(tmp_path / "shop.kwsp")] == [("A", "saw"), ("A", "drill")]
+
+
+def test_pasted_rows_start_a_plan_with_work_under_way():
+    async def steps(pilot):
+        pilot.app.card.post_message(events.Paste("order\toperation\tstarted\nB\tsaw\t01/03/2027 06:03"))
+        await keys(pilot, "", "enter", "enter")
+        assert [(x.order, x.start, x.end) for x in pilot.app.session.plan.runs if x.actual] == [("B", 3, 13)]
+
+    drive(steps, project=SHOP, card="progress")
 
 
 def test_an_order_is_moved_and_a_calm_plan_is_adopted():

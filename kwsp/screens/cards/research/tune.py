@@ -1,5 +1,6 @@
 """The Tune card: KWSP searches for a control algorithm."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from textual.binding import Binding
 
 from kwsp.model.project import Project
 from kwsp.model.time.clock import Clock
+from kwsp.replan.from_now import tune_from
 from kwsp.report.algorithm import brief
 from kwsp.report.text import counted
 from kwsp.report.tuning.front import recommended
@@ -122,7 +124,7 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
     def _show_fields_of(self, method: str) -> None:
         hidden = {key for name, keys in _OWN_FIELDS.items() if name != method for key in keys}
         self.form.show_only(self.form.rows.keys() - hidden)
-        self.setup_note.update(plain(f"\nStarts from: {brief(self.session.control)}"))
+        self.setup_note.update(plain(f"\nStarts from: {brief(self.session.control)}.{self.starting_point()}"))
 
     def action_toggle_parameter(self) -> None:
         self.parameters.action_toggle_one()
@@ -148,7 +150,9 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
         project = self.session.valid_project()
         request = self._request(project, values)
         budget = Budget(values["seconds"], values["evaluations"], values["workers"], values["seed"])
-        self.search("Tuning", lambda monitor: tune(request, budget, monitor), self._show)
+        plan = self.session.plan_under_way
+        search = tune if plan is None else partial(tune_from, plan)
+        self.search("Tuning", lambda monitor: search(request, budget, monitor), self._show)
 
     def _request(self, project: Project, values: dict[str, Any]) -> TuningRequest:
         book, common = Book("This project", project), {"start": self.session.control, "cluster": values["cluster"]}

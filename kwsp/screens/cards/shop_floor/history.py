@@ -49,9 +49,9 @@ still to come moves. Do it every few days to keep the workbench quick.
 
     def _show(self, history: list[Outcome]) -> None:
         clock = self.session.clock
-        sorts = [None] * 5 + [lambda each: each.later_by or 0, attrgetter("usual"), lambda each: each.worked or 0, None]
+        sorts = [None, None, None, *map(attrgetter, ("later_by", "worked", "usual", "scrapped")), None]
         cells = partial(words.outcome_cells, clock=clock)
-        self.runs.set_columns(columns(words.OUTCOME_HEADINGS, cells, sorts, range(3, 9)), history[::-1])
+        self.runs.set_columns(columns(words.OUTCOME_HEADINGS, cells, sorts, range(2, 7)), history[::-1])
         sorts = [None, None, attrgetter("runs"), attrgetter("ratio"), attrgetter("lost")]
         heads = columns(words.WRONG_TIME_HEADINGS, partial(words.wrong_time_cells, clock=clock), sorts, (2, 3, 4))
         self.wrong.set_columns(heads, wrong_times(history))

@@ -1,26 +1,32 @@
 """The Progress card: what really happened, typed into a grid or read from a file."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
+from textual import events
 from textual.binding import Binding
 
-from kwsp.db.sheets.progress import read_progress
+from kwsp.db.sheets.choices import DateOrder, SheetChoices
+from kwsp.db.sheets.grid import Grid
+from kwsp.db.sheets.problems import SheetError
+from kwsp.db.sheets.progress import read_progress, reports_in
 from kwsp.errors import InputError
 from kwsp.model.plan import Plan, has_begun
 from kwsp.model.schedule import Run
 from kwsp.replan.events import typed_instant
 from kwsp.replan.progress.report import Report, ReportError, Reports, last_instant
-from kwsp.replan.replan import METHODS, Replanned, advanced, first_plan, replan
+from kwsp.replan.replan import METHODS, advanced, first_plan, replan
+from kwsp.replan.situation import Replanned
 from kwsp.report.replanning import progress_line
 from kwsp.report.text import counted
 from kwsp.screens.cards.file_dialogs import ask_open
 from kwsp.screens.cards.shop_floor.plan_card import PlanCard
 from kwsp.screens.cards.shop_floor.progress_grid import ProgressGrid
+from kwsp.screens.editing.pasting import pasted_rows
 from kwsp.screens.state.planning import accept, run_on_plan
 from kwsp.screens.state.session import SessionChange
-from kwsp.screens.widgets.dialogs import FormDialog
+from kwsp.screens.widgets.dialogs import FormDialog, choose
 from kwsp.screens.widgets.fields import ChoiceField, ParsedField
 from kwsp.screens.widgets.text import line
 from kwsp.screens.widgets.views import View
@@ -83,11 +89,31 @@ Scrapped items are made again. Nothing changes until you press r, and an impossi
 
     def action_read(self) -> None:
         project = self.session.valid_project()
+        ask_open(self.workbench, "Read a report", lambda path: self._read(partial(read_progress, path, project)))
 
-        def read(path: Path) -> None:
-            run_on_plan(self.session, "Reading", lambda _: read_progress(path, project), lambda x: self._ask(*x))
+    def on_paste(self, event: events.Paste) -> None:
+        event.stop()
+        self._read(partial(reports_in, Grid("The pasted rows", pasted_rows(event.text)), self.session.valid_project()))
 
-        ask_open(self.workbench, "Read a report from the floor", read)
+    def _read(
+        self, read: Callable[[SheetChoices], tuple[list[Report], list[str]]], dates: DateOrder | None = None
+    ) -> None:
+        def failed(error: Exception) -> None:
+            if (
+                dates is None
+                and isinstance(error, SheetError)
+                and (unclear := [x for x in error.problems if x.choice == "dates"])
+            ):
+                answers = {
+                    "Day first": partial(self._read, read, "dmy"),
+                    "Month first": partial(self._read, read, "mdy"),
+                }
+                choose(self.app, "Which dates are these?", unclear[0].cause, answers)
+            else:
+                self.workbench.show_error(error)
+
+        choices = SheetChoices(dates=dates)
+        run_on_plan(self.session, "Reading", lambda _: read(choices), lambda found: self._ask(*found), failed)
 
     def _ask(self, rows: Sequence[Report], notes: list[str]) -> None:
         project, plan, clock = self.session.valid_project(), self._plan, self.session.clock

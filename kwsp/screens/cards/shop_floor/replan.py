@@ -14,7 +14,8 @@ from kwsp.replan.calm import CalmTerms
 from kwsp.replan.changes import MovedRun
 from kwsp.replan.events import Event, RushOrder
 from kwsp.replan.promise import DateOffer, promise
-from kwsp.replan.replan import Method, replan, still_holds
+from kwsp.replan.replan import replan, still_holds
+from kwsp.replan.situation import Method
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.replanning import CALM_HEADINGS, calm_cells, offer_lines, progress_line, summary
 from kwsp.screens.cards.shop_floor.plan_card import PlanCard, columns

@@ -13,7 +13,8 @@ from kwsp.model.schedule import Run
 from kwsp.model.time.clock import Clock
 from kwsp.replan.events import Breakdown, Cancellation, Event, LateFinish, typed_instant, with_order
 from kwsp.replan.promise import free_name
-from kwsp.replan.replan import METHODS, Method, advanced
+from kwsp.replan.replan import METHODS, advanced
+from kwsp.replan.situation import Method
 from kwsp.screens.cards.searching import seconds_field
 from kwsp.screens.widgets.dialogs import FormDialog
 from kwsp.screens.widgets.fields import (
