@@ -23,6 +23,7 @@ from kwsp.sim.partial_schedule import (
 
 # Above any priority that a rule or a place in the plan gives, yet small enough to be added to them exactly.
 _RUSH, _NEEDED_BY_A_PIN = 2.0**44, 2.0**46
+BEGUN_FIRST = "begun lots first"
 
 
 def pinned_runs(runs: Sequence[Run], pins: Collection[Pin], now: int) -> list[Run]:
@@ -54,6 +55,7 @@ class Continuations:
             self.tasks[task_key(run)].append(run)
         self.past = [run for run in self.runs if has_begun(run, now)]
         self.coming = [run for run in self.runs if not has_begun(run, now)]
+        self.under_way = set(map(task_key, self.past))
         self.end = max((run.end for run in runs), default=0)
         self.hit = {task_key(run) for run in self._no_longer_fitting() if not has_begun(run, now)}
         self.stopped = {self.tasks[key][0].machine for key in self.hit}
@@ -116,6 +118,26 @@ class Continuations:
             lots = self._new_lots_from(self.end + wait)
             yield "the whole plant waits", replace(self.base, pinned=runs, lots=lots)
 
+    def clearances(self) -> Iterator[tuple[str, PartialSchedule]]:
+        """The begun lots leave the plant before any other enters it: as planned, one by one, or by priority.
+
+        The floor may have worked in an order that no longer fits the plan's, and that the guard never proved safe.
+        """
+        begun = {lot: turn for turn, lot in enumerate(dict.fromkeys((run.order, run.lot) for run in self.past))}
+        rest = [run for run in self.coming if (run.order, run.lot) in begun]
+        in_turn = sorted(rest, key=lambda run: (task_key(run) not in self.under_way, begun[run.order, run.lot]))
+        for factor in (2, 16) if rest else ():
+            release = self.now + factor * (max(self.end - self.now, 0) + 1)
+            lots = [x if x[:2] in begun else x._replace(release=max(x.release, release)) for x in self.base.lots]
+            alone = replace(self._in_turn(), lots=lots, pinned=self.past)
+            for runs in (rest, in_turn):
+                sequences: defaultdict[str, list[TaskKey]] = defaultdict(list)
+                for run in runs:
+                    sequences[run.machine].append(task_key(run))
+                turns = {run_key(run): turn for turn, run in enumerate(runs)}
+                yield BEGUN_FIRST, replace(alone, sequences=sequences, turns=turns)
+            yield BEGUN_FIRST, alone
+
     def held_outputs(self) -> Iterator[tuple[str, PartialSchedule]]:
         """Reported runs whose output may not wait stand before their end, until their successors can start."""
         perishable = (x for x in self.past if x.actual and self.plant.step(x).operation.max_wait is not None)
@@ -133,9 +155,8 @@ class Continuations:
 
     def rush_alone(self) -> PartialSchedule:
         """Whatever has not begun stands back, which shows how soon the rush orders could be through."""
-        begun = set(map(task_key, self.past))
         others = [run for run in self.coming if run.order not in self.rush and task_key(run) not in self.supporting]
-        waiting = {run_key(run): run.start + self.end for run in others if task_key(run) not in begun}
+        waiting = {run_key(run): run.start + self.end for run in others if task_key(run) not in self.under_way}
         return replace(self._in_turn(), earliest=waiting)
 
     def around(self, reserved: Sequence[Run]) -> PartialSchedule:

@@ -20,7 +20,7 @@ from kwsp.model.time.clock import Clock
 from kwsp.model.validation import validate
 from kwsp.replan.carry_over import all_lots, carried_over, with_small_lots_allowed
 from kwsp.replan.changes import PlanChanges, changes_between
-from kwsp.replan.continuations import Continuations
+from kwsp.replan.continuations import BEGUN_FIRST, Continuations
 from kwsp.replan.events import (
     Breakdown,
     Event,
@@ -104,6 +104,11 @@ class Situation:
                 break
             if method == "afresh" and len(options) == 1 and not option.changes.broken_pins:
                 break
+        if options[0].way == BEGUN_FIRST:  # It leaves the plant idle for long, but its order of work is feasible.
+            self.runs = options[0].plan.runs
+            return min(
+                self.options("best", self.plan.now), key=lambda x: (rank(x)[:2], objective.cost(x.plan.measures))
+            )
         return min(options, key=rank)
 
     def usable_control(self) -> Control:
@@ -139,7 +144,10 @@ class Situation:
         wanted = {"best": following + afresh, "repair": following, "afresh": afresh + following}[method]
         last_resorts = chain(
             afresh if method == "repair" and since == plan.now else [],
-            ((*each, in_turn) for each in chain(continuations.held_outputs(), continuations.standstills())),
+            (
+                (*each, in_turn)
+                for each in chain(continuations.held_outputs(), continuations.standstills(), continuations.clearances())
+            ),
         )
         failures: list[KwspError] = []
         for number, (way, given, rules) in enumerate(chain(wanted, last_resorts)):

@@ -52,9 +52,11 @@ def test_the_referee_accepts_every_plan_of_the_factory(referee):
     live(1, load("factory"), referee, length=24 * 60)
 
 
-@pytest.mark.parametrize("name", ["tangled/tangled-03", "tangled/tangled-17"])
-def test_the_referee_accepts_every_plan_of_tangled_plants(shared, referee, name):
-    live(2, load(shared / "data" / f"{name}.json"), referee)
+@pytest.mark.parametrize("number", [3, 6])
+def test_the_referee_accepts_every_plan_of_tangled_plants(shared, referee, number):
+    """In the second, the floor gets into a state from which only the begun lots' own order leads out."""
+    plant = load(shared / "data" / "tangled" / f"tangled-{number:02}.json")
+    live(number, plant, referee, length=simulate(plant).measures["makespan"] // 6)
 
 
 def check_a_sparse_report(seed):
