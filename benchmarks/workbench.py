@@ -27,7 +27,7 @@ from kwsp.model.project import Project
 
 ORDERS = 10_000
 ROUNDS = 7
-PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 60
 KWSP = [sys.executable, "-m", "kwsp"]
 EMPTY_PROGRAM = """
 from textual.app import App
@@ -124,7 +124,7 @@ def table_times(home: str) -> dict[str, list[float]]:
             terminal.answer(HOME, "Z-00000")
             terminal.answer("/", "to look for")
             measure("filter, one letter typed", "z", f"{ORDERS:,} of")
-            terminal.answer(ESCAPE, "Z-00045")
+            terminal.answer(ESCAPE, "Z-00044")
             measure("open an order's form", "e", "Esc cancels")
             terminal.answer(f"edited {at}", f"edited {at}")
             measure("store the edit and redraw", "\r", "Z-00020")

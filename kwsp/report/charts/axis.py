@@ -160,29 +160,34 @@ def _dated_ticks(window: Window, clock: Clock) -> list[tuple[float, str]]:
         moment = midnight - timedelta(days=first.weekday() if step > _DAY else 0)
         moment += timedelta(seconds=ceil((first - moment).total_seconds() / step) * step)
         found: list[tuple[float, str]] = []
+        midnights: list[bool] = []
         while moment <= last:
             following = moment + timedelta(seconds=step)
             # A first label with both day and time would cover the label of a day that begins at the next tick.
             crowded = step < _DAY and following.day != moment.day and following <= last
             if not clock.is_skipped(moment):
-                instant = clock.seconds_to(moment) / unit
-                is_midnight, is_folded = moment.time() == time(), window.fold and window.fold.is_down(instant)
-                # Of the ticks in a folded stretch only the last midnight stays, to name the day that follows it.
-                # An hour just before it gives way too, since its label would cover that day's.
-                near = 1 if step >= _DAY else _room(step) * window.scale
-                while (
-                    found
-                    and is_midnight
-                    and is_folded
-                    and window.position(instant) - window.position(found[-1][0]) < near
-                ):
-                    found.pop()
-                if is_midnight or not is_folded:
-                    found.append((instant, _dated_label(moment, step, cells, not found and not crowded)))
+                label = _dated_label(moment, step, cells, not found and not crowded)
+                found.append((clock.seconds_to(moment) / unit, label))
+                midnights.append(moment.time() == time())
             moment = following
     except (OverflowError, InputError):  # beyond the year 9999
         return _plain_ticks(window)
-    return found
+    return _thinned(window, found, midnights, 1 if step >= _DAY else _room(step) * window.scale)
+
+
+def _thinned(
+    window: Window, found: list[tuple[float, str]], midnights: list[bool], gap: float
+) -> list[tuple[float, str]]:
+    """The ticks that a fold leaves. Its last midnight names the next day, and hours within `gap` give way."""
+    if window.fold is None:
+        return found
+    days = {window.position(tick[0]): tick for tick, is_midnight in zip(found, midnights, strict=True) if is_midnight}
+    hours = [
+        (instant, label)
+        for instant, label in found
+        if not window.fold.is_down(instant) and all(abs(window.position(instant) - day) >= gap for day in days)
+    ]
+    return sorted([*days.values(), *hours])
 
 
 def _room(step: int) -> float:

@@ -31,7 +31,7 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    ".html": Format("Report", "One page to open in a browser or print: charts, measures, late orders, work lists."),
+    ".html": Format("Report", "One page to open in a browser or print: when orders are ready, charts, work lists."),
     ".xlsx": Format("Workbook", "Work lists by machine and person, all the runs, and when each order is ready."),
     ".csv": Format("Table", "One line per run, for other programs."),
     ".txt": Format("Text", "The Gantt chart, the measures and the late orders, for an e-mail or a terminal."),

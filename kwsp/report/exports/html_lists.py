@@ -16,6 +16,8 @@ from kwsp.report.units import deadline_words, instant_words, span_words
 MOST_LISTED = 10_000
 _MOST_STOPS_NAMED = 3
 _HEADINGS = ["Start", "End", "Order", "Product", "Operation", "Items", "Due", "Notes"]
+# Left empty, to be filled in by hand and then reported.
+_BOXES = ["Started", "Finished", "Done", "Scrap"]
 
 
 def work_lists(timeline: Timeline) -> Iterator[Markup]:
@@ -34,7 +36,7 @@ def _work_list(timeline: Timeline, row: ChartRow, runs: list[Run]) -> Markup:
     lines = [(run.start, "", _task(timeline, row, run)) for run in runs]
     for begin, end in row.downtime.spans:
         if facts.now(timeline) < end and begin < runs[-1].end:
-            cells = [
+            cells: list[object] = [
                 instant_words(clock, begin),
                 instant_words(clock, end),
                 "",
@@ -44,10 +46,10 @@ def _work_list(timeline: Timeline, row: ChartRow, runs: list[Run]) -> Markup:
                 "",
                 "The machine is down.",
             ]
-            lines.append((begin, "stop", [*cells]))
+            lines.append((begin, "stop", cells))
     lines.sort(key=itemgetter(0))
-    rows, kinds = [cells for *_, cells in lines], [kind for _, kind, _ in lines]
-    return table(_HEADINGS, rows, ["Items"], f"Work list: {row.name}", kinds)
+    rows, kinds = [[*cells, *[""] * len(_BOXES)] for *_, cells in lines], [kind for _, kind, _ in lines]
+    return table([*_HEADINGS, *_BOXES], rows, ["Items"], f"Work list: {row.name}", kinds)
 
 
 def _task(timeline: Timeline, row: ChartRow, run: Run) -> list[object]:

@@ -17,6 +17,7 @@ from kwsp.report.charts.glyphs import QUIET_COLOUR, Glyphs, glyphs_for
 from kwsp.report.charts.timeline import Timeline
 from kwsp.report.text import printable
 from kwsp.screens.state.session_app import app_of
+from kwsp.screens.widgets.text import cut
 
 Line = list[Segment]
 SCALE_LINES = 2
@@ -187,7 +188,23 @@ class TimeView(Widget, can_focus=True):
             yield []
         room = self.size.width - len(ZOOM_BUTTONS) - 1
         yield [*Segment.adjust_line_length(self.legend(room - 1), room, quiet), Segment(ZOOM_BUTTONS, quiet)]
-        yield from self.notes()
+        notes = self.notes()
+        used = SCALE_LINES + lines_of(shown, height) + (height > 1 or not window.is_whole) + 1 + len(notes)
+        for note in notes:
+            yield from self._wrapped(note, 1 + max(self.size.height - used, 0) * (note is notes[0]))
+
+    def _wrapped(self, note: Line, most: int) -> Iterator[Line]:
+        """A note on up to `most` lines, broken between words."""
+        strip, width = Strip(note), self.size.width
+        for left in range(most, 0, -1):
+            head = cut(strip.text, width)
+            if head == strip.text or left == 1:
+                kept = cell_len(head) - (head != strip.text)
+                yield [*strip.crop(0, kept), Segment(self.glyphs.ellipsis * (head != strip.text), self.base_style)]
+                return
+            yield list(strip.crop(0, cell_len(head) - 1))
+            rest = strip.text[len(head) - 1 :]
+            strip = strip.crop(strip.cell_length - cell_len(rest.lstrip(" ,;:")))
 
     def action_zoom(self, factor: float) -> None:
         window, around = self.window, self.focus_instant()

@@ -10,10 +10,6 @@ from kwsp.screens.state.session import Session
 Placements = set[tuple[str, str, str, int, int]]
 
 
-def adopted_plan(session: Session) -> Plan | None:
-    return session.plan
-
-
 def is_the_plan(session: Session, solution: Solution | None) -> bool:
     """Whether a solution has the runs of the adopted plan."""
     document = session.document(WORKSPACE_KEY)
@@ -44,7 +40,7 @@ def show_plan(session: Session) -> None:
     """Make the adopted plan the current schedule."""
     from kwsp.replan.replan import still_holds
 
-    plan, logged = adopted_plan(session), plan_as_solution(session)
+    plan, logged = session.plan, plan_as_solution(session)
     if plan is None:
         raise InputError("No plan has been adopted yet. Adopt the current schedule under Re-plan (N).")
     if (logged is None or logged.out_of_date(session.project)) and still_holds(session.project, plan):

@@ -174,7 +174,9 @@ class Rows(ScrollView, can_focus=True):
         frozen = min(self._left_of(1), width) if self.by_cell else 1
         edge = left + self.scrollable_content_region.width
         # Without a mark, a number that the edge cuts would read as a smaller one.
-        is_cut = edge > frozen + left and len(strip.crop(edge - 1, edge + 1).text.strip()) == 2
+        last = self._column_at(edge - 1)
+        parts = (strip.crop(self._left_of(last), edge), strip.crop(edge, max(self._left_of(last + 1), edge)))
+        is_cut = edge > frozen + left and all(part.text.strip() for part in parts)
         rest = strip.crop_extend(frozen + left, edge - is_cut, style)
         ellipsis = Strip([Segment("…" * is_cut, style)])
         # Every later step of drawing, and of dimming the table behind a dialog, takes time by the segment.

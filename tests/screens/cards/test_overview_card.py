@@ -18,6 +18,8 @@ def test_a_plan_opens_on_its_overview_and_each_line_leads_to_its_cause(tmp_path)
         await press(pilot, "O", "down", "enter")
         assert app.card_name == "resources" and app.query_one("Menu").display
         await press(pilot, "O", "down", "enter")
+        assert app.card_name == "why_late" and app.card.orders.current.order.name == "J-4"
+        await press(pilot, "O", "g")
         await press(pilot)
         assert app.card.chart.highlighted == "J-4" and "Waited" in shown(pilot)
         await press(pilot, "escape")

@@ -16,4 +16,10 @@ def test_long_cells_use_the_spare_lines_instead_of_being_cut():
         await click_text(pilot, "J-3")
         assert pilot.app.card.query_one("ItemTable").current.item.name == "J-3"
 
+        await press(pilot, "6")
+        await press(pilot, "N", "a")
+        await pilot.resize_terminal(60, 24)
+        await press(pilot)
+        assert "Started as soon as it was ready." in shown(pilot)  # the end of the chart's caption
+
     drive(steps, project=with_part(joinery(), ("orders", 0, "note"), NOTE), card="orders")

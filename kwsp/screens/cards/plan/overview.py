@@ -40,13 +40,16 @@ _LEAST_TABLE = 8
 
 class OverviewCard(Card):
     HELP = """
-What needs attention in the current schedule. Enter on a line leads to its cause: for an order, the run that waited \
-longest, with what it waited for.
+What needs attention in the current schedule. Enter on a line leads to its cause. g shows an order on the chart, at \
+the run that waited longest.
 
 An order is at risk if it is on time, but would be late if the rest of its time in the plant grew by a tenth.
 """
     WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.SOLUTION | SessionChange.DOCUMENTS
-    BINDINGS = [Binding("c", "cause", "Cause", tooltip="Go to the cause of this line (also Enter)")]
+    BINDINGS = [
+        Binding("c", "cause", "Cause", tooltip="Go to the cause of this line (also Enter)"),
+        Binding("g", "chart", "Chart", tooltip="Show this line's order on the chart"),
+    ]
     DEFAULT_CSS = """
     OverviewCard {
         #verdict { height: auto; max-height: 50%; padding: 0 1; }
@@ -111,6 +114,8 @@ An order is at risk if it is on time, but would be late if the rest of its time 
             return line("This schedule is out of date. F5 solves again; 6, then r, simulates.", "$text-warning")
         elif session.document(WORKSPACE_KEY):
             steps = {"6": "chart", "N": "adopt this", "A": "back to the adopted plan"}
+        elif session.solution.method != "simulation":
+            steps = {"N": "adopt it as the plan", "6": "chart", "E": "export"}
         else:
             steps = {"F5": "find a better plan", "6": "chart", "N": "adopt it"}
         keys = (Content.assemble((key, "bold $text-accent"), f" {words}") for key, words in steps.items())
@@ -119,7 +124,7 @@ An order is at risk if it is on time, but would be late if the rest of its time 
     def on_resize(self) -> None:
         """The chart is shown where all its rows fit beside a useful part of the table."""
         timeline, room = self.chart.timeline, self.size.height - 3
-        table = min(2 * len(self.table.items) + 2, max(_LEAST_TABLE, room // 3))
+        table = min(2 * len(self.table.items) + 2, max(_LEAST_TABLE, room // 2))
         self.chart.display = timeline is not None and len(timeline.machine_names) + _CHART_LINES <= room - table
         if self.chart.display:
             self.chart.fit_height(room - table)
@@ -131,8 +136,16 @@ An order is at risk if it is on time, but would be late if the rest of its time 
         self.action_cause()
 
     def action_cause(self) -> None:
-        finding, timeline = self.table.current, self.chart.timeline
-        if finding is not None and finding.order is not None and timeline is not None:
-            self.post_message(self.Show("simulate", longest_wait(timeline, finding.order)))
-        elif finding is not None:
+        finding = self.table.current
+        if finding is None:
+            return
+        if finding.order is None:
             self.post_message(self.Show(*_CAUSES[finding.topic]))
+        elif finding.kind == "Late" and not is_stale(self.session):
+            self.post_message(self.Show("why_late", finding.order))
+        else:
+            self.action_chart()
+
+    def action_chart(self) -> None:
+        order, timeline = self.table.current and self.table.current.order, self.chart.timeline
+        self.post_message(self.Show("simulate", longest_wait(timeline, order) if order and timeline else "gantt"))

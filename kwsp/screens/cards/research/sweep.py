@@ -46,7 +46,7 @@ _MOST_CHOICES = 400
 def _fields(offer: ParameterSet | None, down: str, across: str) -> list[Field]:
     offered = offer.parameters if offer else {}
     paths = [path for path, each in offered.items() if each.useful or not path.startswith("groups.")][:_MOST_CHOICES]
-    options = [("none", ""), *((path, path) for path in paths)]
+    options = [("none", ""), *((f"{path}: {offered[path].meaning}", path) for path in paths)]
 
     def values(key: str, path: str) -> Field:
         usual = f"{offered[path].range.low:g}:{offered[path].range.high:g}" if path in offered else ""

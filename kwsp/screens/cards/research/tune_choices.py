@@ -30,6 +30,7 @@ class VariedParameters(Vertical):
             Column("", lambda each: "[x]" if each.range.path in self._chosen else "[ ]"),
             Column("Parameter", lambda each: each.range.path.replace(".weights.", ": ").removeprefix("groups.")),
             Column("Range", self._range_of),
+            Column("Meaning", lambda each: each.meaning),
         ]
         self._meaning = Static(classes="note")
         self.table = FilterTable(columns, key=lambda each: each.range.path, empty="The project has no orders yet.")

@@ -8,14 +8,14 @@ from textual.binding import Binding
 from textual.widgets import Static
 
 from kwsp.db.files import save_schedule
-from kwsp.db.formats.schedule_json import schedule_from_document
 from kwsp.errors import InputError
-from kwsp.model.best_five import Solution, same_runs
-from kwsp.model.plan import WORKSPACE_KEY, Plan
+from kwsp.model.best_five import Solution
+from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.report.exports.export import FORMATS, Format, export, refuse_overwriting
-from kwsp.report.summary import headline
+from kwsp.report.units import objective_words
 from kwsp.screens.cards.card import Card
 from kwsp.screens.cards.file_dialogs import ask_save
+from kwsp.screens.state.current import is_the_plan, kind_of, label
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.actions import ActionList
 from kwsp.screens.widgets.text import plain
@@ -28,12 +28,12 @@ _SEMICOLONS = (
     "One line per run, for a spreadsheet that writes decimals with a comma.",
 )
 _NOTHING = "There is no schedule yet. Simulate (6) or solve (F5) first."
-_NOT_THE_PLAN = "This is not the plan adopted on Re-plan (N). Adopt it there, or restore the plan from the log (9)."
+_NOT_THE_PLAN = "This is not the plan that was adopted. Adopt it under Re-plan (N), or press A for the plan."
 
 
 class ExportCard(Card):
     HELP = """
-Writes the schedule that is on show. To export another one, bring it back from Best five or the log first.
+Writes the current schedule. To export another one, bring it back from Best five or the log first.
 
 A schedule that was made before the last change to the project is exported with the project as it was then.
 """
@@ -56,22 +56,19 @@ A schedule that was made before the last change to the project is exported with 
 
     def update_view(self, changes: SessionChange) -> None:
         solution = self.session.solution
-        text = _NOTHING if solution is None else f"{headline(solution.project, solution.schedule)}."
+        text = _NOTHING if solution is None else self._describe(solution)
         if self.session.out_of_date:
             text += "\nOut of date: the project has changed since this schedule was made."
-        subject, document = self.query_one("#subject", Static), self.session.document(WORKSPACE_KEY)
-        subject.update(plain(text))
+        is_another = (
+            solution is not None and self.session.document(WORKSPACE_KEY) and not is_the_plan(self.session, solution)
+        )
+        warning = plain(f"\n{_NOT_THE_PLAN}" if is_another else "", "bold $text-warning")
+        self.query_one("#subject", Static).update(plain(text) + warning)
 
-        def differs() -> bool:
-            if solution is None or document is None:
-                return False
-            return not same_runs(schedule_from_document(Plan, document, "The adopted plan"), solution.schedule)
-
-        def warn(needed: bool) -> None:
-            if needed:
-                subject.update(plain(f"{text}\n") + plain(_NOT_THE_PLAN, "bold $text-warning"))
-
-        self.session.run_latest(differs, warn, lane="export subject")
+    def _describe(self, solution: Solution) -> str:
+        session, project = self.session, solution.project
+        words = objective_words(project, solution.value(project))
+        return f"Writes the {kind_of(session, solution)} ({label(session, solution)}): {words}."
 
     def action_export(self, suffix: str, semicolons: bool = False) -> None:
         solution, path = self.session.solution, self.session.path
