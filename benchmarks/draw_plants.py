@@ -5,6 +5,7 @@ python benchmarks/draw_plants.py FOLDER
 
 import json
 import sys
+from itertools import accumulate
 from pathlib import Path
 from random import Random
 
@@ -118,9 +119,9 @@ def week(draw, orders, load=0.85):
     return project("tardiness", groups, routes, [dates() for _ in routes], changeovers=tables)
 
 
-def batch_plant(draw, orders, objective):
+def batch_plant(draw, orders, objective, family_count=6):
     """Reactors and an additive line feed a mixer, whose two tanks feed the packing lines."""
-    families = [f"F{number}" for number in range(6)]
+    families = [f"F{number}" for number in range(family_count)]
     groups = [
         {"name": "reactors", "machines": ["R1", "R2"], "store": "none"},
         {"name": "additives", "machines": ["A1"]},
@@ -144,6 +145,44 @@ def batch_plant(draw, orders, objective):
     return project(objective, groups, routes, dates if objective == "tardiness" else None, changeovers=tables)
 
 
+def crewed_shop(draw, jobs, machines, operators):
+    shop = job_shop(draw, jobs, machines, uses={"operators": 1})
+    return {**shop, "resources": [{"name": "operators", "capacity": operators}]}
+
+
+def waiting_lots(objective, routes, max_wait):
+    for operation in (operation for route in routes for operation in route[:-1]):
+        operation["max_wait"] = max_wait
+    return project(objective, single_machines(len(routes[0])), routes)
+
+
+def network(draw, activities, crews_used, materials=0):
+    """One project. Each activity has a machine of its own, and follows up to three of those shortly before it."""
+    groups, route = single_machines(activities), []
+    for at in range(activities):
+        earlier = range(max(at - activities // 4, 0), at)
+        after = draw.sample(earlier, draw.choice([1, 1, 2, 2, 3])) if at > 2 and draw.random() > 0.1 else []
+        uses = {f"R{crew}": draw.randint(1, 10) for crew in draw.sample(range(4), crews_used)}
+        route.append({"group": f"G{at}", "time": draw.randint(1, 10), "uses": uses, "after": [f"O{x}" for x in after]})
+        for flow in ("consumes", "produces") if materials else ():
+            route[-1][flow] = {f"S{material}": draw.randint(1, 10) for material in range(materials)}
+    stocks = []
+    for name in (f"S{material}" for material in range(materials)):
+        lacks = accumulate(x["consumes"][name] - x["produces"][name] for x in route)
+        stocks.append({"name": name, "stock": max(0, *lacks) + 15})
+    crews = [{"name": f"R{crew}", "capacity": draw.randint(14, 22)} for crew in range(4)]
+    return project("makespan", groups, [route], resources=crews, materials=stocks)
+
+
+def oven(draw, jobs):
+    routes = [
+        [{"group": "G0", "time": draw.randint(1, 99), "size": draw.randint(1, 10), "family": "any"}]
+        for _ in range(jobs)
+    ]
+    orders = [{"due": draw.randint(50, 5 * jobs)} for _ in routes]
+    return project("max_tardiness", single_machines(1, load_capacity=10), routes, orders)
+
+
 PLANTS = {
     "due-15x10": lambda draw: due_shop(draw, 15, 10),
     "due-20x10": lambda draw: due_shop(draw, 20, 10),
@@ -165,15 +204,28 @@ PLANTS = {
     "flow-setups-50x20": lambda draw: flow_shop(draw, 50, 20, longest_changeover=99),
     "flow-block-50x10": lambda draw: flow_shop(draw, 50, 10, store="none"),
     "flow-hybrid-100x10": lambda draw: flow_shop(draw, 100, 10, parallel=5),
+    "flow-hybrid-50x5": lambda draw: flow_shop(draw, 50, 5, parallel=3),
+    "crew-15x10": lambda draw: crewed_shop(draw, 15, 10, 7),
+    "crew-15x15": lambda draw: crewed_shop(draw, 15, 15, 9),
+    "crew-20x15": lambda draw: crewed_shop(draw, 20, 15, 11),
+    "network-60": lambda draw: network(draw, 60, 4),
+    "network-120": lambda draw: network(draw, 120, 3),
+    "stock-30": lambda draw: network(draw, 30, 4, materials=3),
+    "no-wait-10x10": lambda draw: waiting_lots("makespan", job_routes(draw, 10, 10), 0),
+    "no-wait-15x10": lambda draw: waiting_lots("makespan", job_routes(draw, 15, 10), 0),
+    "lags-10x10": lambda draw: waiting_lots("makespan", job_routes(draw, 10, 10), 25),
+    "no-wait-flow-100x20": lambda draw: waiting_lots("makespan", flow_routes(draw, 100, 20), 0),
+    "oven-100": lambda draw: oven(draw, 100),
     "batch-50": lambda draw: batch_plant(draw, 50, "makespan"),
     "batch-200": lambda draw: batch_plant(draw, 200, "makespan"),
     "batch-due-50": lambda draw: batch_plant(draw, 50, "tardiness"),
     "batch-due-200": lambda draw: batch_plant(draw, 200, "tardiness"),
+    "batch-due-60": lambda draw: batch_plant(draw, 60, "tardiness", family_count=15),
 }
 
 
 def draw_plant(name):
-    return {"kwsp": 1, "name": name, **PLANTS[name](Random(name))}
+    return {"kwsp": 2, "name": name, **PLANTS[name](Random(name))}
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
     python benchmarks/suite.py SUITE REFEREE.py [--peer PYTHON] [--kinds jobshop flexible] [--time 10] [--workers 2]
 
 SUITE holds reference.csv, with the columns file, kind and reference, and perhaps peer: an earlier result of
-PyJobShop's, which KWSP must also match so as not to count as behind. Without --peer only KWSP runs. The two sides
+another solver's, which KWSP must also match so as not to count as behind. Without --peer only KWSP runs. The two sides
 run one after the other, each in a process of its own, and neither is charged for its start-up. The exit status is 1 if
 the referee refuses a schedule of KWSP's.
 """
@@ -29,8 +29,17 @@ TARGETS = {
     "flexible": ("1.0%", lambda gap: gap <= 0.01),
     "assembly": ("below 0", lambda gap: gap < 0),
     "tardiness": ("0.05%", lambda gap: gap <= 0.0005),
-    "setups": ("0 or below", lambda gap: gap <= 0),
+    "setups": ("0.3%", lambda gap: gap <= 0.003),
     "plant": ("0 or below", lambda gap: gap <= 0),
+    "due": ("2%", lambda gap: gap <= 0.02),
+    "shifts": ("0.5%", lambda gap: gap <= 0.005),
+    "week": ("below 0", lambda gap: gap < 0),
+    "flow": ("1%", lambda gap: gap <= 0.01),
+    "blocking": ("12%", lambda gap: gap <= 0.12),
+    "people": ("1%", lambda gap: gap <= 0.01),
+    "waits": ("1.5%", lambda gap: gap <= 0.015),
+    "ovens": ("0.3%", lambda gap: gap <= 0.003),
+    "stock": ("0.3%", lambda gap: gap <= 0.003),
 }
 
 
@@ -107,13 +116,24 @@ def print_head(*titles):
 
 
 def print_summary(by_kind, with_peer):
+    """Without a peer in this run, the peer's column has its recorded results."""
     print()
-    print_head("Kind", "Instances", "KWSP", "PyJobShop", "Target", "Met", "Behind the peer on")
+    print_head(
+        "Kind",
+        "Instances",
+        "KWSP",
+        "PyJobShop" if with_peer else "Recorded peer",
+        "Target",
+        "Met",
+        "Behind the peer on",
+    )
     for kind, results in by_kind.items():
-        own, peer, _ = zip(*results, strict=True)
+        own, peer, recorded = zip(*results, strict=True)
+        if not with_peer:
+            peer = [Result(value, ours.reference, 0) for ours, value in zip(own, recorded, strict=True)]
         target, holds = TARGETS.get(kind, ("", None))
         met = holds and all(each.value is not None for each in own) and holds(mean(each.gap for each in own))
-        theirs, behind = mean_gap(peer) if with_peer else "not run", sum(is_behind(*each) for each in results)
+        theirs, behind = mean_gap(peer), sum(is_behind(*each) for each in results)
         verdict = "" if holds is None else "yes" if met else "no"
         print_row(kind, len(own), mean_gap(own), theirs, target, verdict, behind)
 

@@ -6,9 +6,11 @@ A search works on the simpler project, and its result is then timed afresh under
 from collections import Counter
 from dataclasses import dataclass
 
+from kwsp.localopt.ample import Ordered, without_ample_supplies
+from kwsp.model.features import features
 from kwsp.model.objective import Objective
 from kwsp.model.plain import plain_project
-from kwsp.model.project import Group, Machine, Operation, Project
+from kwsp.model.project import Group, Machine, Project
 from kwsp.model.schedule import Schedule
 from kwsp.model.time.spans import WorkingTime, merged
 
@@ -32,6 +34,7 @@ def simplified(project: Project, schedule: Schedule) -> Simplified:
     if "earliness_tardiness" in weights:
         horizon += max(order.due or 0 for order in project.orders)
     project = _without_far_due_dates(plain_project(project, horizon), horizon)
+    project = without_ample_supplies(project, _ordered_operations(project), horizon)
     volumes = _volumes(project)
     groups = [_simpler_group(project, group, horizon, volumes[group.name]) for group in project.groups]
     project = project.model_copy(update={"groups": groups})
@@ -52,8 +55,7 @@ def _without_far_due_dates(project: Project, horizon: int) -> Project:
     return project
 
 
-def _ordered_operations(project: Project) -> list[tuple[Operation, int]]:
-    """Each operation that is ordered, with the items that go through it."""
+def _ordered_operations(project: Project) -> Ordered:
     items: Counter[str] = Counter()
     for order in project.orders:
         items[order.technology] += order.quantity
@@ -102,14 +104,8 @@ def _on_working_clock(project: Project) -> Project | None:
     }
     downtime = calendars.pop()
     is_by_the_clock = any(not each.pausable or each.min_wait or each.max_wait is not None for each in operations)
-    if (
-        calendars
-        or not downtime
-        or is_by_the_clock
-        or project.objective != "makespan"
-        or project.resources
-        or project.materials
-    ):
+    has_supplies = not features(project).keys().isdisjoint({"resources", "materials"})
+    if calendars or not downtime or is_by_the_clock or has_supplies or project.objective != "makespan":
         return None
     worked = WorkingTime(downtime).until
     orders = [order.model_copy(update={"release": worked(order.release)}) for order in project.orders]

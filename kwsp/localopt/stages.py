@@ -49,8 +49,8 @@ class Improvement:
         if self._is_free and not self.methods and start.runs:
             simple = simplified(project, start)
             self.methods = applicable(approach.accelerators, simple.project, start, meter.budget)
-            saves_sweep = needs_sweep(project, start) and not needs_sweep(simple.project, start)
-            self._simple = simple if self.methods or (saves_sweep and simple.faithful) else self._simple
+            is_simpler = simple.faithful and features(simple.project).keys() < used.keys()
+            self._simple = simple if self.methods or is_simpler else self._simple
 
     @cached_property
     def kernels(self) -> list[Kernel[Any, Any]]:

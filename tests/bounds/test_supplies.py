@@ -93,7 +93,7 @@ def test_no_bound_exceeds_the_best_of_all_starts_and_lots():
         bounds = {name: lower_bound(with_objective(project, name)) for name in OBJECTIVES}
         reached = set()
         for runs in every_schedule(project):
-            values = _values(project, runs)
+            values = values_of(project, runs)
             at_most = {name for name in OBJECTIVES if values[name] < bounds[name] + (name not in reached)}
             if at_most and check(project, Schedule.model_construct(runs=runs)).feasible:
                 assert all(measure(project, runs)[name] >= bounds[name] for name in at_most), project
@@ -103,7 +103,7 @@ def test_no_bound_exceeds_the_best_of_all_starts_and_lots():
     assert min(tight.values()) >= 5, tight
 
 
-def _values(project, runs):
+def values_of(project, runs):
     ends = {order.name: max(run.end for run in runs if run.order == order.name) for order in project.orders}
     late = [max(ends[order.name] - order.due, 0) for order in project.orders]
     lots = [[run for run in runs if (run.order, run.lot) == lot] for lot in {(run.order, run.lot) for run in runs}]

@@ -8,6 +8,7 @@ from kwsp import check, simulate, solve
 from kwsp.localopt.approach import Approach
 from kwsp.localopt.stages import Improvement
 from kwsp.model.project import Tank
+from kwsp.model.resources import Material, Resource
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget
 from tests.sim.plants import blocking_shop, with_fields
@@ -25,12 +26,25 @@ def with_first_machine(**fields):
     return SHOP.model_copy(update={"groups": [first, *SHOP.groups[1:]]})
 
 
+def with_crew(size):
+    crewed = with_fields(SHOP, "groups.*", uses={"crew": 1})
+    return crewed.model_copy(update={"resources": [Resource(name="crew", capacity=size)]})
+
+
+def with_steel(stock):
+    hungry = with_fields(SHOP, "technologies.*.operations.*", consumes={"steel": 1})
+    return hungry.model_copy(update={"materials": [Material(name="steel", stock=stock, deliveries=[(500, 99)])]})
+
+
 @pytest.mark.parametrize(
     "project",
     [
         with_first_machine(downtime=[(10**6, 10**6 + 1)]),
         with_fields(SHOP, "groups.*", store=[Tank(capacity=10**6)]),
         with_fields(SHOP, "orders.*", due=10**6).model_copy(update={"objective": "makespan + tardiness"}),
+        with_crew(4),
+        with_steel(24),
+        with_fields(SHOP, "technologies.*.operations.*", max_wait=10**6),
     ],
 )
 def test_what_cannot_bind_is_left_out(project):
@@ -47,5 +61,6 @@ def test_shifts_that_all_machines_share_only_stretch_the_clock():
 
 
 def test_what_can_bind_is_kept():
+    assert methods_of(with_crew(3)) == methods_of(with_steel(23)) == []
     assert methods_of(with_first_machine(downtime=NIGHTS)) == []
     assert methods_of(with_fields(SHOP, "groups.*", store=[Tank(capacity=1)])) == []

@@ -66,9 +66,31 @@ def _keep(flow: Flow, first: int, stop: int, cost: float) -> None:
             flow.slopes[place] = (
                 flow.slopes[place + 1] + job.flow_rate + job.late_rate * (flow.ends[flow.order[place]] > job.due)
             )
-    if cost < status.best_cost:
-        status.best_cost = cost
-        copy_order(flow.order, flow.best, 0, count)
+
+
+@inlined
+def _noted_if_best(flow: Flow, cost: float) -> float:
+    if cost < flow.status[0].best_cost:
+        flow.status[0].best_cost = cost
+        copy_order(flow.order, flow.best, 0, len(flow.jobs))
+    return cost
+
+
+@inlined
+def _guided_cost_of_hybrid(flow: Flow) -> float:
+    """The cost, with most of the makespan replaced by when the last and the busiest machines are done.
+
+    A small change to the order reshuffles a hybrid shop, so the makespan alone is too noisy to steer by.
+    """
+    dispatch(flow)
+    cost, makespan = _cost_of_maxima(flow, 0, flow.trial_ends), 0
+    for job in range(len(flow.jobs)):
+        cost, makespan = cost + job_cost(flow.jobs[job], flow.trial_ends[job]), max(makespan, flow.trial_ends[job])
+    cost = _noted_if_best(flow, cost) - flow.status[0].guided_rate * makespan
+    for stage in range(len(flow.stages)):
+        for machine in range(flow.stages[stage].first_machine, flow.stages[stage].stop_machine):
+            cost += flow.stages[stage].guide_rate * flow.free[machine]
+    return cost
 
 
 @jitable
@@ -76,11 +98,7 @@ def _cost_from(flow: Flow, first: int, stop: int, limit: float) -> float:
     """The cost of `order`, which differs from `kept` in this stretch only; infinite if it looks hopeless."""
     count, stages = len(flow.jobs), len(flow.stages)
     if flow.status[0].is_hybrid:
-        dispatch(flow)
-        total = 0.0
-        for job in range(count):
-            total += job_cost(flow.jobs[job], flow.trial_ends[job])
-        return total + _cost_of_maxima(flow, 0, flow.trial_ends)
+        return _guided_cost_of_hybrid(flow)
     copy_order(flow.heads, flow.trial_heads, first * stages, (first + 1) * stages)
     total, next_look = flow.sums[first], stop + _FIRST_LOOK
     for place in range(first, count):
@@ -93,7 +111,7 @@ def _cost_from(flow: Flow, first: int, stop: int, limit: float) -> float:
             flow, previous, job, flow.trial_heads, place * stages, flow.trial_heads, (place + 1) * stages
         )
         total = flow.trial_sums[place + 1] = total + job_cost(flow.jobs[job], flow.trial_ends[job])
-    return total + _cost_of_maxima(flow, first, flow.ends)
+    return _noted_if_best(flow, total + _cost_of_maxima(flow, first, flow.ends))
 
 
 @inlined

@@ -13,6 +13,7 @@ class FlowStage:
     blocks: bool
     min_wait: int
     max_wait: int  # NEVER where there is none
+    guide_rate: float  # in a hybrid shop: what annealing charges for the time at which each machine is done
 
 
 class FlowJob:
@@ -35,6 +36,7 @@ class FlowStatus:
     is_hybrid: bool  # some stage has several machines
     makespan_rate: float
     max_tardiness_rate: float
+    guided_rate: float  # the part of the makespan's rate that the stages' guide rates stand in for
     length: int  # of the order, while jobs are taken out
     known_heads: int  # the rows of `heads`, and of `tails`, that are up to date
     known_tails: int

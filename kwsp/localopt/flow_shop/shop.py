@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kwsp.jit import Ints, table_of
+from kwsp.jit import Floats, Ints, table_of
 from kwsp.jit.interpreting import to_python
 from kwsp.localopt.flow_shop.annealing import anneal_order
 from kwsp.localopt.flow_shop.arrays import Flow, FlowJob, FlowStage, FlowStatus
@@ -15,6 +15,8 @@ from kwsp.sim.core.lookup import changeover_time, item_time, work_time
 from kwsp.sim.core.state import NEVER, NONE
 
 _UNABLE = 2**50  # the time on a machine that cannot do a job
+_GUIDE_OF_BUSIEST, _GUIDE_OF_LAST = 0.4, 0.5  # shares of the makespan's weight
+_NEARLY_AS_BUSY = 0.6  # in typical durations
 
 
 class FlowShop:
@@ -44,6 +46,7 @@ class FlowShop:
         self._jobs = table_of(FlowJob, self.count, **costs)
         self._plain = to_python(plant)
         self.times, self._changeovers = self._times(), self._changeover_times()
+        self._stages["guide_rate"] = problem.objective.weights.get("makespan", 0) * self._guide_shares() / sizes
         is_released = self._jobs["release"].any()
         self.is_greedy = problem.objective.weights.keys() == {"makespan"} and not (self.is_hybrid or is_released)
 
@@ -65,6 +68,15 @@ class FlowShop:
                 for route, count in routes
             ]
         )
+
+    def _guide_shares(self) -> Floats:
+        """The busiest stages share one part of the guide, and the last stage has the other."""
+        firsts = self._stages["first_machine"]
+        loads = np.minimum.reduceat(self.times, firsts, axis=1).sum(axis=0) / (self._stages["stop_machine"] - firsts)
+        nearness = np.exp((loads - loads.max()) / (_NEARLY_AS_BUSY * self.problem.time_scale))
+        shares: Floats = _GUIDE_OF_BUSIEST * nearness / nearness.sum()
+        shares[-1] += _GUIDE_OF_LAST
+        return shares
 
     def _changeover_times(self) -> Ints:
         if not self.problem.has_changeovers:
@@ -115,6 +127,7 @@ class FlowShop:
                 is_hybrid=self.is_hybrid,
                 makespan_rate=weights.get("makespan", 0),
                 max_tardiness_rate=weights.get("max_tardiness", 0),
+                guided_rate=weights.get("makespan", 0) * (_GUIDE_OF_BUSIEST + _GUIDE_OF_LAST),
                 cost=math.inf,
                 best_cost=math.inf,
             ),

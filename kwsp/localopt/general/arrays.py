@@ -88,7 +88,6 @@ class Placement:
     joins: bool  # it is in one load with the run before it
     busy: int  # in the sweep: the duration of its load, or 0 if it joins one
     changeover_start: int  # NEVER unless its people or tools decide it
-    awaited: int  # the profile that it waited for
     swept_in: int
     push_count: int
     violation: int  # by how long it misses its pin or its machine's closing time
@@ -170,6 +169,7 @@ class Parameters:
     has_run_costs: bool
     has_overall_costs: bool
     has_longest_waits: bool
+    sums_over_orders: bool  # the objective adds up charges for the ends of orders
     first_free: int  # the runs before this place in the list have begun
     now: int
     time_scale: int  # a typical duration
@@ -203,6 +203,7 @@ class SearchStatus:
     stop_of_load: int
     keeps_pushes: bool  # the move has worked them out, so the sweep need not
     has_long_history: bool
+    has_moved_a_run: bool  # so far in this sweep, against the kept solution
     is_out_of_room: bool
     pause_count: int
     looked_at: int  # where the sweep last asked whether the trial is hopeless; the two sums run from there
@@ -299,6 +300,8 @@ class Search(NamedTuple):
     next_arrival: Ints
     scratch: Ints
     expected_ends: Ints
+    keys: Ints  # by which a justification sorts the runs
+    machine_needed_at: Ints  # in its backward pass
     prices: Table[Price]
     forecasts: Floats  # for each dirty run: what the shift that it is expected to inherit would cost
     dirty: Ints  # a bit for each place in the list

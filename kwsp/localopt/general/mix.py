@@ -11,6 +11,8 @@ _MEMORY = 0.9  # what is left of the earlier counts after each lesson
 _EVEN_SHARE = 0.25  # of the work is spread evenly, so that no kind dies out
 # Where lots lock each other, small moves change the cost often and lead nowhere, so their merit misleads.
 _REINSERTION_SHARE = 0.8
+_JUSTIFYING_SHARE = 0.15
+_SHARES_OF_WHOLE_LOTS = {kinds.MOVE_LOTS: 0.55, kinds.EXCHANGE_LOTS: 0.25}
 
 
 def _possible_kinds(problem: ListProblem, keeps_lots_together: bool, reinserts: bool) -> list[int]:
@@ -35,6 +37,7 @@ def _possible_kinds(problem: ListProblem, keeps_lots_together: bool, reinserts: 
         kinds.RESIZE: lots["may_resize"].any(),
         kinds.DELAY: problem.rewards_delay,
         kinds.REINSERT: is_free and reinserts and problem.tightness > 0,
+        kinds.JUSTIFY: is_free and reinserts and problem.may_justify,
     }
     return [kind for kind, is_possible in applies.items() if is_possible]
 
@@ -47,7 +50,11 @@ class Mix:
 
     def __init__(self, problem: ListProblem, *, keeps_lots_together: bool = False, reinserts: bool = True) -> None:
         allowed = _possible_kinds(problem, keeps_lots_together, reinserts)
-        self._reinsertion_share = _REINSERTION_SHARE * problem.tightness
+        self._reserved = np.zeros(kinds.KIND_COUNT)
+        self._reserved[kinds.REINSERT] = _REINSERTION_SHARE * problem.tightness * (kinds.REINSERT in allowed)
+        self._reserved[kinds.JUSTIFY] = _JUSTIFYING_SHARE * (kinds.JUSTIFY in allowed)
+        for kind, share in _SHARES_OF_WHOLE_LOTS.items() if keeps_lots_together else ():
+            self._reserved[kind] = share * (kind in allowed)
         self._even = np.isin(np.arange(kinds.KIND_COUNT), allowed) / len(allowed)
         self._travel, self._work, self._drawn = np.zeros((3, kinds.KIND_COUNT))
         self._thresholds = np.cumsum(self._even)
@@ -63,7 +70,5 @@ class Mix:
         self._drawn = _MEMORY * self._drawn + table["drawn"]
         merit = self._travel / np.maximum(self._work, 1)
         shares = _EVEN_SHARE * self._even + (1 - _EVEN_SHARE) * (merit / merit.sum() if merit.any() else self._even)
-        if self._even[kinds.REINSERT]:
-            shares *= 1 - self._reinsertion_share
-            shares[kinds.REINSERT] += self._reinsertion_share
+        shares = self._reserved + (1 - self._reserved.sum()) * shares
         self._thresholds = np.cumsum(shares * (self._drawn + 1) / (self._work + 100))

@@ -5,18 +5,22 @@ import numpy as np
 from kwsp.localopt.general.build.problem import ListProblem
 
 # In typical durations. A move changes a sum over orders many times over, and a maximum only once.
-_FOR_SUMS, _FOR_MAXIMA = 1.8, 0.2
+_FOR_SUMS, _FOR_MAXIMA = 1.8, 0.3
+_FOR_WHOLE_LOTS = 1.1, 0.05  # the same two where lots are kept together, which makes the landscape smoother
+_FOR_LOCKED_LOTS = 0.7  # more for a maximum, where a move must shift whole lots
 _FOR_COUNTS = 0.3  # in typical weights, items or changeovers
 
 
-def hot_temperature(problem: ListProblem) -> float:
+def hot_temperature(problem: ListProblem, keeps_lots_together: bool = False) -> float:
+    for_sums, for_maxima = _FOR_WHOLE_LOTS if keeps_lots_together else (_FOR_SUMS, _FOR_MAXIMA)
+    for_maxima += 0 if keeps_lots_together else _FOR_LOCKED_LOTS * problem.tightness
     weights, orders, machines = problem.objective.weights, problem.orders, problem.plant.machines
     items = _typical(problem.start.decisions["items"])
-    per_time = _FOR_SUMS * (
+    per_time = for_sums * (
         _typical(orders["flow_rate"] + orders["late_rate"]) + items * weights.get("work_in_progress", 0)
     )
-    per_time += _FOR_MAXIMA * sum(weights.get(name, 0) for name in ("makespan", "max_tardiness", "idle_time"))
-    per_time += _FOR_MAXIMA * weights.get("losses", 0) * _typical(machines["idle_cost"])
+    per_time += for_maxima * sum(weights.get(name, 0) for name in ("makespan", "max_tardiness", "idle_time"))
+    per_time += for_maxima * weights.get("losses", 0) * _typical(machines["idle_cost"])
     counted = _typical(orders["late_cost"]) + items * weights.get("throughput", 0)
     counted += weights.get("changeover_time", 0) * _typical(machines["mean_changeover"])
     return per_time * problem.time_scale + _FOR_COUNTS * counted or 1.0

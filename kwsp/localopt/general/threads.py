@@ -20,15 +20,16 @@ from kwsp.search.meter import Meter
 from kwsp.search.pool import Pool, Population, places_on_machines
 
 # Temperatures, as multiples of the hot one.
-_COLD, _NEWCOMER_HEAT, _POLISHING_HEAT = 0.08, 3.0, 0.25
+_COLD, _NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 0.08, 3.0, 0.25, 0.25
 _CHILD_HEATS = 0.4, 0.7, 1.2
 _LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 300, 8  # of a brief annealing
-_SWEEP_FACTOR = 12  # trials in the sweep are so much dearer that an annealing needs more work
+_SWEEP_FACTOR, _PACKING_FACTOR = 12, 200
 _FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
 _CROSSOVER_SHARE = 0.65
 _WORK_PER_RUN_TO_MELT = 200_000  # with less, a plant could not recover from the hot temperature
 # Fractions of the budget: until two styles of list have been tried, and before the polish.
-_TRIALS_END, _POLISH_BEGINS = 0.08, 0.9
+_TRIALS_END, _POLISH_BEGINS = 0.06, 0.95
+_OUTLOOK = 4  # how many times over a list of whole lots is expected to repeat its last gain
 _WORK_PER_SECOND, _SLOWNESS_INTERPRETED = 30e6, 300  # a guess is enough to plan by
 _WORK_PER_LESSON = 100_000
 
@@ -41,11 +42,11 @@ class Annealers:
     def __init__(self, problem: ListProblem, meter: Meter, seeds: list[int], heat: float) -> None:
         self.problem, self._meter = problem, meter
         self.population: Population[ListElite] = Population()
-        self.hot = heat * hot_temperature(problem)
+        self.hot = [heat * hot_temperature(problem, together) for together in (False, True)]
         self.is_polish = heat < 1
         runs = problem.free_runs
         self.brief_work = runs * max(_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS * runs)
-        self.brief_work *= _SWEEP_FACTOR if problem.sweeps else 1
+        self.brief_work *= _factor_of_work(problem)
         self.threads = [AnnealingThread(self, seed) for seed in seeds]
         budget, pace = meter.budget, _WORK_PER_SECOND / (1 if problem.kernel.is_loaded else _SLOWNESS_INTERPRETED)
         by_clock = meter.seconds_left * pace * budget.worker_count
@@ -60,6 +61,13 @@ class Annealers:
         self.population.size = min(int(_POOL_FACTOR * math.sqrt(annealings)), _LARGEST_POOL) if self.breeds else 1
         work_per_run = work / len(self.threads) / self.problem.free_runs
         self.affordable_heat = min(math.sqrt(work_per_run / _WORK_PER_RUN_TO_MELT), 1.0)
+
+
+def _factor_of_work(problem: ListProblem) -> int:
+    """Trials in the sweep are dearer. Where crews or tanks must be packed tightly, one long annealing beats many."""
+    if not problem.sweeps:
+        return 1
+    return _PACKING_FACTOR if problem.may_justify or problem.may_keep_lots_together else _SWEEP_FACTOR
 
 
 class AnnealingThread:
@@ -105,9 +113,14 @@ class AnnealingThread:
         """Try both styles of list where the plant flows one way, and give the rest of the budget to the better."""
         heat, together = max(self._team.affordable_heat, _COLD / 2), False
         if self._problem.may_keep_lots_together and not self._team.is_polish:
-            free = yield from self._anneal(start, False, heat / 2, until=_TRIALS_END / 2)
-            listed = yield from self._anneal(self._problem.lot_by_lot(start), True, heat / 2, until=_TRIALS_END)
-            together = listed is not None and (free is None or listed.cost <= free.cost)
+            free = yield from self._anneal(start, False, _TRIAL_HEAT * heat, until=_TRIALS_END / 4)
+            start = self._problem.lot_by_lot(start)
+            early = yield from self._anneal(start, True, _TRIAL_HEAT * heat, until=_TRIALS_END / 2)
+            listed = yield from self._anneal(self._solution(start, early), True, _TRIAL_HEAT * heat, until=_TRIALS_END)
+            # Whole lots often begin worse and then gain faster.
+            together = bool(
+                early and listed and (not free or listed.cost - _OUTLOOK * (early.cost - listed.cost) <= free.cost)
+            )
             start = self._solution(start, listed if together else free)
         if together:
             start = self._solution(start, (yield from self._anneal(start, True, heat, until=_POLISH_BEGINS)))
@@ -143,7 +156,8 @@ class AnnealingThread:
         if table.begin(start, together) == math.inf:
             yield
             return None
-        first, last = heat * self._team.hot, _COLD * min(heat, 1) ** 0.5 * self._team.hot
+        hot = self._team.hot[together]
+        first, last = heat * hot, _COLD * min(heat, 1) ** 0.5 * hot
         while done < work or self._fraction < until:
             effort = min(
                 self._quota, max(_WORK_PER_LESSON, self._team.brief_work // 8), work - done if work else self._quota

@@ -18,7 +18,7 @@ from kwsp.model.objective import MEASURES, with_objective
 from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequences_of
 from kwsp.sim.simulate import follow
 from tests.model.plants import random_full_plant
-from tests.sim.plants import blocking_shop, random_control, random_plant, with_fields
+from tests.sim.plants import blocking_shop, plant, random_control, random_plant, with_fields
 
 
 def drawn(seed):
@@ -62,6 +62,16 @@ def test_after_any_moves_the_running_cost_is_that_of_a_feasible_schedule(first):
         assert table.begin(table.current(), job=TIME) == pytest.approx(cost), seed
         checked += 1
     assert checked > 90
+
+
+def test_a_list_of_whole_lots_keeps_each_run_in_its_group():
+    groups = {"A": {"store": [1]}, "B": {"machines": ["B1", "B2"], "changeover": "wash"}}
+    routes = {name: [("A", 1), ("B", 9)] for name in "wxyz"}
+    project = plant(groups, routes, changeovers={"wash": {"default": 2}})
+    problem = ListProblem(project, simulate(project), Freedom())
+    table = Worktable(problem, 1)
+    table.begin(problem.lot_by_lot(problem.start), keeps_lots_together=True)
+    assert check(project, schedule_of(table, table.current())).faults == []
 
 
 def test_without_tanks_the_simulator_makes_the_same_times_of_the_same_sequences():

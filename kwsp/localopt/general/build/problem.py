@@ -31,12 +31,13 @@ _SUMS_OVER_RUNS = {"changeover_time", "idle_time", "losses"}
 _OVERALL = {"makespan", "max_tardiness", "idle_time", "losses", "work_in_progress", "throughput"}
 _PREDICTABLE = {"makespan", "flow_time", "tardiness", "max_tardiness", "late_orders", "changeover_time"}
 _SHARED_STATE = {"limited_stores", "resources", "max_waits", "ovens", "materials", "linked_orders"}
+_ORDER_RATES = "flow_rate", "late_rate", "late_cost"
 
 _WORK_PER_RUN, _FEWEST_RUNS = 2, 100  # an evaluation is as much work as timing the whole list twice
 _MOST_RUNS_TO_REINSERT = 1200  # the table of distances grows with the square of this
 _TIGHT_WAIT = 2  # in typical durations
 _MOST_CHECKPOINTS, _MOST_CHECKPOINTS_OF_PROFILES, _PLACES_PER_PROFILE = 256, 64, 3
-_LOOK_SPACING = 3  # in the runs that go on at once
+_LOOK_SPACING = 4  # in the runs that go on at once
 _PENALTY = 100  # for a unit of time by which a pin or a closing time is missed, in units of delay to every order
 
 
@@ -136,6 +137,8 @@ class ListProblem:
         is_simple = not (self.has_ovens or self.has_supplies) and (self.sweeps or not self.is_flexible)
         self.may_keep_lots_together = is_simple and _flows_one_way(self.simulator)
         self.tightness = self._tightness(nodes)
+        is_whole = not (self.has_ovens or nodes["part"].any())
+        self.may_justify = self.has_supplies and is_whole and bool(nodes["need_count"].any())
 
     def _tightness(self, nodes: Any) -> float:
         """The share of outputs that lock lots to each other, where the network of reinsertion can picture the plant."""
@@ -151,7 +154,7 @@ class ListProblem:
     def _parameters(self, has_fixed_runs: bool) -> Table[arrays.Parameters]:
         plant, weights, calm = self.plant, self.objective.weights, self.freedom.calm
         may_overrun = (plant.machines["available_until"] != NEVER).any() or self.simulator.has_calendar
-        rates = sum(self.orders[name].sum() for name in ("flow_rate", "late_rate", "late_cost")) + sum(weights.values())
+        rates = sum(self.orders[name].sum() for name in _ORDER_RATES) + sum(weights.values())
         state_size = len(plant.machines) // 2 + len(self.past.stays) + _PLACES_PER_PROFILE * len(self.profiles)
         spacing = max(
             8,
@@ -168,6 +171,7 @@ class ListProblem:
             has_run_costs=has_fixed_runs or may_overrun or calm is not None or not _SUMS_OVER_RUNS.isdisjoint(weights),
             has_overall_costs=not _OVERALL.isdisjoint(weights),
             has_longest_waits=has_longest_waits,
+            sums_over_orders=any(self.orders[name].any() for name in _ORDER_RATES),
             first_free=len(self.past.runs),
             now=self.now,
             time_scale=self.time_scale,

@@ -14,7 +14,7 @@ def empty_profiles(plant: Sim, now: int) -> tuple[Table[Profile], Table[Level]]:
     """One layer of them. The past has no limits, since what happened there is not to be judged."""
     spans = int((plant.machines["stop_span"] - plant.machines["first_span"]).max(initial=0))
     starts: list[list[tuple[int, int, bool]]] = []
-    next_steps, rooms = [], []
+    next_steps, rooms, peaks = [], [], []
     for first, stop, _ in plant.resources[:].tolist():
         steps = plant.capacity_steps[first:stop]
         current = int(np.searchsorted(steps["time"], now, side="right")) - 1
@@ -26,6 +26,7 @@ def empty_profiles(plant: Sim, now: int) -> tuple[Table[Profile], Table[Level]]:
         starts.append([(0, NEVER // 2, False)] * (now > 0) + [(now, steps["capacity"][current], falls)])
         next_steps.append(first + current + 1)
         rooms.append(stop - first + 2 * spans)
+        peaks.append(steps["capacity"].max())
     for material in plant.materials[:]:
         arrivals = plant.deliveries[material["first_delivery"] : material["stop_delivery"]]
         stocks = {now: material["stock"]} | {
@@ -46,5 +47,6 @@ def empty_profiles(plant: Sim, now: int) -> tuple[Table[Profile], Table[Level]]:
         stop_room=edges[1:],
         next_step=next_steps + no_steps,
         stop_step=plant.resources["stop_step"].tolist() + no_steps,
+        peak=peaks + no_steps,
     )
     return profiles, levels

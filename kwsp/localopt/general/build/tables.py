@@ -88,6 +88,8 @@ def new_tables(problem: ListProblem, seed: int) -> Search:
         arrivals=whole_numbers(size + 1, NONE),
         next_arrival=whole_numbers(size),
         expected_ends=whole_numbers(size),
+        keys=whole_numbers(size),
+        machine_needed_at=whole_numbers(len(problem.plant.machines)),
         scratch=whole_numbers(size),
         prices=table(arrays.Price, nodes),
         forecasts=np.zeros(nodes),

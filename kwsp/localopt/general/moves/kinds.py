@@ -6,6 +6,7 @@ from kwsp.jit import inlined, jitable, optional
 from kwsp.localopt.general.arrays import Search
 from kwsp.localopt.general.moves.choosing import any_run, critical_run, random_sign, random_steps
 from kwsp.localopt.general.moves.delays import change_delay, release_overtakers
+from kwsp.localopt.general.moves.justifying import justify
 from kwsp.localopt.general.moves.loads import change_loads
 from kwsp.localopt.general.moves.lots import exchange_lots, move_lots
 from kwsp.localopt.general.moves.routing import reroute_lot
@@ -28,10 +29,13 @@ from kwsp.sim.core.state import NONE
 # The first three are screened, and need the propagating pass. The next six are for the sweep.
 SWAP_CRITICAL, SWAP_ANY, CROSS = range(3)
 SHIFT, EXCHANGE, CHANGE_MACHINE, EXCHANGE_MACHINES, CHANGE_TURN, CHANGE_LOADS = range(3, 9)
-OVERTAKE, JOIN_FAMILY, TRADE_MACHINES, MOVE_LOTS, EXCHANGE_LOTS, REROUTE, RESIZE, DELAY, REINSERT = range(9, 18)
-KIND_COUNT = 18
+OVERTAKE, JOIN_FAMILY, TRADE_MACHINES, MOVE_LOTS, EXCHANGE_LOTS, REROUTE, RESIZE, DELAY = range(9, 17)
+# These two look ahead, in a simpler picture of the plant.
+REINSERT, JUSTIFY = range(17, 19)
+KIND_COUNT = 19
 
 _LONGEST_BLOCK = 8
+_REACH, _SHORTEST_REACH = 0.7, 12  # of a lot: as a share of all lots, and in lots
 _SCREENING_MARGIN = 1.6  # estimates are rough, so a move is tried up to this multiple of the allowed rise
 
 
@@ -48,6 +52,8 @@ def make_move(search: Search, kind: int, allowed_rise: float) -> bool:
     """Change the trial by a random move of this kind, if one can be found."""
     if kind == REINSERT:
         return reinsert_lots(search, allowed_rise)
+    if kind == JUSTIFY:
+        return justify(search, allowed_rise)
     run = _subject(search, kind)
     if run == NONE:
         return False
@@ -58,7 +64,7 @@ def make_move(search: Search, kind: int, allowed_rise: float) -> bool:
         else:
             made = swap_segments(search, run, limit)
     else:
-        made = _move_in_sweep(search, kind, run) if kind < OVERTAKE else _move_run(search, kind, run)
+        made = _move_in_sweep(search, kind, run) if kind < OVERTAKE else _move_run(search, kind, run, allowed_rise)
     if made and kind != DELAY and search.parameters[0].rewards_delay:
         release_overtakers(search)
     return made
@@ -90,7 +96,7 @@ def _move_in_sweep(search: Search, kind: int, run: int) -> bool:
 
 
 @inlined
-def _move_run(search: Search, kind: int, run: int) -> bool:
+def _move_run(search: Search, kind: int, run: int, allowed_rise: float) -> bool:
     if kind == OVERTAKE:
         return overtake(search, run, search.parameters[0].sweeps and random_below(search.rng, 2) == 0)
     if kind == JOIN_FAMILY:
@@ -103,18 +109,25 @@ def _move_run(search: Search, kind: int, run: int) -> bool:
         return resize_lots(search, run)
     if kind == DELAY:
         return change_delay(search, run)
-    return _move_lot(search, kind, run)
+    return _move_lot(search, kind, run, allowed_rise)
 
 
 @inlined
-def _move_lot(search: Search, kind: int, run: int) -> bool:
-    steps = random_sign(search) * random_steps(search)
-    if random_below(search.rng, 2) == 0:
-        steps *= 1 + random_below(search.rng, 8)
+def _move_lot(search: Search, kind: int, run: int, allowed_rise: float) -> bool:
+    steps = random_sign(search) * _steps_for_a_lot(search)
     machine = other_machine(search, run) if random_below(search.rng, 2) == 0 else NONE
     if kind == MOVE_LOTS:
-        return move_lots(search, run, steps, _block_of_lots(search))
-    return exchange_lots(search, run, search.runs[run].machine if machine == NONE else machine, steps)
+        return move_lots(search, run, steps, _block_of_lots(search), allowed_rise)
+    return exchange_lots(search, run, search.runs[run].machine if machine == NONE else machine, steps, allowed_rise)
+
+
+@inlined
+def _steps_for_a_lot(search: Search) -> int:
+    """In an overloaded plant an order may have to go back a long way, so far moves are tried at every scale."""
+    if random_below(search.rng, 3) == 0:
+        return random_steps(search)
+    reach = max(_SHORTEST_REACH, _REACH * len(search.lots))
+    return int(2 * math.exp(random_fraction(search.rng) * math.log(reach / 2)))
 
 
 @inlined

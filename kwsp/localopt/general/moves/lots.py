@@ -3,30 +3,63 @@
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import LotSlots, Search
 from kwsp.localopt.general.moves.editing import assign, can_do, place_on_machine, rearrange, send
+from kwsp.localopt.general.moves.lot_screening import hoped_gain, is_screened, rise_of_passing, rise_of_taking_place
 from kwsp.localopt.general.trial import is_movable, last_part_of
 from kwsp.search.rng import random_below, random_fraction
 from kwsp.sim.core.state import NONE
 
 _MOST_CHANGEOVER_BIAS = 3.0
+_ALONG_THE_LIST = 0.8  # of the moves in a list of whole lots; the others go along one machine, and so move campaigns
 
 
 @jitable
-def move_lots(search: Search, run: int, steps: int, count: int) -> bool:
+def move_lots(search: Search, run: int, steps: int, count: int, allowed_rise: float) -> bool:
     """Take the lots of `count` neighbours on the run's machine past the next `steps` lots there."""
     machine, place, direction = search.runs[run].machine, search.position[run], 1 if steps > 0 else -1
-    target = place_on_machine(search, place, machine, steps + direction * (count - 1))
+    if search.progress[0].keeps_lots_together and random_fraction(search.rng) < _ALONG_THE_LIST:
+        machine = NONE
+    target = _place_of_lot(search, place, machine, steps + direction * (count - 1))
     if target == NONE:
         return False
     passed = search.sequence[target]
+    if is_screened(search) and _rise_of_block(search, run, passed, machine, direction * count) > allowed_rise:
+        return False
     for _ in range(count):
         mover = search.sequence[place]
         if search.nodes[mover].lot != search.nodes[passed].lot and search.destination[mover] == NONE:
             send_lot(search, mover, passed, direction > 0)
-        place = place_on_machine(search, place, machine, direction)
+        place = _place_of_lot(search, place, machine, direction)
     rearrange(search)
-    if search.progress[0].keeps_lots_together and random_below(search.rng, 4) > 0:
+    if search.progress[0].keeps_lots_together and random_below(search.rng, 5) > 0:
         _let_new_neighbours_choose(search)
     return search.progress[0].touched_count > 0
+
+
+@inlined
+def _rise_of_block(search: Search, run: int, passed: int, machine: int, count: int) -> float:
+    """A hopeful guess. The sign of `count` is the direction of the move."""
+    rise, place = -hoped_gain(search, run, passed), search.position[run]
+    for _ in range(abs(count)):
+        mover = search.sequence[place]
+        rise += rise_of_taking_place(search, mover, passed) + rise_of_passing(search, mover, passed)
+        place = _place_of_lot(search, place, machine, 1 if count > 0 else -1)
+    return rise
+
+
+@jitable
+def _place_of_lot(search: Search, place: int, machine: int, steps: int) -> int:
+    """A place of the lot so many lots away on the machine, or with NONE for the machine, in a list of whole lots."""
+    if machine != NONE:
+        return place_on_machine(search, place, machine, steps)
+    direction, lot = 1 if steps > 0 else -1, search.nodes[search.sequence[place]].lot
+    while steps != 0:
+        place += direction
+        if not search.parameters[0].first_free <= place < search.progress[0].stop_active:
+            return NONE
+        run = search.sequence[place]
+        if search.nodes[run].lot != lot and search.runs[run].items > 0:
+            steps, lot = steps - direction, search.nodes[run].lot
+    return place
 
 
 @inlined
@@ -43,12 +76,16 @@ def _let_new_neighbours_choose(search: Search) -> None:
 
 
 @jitable
-def exchange_lots(search: Search, run: int, machine: int, steps: int) -> bool:
+def exchange_lots(search: Search, run: int, machine: int, steps: int, allowed_rise: float) -> bool:
     """Let the run's lot trade places with another near it, and machines too where their routes are alike."""
     place = place_on_machine(search, search.position[run], machine, steps)
     if place == NONE or search.nodes[search.sequence[place]].lot == search.nodes[run].lot:
         return False
     partner = search.sequence[place]
+    if is_screened(search):
+        rise = rise_of_taking_place(search, run, partner) + rise_of_taking_place(search, partner, run)
+        if rise - hoped_gain(search, run, partner) > allowed_rise:
+            return False
     send_lot(search, run, partner, False)
     send_lot(search, partner, run, False)
     rearrange(search)

@@ -2,16 +2,17 @@
 
 from kwsp.jit import inlined, optional
 from kwsp.localopt.general.arrays import Search
+from kwsp.localopt.general.deadlines import set_deadlines
 from kwsp.localopt.general.moves.choosing import any_run, critical_run
 from kwsp.localopt.general.moves.editing import assign, lift
 from kwsp.localopt.general.reinsertion.insertion import insert_lot
 from kwsp.localopt.general.reinsertion.network import copy_sequences, find_distances, find_heads, take_out
 from kwsp.localopt.general.trial import note_changed_places, put_at
 from kwsp.search.rng import random_below, random_fraction
-from kwsp.sim.core.measuring import MAKESPAN, MAX_TARDINESS
 from kwsp.sim.core.state import NEVER, NONE
 
 MOST_LOTS = 4
+_BLUR = 8  # in typical durations
 _NEAR = 3  # the other lots are drawn from within so many lots' lengths of the first in the list
 
 
@@ -23,7 +24,8 @@ def reinsert_lots(search: Search, allowed_rise: float) -> bool:
         return False
     copy_sequences(search)
     count = _take_out_lots(search, restless)
-    bound = _set_deadlines(search, allowed_rise, count)
+    bound = set_deadlines(search, allowed_rise)
+    _blur_deadlines(search, count * search.parameters[0].sums_over_orders)
     for index in range(count):
         vertices = find_heads(search)
         if vertices == NONE:
@@ -55,29 +57,11 @@ def _take_out_lots(search: Search, run: int) -> int:
 
 
 @inlined
-def _set_deadlines(search: Search, allowed_rise: float, removed: int) -> float:
-    """The ends up to which orders cost no more than now. Return how far past them a trial might still be accepted."""
-    weights, parameters = search.plant.objective, search.parameters[0]
-    makespan, tardiness, rate = 0, 0, weights[MAKESPAN] + weights[MAX_TARDINESS]
-    for order in range(len(search.orders)):
-        makespan = max(makespan, search.order_ends[order])
-        tardiness = max(tardiness, search.order_ends[order] - search.orders[order].due)
-    is_sum = False
-    for order in range(len(search.orders)):
-        row, end = search.orders[order], search.order_ends[order]
-        deadline = makespan if weights[MAKESPAN] > 0 else NEVER
-        deadline = min(deadline, row.due + tardiness if weights[MAX_TARDINESS] > 0 else NEVER)
-        deadline = min(deadline, end if row.flow_rate > 0 else NEVER)
-        deadline = min(deadline, max(end, row.due) if row.late_rate + row.late_cost > 0 else NEVER)
-        search.deadlines[order] = min(deadline, 2 * makespan)
-        is_sum |= row.flow_rate + row.late_rate + row.late_cost > 0
-    if not is_sum and rate > 0:
-        return allowed_rise / rate + 0.5
-    # In a sum one order's loss can be another's gain, so the lots that move get a random leeway, either way.
+def _blur_deadlines(search: Search, removed: int) -> None:
+    """In a sum one order's loss can be another's gain, so the lots that move get a random leeway, either way."""
     for index in range(removed):
         order = search.nodes[search.lots[search.removed[index]].first_run].order
-        search.deadlines[order] += 8 * parameters.time_scale * (random_fraction(search.rng) - 0.5)
-    return 5.0 * parameters.time_scale
+        search.deadlines[order] += _BLUR * search.parameters[0].time_scale * (random_fraction(search.rng) - 0.5)
 
 
 @inlined

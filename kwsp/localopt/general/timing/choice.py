@@ -9,6 +9,13 @@ from kwsp.sim.core.state import NEVER, NONE
 
 
 @inlined
+def dismiss_stand_ins(search: Search) -> None:
+    """At the start of a sweep, each machine does its own work."""
+    for machine in range(len(search.stand_ins)):
+        search.stand_ins[machine] = machine
+
+
+@inlined
 def choose_machine(search: Search, run: int, place: int) -> None:
     """Machines that change over are chosen only where the move has made a new neighbour.
 

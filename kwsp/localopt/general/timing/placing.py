@@ -149,6 +149,8 @@ def _settle(search: Search, first: int, stop: int, former_end: int) -> None:
         if place > first:
             former_end = placed.end
             placed.start, placed.end, placed.cause, placed.waited_for = lead.start, lead.end, leader, lead.waited_for
+        kept = search.kept_runs[run]
+        search.progress[0].has_moved_a_run |= placed.end != kept.end or placed.machine != kept.machine
         placed.stored_at, placed.share_count = NEVER, 0
         search.last_on[lead.machine] = run
         note_times(search, run, former_end)

@@ -32,6 +32,7 @@ class Profile:
     stop_room: int
     next_step: int
     stop_step: int
+    peak: int  # a resource's highest capacity
 
 
 class Level:

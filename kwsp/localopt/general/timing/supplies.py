@@ -29,7 +29,7 @@ def wait_for_supplies(search: Search, first: int, stop: int, waiting: int) -> in
     if need.end == NEVER:
         return _next_holder(search, need.awaited, first, stop)
     if need.start > lead.start:
-        lead.cause, lead.waited_for, lead.awaited = need.awaited_run, FOR_RESOURCE, need.awaited
+        lead.cause, lead.waited_for = need.awaited_run, FOR_RESOURCE
     lead.changeover_start, lead.start, lead.end = need.changeover_start, need.start, need.end
     return _keep_held_tools(search, first, stop)
 
@@ -49,8 +49,7 @@ def _wait_for_materials(search: Search, first: int, stop: int) -> int:
             if time == NEVER:
                 return material
             if time > lead.start:
-                lead.start, lead.cause = time, producer
-                lead.waited_for, lead.awaited = FOR_MATERIAL, len(plant.resources) + material
+                lead.start, lead.cause, lead.waited_for = time, producer, FOR_MATERIAL
     return NONE
 
 

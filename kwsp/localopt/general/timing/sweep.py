@@ -4,10 +4,13 @@ A run that needs a later one to go first, as when that one's input blocks its ma
 becomes an order in which the moves can really be made, and no lots ever swap places. A circle of needs is a deadlock.
 """
 
+import math
+
 from kwsp.jit import inlined, jitable, optional
 from kwsp.localopt.general.arrays import BACKTRACK, DEADLOCK, Search
 from kwsp.localopt.general.costs import cost_of
 from kwsp.localopt.general.timing.checkpoints import checkpoint_for, copy_state, resume_at, save_checkpoint
+from kwsp.localopt.general.timing.choice import dismiss_stand_ins
 from kwsp.localopt.general.timing.placing import place_load
 from kwsp.localopt.general.timing.profiles import claim
 from kwsp.localopt.general.trial import TRIAL, new_stamp, note_changed_places, put_at
@@ -15,6 +18,7 @@ from kwsp.sim.core.state import NONE
 
 # Some of a delay is soaked up by idle time further on, so only this share of it is counted in advance.
 _LASTING_DELAY = 0.5
+_GAIN_TO_COME = 0.12  # in typical durations: how much sooner later runs may yet be, within a change to whole lots
 _WEIGHT_OF_ANY_RUN = 1e-3  # beside the prices of the critical ones
 
 
@@ -23,7 +27,7 @@ def sweep(search: Search, limit: float) -> bool:
     """Time the trial. Give up, and return False, if it deadlocks or is likely to cost more than `limit`."""
     progress = search.progress[0]
     progress.first_checkpoint, progress.sweep = len(search.checkpoints), new_stamp(search)
-    progress.is_out_of_room, progress.pause_count = False, 0
+    progress.is_out_of_room, progress.has_moved_a_run, progress.pause_count = False, False, 0
     progress.backtrack_to = min(progress.first_changed, len(search.sequence) - 1) - search.parameters[0].lead_in
     while progress.backtrack_to < len(search.sequence):
         checkpoint, progress.backtrack_to = checkpoint_for(search, progress.backtrack_to), len(search.sequence)
@@ -37,6 +41,8 @@ def _sweep_from(search: Search, checkpoint: int, limit: float) -> bool:
     """Go on until the end of the list, or until an earlier run turns out to have started too soon."""
     parameters, progress, waiting = search.parameters[0], search.progress[0], new_stamp(search)
     place = progress.looked_at = resume_at(search, checkpoint)
+    if progress.keeps_lots_together:
+        dismiss_stand_ins(search)
     while place < progress.stop_active:
         while place >= parameters.first_free + (checkpoint + 1) * parameters.checkpoint_spacing:
             checkpoint += 1
@@ -68,7 +74,10 @@ def _is_hopeless(search: Search, place: int, checkpoint: int, limit: float) -> b
     progress, run = search.progress[0], search.sequence[place]
     if place < progress.stop_changed:
         progress.looked_at, progress.weighed_shift, progress.weight_of_shifts = place, 0.0, 0.0
-        return False
+        gain = _GAIN_TO_COME * search.parameters[0].time_scale * search.checkpoints[checkpoint].slope
+        return progress.keeps_lots_together and cost_of(search, TRIAL) - gain > limit
+    if not progress.has_moved_a_run and limit < math.inf:
+        return True  # the new list is only another way to write the kept schedule
     weight = search.prices[run].price + _WEIGHT_OF_ANY_RUN
     progress.weighed_shift += weight * (search.runs[run].end - search.kept_runs[run].end)
     progress.weight_of_shifts += weight
