@@ -174,6 +174,14 @@ def network(draw, activities, crews_used, materials=0):
     return project("makespan", groups, [route], resources=crews, materials=stocks)
 
 
+def loose_due_dates(draw, jobs):
+    """One machine with changeovers, on which only the last few orders are late."""
+    routes = [[{"group": "G0", "time": draw.randint(50, 150)}] for _ in range(jobs)]
+    orders = [{"due": int(jobs * draw.uniform(70, 95)), "weight": draw.randint(0, 10)} for _ in routes]
+    tables = {"G0": changeover_table(draw, [f"J{job}" for job in range(jobs)], 0, 50)}
+    return project("tardiness", single_machines(1, changeover="G0"), routes, orders, changeovers=tables)
+
+
 def oven(draw, jobs):
     routes = [
         [{"group": "G0", "time": draw.randint(1, 99), "size": draw.randint(1, 10), "family": "any"}]
@@ -210,11 +218,16 @@ PLANTS = {
     "crew-20x15": lambda draw: crewed_shop(draw, 20, 15, 11),
     "network-60": lambda draw: network(draw, 60, 4),
     "network-120": lambda draw: network(draw, 120, 3),
+    "network-110": lambda draw: network(draw, 110, 4),
+    "network-90": lambda draw: network(draw, 90, 3),
     "stock-30": lambda draw: network(draw, 30, 4, materials=3),
     "no-wait-10x10": lambda draw: waiting_lots("makespan", job_routes(draw, 10, 10), 0),
     "no-wait-15x10": lambda draw: waiting_lots("makespan", job_routes(draw, 15, 10), 0),
     "lags-10x10": lambda draw: waiting_lots("makespan", job_routes(draw, 10, 10), 25),
     "no-wait-flow-100x20": lambda draw: waiting_lots("makespan", flow_routes(draw, 100, 20), 0),
+    "loose-60": lambda draw: loose_due_dates(draw, 60),
+    "week-30": lambda draw: week(draw, 30, load=1.2),
+    "week-50": lambda draw: week(draw, 50, load=1.2),
     "oven-100": lambda draw: oven(draw, 100),
     "batch-50": lambda draw: batch_plant(draw, 50, "makespan"),
     "batch-200": lambda draw: batch_plant(draw, 200, "makespan"),

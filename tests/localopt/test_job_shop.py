@@ -1,9 +1,12 @@
 import pytest
 
 from kwsp.checker.check import check
+from kwsp.localopt.job_shop.layout import Layout
+from kwsp.localopt.job_shop.population import TabuTeam
 from kwsp.localopt.job_shop.search import JOB_SHOP, search
 from kwsp.localopt.method import applicable
 from kwsp.model.project import Project
+from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
 from tests.solver.plants import every_measure, job_shop, most_tasks, random_plant, with_objective
@@ -93,3 +96,14 @@ def test_the_referee_accepts_zero_times_and_assemblies(referee):
         project = random_plant(seed, orders=4, operations=6, quantity=3)
         found = search(project, simulate(project), Budget(evaluations=1000, workers=1))
         assert referee(project.model_dump(mode="json"), found.model_dump(mode="json"))[0] == []
+
+
+def test_the_first_round_does_not_fill_the_pool_with_the_children_of_one_schedule():
+    project = job_shop(1, 10, 10)
+    JOB_SHOP.load()
+    meter = Meter(Budget(seconds=10**6, workers=1))
+    team = TabuTeam(Layout(project, simulate(project)), meter, 1, None)
+    meter.evaluations = team.threads[0].advance(100_000, 0)
+    assert len(team.threads[0].finds) > 60
+    team.synchronise()
+    assert team.population.size > 1 and len(team.threads[0].pool.elites) == 1

@@ -23,7 +23,7 @@ from kwsp.search.threads import drive, thread_seeds
 _MEASURES = {"makespan", "flow_time", "tardiness", "max_tardiness", "late_orders"}
 _FEWEST_JOBS, _MOST_JOBS, _MOST_CHANGEOVER_TIMES = 4, 1000, 1_000_000
 # Temperatures at the start and at the end, in typical durations; for sums, times the typical weight.
-_GREEDY_HEAT, _HYBRID_HEAT, _SUMS_HEAT = (0.08, 0.02), (0.04, 0.01), (3.0, 0.4)
+_GREEDY_HEAT, _HYBRID_HEAT, _SUMS_HEAT = (0.08, 0.02), (0.025, 0.006), (3.0, 0.4)
 _TRIALS_PER_EVALUATION = 8  # a trial of annealing times only a stretch of the order
 _OPERATIONS_PER_SLICE = 2_000_000
 

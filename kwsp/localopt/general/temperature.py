@@ -5,9 +5,9 @@ import numpy as np
 from kwsp.localopt.general.build.problem import ListProblem
 
 # In typical durations. A move changes a sum over orders many times over, and a maximum only once.
-_FOR_SUMS, _FOR_MAXIMA = 1.8, 0.3
+_FOR_SUMS, _FOR_MAXIMA = 2.7, 0.3
 _FOR_WHOLE_LOTS = 1.1, 0.05  # the same two where lots are kept together, which makes the landscape smoother
-_FOR_LOCKED_LOTS = 0.7  # more for a maximum, where a move must shift whole lots
+_FOR_LOCKED_LOTS = 1.4  # more for a maximum, where a move must shift whole lots
 _FOR_COUNTS = 0.3  # in typical weights, items or changeovers
 
 
@@ -23,7 +23,7 @@ def hot_temperature(problem: ListProblem, keeps_lots_together: bool = False) -> 
     per_time += for_maxima * weights.get("losses", 0) * _typical(machines["idle_cost"])
     counted = _typical(orders["late_cost"]) + items * weights.get("throughput", 0)
     counted += weights.get("changeover_time", 0) * _typical(machines["mean_changeover"])
-    return per_time * problem.time_scale + _FOR_COUNTS * counted or 1.0
+    return per_time * problem.time_scale * problem.stretch + _FOR_COUNTS * counted or 1.0
 
 
 def _typical(values: np.ndarray) -> float:

@@ -34,6 +34,10 @@ class TabuTeam:
         self.threads = [TabuThread(self, start, seed) for seed in thread_seeds(meter.budget)]
 
     def synchronise(self) -> None:
+        if self.population.size == 1:
+            # These all descend from one elite, so they must not fill a pool that the new plan enlarges.
+            for thread in self.threads:
+                thread.finds = list(thread.pool.elites)
         if not self.population.is_full:
             self._plan_for(self._meter.evaluations / max(self._meter.fraction, 1e-18))
         self.population.synchronise(self.threads, self._meter.fraction)

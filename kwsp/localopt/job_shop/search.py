@@ -87,12 +87,11 @@ def _changeover_times(project: Project) -> int:
 JOB_SHOP = Method(
     "job shop",
     Support(
-        handles={"routes", "closing_machines", "changeovers", "transfer_in_parts"},
+        handles={"routes", "closing_machines", "changeovers", "transfer_in_parts", "fractional_times"},
         refuses={
             "calendars",
             "attached_changeovers",
             "limited_stores",
-            "fractional_times",
             "resources",
             "min_waits",
             "max_waits",

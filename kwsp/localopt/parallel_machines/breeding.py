@@ -20,7 +20,7 @@ _POOL_SIZE = 16
 _SHORT_CYCLE = 12  # moves for each pair of jobs
 _SHORT_CYCLES_PER_LONG = 36
 _MOST_STALE_ROUNDS = 2
-_HOT_SHARE, _LONG_HOT_SHARE = 0.012, 0.04
+_HOT_SHARE, _LONG_HOT_SHARE = 0.012, 0.012
 
 
 class _Member(NamedTuple):

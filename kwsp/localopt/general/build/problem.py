@@ -35,6 +35,7 @@ _ORDER_RATES = "flow_rate", "late_rate", "late_cost"
 
 _WORK_PER_RUN, _FEWEST_RUNS = 2, 100  # an evaluation is as much work as timing the whole list twice
 _MOST_RUNS_TO_REINSERT = 1200  # the table of distances grows with the square of this
+_MOST_STRETCH = 4.0  # by which nights and weekends lengthen a typical run
 _TIGHT_WAIT = 2  # in typical durations
 _MOST_CHECKPOINTS, _MOST_CHECKPOINTS_OF_PROFILES, _PLACES_PER_PROFILE = 256, 64, 3
 _LOOK_SPACING = 4  # in the runs that go on at once
@@ -124,6 +125,7 @@ class ListProblem:
             runs["end"] - runs["start"], operations["mean_time"] * runs["items"] + operations["time_per_lot"]
         )
         self.time_scale = max(float(durations.mean()), 1.0)
+        self.stretch = min(max((runs["end"] - runs["start"]).mean() / self.time_scale, 1.0), _MOST_STRETCH)
         self.runs_at_once = durations.sum() / max(runs["end"].max() - runs["start"].min(), 1)
         self.free_runs = max(len(runs) - len(self.past.runs), 1)
         self.work_per_evaluation = _WORK_PER_RUN * max(self.free_runs, _FEWEST_RUNS)
