@@ -1,6 +1,7 @@
 """Opening, saving and leaving a project, with the questions that each may need."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from kwsp.model.plan import WORKSPACE_KEY
 from kwsp.report.overloads import overload_line, overloads
 from kwsp.report.unused_data import warnings_about
 from kwsp.screens.shell.navigation import CardApp
+from kwsp.screens.state.current import show_plan
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.dialogs import FormDialog, MessageDialog, choose, confirm
 from kwsp.screens.widgets.fields import ChoiceField
@@ -106,10 +108,12 @@ def _go_to_work(app: CardApp) -> None:
         app.show_card("orders" if project.technologies else "technologies" if project.groups else "plant")
     else:
         app.show_card("overview")
-        has_plan = session.document(WORKSPACE_KEY) is not None
-        if session.solution is None or (
-            session.out_of_date and not has_plan and session.solution.method == "simulation"
-        ):
+        current = session.solution
+        if session.document(WORKSPACE_KEY) is not None:
+            if current is None:
+                with suppress(InputError):  # a plan that no longer holds; the overview then simulates from its now
+                    show_plan(session)
+        elif current is None or (session.out_of_date and current.method == "simulation"):
             session.simulate()
 
 

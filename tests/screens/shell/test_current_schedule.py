@@ -5,9 +5,10 @@ from kwsp.db.formats.schedule_json import schedule_document
 from kwsp.model.control import Control, Priority
 from kwsp.model.plan import WORKSPACE_KEY, Pin, Plan
 from kwsp.screens.state.results import told_apart
+from kwsp.sim.simulate import simulate
 from tests.screens.keys import press, shown
 from tests.screens.pilot import drive, screen_text
-from tests.screens.sample import joinery
+from tests.screens.sample import joinery, session_with
 
 
 def title(pilot):
@@ -38,7 +39,7 @@ def test_visiting_a_card_never_replaces_the_current_schedule():
     drive(steps, file="chemical-2", card="control")
 
 
-def test_once_a_plan_is_adopted_every_method_starts_from_now_and_keeps_the_pins():
+def test_once_a_plan_is_adopted_every_method_starts_from_now_and_keeps_the_pins(tmp_path):
     def fixed(schedule):
         return {(run.order, run.operation, run.machine, run.start) for run in schedule.runs if is_fixed(run)}
 
@@ -48,13 +49,11 @@ def test_once_a_plan_is_adopted_every_method_starts_from_now_and_keeps_the_pins(
     async def steps(pilot):
         session = pilot.app.session
         adopted = session.solution
-        plan = Plan.adopt(adopted.schedule, now=100, pins=[Pin(order="J-1")])
-        session.set_document(WORKSPACE_KEY, schedule_document(plan))
         # From the start, this rule would put J-4 first.
         session.set_control(Control(priority=Priority(rule="edd")))
         await press(pilot)
         assert "adopted plan" in title(pilot)
-        for keys, method in METHODS:
+        for keys, method in methods:
             await press(pilot, "A")
             assert session.solution is adopted
             for key in keys:
@@ -66,9 +65,15 @@ def test_once_a_plan_is_adopted_every_method_starts_from_now_and_keeps_the_pins(
 
     # Enter on Seconds starts each search alike.
     tenth = [*"0.2", "enter"]
-    METHODS = [
+    methods = [
         (["6", "r"], "simulation"),
         (["S", "shift+tab", "up", *tenth], "solve"),
         (["8", "down", "down", "down", "down", *tenth], "improve"),
+        (["T", "down", *tenth], "tuning"),
     ]
-    drive(steps, project=joinery(), card="simulate")
+    plan = Plan.adopt(simulate(joinery()), now=100, pins=[Pin(order="J-1")])
+    stored = session_with(joinery())
+    stored.set_document(WORKSPACE_KEY, schedule_document(plan))
+    stored.store.save_as(tmp_path / "joinery.kwsp")
+    stored.close()
+    drive(steps, file=tmp_path / "joinery.kwsp")
