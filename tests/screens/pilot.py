@@ -3,6 +3,7 @@
 import asyncio
 import time
 from dataclasses import replace
+from functools import partial
 
 from textual import events
 from textual.keys import _character_to_key, key_to_character
@@ -25,6 +26,7 @@ def drive(steps, *, file=None, project=None, control=None, card=None, size=(80, 
         store.state = replace(store.state, control=control or store.state.control)
         async with app.run_test(size=size, notifications=True) as pilot:
             pilot.press = _quick_press(app)
+            pilot._wait_for_screen = partial(_wait_for_visible, app)
             await settle(pilot)
             if card is not None:
                 app.show_card(card)
@@ -52,6 +54,19 @@ def _quick_press(app):
             await type_ahead.effects()
 
     return press
+
+
+async def _wait_for_visible(app, timeout=30):
+    """Pilot waits for the messages of every widget, and most of them are on cards that are out of sight."""
+    nodes, reached = [app, app.screen], []
+    for node in nodes:
+        nodes += [] if node is app else [child for child in node.children if child.display]
+        done = asyncio.get_running_loop().create_future()
+        if node.call_later(done.set_result, None):
+            reached.append((done, node._task))
+    for done, task in reached:
+        if not done.done():
+            await asyncio.wait(filter(None, (done, task)), timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
 
 
 async def settle(pilot):

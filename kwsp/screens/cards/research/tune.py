@@ -18,7 +18,7 @@ from kwsp.report.tuning.result import stages, verdict
 from kwsp.screens.cards.file_dialogs import ask_open
 from kwsp.screens.cards.research.tune_choices import BookList, VariedParameters, read_book
 from kwsp.screens.cards.research.tune_front import FormulaFront
-from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, worker_fields
+from kwsp.screens.cards.searching import GRAPH, SETUP, ReportPage, SearchCard, seed_field, worker_fields
 from kwsp.screens.charts.live_plot import LivePlot
 from kwsp.screens.state.session import SessionChange
 from kwsp.screens.widgets.fields import ChoiceField, Field, NumberField, ParsedField, WholeField, beside
@@ -73,7 +73,7 @@ def _fields() -> list[Field]:
                     help="A load and a rise in priority, as in 1:0.5, 2:1."),
         WholeField("rounds", "Rounds", minimum=1, maximum=10_000, help="Over the pairs, before a stage gives up."),
         NumberField("target", "Target", optional=True, placeholder="none", help="Stop at this objective value."),
-        WholeField("seed", "Seed", minimum=0),
+        seed_field(),
         *worker_fields(),
     ]  # fmt: skip
 
@@ -88,9 +88,10 @@ parameters that you tick. EVOL raises the priorities of single operations, so it
 With several order books, or with genetic programming, it breeds formulas on books resampled from yours and tells \
 the gain to expect next week. Formulas (f) lists them by length and gain, and Enter takes one.
 
-The result joins the best five and becomes the current algorithm; Ctrl+Z brings the old one back.
+The result joins the best five and becomes the current algorithm; Ctrl+Z brings the old one back. Once a plan is \
+adopted, it tunes on the work that is left, and keeps the past and the pins.
 """
-    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL
+    WATCHES = SessionChange.PROJECT | SessionChange.CONTROL | SessionChange.DOCUMENTS
     BINDINGS = [
         *view_keys(_VIEWS),
         Binding("a", "add_book", "Add an order book to tune on", show=False),
@@ -187,4 +188,5 @@ The result joins the best five and becomes the current algorithm; Ctrl+Z brings 
 
     def on_formula_front_taken(self, event: FormulaFront.Taken) -> None:
         self.session.set_control(event.option.control, "Take a formula")
+        self.session.simulate()
         self.workbench.tell(f"The formula of length {event.option.length} is now the current algorithm.")
