@@ -1,6 +1,7 @@
 """The simulator's speed beside job-shop-lib, its growth with the size of the plant, and the first chart.
 
-python benchmarks/simulator.py DATA --peer PYTHON_WITH_JOB_SHOP_LIB [--release FOLDER_OF_AN_EARLIER_RELEASE]
+python benchmarks/simulator.py DATA [--peer PYTHON_WITH_JOB_SHOP_LIB] [--release FOLDER_OF_AN_EARLIER_CHECKOUT]
+    [--release-cache FOLDER] [--only growth|release]
 """
 
 import argparse
@@ -19,6 +20,7 @@ from pathlib import Path
 import numpy as np
 
 import kwsp
+from kwsp.db.files import save
 from kwsp.sim.simulator import Simulator
 
 TITLES = {
@@ -64,22 +66,25 @@ def against_peer(data, peer):
     )
 
 
-def against_release(data, folder):
+def against_release(data, folder, cache):
     """The same plants under both sources, in turns, each in a process of its own."""
     times = {str(folder): [], str(Path(kwsp.__file__).parents[1]): []}
     for source in [*times] * 2:
         command = [sys.executable, __file__, "--plain", str(data.resolve())]
-        done = subprocess.run(command, env=os.environ | {"PYTHONPATH": source}, capture_output=True, check=True)
+        own_cache = {"KWSP_CACHE": str(cache)} if cache and source == str(folder) else {}
+        done = subprocess.run(
+            command, env=os.environ | {"PYTHONPATH": source} | own_cache, capture_output=True, check=True
+        )
         times[source].append(json.loads(done.stdout))
     earlier, present = times.values()
     for title, (_, digest) in present[0].items():
         old, new = (min(each[title][0] for each in turns) for turns in (earlier, present))
-        verdict = "the same schedule" if earlier[0][title][1] == digest else "ANOTHER SCHEDULE"
+        verdict = "the same result" if earlier[0][title][1] == digest else "ANOTHER RESULT"
         print(f"| {title} | {new * 1e3:.4g} ms; release {old * 1e3:.4g} ms | {new / old - 1:+.0%}, {verdict} |")
 
 
 def measure_plain(data):
-    """Plants of version 1: each one's processor time, and a digest of its schedule."""
+    """Plants of version 1: each one's processor time, and a digest of its result."""
     found = {}
     for name, rule, repeats in (("suite/jobshop/ta41.txt", "spt", 500), ("plants/week/week-500-3.json", "atcs", 10)):
         simulator = Simulator(kwsp.load(data / name), kwsp.Control(priority=kwsp.Priority(rule=rule)))
@@ -92,7 +97,21 @@ def measure_plain(data):
         project = large_plant(100_000, kind)
         seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3, time.process_time)  # noqa: B023
         found[f"`simulate`, 100,000 runs, {TITLES[kind]}"] = seconds, digest_of(kwsp.simulate(project))
-    print(json.dumps(found))
+    print(json.dumps(found | measure_load_and_check()))
+
+
+def measure_load_and_check():
+    project, title = large_plant(50_000, "own"), f"50,000 runs, {TITLES['own']}"
+    schedule, results = kwsp.simulate(project), {}
+    with tempfile.TemporaryDirectory() as folder:
+        save(project, path := Path(folder) / "plant.json")
+        results["load"] = kwsp.load(path) == project
+        loading = median_seconds(partial(kwsp.load, path), 3, time.process_time)
+    checking = median_seconds(lambda: results.update(check=kwsp.check(project, schedule)), 3, time.process_time)
+    return {
+        f"`load`, {title}": (loading, results["load"]),
+        f"`check`, {title}": (checking, [results["check"].faults, results["check"].measures]),
+    }
 
 
 def digest_of(schedule):
@@ -177,7 +196,7 @@ def measure_size(runs, kind):
     """Runs in a process of its own, so that the peak memory is this plant's."""
     project = large_plant(runs, kind)
     Simulator(large_plant(40, kind)).load()
-    seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3)
+    seconds = median_seconds(lambda: kwsp.simulate(project.model_copy()), 3 if runs < 10**6 else 1, time.process_time)
     print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
 
 
@@ -208,13 +227,20 @@ if __name__ == "__main__":
         sys.exit()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--peer", required=True)
+    parser.add_argument("--peer")
     parser.add_argument("--release", type=Path)
+    parser.add_argument("--release-cache", type=Path, help="where the earlier checkout keeps its compiled kernels")
+    parser.add_argument("--only", choices=["growth", "release"])
     arguments = parser.parse_args()
+    if arguments.only == "release" and not arguments.release:
+        parser.error("--only release needs --release FOLDER")
     print("| What | Measured | |\n|---|---|---|")
-    against_peer(arguments.data, arguments.peer)
-    longest_waits(arguments.data)
-    growth()
-    first_chart()
-    if arguments.release:
-        against_release(arguments.data, arguments.release)
+    if arguments.only is None:
+        if arguments.peer:
+            against_peer(arguments.data, arguments.peer)
+        longest_waits(arguments.data)
+        first_chart()
+    if arguments.only != "release":
+        growth()
+    if arguments.only != "growth" and arguments.release:
+        against_release(arguments.data, arguments.release, arguments.release_cache)

@@ -14,10 +14,12 @@ def broken_machine_rules(plant: PlantIndex, lines: dict[str, list[Load]], clock:
     for line in lines.values():
         last = None
         for load in line:
-            malformed = [(run, cause) for run in load.runs if (cause := _malformed(plant, load, run))]
-            for run, cause in malformed:
-                yield f"{label(run)}: {cause}."
-            if not malformed and (cause := _fault(plant, load, last, clock)):
+            is_well_formed = True
+            for run in load.runs:
+                if cause := _malformed(plant, load, run):
+                    is_well_formed = False
+                    yield f"{label(run)}: {cause}."
+            if is_well_formed and (cause := _fault(plant, load, last, clock)):
                 yield f"{label(load.runs[0])}: {cause}."
             last = load.runs[0] if len(load.runs) == 1 else max(load.runs, key=lambda run: run.leave)
 

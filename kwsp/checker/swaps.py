@@ -55,14 +55,22 @@ def swaps(plant: PlantIndex, visits: list[Visit], clock: Clock) -> Iterator[str]
             instants[visit.taken].used_up.append(visit)
     room = {name: capacity(tank) for name, (_, tank) in plant.tanks.items()}
     for now in sorted(instants):
-        moves = _moves(instants[now])
-        if stuck := _stuck(moves, room):
+        instant = instants[now]
+        filled: dict[str, int] = {}
+        for visit in instant.leaving:
+            for tank in visit.tanks:
+                filled[tank] = filled.get(tank, 0) + volume(visit, tank)
+        # Most instants need no graph: a cycle takes two starts, and else only a lack of room can stop a move.
+        may_be_stuck = len(instant.starting) > 1 or (filled and any(room[x] < filled[x] for x in filled))
+        if may_be_stuck and (stuck := _stuck(_moves(instant), room)):
             lots = list(dict.fromkeys(label(move.visit.run) for move in stuck))
             named = "; ".join(lots[:_MOST_NAMED]) + ("; and more" if len(lots) > _MOST_NAMED else "")
             yield f"At {clock.format_instant(now)} lots would have to swap places, or find no room in a tank: {named}."
-        for move in moves:
-            for tank, amount in (move.takes or {}).items():
-                room[tank] -= amount
+        for tank, amount in filled.items():
+            room[tank] -= amount
+        for visit in instant.used_up:
+            for tank in visit.tanks:
+                room[tank] += volume(visit, tank)
 
 
 def _moves(instant: _Instant) -> list[_Move]:

@@ -56,8 +56,9 @@ def link(plant: PlantIndex, parts: Parts, lines: dict[str, list[Load]]) -> list[
     for runs in parts.values():
         visits = {name: of_run[id(run)] for name, run in runs.items()}
         for visit in visits.values():
-            visit.inputs = [visits[name] for name in visit.step.before]
-            if visit.step.after:
-                visit.takers = [visits[name] for name in visit.step.after]
-                visit.taken = max(runs[name].start for name in visit.step.after)
+            if before := visit.step.before:
+                visit.inputs = tuple(map(visits.__getitem__, before))
+            if after := visit.step.after:
+                visit.takers = takers = tuple(map(visits.__getitem__, after))
+                visit.taken = takers[0].run.start if len(takers) == 1 else max(each.run.start for each in takers)
     return list(of_run.values())

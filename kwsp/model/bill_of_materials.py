@@ -67,6 +67,8 @@ def material_circle(project: Project) -> list[tuple[str, int, int]]:
     Each comes with the indices of the technology and of the operation that consumes it. A circle with something in
     stock is no fault: regrind and returnable crates go round.
     """
+    if not project.materials:
+        return []
     ordered = {order.technology for order in project.orders}
     missing = {
         each.name

@@ -6,6 +6,7 @@ each of its steps is a field's name, a position in a pair, EACH or KEYS.
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from kwsp.model.faults import Place
 T = TypeVar("T")
 EACH = "*"  # the items of a list, or the values of a map
 KEYS = "#"  # the keys of a map
+_SCALARS = {int, float, type(None)}
 
 
 def part_at(whole: Any, path: Place) -> Any:
@@ -72,6 +74,12 @@ def values_in(found: list[Any], pattern: str) -> list[Any]:
     for step in filter(None, pattern.split(".")):
         if step.isidentifier():
             found = _fields(found, step)
+        elif (types := set(map(type, found))) <= _SCALARS:
+            return []
+        elif step == KEYS:
+            found = [key for each in filter(None, found) if isinstance(each, dict) for key in each]
+        elif step == EACH and types == {list}:
+            found = list(chain.from_iterable(found))
         else:
             found = [
                 child for each in filter(None, found) if type(each) is not int for _, child in children(each, step)
@@ -83,6 +91,8 @@ def _fields(records: list[Any], name: str) -> list[Any]:
     if records and isinstance(records[0], BaseModel):
         with suppress(AttributeError):  # the usual case, in which all are models, is much quicker so
             return list(map(attrgetter(name), records))
+    with suppress(TypeError):  # and so is that in which all are objects of a JSON document
+        return list(map(dict.get, records, repeat(name)))
     return [each.get(name) if isinstance(each, dict) else getattr(each, name, None) for each in records]
 
 

@@ -62,7 +62,7 @@ class PlantIndex:
         self.orders = {order.name: order for order in project.orders}
         self.technologies = {technology.name: technology for technology in project.technologies}
         ordered = {order.technology for order in project.orders}
-        groups = {group.name: group for group in project.groups}
+        groups = {group.name: group for group in project.groups} if project.resources else None
         routes = {name: _route(self.technologies[name], groups) for name in ordered}
         self.routes = {order.name: routes[order.technology] for order in project.orders}
         self.tanks = {name: (group, tank) for group in project.groups for name, tank in group.named_tanks()}
@@ -92,12 +92,15 @@ def machine_lines(runs: Iterable[Run]) -> dict[str, list[Run]]:
     return {name: sorted(line, key=in_turn) for name, line in lines.items()}
 
 
-def _route(technology: Technology, groups: dict[str, Group]) -> dict[str, RouteStep]:
+def _route(technology: Technology, groups: dict[str, Group] | None) -> dict[str, RouteStep]:
+    """`groups` is None in a plant without resources, whose operations need nothing."""
     before, steps = technology.predecessors(), {}
+    needs = changeover_needs = dict[str, float]()
     for each in technology.operations:
-        group = groups[each.group]
-        needs = group.needs(each), group.changeover_needs(each)
-        steps[each.name] = RouteStep(each, technology.family_of(each), before[each.name], *needs)
+        if groups is not None:
+            needs, changeover_needs = groups[each.group].needs(each), groups[each.group].changeover_needs(each)
+        name = each.name
+        steps[name] = RouteStep(each, technology.family_of(each), before[name], needs, changeover_needs, [])
     for name, step in steps.items():
         for earlier in step.before:
             steps[earlier].after.append(name)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from kwsp.model.bill_of_materials import material_circle
+from kwsp.model.columns import Columns, is_all_none
 from kwsp.model.faults import Fault, Place, shortened
 from kwsp.model.limits import MAX_MATERIALS, MAX_RESOURCES
 from kwsp.model.project import Group, Operation, Project
@@ -14,13 +15,13 @@ from kwsp.model.time.rates import run_duration
 _SLACK = 1 + 1e-9
 
 
-def unmet_requirements(project: Project) -> Iterator[Fault]:
+def unmet_requirements(project: Project, operations: Columns) -> Iterator[Fault]:
     """The faults of a project whose references hold. What cannot be made is a fault only once it is ordered."""
     for key, limit in (("resources", MAX_RESOURCES), ("materials", MAX_MATERIALS)):
         if (count := len(getattr(project, key))) > limit:
             yield Fault((key,), f"{count:,} {key} exceed the limit of {limit:,}.")
     yield from _resources(project.resources)
-    yield from dict.fromkeys(_operations(project))
+    yield from dict.fromkeys(_operations(project, has_longest_waits=not is_all_none(operations["max_wait"])))
     yield from _linked_orders(project)
     if circle := material_circle(project):
         names, (_, technology, operation) = [name for name, _, _ in circle], circle[0]
@@ -57,9 +58,11 @@ def _resources(resources: list[Resource]) -> Iterator[Fault]:
                 yield Fault(("resources", at, "shifts"), cause)
 
 
-def _operations(project: Project) -> Iterator[Fault]:
+def _operations(project: Project, *, has_longest_waits: bool) -> Iterator[Fault]:
     groups = {group.name: (at, group) for at, group in enumerate(project.groups)}
     ovens = {group.name for group in project.groups if any(map(group.load_capacity_of, group.machines))}
+    if not (has_longest_waits or ovens or project.resources):
+        return
     ordered, able = {order.technology for order in project.orders}, servers(project.resources)
     for at, technology in enumerate(project.technologies):
         for index, operation in enumerate(technology.operations):

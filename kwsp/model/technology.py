@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
 from kwsp.model.declaration import BASIC, About, Defines, FieldKind, RefersTo
 from kwsp.model.fields import (
@@ -30,8 +30,21 @@ USES = About(
 CHANGEOVER_USES = About(
     "resources", "The people that a changeover needs, by name or skill, as setting: 1.", short="Setup uses", since=2
 )
-# A default of {} would be deep-copied for each record, which triples the time to read a large project.
-_NO_AMOUNTS: Any = Field(default_factory=dict)
+
+
+class _NoAmounts(dict[str, float]):
+    """The empty map that all operations share. Pydantic copies a default for each record unless it has a hash."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return 0
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("An operation is frozen. Make a new one with model_copy.")
+
+    __setitem__ = __ior__ = setdefault = update = _refuse
+
+
+_NO_AMOUNTS = _NoAmounts()
 
 
 class Operation(Document):

@@ -1,15 +1,18 @@
 """Validation of a whole project: references, duplicates, cycles, overflow and limits."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
+from functools import cache, partial
+from itertools import chain, islice, repeat
 from typing import Any
 from weakref import ref
 
 from kwsp.errors import suggestion
 from kwsp.model.bulk import collector_paused
-from kwsp.model.declaration import FieldKind, defined_names, patterns, slots
+from kwsp.model.columns import Columns, columns_of
+from kwsp.model.declaration import FieldKind, defined_names, pattern_of, patterns, slots
+from kwsp.model.excesses import excesses
 from kwsp.model.faults import Fault, Place, refusal, shortened
-from kwsp.model.limits import END_OF_TIME, MAX_COLOURED_FAMILIES, MAX_MACHINES, MAX_RUNS, MAX_TANKS
+from kwsp.model.limits import MAX_COLOURED_FAMILIES, MAX_MACHINES, MAX_TANKS
 from kwsp.model.places import entries_at, find, values_at, values_in
 from kwsp.model.plain import coloured_families
 from kwsp.model.project import Operation, Project, Technology
@@ -17,19 +20,25 @@ from kwsp.model.requirements import cycle_in, route, unmet_requirements
 from kwsp.model.time.clock import Clock
 from kwsp.model.time.durations import UNIT_NAMES
 from kwsp.model.time.shifts import parse_shift
-from kwsp.model.workload import fewest_parts, last_stated_instant, work_per_group
 
 _MOST_FAULTS = 1000
 _COMPARISONS_FOR_HINTS = 50_000
 _NOUNS = {"resource": "resource or skill"}
+_INSPECTED_FIELDS = [name for name in Operation.model_fields if name not in ("volume", "pausable", "family", "size")]
 _last_valid: "ref[Project] | None" = None
 
 
 def faults(project: Project) -> list[Fault]:
     """Up to a thousand faults. A group with no machines or a technology with no operations is one only once used."""
     with collector_paused():
+        every_operation = chain.from_iterable(each.operations for each in project.technologies)
+        operations = columns_of(every_operation, *_INSPECTED_FIELDS)
         # Each stage takes for granted what those before it have tested.
-        stages = (_Inspection(project).faults(), unmet_requirements(project), _excesses(project))
+        stages = (
+            _Inspection(project, operations).faults(),
+            unmet_requirements(project, operations),
+            excesses(project, operations),
+        )
         return next(filter(None, (list(islice(stage, _MOST_FAULTS)) for stage in stages)), [])
 
 
@@ -46,20 +55,18 @@ def validate(project: Project, source: object = "") -> None:
 class _Inspection:
     """One search for a project's faults. Names, calendars and spans are checked wherever the model declares them."""
 
-    def __init__(self, project: Project) -> None:
-        self.project = project
+    def __init__(self, project: Project, operations: Columns) -> None:
+        self.project, self.operations = project, operations
         self.members = {group.name: {machine.name for machine in group.machines} for group in project.groups}
         self.group_of = {machine.name: group.name for group in project.groups for machine in group.machines}
         self.comparisons_left = _COMPARISONS_FOR_HINTS
 
     def faults(self) -> Iterator[Fault]:
-        project = self.project
         yield from self._calendars()
         yield from self._duplicate_names()
         yield from self._plant()
         yield from self._references()
-        for at, technology in enumerate(project.technologies):
-            yield from self._technology(("technologies", at), technology)
+        yield from self._technologies()
         yield from self._orders()
         yield from self._cleaning()
 
@@ -100,16 +107,19 @@ class _Inspection:
                     yield from _duplicates(slot.defines, named)
 
     def _references(self) -> Iterator[Fault]:
-        records: dict[str, list[Any]] = {}
+        defined = cache(partial(defined_names, self.project))
         for slot in slots(Project):
-            if slot.model:
-                records[slot.pattern] = values_at(self.project, slot.pattern)
-            elif slot.refers_to and (known := defined_names(self.project, slot.refers_to)) is not None:
-                # Starting from the nearest records saves walking to them again for each of their fields.
-                owner = max(filter(lambda each: slot.pattern.startswith(f"{each}."), records), key=len, default="")
-                unknown = set(values_in(records[owner], slot.pattern.removeprefix(owner))).difference(known)
+            if slot.refers_to and (known := defined(slot.refers_to)) is not None:
+                unknown = set(self._values_at(slot.pattern)).difference(known)
                 for path, name in find(self.project, slot.pattern, unknown.__contains__) if unknown else ():
                     yield self._unknown(path, _NOUNS.get(slot.refers_to, slot.refers_to), name, known)
+
+    def _values_at(self, pattern: str) -> list[Any]:
+        _, _, within = pattern.partition(f"{pattern_of(Operation, Project)}.")
+        field, _, rest = within.partition(".")
+        if field in self.operations:
+            return values_in(self.operations[field], rest)
+        return values_at(self.project, pattern)
 
     def _plant(self) -> Iterator[Fault]:
         project = self.project
@@ -130,9 +140,27 @@ class _Inspection:
             for path, _ in find(project, pattern.removesuffix(".1"), lambda span: span[1] < span[0]):
                 yield Fault(path, "the span ends before it begins.")
 
-    def _technology(self, path: Place, technology: Technology) -> Iterator[Fault]:
-        if technology.max_lot is not None and technology.min_lot > technology.max_lot:
-            yield Fault((*path, "min_lot"), f"{technology.min_lot} exceeds max_lot, {technology.max_lot}.")
+    def _technologies(self) -> Iterator[Fault]:
+        """Thousands of technologies may have a handful of routes, and a sound route is inspected only once."""
+        names, after, times = (self.operations[field] for field in ("name", "after", "time"))
+        machines_matter = not all(self.members.values()) or any(
+            map(isinstance, chain(times, self.operations["time_per_lot"]), repeat(dict))
+        )
+        sound: dict[tuple[str, ...], list[list[str] | None]] = {}
+        stop = 0
+        for at, technology in enumerate(self.project.technologies):
+            if technology.max_lot is not None and technology.min_lot > technology.max_lot:
+                cause = f"{technology.min_lot} exceeds max_lot, {technology.max_lot}."
+                yield Fault(("technologies", at, "min_lot"), cause)
+            first, stop = stop, stop + len(technology.operations)
+            steps, links = tuple(names[first:stop]), after[first:stop]
+            if machines_matter or sound.get(steps) != links:
+                found = list(islice(self._route(("technologies", at), technology), _MOST_FAULTS))
+                yield from found
+                if not found:
+                    sound[steps] = links
+
+    def _route(self, path: Place, technology: Technology) -> Iterator[Fault]:
         operations, members = technology.operations, self.members
         names = {operation.name: at for at, operation in enumerate(operations)}
         if len(names) < len(operations):
@@ -198,21 +226,3 @@ def _duplicates(kind: str, named: Sequence[tuple[Place, str]]) -> Iterator[Fault
         if name in seen:
             yield Fault((*path, "name"), f'duplicate name: another {kind} is called "{shortened(name)}".')
         seen.add(name)
-
-
-def _excesses(project: Project) -> Iterator[Fault]:
-    """The limits on a project whose references hold."""
-    technologies = {technology.name: technology for technology in project.technologies}
-    runs = [
-        fewest_parts(technology := technologies[order.technology], order.quantity) * len(technology.operations)
-        for order in project.orders
-    ]
-    if sum(runs) > MAX_RUNS:
-        path: Place = ("orders", runs.index(max(runs)), "quantity") if max(runs) > MAX_RUNS else ("orders",)
-        yield Fault(path, f"the orders need {sum(runs):,} runs, which exceeds the limit of {MAX_RUNS:,}.")
-    elif last_stated_instant(project) + work_per_group(project, smallest_lots=True).total() >= END_OF_TIME:
-        yield Fault(
-            ("orders",),
-            f"times multiplied by quantities overflow the limit of {END_OF_TIME:,} {UNIT_NAMES[project.time_unit]}. "
-            "Check them, or choose a coarser time unit.",
-        )

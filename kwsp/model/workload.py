@@ -2,7 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
 
+from kwsp.model.columns import Columns
 from kwsp.model.project import ChangeoverTable, Project, Technology
 
 
@@ -52,6 +56,18 @@ def work_per_group(project: Project, *, smallest_lots: bool) -> Counter[str]:
             # With one run at a time, nothing is done during a wait.
             work[group] += processing + changeover[group] * setups + smallest_lots * operation.min_wait * parts
     return Counter(work)
+
+
+def work_ceiling(project: Project, operations: Columns, runs: int) -> int:
+    """No less than all of `work_per_group`, and far quicker: `runs` runs of one item, each as slow as any can be."""
+    item, lot = (_longest_of(operations[name]) for name in ("time", "time_per_lot"))
+    changeover = max(map(_longest_changeover, project.changeovers.values()), default=0)
+    return runs * (math.ceil(item + lot) + 1 + changeover + max(operations["min_wait"], default=0))
+
+
+def _longest_of(times: list[float | dict[str, float]]) -> float:
+    numbers: Iterable[Any] = map(_longest, times) if any(map(isinstance, times, repeat(dict))) else times
+    return float(max(numbers, default=0))
 
 
 def _longest(time: float | dict[str, float]) -> float:

@@ -1,12 +1,12 @@
 """A project's technologies and orders, as the simulator's tables."""
 
 from collections import defaultdict
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from kwsp.jit import Floats, Ints, Table, table_of
+from kwsp.model.columns import Columns, columns_of, is_all_none
 from kwsp.model.limits import MAX_QUANTITY
 from kwsp.model.project import Operation, Technology
 from kwsp.model.routes import Shape, shape_of
@@ -16,6 +16,8 @@ from kwsp.sim.build.routes import Route, can_deadlock
 from kwsp.sim.build.times import add_times
 from kwsp.sim.core import state
 from kwsp.sim.core.state import NEVER, NONE
+
+_OPERATION_FIELDS = ("time", "time_per_lot", "volume", "pausable", "family", "min_wait", "max_wait")
 
 
 class WorkTables:
@@ -30,11 +32,9 @@ class WorkTables:
         self.first_operations = np.array(starts(len(route.groups) for route in self.routes), np.int64)
         self.can_deadlock = can_deadlock(dict.fromkeys(self.routes))
         self.families: dict[str, int] = {}
-        # One pass over the models, whose attributes are slow to reach.
-        read = attrgetter("time", "time_per_lot", "volume", "pausable", "family", "min_wait", "max_wait")
-        fields = list(map(read, self.operation_list))
+        fields = columns_of(self.operation_list, *_OPERATION_FIELDS)
         self.operations = self._operations(fields)
-        self.options = add_times(plant, self.operations, [row[0] for row in fields], [row[1] for row in fields])
+        self.options = add_times(plant, self.operations, fields["time"], fields["time_per_lot"])
         self.links = self._add_links()
         self.technologies = self._technologies()
         self._add_windows()
@@ -65,28 +65,28 @@ class WorkTables:
             self.operation_list += map(operations.__getitem__, route.shape.listed)
         return routes
 
-    def _operations(self, fields: list[tuple[Any, ...]]) -> Table[state.Operation]:
+    def _operations(self, fields: Columns) -> Table[state.Operation]:
         routes, families = self.routes, self.families
-        volumes, pausable, own_families, min_waits = ([row[at] for row in fields] for at in range(2, 6))
+        volumes, min_waits, max_waits = fields["volume"], fields["min_wait"], fields["max_wait"]
         sized = self.operation_list if self.plant.groups["has_ovens"].any() else ()
         names = np.array([technology.name for technology in self.technology_list], object)
         owners = names.repeat(np.diff(self.first_operations)).tolist()
         scaled = {volume: scaled_volume(volume, round_up=True) for volume in set(volumes)}
         return table_of(
             state.Operation,
-            len(fields),
+            len(volumes),
             group=[group for route in routes for group in route.groups],
             family=[
                 families.setdefault(own or owner, len(families))
-                for own, owner in zip(own_families, owners, strict=True)
+                for own, owner in zip(fields["family"], owners, strict=True)
             ],
-            min_wait=min_waits,
+            min_wait=min_waits if any(min_waits) else 0,
             head=NONE,
             head_in_parts=NONE,
-            max_wait=[NEVER if row[6] is None else row[6] for row in fields],
+            max_wait=NEVER if is_all_none(max_waits) else [NEVER if wait is None else wait for wait in max_waits],
             size=[scaled_up(each.size, self.plant.size_scale) for each in sized] or 0,
             volume=[scaled[volume] for volume in volumes],
-            pausable=pausable,
+            pausable=fields["pausable"],
             blocks=[blocks for route in routes for blocks in route.blocks],
             frees_room=[frees for route in routes for frees in route.frees_room],
         )
