@@ -246,3 +246,13 @@ def test_a_plant_without_a_schedule_names_the_cause(message):
     group, route, more = FAILURES[message]
     with pytest.raises(InfeasibleError, match=message):
         simulate(plant({"P1": group}, {"a": route}, {"a": {"quantity": 2}}, **more))
+
+
+@pytest.mark.parametrize("wanted", ["jig", "die"])
+def test_a_skill_leaves_the_tool_that_the_next_operation_needs_at_once(wanted):
+    tools = [{"name": name, "kind": "tool", "skills": ["fixture"]} for name in ("jig", "die")]
+    route = [("M", 3, {"uses": {"fixture": 1}, "max_wait": 0}), ("N", 4, {"uses": {wanted: 1}})]
+    groups = {"M": {}, "N": {"changeover": "wash"}}
+    project = plant(groups, {"a": route}, resources=tools, changeovers={"wash": {"initial": {"a": 2}}})
+    first, second = made(project).runs
+    assert first.served_by["fixture"] != wanted and (first.start, second.changeover_start, second.start) == (0, 1, 3)

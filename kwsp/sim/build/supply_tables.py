@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from kwsp.jit import Table, table
-from kwsp.model.project import Operation
+from kwsp.model.project import Group, Operation
 from kwsp.model.resources import Resource, servers
 from kwsp.sim.build.amounts import scale_for, scaled_down, scaled_up, tolerance
 from kwsp.sim.build.plant_tables import starts
 from kwsp.sim.build.work_tables import WorkTables
 from kwsp.sim.core import supply_state
+from kwsp.sim.core.state import NEVER
 
 
 class SupplyTables:
@@ -57,22 +58,48 @@ class SupplyTables:
         rows: list[tuple[Any, ...]] = []
         known: dict[tuple[object, ...], tuple[int, int]] = {}
         ranges = []
-        for operation in self.work.operation_list:
-            key = (operation.group, tuple(operation.uses.items()), tuple(operation.changeover_uses.items()))
+        for operation, demand in zip(self.work.operation_list, self._demands(groups), strict=True):
+            key = (operation.group, tuple(operation.uses.items()), tuple(operation.changeover_uses.items()), demand)
             if key not in known:
                 group, first = groups[operation.group], len(rows)
                 run, changeover = group.needs(operation), group.changeover_needs(operation)
-                own = [self._need(name, run.get(name, 0), changeover.get(name, 0), number) for name in run | changeover]
+                own = [
+                    self._need(name, run.get(name, 0), changeover.get(name, 0), number, dict(demand))
+                    for name in run | changeover
+                ]
                 rows += sorted(own, key=lambda row: row[3] - row[2])
                 known[key] = first, len(rows)
             ranges.append(known[key])
         _write_ranges(self.work.operations, "need", ranges)
         return rows
 
-    def _need(self, name: str, run: float, changeover: float, number: dict[str, int]) -> tuple[Any, ...]:
+    def _demands(self, groups: dict[str, Group]) -> list[tuple[tuple[str, float], ...]]:
+        """For each operation, how much its route depends on each resource, if the route has a longest wait.
+
+        The runs of such a route are booked together, and a choice by skill is not taken back when a later one fails.
+        """
+        work = self.work
+        found: list[tuple[tuple[str, float], ...]] = [()] * len(work.operation_list)
+        has_skills = len(self.need_names) > len(self.resource_names)
+        limited = np.flatnonzero((work.operations["max_wait"] != NEVER) & has_skills)
+        for technology in set((np.searchsorted(work.first_operations, limited, "right") - 1).tolist()):
+            demand: defaultdict[str, float] = defaultdict(float)
+            for operation in work.operations_of(technology):
+                group = groups[operation.group]
+                for need in group.needs(operation) | group.changeover_needs(operation):
+                    for each in self._servers[need]:
+                        demand[each.name] += 1 / len(self._servers[need])
+            first, stop = work.first_operations[technology : technology + 2]
+            found[first:stop] = [tuple(demand.items())] * (stop - first)
+        return found
+
+    def _need(
+        self, name: str, run: float, changeover: float, number: dict[str, int], demand: dict[str, float]
+    ) -> tuple[Any, ...]:
+        """Its candidates are tried in turn: first those that the rest of the route, and other skills, can spare."""
         everyone, first = self._servers[name], len(self._candidates)
         able = [each for each in everyone if max(run, changeover) <= each.capacity * (1 + 1e-9)] or everyone
-        self._candidates += [number[each.name] for each in sorted(able, key=lambda each: len(each.skills))]
+        self._candidates += [number[x.name] for x in sorted(able, key=lambda x: (demand.get(x.name, 0), len(x.skills)))]
         amounts = scaled_up(run, self.resource_scale), scaled_up(changeover, self.resource_scale)
         return (*amounts, first, len(self._candidates), number[name], number[name] >= len(self.resource_names))
 
