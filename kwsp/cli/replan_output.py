@@ -65,6 +65,8 @@ def deliver_replanned(
 ) -> None:
     """With `roll_on`, the files and the JSON output have the new start; the changes still count from the old one."""
     print_notes(result.notes)
+    if out and not new_project and result.project.materials != old.materials:
+        raise InputError("The scrap changes the stocks, which only the project holds. Add --save-project FILE.")
     if out and not new_project and result.project != old and not still_holds(old, result.plan):
         raise InputError(
             "The report changes the project, and the new plan fits only that one. Add --save-project FILE."

@@ -32,10 +32,11 @@ from kwsp.replan.events import (
     with_order,
 )
 from kwsp.replan.forecast import forecast_again
-from kwsp.replan.progress.recording import recorded
-from kwsp.replan.progress.report import Report, ReportError, Reports
+from kwsp.replan.progress.recorded import PastDoesNotFitError, Recorded
+from kwsp.replan.progress.recording import possible_pasts
+from kwsp.replan.progress.report import ReportError, Reports
 from kwsp.search.progress import Monitor, Progress
-from kwsp.sim.partial_schedule import PartialSchedule, RunKey, run_key
+from kwsp.sim.partial_schedule import PartialSchedule, run_key
 from kwsp.sim.simulate import follow
 
 Method = Literal["best", "repair", "afresh"]
@@ -60,7 +61,7 @@ class Situation:
         self.control = (control or Control()).model_copy(update={"transfer": plan.transfer})
         self.runs = forecast_again(project, project, carried_over(project, plan.runs, plan.now), plan.now)
         self.notes: list[str] = []
-        self._sources: dict[RunKey, Report] = {}
+        self._recorded: Recorded | None = None
         self.rush: list[str] = []
 
     def free_lots(self) -> None:
@@ -162,19 +163,26 @@ class Situation:
             changes = changes_between(project, plan.runs, schedule.runs, terms.pins, plan.now)
             yield Replanned(project, terms.continued_by(schedule), changes, way, tuple(self.notes))
         if len(failures) > number:
-            failure = failures[0]
-            if isinstance(failure, PastDoesNotFitError) and (report := self._sources.get(run_key(failure.run))):
-                raise ReportError(report, f"{label(failure.run)} cannot have started then: its way was not free.")
-            raise failure
+            raise self._recorded.explained(failures[0]) if self._recorded else failures[0]
 
     def _record(self, reports: Reports) -> None:
         unplanned = {order.name for order in self.project.orders} - {run.order for run in self.runs}
         if any(row.order in unplanned for row in reports.rows):
             self.runs = next(self.options("repair", self.plan.now)).plan.runs
-        found = recorded(self.project, self.plan.model_copy(update={"runs": self.runs}), reports)
+        pasts = possible_pasts(self.project, self.plan.model_copy(update={"runs": self.runs}), reports)
+        first, notes = next(pasts), self.notes
+        # What was filled in for the missing rows may be a deadlock that the floor never was in.
+        for past in chain([first], pasts) if first.unreported else ():
+            self._take(past, notes)
+            with suppress(InfeasibleError, PastDoesNotFitError, ReportError):
+                next(self.options("repair", self.plan.now))
+                return
+        self._take(first, notes)
+
+    def _take(self, found: Recorded, earlier_notes: list[str]) -> None:
         self.project, self.runs, notes = with_small_lots_allowed(found.project, found.runs, self.plan.now)
         self.plan = self.plan.model_copy(update={"records": found.records})
-        self.notes, self._sources = [*self.notes, *found.notes, *notes], found.sources
+        self.notes, self._recorded = [*earlier_notes, *found.notes, *notes], found
 
     @property
     def _reported_until(self) -> int:
@@ -209,14 +217,6 @@ class Situation:
         """A rush order with a due date need only meet it; one without is wanted at once."""
         ends = completions(run for run in option.plan.runs if run.order in self.rush)
         return sum(max(0, ends[each.name] - (each.due or 0)) for each in self.project.orders if each.name in ends)
-
-
-class PastDoesNotFitError(InputError):
-    """The project does not allow what the plan says has happened."""
-
-    def __init__(self, message: str, run: Run) -> None:
-        super().__init__(message)
-        self.run = run
 
 
 def with_past_restored(project: Project, schedule: Schedule, past: Collection[Run], now: int) -> Schedule:

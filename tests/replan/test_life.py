@@ -83,5 +83,17 @@ def check_a_sparse_report(seed):
     return True
 
 
+@pytest.mark.parametrize("seed", range(1, 13))
+def test_the_last_row_of_each_lot_is_enough_on_tangled_plants(shared, referee, seed):
+    rng, plant = random.Random(seed), load(shared / "data" / "tangled" / f"tangled-{seed:02}.json")
+    plan = Plan.adopt(simulate(plant))
+    now = plan.measures["makespan"] // 4
+    rows = {(row.order, row.lot): row for row in reports_until(rng, what_happens(rng, plant, plan), 0, now, 0)}
+    new = replan(plant, advanced(plant, plan, now), [Reports(list(rows.values()), 0)], method="repair")
+    starts = {run_key(run): (run.machine, run.start) for run in new.plan.runs if run.actual}
+    assert all(starts[x.order, x.lot, x.part, x.operation] == (x.machine, x.started) for x in rows.values())
+    assert referee(project_document(new.project), json.loads(schedule_json(new.plan)))[0] == []
+
+
 def test_sparse_reports_are_entered_and_can_be_read_twice():
     assert sum(map(check_a_sparse_report, range(30))) >= 20

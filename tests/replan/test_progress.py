@@ -4,8 +4,10 @@ import json
 
 import pytest
 
-from kwsp import Order, check, simulate
+from kwsp import InfeasibleError, Order, Project, check, load, simulate
 from kwsp.db.files import load_plan, save, save_schedule
+from kwsp.db.formats.project_json import project_document
+from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.model.places import with_each
 from kwsp.model.plan import Plan
 from kwsp.replan.events import Breakdown, LateFinish
@@ -137,6 +139,77 @@ def test_output_went_into_a_tank_if_its_machine_moved_on():
         after(rows, 15, saw_shop(store="none"), only_reported=True)
 
 
+def test_output_with_nowhere_to_go_was_taken_by_its_next_operation():
+    rows = [("A", "saw", 0, 4, {}), ("B", "saw", 6, None, {})]
+    result = after(rows, 8, saw_shop(store="none"))
+    assert runs(result, "A", "drill") == [(1, 6, 16)] and "the rows leave free: A (lot 1) drill" in result.notes[0]
+    with pytest.raises(ReportError, match=r"row 3: .* had nowhere to go"):
+        after([*rows, ("A", "drill", {})], 8, saw_shop(store="none"))
+
+
+def test_a_lot_had_passed_whole_before_the_next_came_onto_its_machine():
+    shop = of_five(transfer=3)
+    shop = shop.model_copy(update={"orders": [*shop.orders, Order(name="B", technology="part")]})
+    result = after([("A", "saw", 0, 20, 3, {"part": 1}), ("B", "saw", 35, None, {})], 40, shop)
+    assert runs(result, "A", "saw") == [(3, 0, 20), (2, 20, 35)]
+
+
+def test_the_last_operation_of_each_lot_is_enough_when_lots_went_out_of_turn():
+    rows = [("C", "drill", 10, 20, {"machine": "D1"}), ("A", "drill", 20, None, {"machine": "D2"})]
+    result = after(rows, 22, saw_shop(store="none"), only_reported=True)
+    assert runs(result, "C", "saw")[0][2] <= runs(result, "A", "saw")[0][1]
+
+
+def test_a_reported_deadlock_names_a_row():
+    shop = plant(
+        {"M": {"store": "none"}, "N": {"store": "none"}}, {"a": [("M", 5), ("N", 5)], "b": [("N", 5), ("M", 5)]}
+    )
+    with pytest.raises(InfeasibleError, match=r"^row 3: no plan can go on from what is reported\. .*each other"):
+        after([("a", "a1", 0, 5, {}), ("b", "b1", 1, 6, {})], 6, shop, only_reported=True)
+
+
+def with_steel(**material):
+    """Five items, in lots of at most three. Each takes 2 of steel at the saw and 1 of oil at the drill."""
+    document = of_five(max_lot=3).model_dump()
+    saw, drill = document["technologies"][0]["operations"]
+    saw["consumes"], drill["consumes"] = {"steel": 2}, {"oil": 1}
+    return Project(**document | {"materials": [{"name": "steel", **material}, {"name": "oil", "stock": 9}]})
+
+
+def stocks(result):
+    return [(each.stock, *each.deliveries) for each in result.project.materials]
+
+
+def test_scrap_takes_the_materials_of_the_operations_that_it_passed_off_the_stock_once(referee):
+    rows = [("A", "saw", 0, 30, {"lot": 1}), ("A", "drill", 30, 60, 1, 2, {"lot": 1})]
+    first = after(rows, 60, with_steel(stock=20))
+    assert stocks(first) == stocks(after(rows, 60, first.project, first.plan)) == [(16,), (7,)]
+    assert stocks(after([("A", "saw", 0, 30, 2, 1, {"lot": 1})], 30, with_steel(stock=20))) == [(18,), (9,)]
+    assert referee(project_document(first.project), json.loads(schedule_json(first.plan)))[0] == []
+
+
+def test_what_is_made_again_waits_for_the_material_that_the_scrap_used():
+    result = after([("A", "saw", 0, 30, 2, 1, {"lot": 1})], 30, with_steel(stock=10, deliveries=[(200, 2)]))
+    assert max(start for _, start, _ in runs(result, "A", "saw")) == 200
+
+
+def test_scrap_comes_off_a_past_delivery_if_earlier_runs_used_the_opening_stock():
+    result = after([("A", "saw", 40, 60, 1, 1, {"lot": 2})], 60, with_steel(stock=6, deliveries=[(40, 9)]))
+    assert stocks(result)[0] == (6, (40, 7))
+
+
+def test_scrap_that_leaves_too_little_material_says_so():
+    with pytest.raises(InfeasibleError, match="The scrap used 2 of steel, so steel is 2 short from order A on"):
+        after([("A", "saw", 0, 30, 2, 1, {"lot": 1})], 30, with_steel(stock=10))
+
+
+def test_scrap_of_an_intermediate_that_was_never_in_stock_is_named():
+    routes = {"a": [("M", 5, {"produces": {"lids": 1}})], "b": [("N", 5, {"consumes": {"lids": 1}})]}
+    shop = plant({"M": {}, "N": {}}, routes, materials=[{"name": "lids"}])
+    result = after([("b", "b1", 5, 10, 0, 1, {})], 10, shop)
+    assert result.project == shop and "1 of lids that came from no stock or delivery" in result.notes[-1]
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
@@ -189,6 +262,16 @@ def test_a_plant_starts_with_work_under_way_and_no_plan(in_folder, kwsp_command)
     found = {(x["order"], x["operation"]): (x["start"], x["end"], "actual" in x) for x in json.loads(out)["runs"]}
     assert status == 0 and 'Took the order "c" for "C"' in notes
     assert (found["C", "saw"], found["C", "drill"], found["A", "saw"]) == ((0, 0, True), (0, 10, True), (0, 10, False))
+
+
+def test_a_stock_that_scrap_has_changed_must_be_saved(in_folder, kwsp_command):
+    save(with_steel(stock=20), "shop.json")
+    (in_folder / "floor.csv").write_text("order,operation,started,finished,items done,scrapped\nA,saw,0,30,2,1\n")
+    command = "replan", "shop.json", "--progress", "floor.csv", "--out", "new.json"
+    status, _, error = kwsp_command(*command)
+    assert status == 2 and "Add --save-project" in error and not (in_folder / "new.json").exists()
+    assert kwsp_command(*command, "--save-project", "shop.json")[0] == 0
+    assert load("shop.json").materials[0].stock == 18
 
 
 def test_the_command_names_the_row_and_writes_nothing(in_folder, kwsp_command):

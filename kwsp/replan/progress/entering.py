@@ -10,6 +10,7 @@ from kwsp.replan.progress.floor import Floor
 from kwsp.replan.progress.lots import shrink, split_off
 from kwsp.replan.progress.matching import from_the_first_meant, named_runs
 from kwsp.replan.progress.report import Report, ReportError
+from kwsp.replan.progress.scrap import count_waste
 from kwsp.sim.partial_schedule import run_key
 
 
@@ -94,6 +95,8 @@ class Entry:
             own = min(scrap, run.items - left)
             scrap -= own
             self._record(run, run.items - left - own, own, is_under_way and run is last)
+            if own:
+                count_waste(floor, run, own)
             if left and not is_under_way:
                 split_off(floor, run, left)
             if len(floor.parts_of(run)) > 1:

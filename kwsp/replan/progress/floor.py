@@ -38,6 +38,8 @@ class Floor:
         self.waiting = {key for key, run in self.runs.items() if not has_begun(run, self.now)}
         self.firm = {key for key, run in self.runs.items() if run.actual and self._was_finished(run, since)}
         self.implied = {key for key, run in self.runs.items() if run.actual} - self.firm
+        self.denied: set[RunKey] = set()  # those that the report says have not begun
+        self.waste: dict[str, float] = {}  # what the new scrap used of each material
         self.notes: list[str] = []
 
     def _was_finished(self, run: Run, since: int) -> bool:

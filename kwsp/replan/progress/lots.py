@@ -1,6 +1,5 @@
 """What reports do to lots. A lot has one size all along its route, so it shrinks in its past runs too."""
 
-from collections import Counter
 from dataclasses import replace
 
 from kwsp.model.schedule import Run
@@ -13,7 +12,7 @@ def shrink(floor: Floor, order: str, lot: int, items: int) -> None:
     if not items:
         return
     runs = floor.lots[order][lot]
-    floor.notes += _note_on_scrap(floor, runs, items)
+    floor.notes.append(f"{items:,} scrapped of order {order} (lot {lot}) will be made again.")
     for part in sorted({run.part for run in runs}, reverse=True):
         own = [run for run in runs if run.part == part]
         lost = min(items, own[0].items)
@@ -33,16 +32,6 @@ def _resize(run: Run, items: int) -> None:
             tanks[name] = min(share, room)
             room -= tanks[name]
     run.items, run.tanks = items, tanks or None
-
-
-def _note_on_scrap(floor: Floor, runs: list[Run], items: int) -> list[str]:
-    used: Counter[str] = Counter()
-    passed = {each.operation: each for run in runs if floor.is_firm(run) for each in (run, *floor.upstream(run))}
-    for run in passed.values():
-        used.update({name: each * items for name, each in floor.plant.step(run).operation.consumes.items() if each})
-    note = f"{items:,} scrapped of order {runs[0].order} (lot {runs[0].lot}) will be made again."
-    amounts = ", ".join(f"{amount:,.6g} of {name}" for name, amount in used.items())
-    return [f"{note} The scrap used up to {amounts}; take that off the stock." if used else note]
 
 
 def split_off(floor: Floor, run: Run, items: int) -> None:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 
-from kwsp.model.plan import Plan, Record
+from kwsp.model.plan import Plan
 from kwsp.model.project import Project
 from kwsp.model.schedule import Run
 from kwsp.replan.forecast import with_forecasts, work_left
@@ -12,7 +11,10 @@ from kwsp.replan.progress.clashes import refuse_clashes
 from kwsp.replan.progress.entering import enter_rows
 from kwsp.replan.progress.floor import ConflictError, Floor
 from kwsp.replan.progress.matching import named_runs
-from kwsp.replan.progress.report import Report, ReportError, Reports
+from kwsp.replan.progress.reconstruction import Reconstruction
+from kwsp.replan.progress.recorded import Recorded
+from kwsp.replan.progress.report import ReportError, Reports
+from kwsp.replan.progress.scrap import without_waste
 from kwsp.replan.progress.storing import settle_output
 from kwsp.replan.progress.tools import choose_servers
 from kwsp.replan.progress.unreported import (
@@ -26,34 +28,64 @@ from kwsp.replan.progress.unreported import (
 from kwsp.sim.partial_schedule import RunKey, run_key
 
 
-@dataclass(frozen=True)
-class Recorded:
-    """The past as it was. The other `runs` still have their old order, and are yet to be timed."""
+def possible_pasts(project: Project, plan: Plan, reports: Reports) -> Iterator[Recorded]:
+    """Ways to fill in what the rows leave out, the nearest to the plan first. The plan is not changed.
 
-    project: Project
-    runs: list[Run]
-    records: list[Record]
-    sources: dict[RunKey, Report]
-    notes: list[str]
+    Raises ReportError if there is none.
+    """
+    floor, refusal = _entered(project, plan, reports), None
+    try:
+        place_implied(floor)
+        _settle(floor)
+    except ReportError as error:
+        refusal = error
+    else:
+        yield _completed(floor, project, reports.since)
+    for floor in _reconstructed(project, plan, reports):
+        refusal = None
+        yield _completed(floor, project, reports.since)
+    if refusal:
+        raise refusal
 
 
-def recorded(project: Project, plan: Plan, reports: Reports) -> Recorded:
-    """Raises ReportError for a row that cannot be true. The plan is not changed."""
+def _entered(project: Project, plan: Plan, reports: Reports) -> Floor:
     floor = Floor(project, plan, reports.since)
     _note_not_begun(floor, reports)
     enter_rows(floor, [row for row in reports.rows if not row.is_blank])
     refuse_clashes(floor)
     follow_reported_loads(floor)
-    place_implied(floor)
-    _settle(floor)
+    return floor
+
+
+def _reconstructed(project: Project, plan: Plan, reports: Reports) -> Iterator[Floor]:
+    """The runs that a reconstruction does not need are first assumed, and then taken as not begun."""
+    for assumes in (False,) if reports.only_reported else (True, False):
+        floor = _entered(project, plan, reports)
+        if not Reconstruction(floor, reports.since).find():
+            return
+        if not assumes:
+            floor.waiting.update(map(run_key, _newly_assumed(floor, reports.since)))
+        try:
+            _settle(floor)
+        except ReportError:
+            continue
+        yield floor
+
+
+def _completed(floor: Floor, project: Project, since: int) -> Recorded:
     _mark_deviations(floor)
     _put_off_waiting(floor)
-    _note_assumed(floor, reports.since)
-    project = _without_broken_links(floor, project)
+    _note_assumed(floor, since)
+    project = without_waste(floor, _without_broken_links(floor, project))
+    unreported = [run for run in floor.begun_runs() if run.start >= since and run_key(run) not in floor.records]
     runs = list(floor.runs.values())
     left = work_left(floor.plant, runs, floor.now) | floor.work_left
     runs = with_forecasts(project, runs, left, floor.now)
-    return Recorded(project, runs, list(floor.records.values()), floor.sources, floor.notes)
+    return Recorded(project, runs, list(floor.records.values()), floor.sources, floor.notes, unreported)
+
+
+def _newly_assumed(floor: Floor, since: int) -> list[Run]:
+    return [run for run in floor.runs.values() if floor.is_assumed(run) and run.start >= since]
 
 
 def _note_not_begun(floor: Floor, reports: Reports) -> None:
@@ -65,6 +97,7 @@ def _note_not_begun(floor: Floor, reports: Reports) -> None:
         record = floor.records.get(run_key(run))
         if run.start >= reports.since and not run.actual:
             floor.waiting.add(run_key(run))
+            floor.denied.add(run_key(run))
         elif record and record.finished is None and run.end > reports.since:
             run.end = max(run.end, floor.now + 1)  # Nobody has said that it is finished.
 
@@ -131,7 +164,7 @@ def _put_off_waiting(floor: Floor) -> None:
 
 
 def _note_assumed(floor: Floor, since: int) -> None:
-    if count := sum(floor.is_assumed(run) and run.start >= since for run in floor.runs.values()):
+    if count := len(_newly_assumed(floor, since)):
         runs = "1 run that has no report is" if count == 1 else f"{count:,} runs that have no report are"
         floor.notes.append(f"{runs} taken to have gone as planned.")
 

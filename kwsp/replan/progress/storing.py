@@ -134,6 +134,8 @@ class _Tanks:
             return 0
         instants = {max(each.begin, leave) for each in stays}
         level = max((sum(x.volume for x in stays if x.begin <= time < x.end) for time in instants), default=0)
+        for passing in (each for each in stays if each.begin == each.end):  # It needs its room for that instant.
+            level = max(level, passing.volume + sum(x.volume for x in stays if x.begin < passing.begin < x.end))
         volume = step.operation.volume
         return max(int((tank.capacity * (1 + TOLERANCE) - level) / volume), 0) if volume else run.items
 

@@ -66,7 +66,7 @@ def _make_fit(floor: Floor, run: Run, line: list[Run]) -> bool:
     earliest = max([opens, *(each.end for each in floor.upstream(run) if floor.is_firm(each))])
     others = [each for each in line if each is not run and floor.has_begun(each)]
     is_in_time = floor.has_begun(run) and earliest <= run.start and run.end <= min(deadlines, default=run.end)
-    if is_in_time and not any(_overlap(floor, run, each) for each in others):
+    if is_in_time and not any(overlap(floor, run, each) for each in others):
         return False
     gaps = _gaps([(each.start, each.end) for each in others], earliest, min([floor.now, *deadlines]), is_oven)
     if not gaps:
@@ -89,7 +89,7 @@ def _gaps(busy: list[Span], begin: int, end: int, is_oven: bool) -> list[Span]:
     return gaps
 
 
-def _overlap(floor: Floor, run: Run, other: Run) -> bool:
+def overlap(floor: Floor, run: Run, other: Run) -> bool:
     if run.start == other.start and floor.is_oven(run.machine):
         return run.end != other.end or floor.plant.step(run).family != floor.plant.step(other).family
     return run.start < other.end and other.start < run.end
@@ -119,7 +119,7 @@ def _could_have_run(floor: Floor, run: Run, line: list[Run]) -> bool:
             return False
     if not all(is_complete(floor, name, run.start) for name in floor.plant.orders[run.order].after):
         return False
-    return run.start < floor.now and not any(_overlap(floor, run, each) for each in line)
+    return run.start < floor.now and not any(overlap(floor, run, each) for each in line)
 
 
 def is_complete(floor: Floor, order: str, instant: int) -> bool:
