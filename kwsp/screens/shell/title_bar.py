@@ -13,13 +13,14 @@ from kwsp.screens.state.session_app import app_of
 from kwsp.screens.widgets.text import cut, line
 
 _ROOMY = 110
+_TAKEN = len(" KWSP  ? Help ") + 2  # by the two links, and the padding between them
 
 
 class TitleBar(Horizontal):
+    _compiler = Content()
+
     def compose(self) -> ComposeResult:
         yield Static("[@click=app.toggle_menu] KWSP [/]", id="brand")
-        yield Static(id="project-name")
-        yield Static(id="compiler")
         yield Static(id="standing")
         yield Static("[@click=app.help] ? Help [/]", id="help-link")
 
@@ -27,23 +28,16 @@ class TitleBar(Horizontal):
         self.show(app_of(self).session)
 
     def show(self, session: Session) -> None:
-        width = self.app.size.width
-        self._put("#standing", _standing(session, roomy=width >= _ROOMY))
-        others = [each.content for each in self.query("#compiler, #standing").results(Static)]
-        room = width - sum(len(str(each)) for each in others) - len(" KWSP  ? Help ") - 3
-        storage = _storage(session)
-        self._put("#project-name", storage + _name(session, room - storage.cell_length))
+        """One label of a fixed width holds all that changes, since laying the screen out again is slow."""
+        width = self.app.size.width - _TAKEN
+        storage, right = _storage(session), self._compiler + _standing(session, roomy=self.app.size.width >= _ROOMY)
+        left = storage + _name(session, width - storage.cell_length - right.cell_length - 1)
+        gap = " " * max(width - left.cell_length - right.cell_length, 0)
+        self.query_one("#standing", Static).update(Content.assemble(left, gap, right), layout=False)
 
     def show_compiler(self, ready: int, wanted: int) -> None:
-        self._put("#compiler", line(f"compiling {ready}/{wanted}  " if ready < wanted else "", "dim"))
+        self._compiler = line(f"compiling {ready}/{wanted}  " if ready < wanted else "", "dim")
         self.show(app_of(self).session)
-
-    def _put(self, selector: str, text: Content) -> None:
-        """Laying the screen out again is slow, and needed only when the width changes."""
-        label = self.query_one(selector, Static)
-        old = label.content if isinstance(label.content, Content) else Content()
-        if not text.is_same(old):
-            label.update(text, layout=text.cell_length != old.cell_length)
 
 
 def _name(session: Session, room: int) -> Content:

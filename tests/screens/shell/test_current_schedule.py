@@ -35,6 +35,9 @@ def test_visiting_a_card_never_replaces_the_current_schedule():
         assert session.solution is first and "simulation · out of date" in title(pilot)
         await press(pilot, "r")
         assert session.solution.control == second.control and "out of date" not in title(pilot)
+        pilot.app.query_one("TitleBar").show_compiler(3, 11)
+        await press(pilot)
+        assert "compiling 3/11  simulation" in title(pilot)
 
     drive(steps, file="chemical-2", card="control")
 
