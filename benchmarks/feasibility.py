@@ -1,6 +1,8 @@
 """Has a referee judge the simulator's schedules: every preset, several lot sizes, both transfer modes.
 
-python benchmarks/feasibility.py DATA --referee referee.py
+python benchmarks/feasibility.py DATA --referee referee.py [--solve]
+
+With --solve it judges `solve` for each objective instead, on the tangled and the crowded plants.
 """
 
 import argparse
@@ -13,7 +15,10 @@ from pathlib import Path
 import kwsp
 from kwsp.db.formats.project_json import project_document
 from kwsp.db.formats.schedule_json import schedule_json
+from kwsp.model.objective import MEASURES, with_objective
 from kwsp.priority.catalogue import PRESETS
+
+EVALUATIONS = 1500
 
 
 def without_stores(project):
@@ -31,11 +36,21 @@ def judged(project, judge):
         yield judge(document, json.loads(schedule_json(schedule)))[0], schedule.measures["makespan"]
 
 
+def solved(project, judge):
+    """The faults of what `solve` makes for each objective."""
+    for objective in MEASURES:
+        if objective != "throughput" or project.horizon is not None:
+            aimed = with_objective(project, objective)
+            schedule = kwsp.solve(aimed, evaluations=EVALUATIONS, workers=1)
+            yield judge(project_document(aimed), json.loads(schedule_json(schedule)))[0], None
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--referee", required=True)
     parser.add_argument("--only", help="the name of one set of plants, such as crowded")
+    parser.add_argument("--solve", action="store_true")
     arguments = parser.parse_args()
     judge, data = runpy.run_path(arguments.referee)["judge"], arguments.data
     shops = [without_stores(kwsp.load(path)) for path in sorted(data.glob("suite/jobshop/*"))]
@@ -47,10 +62,13 @@ def main():
     }
     if arguments.only:
         sets, shops = {arguments.only: sets[arguments.only]}, []
+    if arguments.solve:
+        sets, shops = {name: sets[name] for name in ("tangled", "crowded")}, []
+    make = solved if arguments.solve else judged
     print("| Plants | Schedules | Rejected |\n|---|---|---|")
     rejected = 0
     for name, projects in sets.items():
-        verdicts = [bool(faults) for project in projects for faults, _ in judged(project, judge)]
+        verdicts = [bool(faults) for project in projects for faults, _ in make(project, judge)]
         print(f"| {name} | {len(verdicts)} | {sum(verdicts)} |", flush=True)
         rejected += sum(verdicts)
     for shop in (each for each in shops if len(each.orders) == len(each.groups) == 10):
