@@ -83,11 +83,11 @@ def closed_time(hours, days):
     return [[day * DAY + (hours * 60 if day % 7 < 5 else 0), (day + 1) * DAY] for day in range(days)]
 
 
-def week(draw, orders, load=0.85):
-    """A machine shop with shifts of 8 or 16 hours, families, and orders released over two weeks."""
+def week(draw, orders, load=0.85, most_able=4, days=None):
+    """A machine shop with shifts of 8 or 16 hours, families, and orders released over some days."""
     families = [f"F{number}" for number in range(8)]
     routes = [[(at, draw.randint(20, 300)) for at in draw.sample(range(7), draw.randint(3, 6))] for _ in range(orders)]
-    days = 10 if orders <= 200 else 15
+    days = days or (10 if orders <= 200 else 15)
     groups = []
     for at in range(7):
         needed, machines = sum(time + 20 for route in routes for group, time in route if group == at) / load, []
@@ -99,7 +99,7 @@ def week(draw, orders, load=0.85):
 
     def operation(at, time, family):
         machines = groups[at]["machines"]
-        able = draw.sample(machines, draw.randint(1, min(len(machines), 4)))
+        able = draw.sample(machines, draw.randint(1, min(len(machines), most_able)))
         return {
             "group": f"G{at}",
             "family": family,
@@ -201,7 +201,8 @@ PLANTS = {
     "week-40": lambda draw: week(draw, 40, load=1.2),
     "week-150": lambda draw: week(draw, 150),
     "week-500": lambda draw: week(draw, 500),
-    "week-5000": lambda draw: week(draw, 5000),
+    "week-5000": lambda draw: week(draw, 5000, most_able=99, days=7),
+    "week-5000-sparse": lambda draw: week(draw, 5000),
     "block-15x10": lambda draw: job_shop(draw, 15, 10, store="none"),
     "block-30x10": lambda draw: job_shop(draw, 30, 10, store="none"),
     "block-15x15": lambda draw: job_shop(draw, 15, 15, store="none"),

@@ -15,6 +15,7 @@ from kwsp.localopt.general.build.solution import has_begun
 from kwsp.localopt.general.kernels import search_full, search_lean
 from kwsp.localopt.method import applicable
 from kwsp.localopt.simplifying import Simplified, simplified
+from kwsp.model.bulk import collector_paused
 from kwsp.model.features import features
 from kwsp.model.objective import Objective
 from kwsp.model.project import Project
@@ -144,8 +145,10 @@ class Improvement:
         if not is_compiled and len(start.runs) > _MOST_RUNS_INTERPRETED:
             return start
         step = Meter(meter.share(), meter.monitor if meter is not self._meter else self._relay)
+        with collector_paused():
+            problem = ListProblem(project, start, self._approach.freedom)
         found = search(
-            ListProblem(project, start, self._approach.freedom),
+            problem,
             step,
             self._relay.bound if project is self._project else None,
         )

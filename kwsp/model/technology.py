@@ -117,9 +117,8 @@ class Operation(Document):
     @property
     def has_whole_times(self) -> bool:
         """Whether its times are whole numbers, with one time per lot for all machines."""
-        time = self.time
-        is_whole = all(type(each) is int for each in time.values()) if isinstance(time, dict) else type(time) is int
-        return is_whole and type(self.time_per_lot) is int
+        total = sum(self.time.values()) if isinstance(self.time, dict) else self.time
+        return type(total) is int and type(self.time_per_lot) is int
 
 
 class Technology(Document):

@@ -12,6 +12,7 @@ from kwsp.localopt.approach import Approach
 from kwsp.localopt.freedom import Freedom
 from kwsp.localopt.method import Method
 from kwsp.localopt.stages import Improvement
+from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control, Priority
 from kwsp.model.fields import whole
 from kwsp.model.objective import Objective
@@ -30,10 +31,11 @@ from kwsp.tuning.auto import search_controls
 from kwsp.tuning.parameters import campaign_groups
 
 # Shares of what is left of the budget when the step begins.
-_RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.15, 0.2, 0.4, 0.5, 0.2
+_RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.08, 0.2, 0.4, 0.5, 0.2
+_BOUND_SHARE = 0.1
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
-_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 1, 8, 5
+_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 0.4, 8, 5
 _SLOWNESS_INTERPRETED = 10  # of the first schedule, which also has to be read out of the tables
 _MOST_LOT_SIZES = 5
 _LOTS_THAT_A_SEARCH_REORDERS = 500
@@ -74,6 +76,19 @@ class _Solver:
         return verified(self._project, best.model_copy(update={**claims, "evaluations": self._meter.evaluations}))
 
     def _search(self) -> None:
+        project = self._project
+        with collector_paused():
+            first, methods = self._begin()
+        if not self._entrants:
+            self._rescue(first)
+        elif share := _tuning_share(project, methods, self._entrants[0]):
+            self._tune(share)
+            if not may_split(project):
+                self._entrants = [min(self._entrants, key=self._cost)]
+        self._race()
+
+    def _begin(self) -> tuple[Trial, list[Method]]:
+        """Find the bound and try the rules. Return the first trial, and the accelerators that suit its schedule."""
         project, meter = self._project, self._meter
         validate(project)
         rules, simulation = rules_for(project), kernel_for(project)
@@ -85,7 +100,9 @@ class _Solver:
         meter.evaluations += 1
         self._entrants = [first.schedule] if math.isfinite(first.cost) else []
         self._first_seconds = meter.elapsed / (1 if is_compiled else _SLOWNESS_INTERPRETED)
-        if meter.seconds_left > _BOUND_EFFORT * self._first_seconds:
+        # A huge plant often reaches the bound of its makespan at once. Other bounds would only take time from it.
+        share = 1 if self._objective.weights.keys() == {"makespan"} else _BOUND_SHARE
+        if meter.seconds_left * share > _BOUND_EFFORT * self._first_seconds:
             self._relay.bound = lower_bound(project)
         methods: list[Method] = []
         if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
@@ -94,13 +111,7 @@ class _Solver:
             make_ready(improvement.kernels, meter)
         make_ready([simulation], meter)
         self._try_rules(rules, first)
-        if not self._entrants:
-            self._rescue(first)
-        elif share := _tuning_share(project, methods, self._entrants[0]):
-            self._tune(share)
-            if not may_split(project):
-                self._entrants = [min(self._entrants, key=self._cost)]
-        self._race()
+        return first, methods
 
     def _try_rules(self, rules: list[str], first: Trial) -> None:
         if self._entrants and not self._is_worth(_RULES_EFFORT, _RULES_SHARE):
@@ -111,7 +122,7 @@ class _Solver:
             self._relay.report(Progress("rules", best=self._objective.value_of_cost(trials[0].cost)))
             # Whole lots always run: what a rule makes of them says little about what a search will.
             best, *others = trials
-            others.sort(key=lambda trial: trial.simulator.control.lot_size.maximum is not None)
+            others.sort(key=lambda trial: trial.control.lot_size.maximum is not None)
             self._entrants = [best.schedule]
             for trial in others[: _MOST_LOT_SIZES - 1]:
                 if self._is_worth(_SEARCH_EFFORT * (len(self._entrants) + 1), _HEAT_SHARE):
@@ -140,7 +151,7 @@ class _Solver:
             if not self._entrants:
                 self._tune(_RESCUE_SHARE)
         if not self._entrants:
-            first.simulator.schedule()  # raises the error that says why there is none
+            _ = Trial.of(project, first.control, "auto").schedule  # raises the error that says why there is none
 
     def _fit_into_windows(self) -> None:
         """Ask the exact method, or see whether the shortest schedule of a plant that never closes will do."""
@@ -177,7 +188,8 @@ class _Solver:
 
     def _improvement(self, start: Schedule) -> Improvement:
         approach = Approach(METHODS, freedom=Freedom(may_resize=may_split(self._project)))
-        return Improvement(self._project, start, approach, self._meter)
+        with collector_paused():
+            return Improvement(self._project, start, approach, self._meter)
 
     def _is_worth(self, effort: float, share: float) -> bool:
         return not self._is_over and self._meter.seconds_left * share > effort * self._first_seconds

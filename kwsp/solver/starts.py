@@ -12,6 +12,7 @@ from kwsp.model.project import Project
 from kwsp.model.schedule import Schedule
 from kwsp.priority.catalogue import BUILT_IN, PRESETS
 from kwsp.search.meter import Meter, reaches
+from kwsp.sim.build.rule_tables import RuleTables
 from kwsp.sim.simulator import Engine, Simulator
 from kwsp.tuning.scales import PlantScales
 
@@ -19,27 +20,26 @@ _FEW_ORDERS, _MOST_RUNS = 300, 200_000
 _DIVISORS = 2, 3, 4, 6, 8, 12, 16, 32, 64
 # Where there is time for only a few rules, these come first.
 _LIKELY_RULES = {"makespan": ("mwkr", "mopnr"), "flow_time": ("wspt",), "changeover_time": ("least-changeover",)}
-_OTHERWISE = "atcs", "edd"
+_OTHERWISE = "atcs", "cr+spt", "edd", "wmod", "covert", "wspt"
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A simulator that has just run; building its schedule is put off, since that is most of the work."""
+    """A control algorithm and its cost. Building its schedule is put off, since that is most of the work."""
 
     cost: float
-    simulator: Simulator
+    project: Project
+    control: Control
+    simulator: Simulator | None = None  # one that has just run it
 
     @classmethod
-    def of(cls, project: Project, control: Control, meter: Meter | None = None, engine: Engine = "compiled") -> "Trial":
-        """With a meter, a simulation that outlasts it is given up."""
+    def of(cls, project: Project, control: Control, engine: Engine = "compiled") -> "Trial":
         simulator = Simulator(project, control, engine=engine)
-        if meter is not None:
-            simulator.should_stop = lambda: meter.monitor.stopped or meter.seconds_left <= 0
-        return cls(simulator.run(), simulator)
+        return cls(simulator.run(), project, control, simulator)
 
     @cached_property
     def schedule(self) -> Schedule:
-        return self.simulator.schedule()
+        return self.simulator.schedule() if self.simulator else Trial.of(self.project, self.control).schedule
 
 
 def rules_for(project: Project) -> list[str]:
@@ -62,20 +62,27 @@ def try_rules(
     """The best rule for each lot size that there was time for, best first. `first` is the first rule on whole lots."""
     step, slowest = Meter(meter.share(share), meter.monitor), 0.0
     best: dict[int | None, Trial] = {None: first}
+    simulators: dict[int | None, Simulator] = {None: first.simulator} if first.simulator else {}
     for size, control in _controls(project, rules):
         if step.exhausted or step.seconds_left < slowest or reaches(min(each.cost for each in best.values()), bound):
             break
         began = step.elapsed
         step.evaluations += 1
         try:
-            trial = Trial.of(project, control, step)
+            simulator = simulators[size] = simulators.get(size) or Simulator(project, control)
         except InputError:  # lots so small that there are too many runs
             continue
-        slowest = max(slowest, step.elapsed - began)
-        if size not in best or trial.cost < best[size].cost:
-            best[size] = trial
+        cost, slowest = _cost_of(control, simulator, step), max(slowest, step.elapsed - began)
+        if size not in best or cost < best[size].cost:
+            best[size] = Trial(cost, project, control)
     meter.evaluations += step.evaluations
     return sorted((trial for trial in best.values() if math.isfinite(trial.cost)), key=lambda trial: trial.cost)
+
+
+def _cost_of(control: Control, simulator: Simulator, meter: Meter) -> float:
+    """Rules share the simulator of their lot size, which is dear to build. One that outlasts the meter is given up."""
+    simulator.should_stop = lambda: meter.monitor.stopped or meter.seconds_left <= 0
+    return float(simulator.evaluate_rules(RuleTables([group.name for group in simulator.project.groups], [control]))[0])
 
 
 def _controls(project: Project, rules: list[str]) -> Iterator[tuple[int | None, Control]]:

@@ -33,6 +33,7 @@ SUPPORT = Support(
 _WORK_PER_SLICE = 300_000
 _TIES_SHARE = 0.02  # of the budget
 _FRUITLESS_EVALUATIONS = 60  # after so many without a gain, the ties count as settled
+_MOST_RUNS_FOR_THREADS = 6000
 _COLDEST_WALK = 0.02
 
 
@@ -100,8 +101,9 @@ def _with_time_for_the_result(problem: ListProblem, meter: Meter) -> Meter:
 
 
 def _seeds(problem: ListProblem, meter: Meter) -> list[int]:
-    """Interpreted threads would only take turns."""
-    return thread_seeds(meter.budget)[: None if problem.kernel.is_loaded else 1]
+    """Interpreted threads would only take turns. In a huge plant, all would end alike and slow each other's memory."""
+    is_alone = not problem.kernel.is_loaded or problem.free_runs > _MOST_RUNS_FOR_THREADS
+    return thread_seeds(meter.budget)[: 1 if is_alone else None]
 
 
 def _drive(

@@ -49,7 +49,7 @@ class Annealers:
         self.brief_work *= _factor_of_work(problem)
         self.threads = [AnnealingThread(self, seed) for seed in seeds]
         budget, pace = meter.budget, _WORK_PER_SECOND / (1 if problem.kernel.is_loaded else _SLOWNESS_INTERPRETED)
-        by_clock = meter.seconds_left * pace * budget.worker_count
+        by_clock = meter.seconds_left * pace * len(seeds)
         self._plan_for(by_clock if budget.evaluations is None else budget.evaluations * problem.work_per_evaluation)
 
     def synchronise(self) -> None:
@@ -60,7 +60,8 @@ class Annealers:
         self.breeds = annealings >= _FEWEST_ANNEALINGS and not self.is_polish
         self.population.size = min(int(_POOL_FACTOR * math.sqrt(annealings)), _LARGEST_POOL) if self.breeds else 1
         work_per_run = work / len(self.threads) / self.problem.free_runs
-        self.affordable_heat = min(math.sqrt(work_per_run / _WORK_PER_RUN_TO_MELT), 1.0)
+        melted = work_per_run / _WORK_PER_RUN_TO_MELT
+        self.affordable_heat = min(2 * melted, math.sqrt(melted), 1.0)
 
 
 def _factor_of_work(problem: ListProblem) -> int:
