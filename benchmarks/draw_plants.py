@@ -214,6 +214,8 @@ PLANTS = {
     "flow-block-50x10": lambda draw: flow_shop(draw, 50, 10, store="none"),
     "flow-hybrid-100x10": lambda draw: flow_shop(draw, 100, 10, parallel=5),
     "flow-hybrid-50x5": lambda draw: flow_shop(draw, 50, 5, parallel=3),
+    "crew-10x10": lambda draw: crewed_shop(draw, 10, 10, 6),
+    "crew-14x14": lambda draw: crewed_shop(draw, 14, 14, 9),
     "crew-15x10": lambda draw: crewed_shop(draw, 15, 10, 7),
     "crew-15x15": lambda draw: crewed_shop(draw, 15, 15, 9),
     "crew-20x15": lambda draw: crewed_shop(draw, 20, 15, 11),

@@ -24,6 +24,7 @@ _COLD, _NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 0.07, 2.5, 0.25, 0.25
 _CHILD_HEATS = 0.4, 0.7, 1.2
 _LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 300, 14  # of a brief annealing
 _SWEEP_FACTOR, _PACKING_FACTOR = 7, 120
+_RUNS_IN_A_SEQUENCE = 3
 _FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
 _CROSSOVER_SHARE = 0.65
 _WORK_PER_RUN_TO_MELT = 200_000  # with less, a plant could not recover from the hot temperature
@@ -65,10 +66,15 @@ class Annealers:
 
 
 def _factor_of_work(problem: ListProblem) -> int:
-    """Trials in the sweep are dearer. Where crews or tanks must be packed tightly, one long annealing beats many."""
+    """Trials in the sweep are dearer. Where the task is to pack crews or tanks, one long annealing beats many.
+
+    Where machines have sequences to settle beside the crews, it gets stuck, and the pool is better.
+    """
     if not problem.sweeps:
         return 1
-    return _PACKING_FACTOR if problem.may_justify or problem.may_keep_lots_together else _SWEEP_FACTOR
+    has_sequences = problem.free_runs > _RUNS_IN_A_SEQUENCE * len(problem.plant.machines)
+    is_packing = problem.may_keep_lots_together or (problem.may_justify and not has_sequences)
+    return _PACKING_FACTOR if is_packing else _SWEEP_FACTOR
 
 
 class AnnealingThread:
