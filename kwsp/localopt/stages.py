@@ -27,7 +27,7 @@ from kwsp.search.relay import Relay, SilentStep
 
 # Shares of what is left: for an accelerator that another follows, that the general search follows, or that is last.
 _BEFORE_ANOTHER, _BEFORE_GENERAL, _BEFORE_TIES = 0.8, 0.6, 0.98
-_POLISHING_HEAT = 0.3
+_TIES_AT_THE_BOUND, _POLISHING_HEAT = 0.15, 0.3
 _SECONDS_BETWEEN_LOOKS, _MOST_RUNS_INTERPRETED = 1.0, 3000
 _SECONDS_OF_GRACE = 2.0  # so much of the wait for the compiler counts as start-up
 _SECONDS_PER_RUN = 4e-5  # to read a schedule into the general search and out again
@@ -77,9 +77,7 @@ class Improvement:
         elif self._needs_general_search and not reaches(self._cost(best), self._relay.bound):
             best = self._search(self._project, best, partial(general.anneal, heat=_POLISHING_HEAT), self._meter)
         else:
-            best = self._search(
-                self._project, best, lambda problem, meter, _: general.settle_ties(problem, meter), self._meter
-            )
+            best = self._with_ties_settled(best)
         return best.model_copy(update={"evaluations": meter.evaluations, "lower_bound": self._proved, "optimal": None})
 
     @property
@@ -131,6 +129,14 @@ class Improvement:
                 bound = self._relay.bound = max(self._proved, bound or 0)
         found = found if is_real else self._retimed(self._project, found)
         return best if found is None or self._cost(found) > self._cost(best) else found
+
+    def _with_ties_settled(self, best: Schedule) -> Schedule:
+        """A schedule at the bound should be handed over soon, so its ties get only a share of the time."""
+        share = _TIES_AT_THE_BOUND if reaches(self._cost(best), self._relay.bound) else 1
+        step = Meter(self._meter.share(share), self._relay)
+        best = self._search(self._project, best, lambda problem, meter, _: general.settle_ties(problem, meter), step)
+        self._meter.evaluations += step.evaluations
+        return best
 
     def _retimed(self, project: Project, schedule: Schedule) -> Schedule | None:
         make_ready(self.kernels, self._meter)
