@@ -29,7 +29,8 @@ from kwsp.search.relay import Relay, SilentStep
 _BEFORE_ANOTHER, _BEFORE_GENERAL, _BEFORE_TIES = 0.8, 0.6, 0.98
 _TIES_AT_THE_BOUND, _POLISHING_HEAT = 0.15, 0.3
 _SECONDS_BETWEEN_LOOKS, _MOST_RUNS_INTERPRETED = 1.0, 3000
-_SECONDS_OF_GRACE = 2.0  # so much of the wait for the compiler counts as start-up
+_EFFORT_OF_SUPPLIES = 50  # their profiles make every interpreted call slow
+_SECONDS_OF_GRACE = 1.5  # so much of the wait for the compiler counts as start-up
 _SECONDS_PER_RUN = 4e-5  # to read a schedule into the general search and out again
 
 
@@ -72,12 +73,12 @@ class Improvement:
         best = self._while_compiling(self._start)
         if self.methods or self._simple.project is not self._project:
             best = self._on_simpler_project(best)
-        if not self.methods and self._simple.project is self._project:
-            best = self._search(self._project, best, self._approach.search, self._meter)
-        elif self._needs_general_search and not reaches(self._cost(best), self._relay.bound):
-            best = self._search(self._project, best, partial(general.anneal, heat=_POLISHING_HEAT), self._meter)
-        else:
+        is_direct = not self.methods and self._simple.project is self._project
+        if reaches(self._cost(best), self._relay.bound) or not (is_direct or self._needs_general_search):
             best = self._with_ties_settled(best)
+        else:
+            search = self._approach.search if is_direct else partial(general.anneal, heat=_POLISHING_HEAT)
+            best = self._search(self._project, best, search, self._meter)
         return best.model_copy(update={"evaluations": meter.evaluations, "lower_bound": self._proved, "optimal": None})
 
     @property
@@ -88,7 +89,7 @@ class Improvement:
     def _while_compiling(self, best: Schedule) -> Schedule:
         """Until the first method's kernels are ready, the general search is interpreted, a second at a time."""
         urgent = self.methods[0].kernels if self.methods else self.kernels[:1]
-        if not make_ready(self.kernels, self._meter) and not make_ready(urgent, self._meter):
+        if not (make_ready(self.kernels, self._meter) or make_ready(urgent, self._meter) or self._is_over(best)):
             self._meter.keep_back(-_SECONDS_OF_GRACE)
         while not (make_ready(urgent, self._meter) or self._is_over(best)):
             self._relay.report(Progress(COMPILING))
@@ -148,7 +149,8 @@ class Improvement:
         is_compiled = make_ready([kernel], self._meter)
         if meter.exhausted or meter.seconds_left < _SECONDS_PER_RUN * len(start.runs):
             return start
-        if not is_compiled and len(start.runs) > _MOST_RUNS_INTERPRETED:
+        effort = len(start.runs) * (_EFFORT_OF_SUPPLIES if project.resources or project.materials else 1)
+        if not is_compiled and effort > _MOST_RUNS_INTERPRETED:
             return start
         step = Meter(meter.share(), meter.monitor if meter is not self._meter else self._relay)
         with collector_paused():

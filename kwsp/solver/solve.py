@@ -32,7 +32,7 @@ from kwsp.tuning.parameters import campaign_groups
 
 # Shares of what is left of the budget when the step begins.
 _RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.08, 0.2, 0.4, 0.5, 0.2
-_BOUND_SHARE = 0.1
+_BOUND_SHARE, _RULES_SHARE_INTERPRETED = 0.1, 0.4
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
 _BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 0.4, 8, 5
@@ -81,7 +81,7 @@ class _Solver:
             first, methods = self._begin()
         if not self._entrants:
             self._rescue(first)
-        elif share := _tuning_share(project, methods, self._entrants[0]):
+        elif kernel_for(project).is_loaded and (share := _tuning_share(project, methods, self._entrants[0])):
             self._tune(share)
             if not may_split(project):
                 self._entrants = [min(self._entrants, key=self._cost)]
@@ -109,15 +109,13 @@ class _Solver:
             improvement = self._improvement(first.schedule)
             methods = improvement.methods
             make_ready(improvement.kernels, meter)
-        make_ready([simulation], meter)
-        self._try_rules(rules, first)
+        self._try_rules(rules, first, _RULES_SHARE if make_ready([simulation], meter) else _RULES_SHARE_INTERPRETED)
         return first, methods
 
-    def _try_rules(self, rules: list[str], first: Trial) -> None:
-        if self._entrants and not self._is_worth(_RULES_EFFORT, _RULES_SHARE):
+    def _try_rules(self, rules: list[str], first: Trial, share: float) -> None:
+        if self._entrants and not self._is_worth(_RULES_EFFORT, share):
             return
-        share = _RULES_SHARE if self._entrants else 1
-        trials = try_rules(self._project, rules, first, self._meter, share, self._relay.bound)
+        trials = try_rules(self._project, rules, first, self._meter, share if self._entrants else 1, self._relay.bound)
         if trials:
             self._relay.report(Progress("rules", best=self._objective.value_of_cost(trials[0].cost)))
             # Whole lots always run: what a rule makes of them says little about what a search will.
