@@ -18,7 +18,7 @@ from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.model.objective import MEASURES, with_objective
 from kwsp.priority.catalogue import PRESETS
 
-EVALUATIONS = 1500
+EVALUATIONS = 300
 
 
 def without_stores(project):

@@ -8,12 +8,14 @@ from kwsp.localopt.general.build.problem import ListProblem
 _FOR_SUMS, _FOR_MAXIMA = 2.7, 0.3
 _FOR_WHOLE_LOTS = 1.1, 0.05  # the same two where lots are kept together, which makes the landscape smoother
 _FOR_LOCKED_LOTS = 1.4  # more for a maximum, where a move must shift whole lots
+_SUMS_WITH_SUPPLIES = 0.25  # trials are then too dear for a melted schedule to set again in time
 _FOR_COUNTS = 0.3  # in typical weights, items or changeovers
 
 
 def hot_temperature(problem: ListProblem, keeps_lots_together: bool = False) -> float:
     for_sums, for_maxima = _FOR_WHOLE_LOTS if keeps_lots_together else (_FOR_SUMS, _FOR_MAXIMA)
     for_maxima += 0 if keeps_lots_together else _FOR_LOCKED_LOTS * problem.tightness
+    for_sums *= _SUMS_WITH_SUPPLIES if problem.has_supplies else 1
     weights, orders, machines = problem.objective.weights, problem.orders, problem.plant.machines
     items = _typical(problem.start.decisions["items"])
     per_time = for_sums * (
