@@ -51,7 +51,7 @@ def _parsed(text: str, weights: tuple[str, ...]) -> tuple[FormulaStep, ...]:
         raise InputError("The formula is empty.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return tuple(_steps(ast.parse(source, mode="eval").body, weights))
+            return tuple(_steps(_syntax_tree(source).body, weights))
     except SyntaxError as error:
         place = f"at column {error.offset}" if error.offset else "at its end"
         raise InputError(f'Formula "{source}" cannot be read {place}: {error.msg}.') from None
@@ -119,3 +119,11 @@ def _called(name: str, count: int) -> list[FormulaStep]:
         raise InputError(f"{name} takes {'one value' if name in _OF_ONE else 'two values or more'}.")
     known = [*_OF_ONE, *_OF_MANY]
     raise InputError(f'there is no function "{name}".{suggestion(name, known) or " Use " + ", ".join(known) + "."}')
+
+
+def _syntax_tree(text: str) -> ast.Expression:
+    """Python 3.11 fails a parse if another thread parses meanwhile, which a second attempt gets over."""
+    try:
+        return ast.parse(text, mode="eval")
+    except SystemError:
+        return ast.parse(text, mode="eval")

@@ -37,6 +37,7 @@ _BOUND_SHARE, _RULES_SHARE_INTERPRETED = 0.1, 0.4
 # project, a step is left out unless its share is larger.
 _BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 0.4, 8, 5
 _SLOWNESS_INTERPRETED = 10  # of the first schedule, which also has to be read out of the tables
+_SECONDS_TO_CHECK_A_RUN = 1.5e-5
 _MOST_LOT_SIZES = 5
 _LOTS_THAT_A_SEARCH_REORDERS = 500
 
@@ -99,6 +100,7 @@ class _Solver:
         )
         meter.evaluations += 1
         self._entrants = [first.schedule] if math.isfinite(first.cost) else []
+        meter.keep_back(_SECONDS_TO_CHECK_A_RUN * sum(len(each.runs) for each in self._entrants))
         self._first_seconds = meter.elapsed / (1 if is_compiled else _SLOWNESS_INTERPRETED)
         # A huge plant often reaches the bound of its makespan at once. Other bounds would only take time from it.
         share = 1 if self._objective.weights.keys() == {"makespan"} else _BOUND_SHARE
