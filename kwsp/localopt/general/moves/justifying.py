@@ -42,7 +42,8 @@ def justify(search: Search, allowed_rise: float) -> bool:
 @inlined
 def _shake(search: Search, first: int, stop: int) -> None:
     """Shift the keys of a few runs that are near each other, and those of the runs that must follow or precede them."""
-    parameters, keys, centre = search.parameters[0], search.keys, search.position[any_run(search)]
+    parameters, keys, run = search.parameters[0], search.keys, any_run(search)
+    centre = first if run == NONE else search.position[run]
     reach, is_later = _TICKS * parameters.time_scale * _SHAKE * random_steps(search), random_below(search.rng, 2) == 0
     low, high = max(first, centre - parameters.look_spacing), min(stop, centre + parameters.look_spacing)
     for _ in range(1 + random_below(search.rng, 2)):
