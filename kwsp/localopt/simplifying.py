@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from kwsp.localopt.ample import Ordered, without_ample_supplies
 from kwsp.model.features import features
 from kwsp.model.objective import Objective
+from kwsp.model.places import with_each
 from kwsp.model.plain import plain_project
 from kwsp.model.project import Group, Machine, Project
 from kwsp.model.schedule import Schedule
@@ -43,7 +44,8 @@ def simplified(project: Project, schedule: Schedule) -> Simplified:
     machines = [machine for group in groups for machine in group.machines]
     down = sum(min(end, horizon) - begin for machine in machines for begin, end in merged(machine.downtime))
     if 0 < down <= _LIGHT_DOWNTIME * horizon * len(machines):
-        return Simplified(_with_machines(project, downtime=[]), faithful=False, keeps_clock=False)
+        never_down = with_each(project, "groups.*.machines.*.downtime", lambda _: [])
+        return Simplified(never_down, faithful=False, keeps_clock=False)
     return Simplified(project, faithful=True, keeps_clock=True)
 
 
@@ -115,13 +117,5 @@ def _on_working_clock(project: Project) -> Project | None:
         window = {"available_from": worked(machine.available_from), "available_until": until and worked(until)}
         return machine.model_copy(update={"downtime": [], **window})
 
-    groups = [group.model_copy(update={"machines": list(map(on_clock, group.machines))}) for group in project.groups]
-    return project.model_copy(update={"groups": groups, "orders": orders})
-
-
-def _with_machines(project: Project, **fields: object) -> Project:
-    groups = [
-        group.model_copy(update={"machines": [machine.model_copy(update=fields) for machine in group.machines]})
-        for group in project.groups
-    ]
-    return project.model_copy(update={"groups": groups})
+    on_working_clock: Project = with_each(project, "groups.*.machines.*", on_clock)
+    return on_working_clock.model_copy(update={"orders": orders})

@@ -10,9 +10,8 @@ from kwsp.jit import Kernel
 from kwsp.localopt.approach import Approach, Search
 from kwsp.localopt.fixed import has_fixed_runs
 from kwsp.localopt.general import search as general
-from kwsp.localopt.general.build.problem import ListProblem, needs_sweep
+from kwsp.localopt.general.build.problem import ListProblem, search_kernel
 from kwsp.localopt.general.build.solution import has_begun
-from kwsp.localopt.general.kernels import search_full, search_lean
 from kwsp.localopt.method import applicable
 from kwsp.localopt.simplifying import Simplified, simplified
 from kwsp.model.bulk import collector_paused
@@ -42,13 +41,11 @@ class Improvement:
         used = features(project)
         if obstacle := general.SUPPORT.obstacle(used):
             raise InputError(f"The search does not apply: {obstacle}.")
-        self._objective, self._is_free = (
-            Objective.parse(project.objective),
-            not (has_fixed_runs(start) or approach.freedom.is_restrained),
-        )
+        self._objective = Objective.parse(project.objective)
+        is_free = not (has_fixed_runs(start) or approach.freedom.is_restrained)
         self._simple = Simplified(project, faithful=True, keeps_clock=True)
-        self.methods = applicable(approach.accelerators, project, start, meter.budget) if self._is_free else []
-        if self._is_free and not self.methods and start.runs:
+        self.methods = applicable(approach.accelerators, project, start, meter.budget) if is_free else []
+        if is_free and not self.methods and start.runs:
             simple = simplified(project, start)
             self.methods = applicable(approach.accelerators, simple.project, start, meter.budget)
             is_simpler = simple.faithful and features(simple.project).keys() < used.keys()
@@ -57,10 +54,7 @@ class Improvement:
     @cached_property
     def kernels(self) -> list[Kernel[Any, Any]]:
         """Those that it needs, the most urgent first."""
-        own = [
-            search_full if needs_sweep(each, self._start) else search_lean
-            for each in (self._simple.project, self._project)
-        ]
+        own = [search_kernel(each, self._start) for each in (self._simple.project, self._project)]
         return list(dict.fromkeys([*(kernel for method in self.methods for kernel in method.kernels), *own]))
 
     def run(self, meter: Meter, bound: float | None) -> Schedule:
@@ -145,8 +139,7 @@ class Improvement:
 
     def _search(self, project: Project, start: Schedule, search: Search, meter: Meter) -> Schedule:
         """Run the general search, unless reading the schedule into it would take all the time that is left."""
-        kernel = search_full if needs_sweep(project, start) else search_lean
-        is_compiled = make_ready([kernel], self._meter)
+        is_compiled = make_ready([search_kernel(project, start)], self._meter)
         if meter.exhausted or meter.seconds_left < _SECONDS_PER_RUN * len(start.runs):
             return start
         effort = len(start.runs) * (_EFFORT_OF_SUPPLIES if project.resources or project.materials else 1)

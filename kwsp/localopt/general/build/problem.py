@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kwsp.jit import Ints, Table, table_of
+from kwsp.jit import Ints, Kernel, Table, table_of
 from kwsp.localopt.fixed import fixed_runs
 from kwsp.localopt.freedom import Calm, Freedom
 from kwsp.localopt.general import arrays
@@ -47,6 +47,10 @@ def needs_sweep(project: Project, schedule: Schedule) -> bool:
     used = features(project).keys()
     in_parts = "transfer_in_parts" in used if schedule.transfer is None else schedule.transfer != "lot"
     return in_parts or not used.isdisjoint(_SHARED_STATE)
+
+
+def search_kernel(project: Project, schedule: Schedule) -> Kernel[Any, Any]:
+    return search_full if needs_sweep(project, schedule) else search_lean
 
 
 class ListProblem:
@@ -129,8 +133,8 @@ class ListProblem:
         self.runs_at_once = durations.sum() / max(runs["end"].max() - runs["start"].min(), 1)
         self.free_runs = max(len(runs) - len(self.past.runs), 1)
         self.work_per_evaluation = _WORK_PER_RUN * max(self.free_runs, _FEWEST_RUNS)
-        self.sweeps = needs_sweep(self.project, self.schedule)
-        self.kernel = search_full if self.sweeps else search_lean
+        self.kernel = search_kernel(self.project, self.schedule)
+        self.sweeps = self.kernel is search_full
         self.rewards_delay = self.freedom.calm is not None or not _HELPED_BY_DELAY.isdisjoint(self.objective.weights)
         self.has_changeovers = bool((self.plant.machines["changeover_table"] != NONE).any())
         self.has_ovens = bool(self.plant.machines["load_capacity"].any())
