@@ -28,9 +28,9 @@ def single_machines(count, **fields):
     return [{"name": f"G{number}", "machines": [f"M{number}"], **fields} for number in range(count)]
 
 
-def job_routes(draw, jobs, machines, **fields):
+def job_routes(draw, jobs, machines, times=(5, 99), **fields):
     return [
-        [{"group": f"G{at}", "time": draw.randint(5, 99), **fields} for at in draw.sample(range(machines), machines)]
+        [{"group": f"G{at}", "time": draw.randint(*times), **fields} for at in draw.sample(range(machines), machines)]
         for _ in range(jobs)
     ]
 
@@ -39,8 +39,19 @@ def flow_routes(draw, jobs, stages, **fields):
     return [[{"group": f"G{at}", "time": draw.randint(1, 99), **fields} for at in range(stages)] for _ in range(jobs)]
 
 
-def job_shop(draw, jobs, machines, **group_fields):
-    return project("makespan", single_machines(machines, **group_fields), job_routes(draw, jobs, machines))
+def job_shop(draw, jobs, machines, times=(5, 99), **group_fields):
+    return project("makespan", single_machines(machines, **group_fields), job_routes(draw, jobs, machines, times))
+
+
+def flexible_shop(draw, jobs, machines, most_able):
+    """Each operation has some able machines, with unrelated times."""
+    names = [f"M{number}" for number in range(machines)]
+
+    def operation():
+        return {"group": "G0", "time": {x: draw.randint(5, 19) for x in draw.sample(names, draw.randint(1, most_able))}}
+
+    routes = [[operation() for _ in range(draw.randint(10, 14))] for _ in range(jobs)]
+    return project("makespan", [{"name": "G0", "machines": names}], routes)
 
 
 def due_shop(draw, jobs, machines, **group_fields):
@@ -197,6 +208,11 @@ PLANTS = {
     "due-30x10": lambda draw: due_shop(draw, 30, 10),
     "due-15x15": lambda draw: due_shop(draw, 15, 15),
     "job-20x15": lambda draw: job_shop(draw, 20, 15),
+    "job-20x20": lambda draw: job_shop(draw, 20, 20),
+    "job-30x20": lambda draw: job_shop(draw, 30, 20),
+    "job-even-20x15": lambda draw: job_shop(draw, 20, 15, times=(11, 40)),
+    "flexible-20x11": lambda draw: flexible_shop(draw, 20, 11, 5),
+    "flexible-20x14": lambda draw: flexible_shop(draw, 20, 14, 5),
     "unequal-20x15": lambda draw: unequal_shifts(draw, 20, 15),
     "week-40": lambda draw: week(draw, 40, load=1.2),
     "week-150": lambda draw: week(draw, 150),

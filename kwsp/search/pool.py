@@ -63,18 +63,19 @@ class Pool(Generic[AnyElite]):
         if len(self.elites) <= size:
             return self
         # Among equals the newest comes first, so that the pool drifts over plateaus.
-        waiting = sorted(range(len(self.elites)), key=lambda index: (self.elites[index].cost, -index))
-        nearest = np.full(len(self.elites), 2**62)
-        taken: list[int] = []
+        ranked = sorted(range(len(self.elites)), key=lambda index: (self.elites[index].cost, -index))
+        distances, taken, crowded = self.distances.tolist(), ranked[:1], []
+
+        def gap(index: int) -> int:
+            return min(map(distances[index].__getitem__, taken))
+
+        for index in ranked[1:]:
+            (taken if gap(index) > spacing else crowded).append(index)
         while len(taken) < size:
-            gaps = nearest.tolist()
-            chosen = next((index for index in waiting if gaps[index] > spacing), None)
-            if chosen is None:
-                chosen = max(waiting, key=gaps.__getitem__)
-            waiting.remove(chosen)
-            taken.append(chosen)
-            nearest = np.minimum(nearest, self.distances[chosen])
-        return Pool(tuple(self.elites[index] for index in taken), self.distances[np.ix_(taken, taken)])
+            taken.append(max(crowded, key=gap))
+            crowded.remove(taken[-1])
+        rows = np.array(taken[:size])
+        return Pool(tuple(self.elites[index] for index in taken[:size]), self.distances[rows[:, None], rows])
 
 
 class Member(Protocol[AnyElite]):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kwsp.jit import Ints, Table, inlined, table
+from kwsp.jit import Floats, Ints, Table, inlined, table
 
 # Unsigned, so that compiled code does not test every index for Python's counting from the end.
 Nodes = NDArray[np.uint32]
@@ -31,6 +31,7 @@ class Graph(NamedTuple):
     machines: int
     flexible: bool
     has_changeovers: bool
+    most_favour: int  # by which a long move may be preferred
     job_before: Nodes
     job_after: Nodes
     fixed_before: Nodes  # the junctions' machine arcs
@@ -53,7 +54,7 @@ class TabuStatus:
     makespan: int
     best: int
     steps_since_best: int
-    work_weight: int  # in sixteenths: how much a move to a slower machine is blamed for the work that it adds
+    work_weight: int  # in sixteenths: how much a move to another machine is charged for the work that it adds
     # The move chosen so far in this step: put `node` behind `behind`, which may be a machine's anchor.
     node: int
     behind: int
@@ -81,6 +82,7 @@ class TabuArrays(NamedTuple):
     tabu_until: Ints
     path: Nodes
     cursor: Nodes  # per machine, where the last look for a place ended
+    price: Floats  # of work on each machine: 1 on average, and higher where the critical path has lately run
     carried: Nodes
     is_carried: Nodes
 
@@ -108,6 +110,7 @@ def new_state(graph: Graph, seed: int) -> TabuArrays:
         tabu_until=np.zeros(TABU_SLOTS, np.int64),
         path=nodes(graph.operations),
         cursor=nodes(graph.machines),
+        price=np.ones(graph.machines),
         carried=nodes(ordered + 1),
         is_carried=nodes(size),
     )

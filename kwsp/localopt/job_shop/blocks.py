@@ -108,7 +108,8 @@ def _estimate_later(graph: Graph, state: TabuArrays, node: int, jumped: Stretch,
     machine, before, after = state.machine[node], state.machine_before[node], state.machine_after[behind]
     stretch = _join(jumped, changeover_between(graph, machine, behind, node), _alone(graph, state, node))
     free = state.end[before] + changeover_between(graph, machine, before, state.machine_after[node])
-    return _longest(free, stretch, changeover_between(graph, machine, node, after) + state.tail[after])
+    rest = changeover_between(graph, machine, node, after) + state.tail[after]
+    return _longest(free, stretch, rest) - _favour(graph, jumped)
 
 
 @inlined
@@ -117,7 +118,13 @@ def _estimate_earlier(graph: Graph, state: TabuArrays, node: int, jumped: Stretc
     stretch = _join(_alone(graph, state, node), changeover_between(graph, machine, node, ahead_of), jumped)
     free = state.end[before] + changeover_between(graph, machine, before, node)
     rest = changeover_between(graph, machine, state.machine_before[node], after) + state.tail[after]
-    return _longest(free, stretch, rest)
+    return _longest(free, stretch, rest) - _favour(graph, jumped)
+
+
+@inlined
+def _favour(graph: Graph, jumped: Stretch) -> int:
+    """Long moves take the search further, so they are slightly preferred: by a sixteenth of the work that they pass."""
+    return min(jumped[0] >> 4, graph.most_favour)
 
 
 @inlined

@@ -48,9 +48,12 @@ def forbid(state: TabuArrays, first: int, second: int, steps: int) -> None:
 
 @inlined
 def offer(state: TabuArrays, node: int, behind: int, estimate: int, tabu: bool) -> None:
-    """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one."""
+    """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one.
+
+    There is no aspiration: estimates carry charges and favours, so a low one does not promise a new best.
+    """
     status = state.status[0]
-    if tabu and estimate >= status.best:
+    if tabu:
         status.forbidden_moves += 1
         if status.estimate == NEVER and random_below(state.rng, status.forbidden_moves) == 0:
             status.node, status.behind = node, behind

@@ -14,10 +14,10 @@ from kwsp.search.pool import Pool, Population, places_on_machines
 from kwsp.search.threads import thread_seeds
 
 _SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
-_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.3, 0.6, 300
+_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.3, 0.3, 300
 _STEPS_PER_NODE_AND_ELITE = 30
 # Whether saving work shortens the schedule depends on the plant, so selection among the elites picks one of these.
-_WORK_WEIGHTS = 4, 0, 16, 48
+_WORK_WEIGHTS = 6, 3, 10, 24
 _MUTATION = 0.25
 
 

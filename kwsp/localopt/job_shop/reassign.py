@@ -6,6 +6,7 @@ from kwsp.localopt.job_shop.choice import is_tabu, may_follow, may_precede, offe
 from kwsp.search.rng import random_below
 
 _LOOKS_PER_NODE, _EXTRA_LOOKS = 4, 3000
+_STEPS_PER_PRICING, _PRICING_RATE, _LOWEST_PRICE = 8, 0.008, 0.2
 
 
 @inlined
@@ -16,12 +17,24 @@ def offer_other_machines(graph: Graph, state: TabuArrays, origin: int) -> None:
     begins anywhere on the path and ends after a number of looks that ordinary shops do not reach.
     """
     length, looks = len(state.path) - origin, _LOOKS_PER_NODE * graph.operations + _EXTRA_LOOKS
+    if state.status[0].step % _STEPS_PER_PRICING == 0:
+        _update_prices(graph, state, origin)
     place = origin + random_below(state.rng, length)
     for _ in range(length):
         looks -= _offer_places(graph, state, state.path[place])
         if looks < 0:
             break
         place = place + 1 if place + 1 < len(state.path) else origin
+
+
+@inlined
+def _update_prices(graph: Graph, state: TabuArrays, origin: int) -> None:
+    """A machine's share of the critical path, averaged over many steps, is what its time is worth to the makespan."""
+    for machine in range(graph.machines):
+        state.price[machine] += _PRICING_RATE * (_LOWEST_PRICE - state.price[machine])
+    rate = _PRICING_RATE * (1 - _LOWEST_PRICE) * min(graph.machines, graph.operations) / state.status[0].makespan
+    for node in state.path[origin:]:
+        state.price[state.machine[node]] += rate * state.duration[node]
 
 
 @inlined
@@ -33,9 +46,10 @@ def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
     """
     status, end, tail, looks = state.status[0], state.end, state.tail, 0
     ready, rest = end[graph.job_before[node]], tail[graph.job_after[node]]
+    present_charge = state.duration[node] * state.price[state.machine[node]]
     for option in range(graph.options_from[node], graph.options_to[node]):
         machine, duration = graph.option_machine[option], graph.option_duration[option]
-        extra = (duration - state.duration[node]) * status.work_weight >> 4
+        extra = int(duration * state.price[machine] - present_charge) * status.work_weight >> 4
         if machine == state.machine[node] or ready + duration + rest + extra > status.estimate:
             continue
         looks += _seek(graph, state, machine, ready)

@@ -9,8 +9,7 @@ from kwsp.localopt.job_shop.paths import trace_critical_path
 from kwsp.localopt.job_shop.reassign import offer_other_machines
 from kwsp.search.rng import random_below
 
-_LEAST_TENURE, _TENURE_SPREAD = 2, 10
-_MACHINE_TENURES = 2  # a ban on a machine lasts so many times longer
+_LEAST_TENURE, _TENURE_SPREAD = 3, 10
 
 
 @Kernel
@@ -24,7 +23,7 @@ def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patie
     if restart:
         load_best(graph, state)
         status.best, status.steps_since_best = status.makespan, 0
-        status.step += _MACHINE_TENURES * (_LEAST_TENURE + _TENURE_SPREAD)  # outlives every ban
+        status.step += _LEAST_TENURE + _TENURE_SPREAD  # outlives every ban
     taken = 0
     while taken < steps and status.steps_since_best < patience and status.best > bound:
         taken += 1
@@ -63,7 +62,7 @@ def _forbid_return(graph: Graph, state: TabuArrays, node: int, behind: int) -> N
     """Forbid the old machine, or the old order of the node and the neighbour that it passes first."""
     steps = _LEAST_TENURE + random_below(state.rng, _TENURE_SPREAD)
     if state.machine[behind] != state.machine[node]:
-        forbid(state, graph.first_anchor + state.machine[node], node, steps * _MACHINE_TENURES)
+        forbid(state, graph.first_anchor + state.machine[node], node, steps)
     elif behind < graph.operations and state.rank[behind] > state.rank[node]:
         forbid(state, node, state.machine_after[node], steps)
     else:
