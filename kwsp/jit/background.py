@@ -28,12 +28,18 @@ def compile_in_background(kernels: Iterable[AnyKernel]) -> None:
     if not wanted:
         return
     _requested.update(dict.fromkeys(wanted))
-    if (
-        os.environ.get("KWSP_BACKGROUND_COMPILE") == "0"
-        or not is_writable()
-        or not _start_processes(wanted, detached=True)
-    ):
+    if not (_may_start_processes() and _start_processes(wanted, detached=True)):
         threading.Thread(target=_load_each, args=(wanted,), daemon=True).start()
+
+
+def compile_for_next_time(kernels: Iterable[AnyKernel]) -> None:
+    """The same for a command that can do without them. A thread would only slow it, and end with it."""
+    if _may_start_processes():
+        compile_in_background(kernels)
+
+
+def _may_start_processes() -> bool:
+    return os.environ.get("KWSP_BACKGROUND_COMPILE") != "0" and is_writable()
 
 
 def is_pending(kernel: AnyKernel) -> bool:

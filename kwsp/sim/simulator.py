@@ -9,7 +9,7 @@ import numpy as np
 
 from kwsp.errors import InputError, suggestion
 from kwsp.jit import Floats, Ints
-from kwsp.jit.background import compile_in_background, is_pending
+from kwsp.jit.background import compile_for_next_time, is_pending
 from kwsp.model.bulk import collector_paused
 from kwsp.model.control import Control
 from kwsp.model.limits import END_OF_TIME
@@ -188,6 +188,11 @@ class Simulator:
         return self.sim.steps["bonus"]
 
     @property
+    def releases(self) -> Ints:
+        """When each order is released, in file order. Write into it."""
+        return self.sim.orders["release"]
+
+    @property
     def time_factor(self) -> Floats:
         """Multiplies how long runs take, unforeseen by the rules. Write into it."""
         return self.sim.steps["time_factor"]
@@ -252,7 +257,7 @@ class Simulator:
         if self._kernel.is_cached:
             return effort < _RUNS_PER_LOAD
         if effort < _RUNS_PER_COMPILE:
-            compile_in_background([self._kernel])
+            compile_for_next_time([self._kernel])
         return effort < _RUNS_PER_COMPILE
 
     def _make_room(self, slots: Ints, rows: Floats) -> None:

@@ -65,7 +65,7 @@ def test_the_public_surface():
 def test_a_first_chart_does_not_wait_for_the_compiler(tmp_path, monkeypatch):
     monkeypatch.setenv("KWSP_CACHE", str(tmp_path))
     script = "import sys; from kwsp.cli.main import run; run(['simulate', 'chemical-1']); "
-    script += "from kwsp.sim.core.loop import simulate_each; print(simulate_each.is_loaded, 'textual' in sys.modules)"
+    script += "print('numba' in sys.modules, 'textual' in sys.modules)"
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "makespan" in output
     assert output.endswith("False False\n")
