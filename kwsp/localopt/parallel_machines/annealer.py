@@ -11,7 +11,7 @@ from kwsp.localopt.parallel_machines.arrays import AnnealingState, Place, Slot
 from kwsp.localopt.parallel_machines.costs import CANNOT, NEVER, Job, MachineRates
 from kwsp.localopt.parallel_machines.shop import ParallelShop
 
-_FOLLOWERS = 16
+_FOLLOWERS = 9
 
 
 class Stretch(NamedTuple):

@@ -17,10 +17,12 @@ from kwsp.localopt.parallel_machines.shop import JobSequence, total_cost
 from kwsp.localopt.parallel_machines.thread import SequenceThread
 
 _POOL_SIZE = 16
-_SHORT_CYCLE = 12  # moves for each pair of jobs
+_SHORT_CYCLE = 16  # moves for each pair of jobs
 _SHORT_CYCLES_PER_LONG = 36
 _MOST_STALE_ROUNDS = 2
-_HOT_SHARE, _LONG_HOT_SHARE = 0.012, 0.012
+_HOT_SHARE = 0.012  # of uphill moves, at the start of a cycle
+# Where few jobs are late, the task is to find the shortest changeovers, and that takes cooler cycles.
+_FEW_LATE, _COOLEST = 0.4, 0.5
 
 
 class _Member(NamedTuple):
@@ -45,15 +47,16 @@ class BreedingThread(SequenceThread):
 
     def _add_member(self, pool: dict[float, _Member], annealer: Annealer, is_long: bool) -> Iterator[int]:
         """Until the pool is half full, each cycle goes on from where the last one ended."""
-        moves, share = max(_SHORT_CYCLE * len(self.shop.jobs) ** 2, 4000), _HOT_SHARE
+        usual = self._usual_hot_share()
+        moves, share = max(_SHORT_CYCLE * len(self.shop.jobs) ** 2, 4000), usual
         if len(pool) >= _POOL_SIZE // 2:
             giver, taker = (pool[cost] for cost in self.rng.choice(list(pool), 2, replace=False))
             annealer.go_to(self._child(giver.sequences, taker.sequences))
             share = giver.hot_share
-        share = float(np.clip(share * self.rng.lognormal(0, 0.5), _HOT_SHARE / 3, _HOT_SHARE * 3))
+        share = float(np.clip(share * self.rng.lognormal(0, 0.5), usual / 3, usual * 3))
         annealer.record = math.inf
         # Cool cycles keep what the parents had and so thrive in the pool; the long ones must bring something new.
-        cycle = (moves * _SHORT_CYCLES_PER_LONG, _LONG_HOT_SHARE) if is_long else (moves, share)
+        cycle = (moves * _SHORT_CYCLES_PER_LONG, usual) if is_long else (moves, share)
         for step in self.cycle(annealer, *cycle):
             # A record leaves out the constant part of a makespan, so it is never above the cost.
             if annealer.record < min(self.best_cost, OVERRUN_MARK):
@@ -62,6 +65,12 @@ class BreedingThread(SequenceThread):
         pool[annealer.record] = _Member(self.shop.sequences(annealer.best()), share)
         if len(pool) > _POOL_SIZE:
             del pool[max(pool)]
+
+    def _usual_hot_share(self) -> float:
+        jobs = self.shop.jobs
+        late = sum(np.count_nonzero(each.ends > jobs["due"][each.jobs]) for each in self.best_sequences)
+        charged = max(late, np.count_nonzero(jobs["flow_rate"]))
+        return _HOT_SHARE * float(np.clip(charged / len(jobs) / _FEW_LATE, _COOLEST, 1))
 
     def _offer(self, sequences: list[JobSequence]) -> None:
         if total_cost(sequences) < self.best_cost:
