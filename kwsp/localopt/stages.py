@@ -87,10 +87,9 @@ class Improvement:
             self._meter.keep_back(-_SECONDS_OF_GRACE)
         while not (make_ready(urgent, self._meter) or self._is_over(best)):
             self._relay.report(Progress(COMPILING))
-            step = Meter(self._meter.share(min(_SECONDS_BETWEEN_LOOKS / self._meter.seconds_left, 1)), self._relay)
-            before = step.seconds_left
-            best = self._search(self._project, best, self._approach.search, step)
-            self._meter.evaluations += step.evaluations
+            with self._meter.step(min(_SECONDS_BETWEEN_LOOKS / self._meter.seconds_left, 1), self._relay) as step:
+                before = step.seconds_left
+                best = self._search(self._project, best, self._approach.search, step)
             time.sleep(min(max(step.seconds_left, 0), before / 5))
         return best
 
@@ -103,9 +102,8 @@ class Improvement:
         bound = self._relay.bound if simple.keeps_clock else lower_bound(simple.project, best.transfer)
         monitor = self._relay if simple.keeps_clock else SilentStep(meter, "local search")
         if not self.methods:
-            step = Meter(meter.share(_BEFORE_TIES), monitor)
-            found = self._search(simple.project, found, self._approach.search, step)
-            meter.evaluations += step.evaluations
+            with meter.step(_BEFORE_TIES, monitor) as step:
+                found = self._search(simple.project, found, self._approach.search, step)
         meter.keep_back(_SECONDS_PER_RUN * len(best.runs) * (not is_real))
         for place, method in enumerate(self.methods, 1):
             share = (
@@ -128,10 +126,10 @@ class Improvement:
     def _with_ties_settled(self, best: Schedule) -> Schedule:
         """A schedule at the bound should be handed over soon, so its ties get only a share of the time."""
         share = _TIES_AT_THE_BOUND if reaches(self._cost(best), self._relay.bound) else 1
-        step = Meter(self._meter.share(share), self._relay)
-        best = self._search(self._project, best, lambda problem, meter, _: general.settle_ties(problem, meter), step)
-        self._meter.evaluations += step.evaluations
-        return best
+        with self._meter.step(share, self._relay) as step:
+            return self._search(
+                self._project, best, lambda problem, meter, _: general.settle_ties(problem, meter), step
+            )
 
     def _retimed(self, project: Project, schedule: Schedule) -> Schedule | None:
         make_ready(self.kernels, self._meter)
@@ -145,16 +143,10 @@ class Improvement:
         effort = len(start.runs) * (_EFFORT_OF_SUPPLIES if project.resources or project.materials else 1)
         if not is_compiled and effort > _MOST_RUNS_INTERPRETED:
             return start
-        step = Meter(meter.share(), meter.monitor if meter is not self._meter else self._relay)
-        with collector_paused():
-            problem = ListProblem(project, start, self._approach.freedom)
-        found = search(
-            problem,
-            step,
-            self._relay.bound if project is self._project else None,
-        )
-        meter.evaluations += step.evaluations
-        return found
+        with meter.step(monitor=self._relay if meter is self._meter else None) as step:
+            with collector_paused():
+                problem = ListProblem(project, start, self._approach.freedom)
+            return search(problem, step, self._relay.bound if project is self._project else None)
 
     def _is_over(self, best: Schedule) -> bool:
         return self._meter.exhausted or reaches(self._cost(best), self._relay.bound)

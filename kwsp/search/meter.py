@@ -65,6 +65,15 @@ class Meter:
         evaluations = self.budget.evaluations and max(int(self.evaluations_left * fraction), 1)
         return replace(self.budget, seconds=seconds, evaluations=evaluations)
 
+    @contextmanager
+    def step(self, fraction: float = 1.0, monitor: Monitor | None = None) -> Iterator["Meter"]:
+        """A meter for a step that may use this share of what is left. Its evaluations are added here as it ends."""
+        step = Meter(self.share(fraction), monitor or self.monitor)
+        try:
+            yield step
+        finally:
+            self.evaluations += step.evaluations
+
     def report(self, stage: str, best: float | None, bound: float | None) -> None:
         self.monitor.report(Progress(stage, self.elapsed, self.evaluations, best, bound, self.fraction))
 

@@ -64,7 +64,8 @@ class Pool(Generic[AnyElite]):
             return self
         # Among equals the newest comes first, so that the pool drifts over plateaus.
         ranked = sorted(range(len(self.elites)), key=lambda index: (self.elites[index].cost, -index))
-        distances, taken, crowded = self.distances.tolist(), ranked[:1], []
+        distances, taken = self.distances.tolist(), ranked[:1]
+        crowded: list[int] = []
 
         def gap(index: int) -> int:
             return min(map(distances[index].__getitem__, taken))

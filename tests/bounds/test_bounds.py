@@ -4,9 +4,9 @@ import pytest
 
 from kwsp.bounds.last_end import preemptive_bound
 from kwsp.bounds.lower import lower_bound
-from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.objective import MEASURES, Objective, with_objective
 from kwsp.model.project import Project
-from tests.solver.plants import every_measure, most_tasks, random_plant, with_objective
+from tests.solver.plants import every_measure, most_tasks, random_plant
 
 OBJECTIVES = [*MEASURES, "makespan + 0.3 * tardiness + 2 * throughput"]
 

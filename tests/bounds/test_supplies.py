@@ -8,7 +8,7 @@ import pytest
 from kwsp import Project, Schedule, check
 from kwsp.bounds.lower import lower_bound
 from kwsp.model.measures import measure
-from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.objective import MEASURES, Objective, with_objective
 from kwsp.model.schedule import Run
 from kwsp.model.time.rates import run_duration
 from kwsp.sim.simulator import Simulator
@@ -17,10 +17,6 @@ from tests.sim.plants import plant
 
 LAST_START = 7
 OBJECTIVES = ["makespan", "max_tardiness", "tardiness", "flow_time", "work_in_progress"]
-
-
-def with_objective(project, objective):
-    return project.model_copy(update={"objective": objective})
 
 
 def tiny_plant(draw):

@@ -5,11 +5,12 @@ from kwsp.localopt.job_shop.layout import Layout
 from kwsp.localopt.job_shop.population import TabuTeam
 from kwsp.localopt.job_shop.search import JOB_SHOP, search
 from kwsp.localopt.method import applicable
+from kwsp.model.objective import with_objective
 from kwsp.model.project import Project
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
-from tests.solver.plants import every_measure, job_shop, most_tasks, random_plant, with_objective
+from tests.solver.plants import every_measure, job_shop, most_tasks, random_plant
 
 
 def applies(project, start):

@@ -2,7 +2,7 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import Search
-from kwsp.localopt.general.costs import cost_of
+from kwsp.localopt.general.costs import guided_cost_of
 from kwsp.localopt.general.keeping import after_trial, is_better, tolerance
 from kwsp.localopt.general.moves.kinds import draw_kind, make_move
 from kwsp.localopt.general.timing.evaluation import evaluate
@@ -16,7 +16,7 @@ _WORK_PER_DRAW, _WORK_PER_TRIAL = 3, 7
 def anneal(search: Search, temperature: float) -> None:
     """Try one random move. At a temperature of 0 the move must not worsen the tie-break either."""
     progress, kind = search.progress[0], draw_kind(search)
-    counts, work_before, former = search.kinds[kind], progress.work, cost_of(search, KEPT)
+    counts, work_before, former = search.kinds[kind], progress.work, guided_cost_of(search, KEPT)
     rise = allowed_rise(temperature, search.rng) + tolerance(former)
     progress.work += _WORK_PER_DRAW
     if make_move(search, kind, rise):

@@ -92,6 +92,7 @@ class Placement:
     push_count: int
     violation: int  # by how long it misses its pin or its machine's closing time
     cost: float
+    guide: float  # of a last run: what the guide charges for its own end
 
 
 class Price:
@@ -150,6 +151,7 @@ class OrderCosts:
     late_rate: float
     late_cost: float
     early_rate: float
+    share_of_item: float  # among all the items of its last runs
     tie_rate: float  # decides between schedules of equal cost
 
 
@@ -158,6 +160,7 @@ class Totals:
 
     additive: float  # the terms that add up over runs and orders
     overall: float  # the terms that need a look at the whole schedule
+    guide: float  # no part of the cost
     tie: float
     violation: int
 
@@ -167,6 +170,7 @@ class Parameters:
 
     sweeps: bool  # the plant has shared state, so a change cannot be followed along arcs alone
     has_run_costs: bool
+    has_last_instant: bool  # the calendar is written out only so far
     has_overall_costs: bool
     has_longest_waits: bool
     sums_over_orders: bool  # the objective adds up charges for the ends of orders
@@ -221,6 +225,8 @@ class SearchStatus:
     work: int  # counted in runs timed, so that no choice depends on the clock
     sorted_at: int
     saved_at: int
+    ramp: float  # these two set the strength of the guide
+    lot_weight: float
     best_cost: float
     best_tie: float
     keeps_lots_together: bool  # the list has one lot after another, and is not sorted by time
@@ -264,6 +270,7 @@ class Search(NamedTuple):
     shares: Table[TankShare]
     served: Ints  # the resource that meets each need of each run
     order_ends: Ints
+    order_guides: Floats
     totals: Table[Totals]  # the trial's, then the kept solution's
     # The kept solution and the best one
     kept_sequence: Ints
@@ -271,6 +278,7 @@ class Search(NamedTuple):
     kept_shares: Table[TankShare]
     kept_served: Ints
     kept_order_ends: Ints
+    kept_order_guides: Floats
     best_sequence: Ints
     best: Table[Decision]
     records: Table[Record]
@@ -300,8 +308,8 @@ class Search(NamedTuple):
     next_arrival: Ints
     scratch: Ints
     expected_ends: Ints
-    keys: Ints  # by which a justification sorts the runs
-    machine_needed_at: Ints  # in its backward pass
+    keys: Ints  # by which runs are sorted
+    machine_needed_at: Ints  # in the backward pass of a justification
     prices: Table[Price]
     forecasts: Floats  # for each dirty run: what the shift that it is expected to inherit would cost
     dirty: Ints  # a bit for each place in the list

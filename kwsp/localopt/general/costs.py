@@ -2,6 +2,7 @@
 
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import OrderCosts, Search
+from kwsp.localopt.general.guide import delay_cost, guide_lot, guide_order
 from kwsp.localopt.general.trial import TRIAL, anchor_of, is_anchor
 from kwsp.sim.core.lookup import worked_by
 from kwsp.sim.core.measuring import (
@@ -24,34 +25,43 @@ def cost_of(search: Search, solution: int) -> float:
 
 
 @inlined
+def guided_cost_of(search: Search, solution: int) -> float:
+    """What trials are judged by. Outside hot annealing it is the cost."""
+    return cost_of(search, solution) + search.totals[solution].guide
+
+
+@inlined
 def order_cost(order: OrderCosts, end: int) -> float:
-    cost = order.flow_rate * (end - order.release)
-    if end > order.due:
-        return cost + order.late_rate * (end - order.due) + order.late_cost
-    return cost + order.early_rate * (order.due - end)
+    return delay_cost(order, end) + order.early_rate * max(order.due - end, 0)
 
 
 @inlined
 def note_times(search: Search, run: int, former_end: int) -> None:
     """Bring the sums up to date with a run that has just been timed."""
-    node = search.nodes[run]
-    if node.first_output == node.stop_output and search.runs[run].end != former_end:
-        _note_order_end(search, node.order, search.runs[run].end, former_end)
-    if search.parameters[0].has_run_costs:
+    node, parameters = search.nodes[run], search.parameters[0]
+    is_final = node.first_output == node.stop_output
+    if is_final and search.runs[run].end != former_end:
+        _note_order_end(search, run, former_end)
+    if search.progress[0].lot_weight > 0 and is_final:
+        guide_lot(search, run)
+    if parameters.has_run_costs or (parameters.has_last_instant and is_final):
         _note_run_cost(search, run)
 
 
 @inlined
-def _note_order_end(search: Search, order: int, run_end: int, former_run_end: int) -> None:
-    row, former, end = search.orders[order], search.order_ends[order], run_end
-    if run_end < former:
+def _note_order_end(search: Search, run: int, former_run_end: int) -> None:
+    order, last = search.nodes[run].order, run
+    row, former = search.orders[order], search.order_ends[order]
+    if search.runs[run].end < former:
         if former_run_end < former:
             return
         for link in range(row.first_final, row.stop_final):
-            end = max(end, search.runs[search.links[link]].end)
-    search.order_ends[order] = end
+            last = search.links[link] if search.runs[search.links[link]].end > search.runs[last].end else last
+    end = search.order_ends[order] = search.runs[last].end
     search.totals[TRIAL].additive += order_cost(row, end) - order_cost(row, former)
     search.totals[TRIAL].tie += row.tie_rate * (end - former)
+    if search.progress[0].ramp > 0:
+        guide_order(search, last)
 
 
 @jitable

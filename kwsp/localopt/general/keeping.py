@@ -4,10 +4,11 @@ import math
 
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import Search
-from kwsp.localopt.general.costs import cost_of
+from kwsp.localopt.general.costs import cost_of, guided_cost_of
 from kwsp.localopt.general.prices import find_prices
+from kwsp.localopt.general.sorting import adopt_draft, sort_draft
 from kwsp.localopt.general.timing.evaluation import evaluate
-from kwsp.localopt.general.trial import KEPT, TRIAL, accept, note_changed_places, put_at, take_back
+from kwsp.localopt.general.trial import KEPT, TRIAL, accept, take_back
 from kwsp.sim.core.measuring import IDLE_TIME, LOSSES, MAKESPAN, MAX_TARDINESS
 
 _WORK_PER_RUN_BETWEEN_PRICINGS, _WORK_PER_RUN_BETWEEN_SORTS = 3, 60
@@ -62,7 +63,7 @@ def tidy(search: Search) -> None:
         if (
             not search.parameters[0].sweeps
             or progress.stop_changed == 0
-            or evaluate(search, math.inf) <= cost_of(search, KEPT)
+            or evaluate(search, math.inf) <= guided_cost_of(search, KEPT)
         ):
             accept(search)
         else:
@@ -76,17 +77,12 @@ def tidy(search: Search) -> None:
 
 @inlined
 def _sort_by_start(search: Search) -> None:
-    """The list is nearly sorted, which suits insertion."""
-    first = search.parameters[0].first_free
-    for source in range(first + 1, search.progress[0].stop_active):
-        run, place = search.sequence[source], source
-        while place > first and search.runs[search.sequence[place - 1]].start > search.runs[run].start:
-            put_at(search, search.sequence[place - 1], place)
-            place -= 1
-        if place < source:
-            put_at(search, run, place)
-            note_changed_places(search, place, source + 1)
-            search.progress[0].work += (source - place) // 4
+    first, stop = search.parameters[0].first_free, search.progress[0].stop_active
+    for place in range(first, stop):
+        run = search.scratch[place] = search.sequence[place]
+        search.keys[run] = search.runs[run].start
+    search.progress[0].work += sort_draft(search, first, stop) // 6
+    adopt_draft(search, first, stop)
 
 
 @inlined

@@ -6,6 +6,7 @@ from kwsp.jit import Kernel, by_reference, jitable, lean_reference
 from kwsp.localopt.general.annealing import anneal
 from kwsp.localopt.general.arrays import Search
 from kwsp.localopt.general.finishing import finish
+from kwsp.localopt.general.guide import renew_guide
 from kwsp.localopt.general.keeping import save_if_best, tidy
 from kwsp.localopt.general.timing.evaluation import restart
 from kwsp.localopt.general.walks import walk
@@ -36,6 +37,8 @@ def _do(search: Search, job: int, effort: int, first_temperature: float, last_te
             tidy(search)
     elif job == FINISH:
         finish(search)
+    elif job == ANNEAL and progress.ramp + progress.lot_weight > 0:
+        renew_guide(search)
     for step in range(_COOLING_STEPS if job == ANNEAL else 0):
         temperature = first_temperature + (last_temperature - first_temperature) * step / (_COOLING_STEPS - 1)
         while (progress.work - began) * _COOLING_STEPS < effort * (step + 1):

@@ -6,6 +6,7 @@ delay also reaches other orders, and costs a further price.
 
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import Price, Search
+from kwsp.localopt.general.guide import weight_of_lot
 from kwsp.localopt.general.trial import is_anchor
 from kwsp.sim.core.measuring import MAKESPAN, MAX_TARDINESS
 from kwsp.sim.core.state import NEVER, NO_WAIT, NONE
@@ -49,6 +50,7 @@ def _price_final_run(search: Search, run: int, makespan: int, tardiness: int) ->
     order_end = search.order_ends[search.nodes[run].order]
     _charge(priced, order_end - end, order.flow_rate)
     _charge(priced, max(order_end, order.due) - end, order.late_rate + _TOKEN * order.late_cost)
+    priced.price += weight_of_lot(search, run) * (order.flow_rate + order.late_rate * (end > order.due))
     _charge(priced, makespan - end, weights[MAKESPAN])
     _charge(priced, order.due + tardiness - end, weights[MAX_TARDINESS])
 

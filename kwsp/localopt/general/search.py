@@ -1,6 +1,7 @@
 """The ways into the general search: improve a schedule, settle its ties, or time it afresh for another project."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Protocol
 
 from kwsp.localopt.fixed import like
@@ -45,20 +46,17 @@ class _Thread(SearchThread, Protocol):
 
 def anneal(problem: ListProblem, meter: Meter, bound: float | None, heat: float = 1.0) -> Schedule:
     """The best schedule that annealing finds with every kind of move. A `heat` below 1 only polishes the start."""
-    inner = _with_time_for_the_result(problem, meter)
-    team = Annealers(problem, inner, _seeds(problem, meter), heat)
-    best = _drive(problem, team.threads, inner, bound, team.synchronise)
-    meter.evaluations += inner.evaluations
+    with _step_before_the_result(problem, meter) as step:
+        team = Annealers(problem, step, _seeds(problem, meter), heat)
+        best = _drive(problem, team.threads, step, bound, team.synchronise)
     return _result(best.table, _with_ties_settled(best.table, best.best(), meter))
 
 
 def walk(problem: ListProblem, meter: Meter, bound: float | None, neighbourhood: int, rule: int) -> Schedule:
     """The best schedule that one of the walks of stage two finds in one neighbourhood."""
-    inner = _with_time_for_the_result(problem, meter)
-    best = _drive(
-        problem, [_WalkThread(problem, seed, neighbourhood, rule) for seed in _seeds(problem, meter)], inner, bound
-    )
-    meter.evaluations += inner.evaluations
+    with _step_before_the_result(problem, meter) as step:
+        threads = [_WalkThread(problem, seed, neighbourhood, rule) for seed in _seeds(problem, meter)]
+        best = _drive(problem, threads, step, bound)
     return _result(best.table, best.best())
 
 
@@ -95,9 +93,9 @@ def _result(table: Worktable, solution: Solution) -> Schedule:
     return start if found is None or cost(found) > cost(start) else found
 
 
-def _with_time_for_the_result(problem: ListProblem, meter: Meter) -> Meter:
+def _step_before_the_result(problem: ListProblem, meter: Meter) -> AbstractContextManager[Meter]:
     meter.keep_back(2 * problem.seconds_to_build)
-    return Meter(meter.share(1 - _TIES_SHARE), meter.monitor)
+    return meter.step(1 - _TIES_SHARE)
 
 
 def _seeds(problem: ListProblem, meter: Meter) -> list[int]:

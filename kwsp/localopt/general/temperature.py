@@ -1,8 +1,11 @@
-"""The temperature at which annealing begins: about what one harmful move costs under the objective."""
+"""The temperatures of annealing. The hot one is about what a harmful move costs, and a *heat* is a multiple of it."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from kwsp.localopt.general.build.problem import ListProblem
+from kwsp.search.annealing import cooled
 
 # In typical durations. A move changes a sum over orders many times over, and a maximum only once.
 _FOR_SUMS, _FOR_MAXIMA = 2.7, 0.3
@@ -10,6 +13,30 @@ _FOR_WHOLE_LOTS = 1.1, 0.05  # the same two where lots are kept together, which 
 _FOR_LOCKED_LOTS = 1.4  # more for a maximum, where a move must shift whole lots
 _SUMS_WITH_SUPPLIES = 0.25  # trials are then too dear for a melted schedule to set again in time
 _FOR_COUNTS = 0.3  # in typical weights, items or changeovers
+
+COLD = 0.07  # the heat at the end
+# The same for one long annealing of a sum. Light orders settle long after heavy ones, but an order of lots sets early.
+_COLD_FOR_SUMS, _COLD_FOR_WHOLE_LOTS = 0.018, 0.12
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """How the heat falls in one annealing: by a constant factor, or for a list of whole lots by equal steps."""
+
+    first: float
+    last: float
+    is_linear: bool
+
+    @classmethod
+    def of(cls, problem: ListProblem, heat: float, keeps_lots_together: bool, is_brief: bool) -> "Cooling":
+        is_long_sum = bool(problem.parameters["sums_over_orders"][0]) and not is_brief
+        cold = COLD if not is_long_sum else _COLD_FOR_WHOLE_LOTS if keeps_lots_together else _COLD_FOR_SUMS
+        return cls(heat, min(heat, cold * min(heat, 1) ** 0.5), is_long_sum and keeps_lots_together)
+
+    def heat_at(self, progress: float) -> float:
+        if self.is_linear:
+            return self.first + (self.last - self.first) * min(progress, 1)
+        return cooled(self.first, self.last, progress)
 
 
 def hot_temperature(problem: ListProblem, keeps_lots_together: bool = False) -> float:

@@ -13,21 +13,20 @@ from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.localopt.general.build.solution import Solution, load_labels
 from kwsp.localopt.general.kernels import ANNEAL
 from kwsp.localopt.general.mix import Mix
-from kwsp.localopt.general.temperature import hot_temperature
+from kwsp.localopt.general.temperature import COLD, Cooling, hot_temperature
 from kwsp.localopt.general.worktable import Worktable
-from kwsp.search.annealing import cooled
 from kwsp.search.meter import Meter
 from kwsp.search.pool import Pool, Population, places_on_machines
 
 # Temperatures, as multiples of the hot one.
-_COLD, _NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 0.07, 2.5, 0.25, 0.25
+_NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 2.5, 0.25, 0.25
 _CHILD_HEATS = 0.4, 0.7, 1.2
 _LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 300, 14  # of a brief annealing
 _SWEEP_FACTOR, _PACKING_FACTOR = 7, 120
 _RUNS_IN_A_SEQUENCE = 3
 _FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
 _CROSSOVER_SHARE = 0.65
-_WORK_PER_RUN_TO_MELT = 200_000  # with less, a plant could not recover from the hot temperature
+_WORK_PER_RUN_TO_MELT = 150_000  # with less, a plant could not recover from the hot temperature
 # Fractions of the budget: until two styles of list have been tried, and before the polish.
 _TRIALS_END, _POLISH_BEGINS = 0.06, 0.95
 _OUTLOOK = 4  # how many times over a list of whole lots is expected to repeat its last gain
@@ -35,6 +34,7 @@ _WORK_PER_SECOND, _SLOWNESS_INTERPRETED = 30e6, 300  # a guess is enough to plan
 _WORK_PER_LESSON = 100_000
 
 Annealing = Generator[None, None, ListElite | None]
+Stretch = tuple[int, float, float]  # of an annealing: its work, and how far the cooling is at its beginning and its end
 
 
 class Annealers:
@@ -50,7 +50,7 @@ class Annealers:
         self.brief_work *= _factor_of_work(problem)
         self.threads = [AnnealingThread(self, seed) for seed in seeds]
         budget, pace = meter.budget, _WORK_PER_SECOND / (1 if problem.kernel.is_loaded else _SLOWNESS_INTERPRETED)
-        by_clock = meter.seconds_left * pace * len(seeds)
+        by_clock = max(meter.seconds_left, 0) * pace * len(seeds)
         self._plan_for(by_clock if budget.evaluations is None else budget.evaluations * problem.work_per_evaluation)
 
     def synchronise(self) -> None:
@@ -118,21 +118,23 @@ class AnnealingThread:
 
     def _anneal_once(self, start: Solution) -> Iterator[None]:
         """Try both styles of list where the plant flows one way, and give the rest of the budget to the better."""
-        heat, together = max(self._team.affordable_heat, _COLD / 2), False
+        heat, together = max(self._team.affordable_heat, COLD / 2), False
         if self._problem.may_keep_lots_together and not self._team.is_polish:
-            free = yield from self._anneal(start, False, _TRIAL_HEAT * heat, until=_TRIALS_END / 4)
+            free = yield from self._anneal(start, False, _TRIAL_HEAT * heat, self._until(_TRIALS_END / 4))
             start = self._problem.lot_by_lot(start)
-            early = yield from self._anneal(start, True, _TRIAL_HEAT * heat, until=_TRIALS_END / 2)
-            listed = yield from self._anneal(self._solution(start, early), True, _TRIAL_HEAT * heat, until=_TRIALS_END)
+            early = yield from self._anneal(start, True, _TRIAL_HEAT * heat, self._until(_TRIALS_END / 2))
+            listed = yield from self._anneal(
+                self._solution(start, early), True, _TRIAL_HEAT * heat, self._until(_TRIALS_END)
+            )
             # Whole lots often begin worse and then gain faster.
             together = bool(
                 early and listed and (not free or listed.cost - _OUTLOOK * (early.cost - listed.cost) <= free.cost)
             )
             start = self._solution(start, listed if together else free)
         if together:
-            start = self._solution(start, (yield from self._anneal(start, True, heat, until=_POLISH_BEGINS)))
+            start = self._solution(start, (yield from self._anneal(start, True, heat, self._until(_POLISH_BEGINS))))
             heat *= _POLISHING_HEAT
-        yield from self._anneal(start, False, heat, until=math.inf)
+        yield from self._anneal(start, False, heat, self._until(math.inf))
 
     def _breed(self, start: Solution) -> Iterator[None]:
         team = self._team
@@ -143,7 +145,7 @@ class AnnealingThread:
             else:
                 solution, together = self._offspring()
                 heat = self._rng.choice(_CHILD_HEATS)
-            if elite := (yield from self._anneal(solution, together, heat, work=team.brief_work)):
+            if elite := (yield from self._anneal(solution, together, heat, self._briefly())):
                 team.population.admit(self, elite, self._fraction)
 
     def _offspring(self) -> tuple[Solution, bool]:
@@ -155,31 +157,42 @@ class AnnealingThread:
             return child(self._problem, mother, father, self._rng), together
         return mother.solution, together
 
-    def _anneal(self, start: Solution, together: bool, heat: float, *, work: int = 0, until: float = 0) -> Annealing:
-        """Cool from this heat over so much work, or until this fraction of the budget. Return the best of that."""
-        table, mix, began, done = self.table, self._mixes[together], self._fraction, 0
+    def _anneal(self, start: Solution, together: bool, heat: float, stretches: Iterator[Stretch]) -> Annealing:
+        """Cool from this heat over these stretches. Return the best of that."""
+        table, mix, hot = self.table, self._mixes[together], self._team.hot[together]
         self._note_record()
         self._quota -= self._problem.work_per_evaluation
         if table.begin(start, together) == math.inf:
             yield
             return None
-        hot = self._team.hot[together]
-        first, last = heat * hot, _COLD * min(heat, 1) ** 0.5 * hot
-        while done < work or self._fraction < until:
-            effort = min(
-                self._quota, max(_WORK_PER_LESSON, self._team.brief_work // 8), work - done if work else self._quota
-            )
-            if work:
-                effort = min(effort, work // 3 + 1)
-                progress = done / work, (done + effort) / work
-            else:
-                progress = ((self._fraction - began) / max(min(until, 1) - began, 1e-9),) * 2
+        cooling = Cooling.of(self._problem, heat, together, self._team.breeds)
+        for work, *progress in stretches:
+            heats = [cooling.heat_at(each) for each in progress]
+            table.set_guide(heats[0] / heat)
             mix.write(table.tables.kinds)
-            spent = table.run(ANNEAL, effort, *(cooled(first, min(first, last), each) for each in progress))
+            self._quota -= table.run(ANNEAL, work, *(hot * each for each in heats))
             mix.learn(table.tables.kinds)
-            self._quota, done = self._quota - spent, done + spent
             yield
         return self._elite(together)
+
+    def _briefly(self) -> Iterator[Stretch]:
+        """The stretches of one brief annealing."""
+        work, done = self._team.brief_work, 0
+        while done < work:
+            more = min(self._work_at_a_time, work - done, work // 3 + 1)
+            yield more, done / work, (done + more) / work
+            done += more
+
+    def _until(self, fraction: float) -> Iterator[Stretch]:
+        """The stretches of an annealing that lasts until this fraction of the budget is gone."""
+        began = self._fraction
+        while self._fraction < fraction:
+            progress = (self._fraction - began) / max(min(fraction, 1) - began, 1e-9)
+            yield self._work_at_a_time, progress, progress
+
+    @property
+    def _work_at_a_time(self) -> int:
+        return min(self._quota, max(_WORK_PER_LESSON, self._team.brief_work // 8))
 
     def _elite(self, together: bool) -> ListElite:
         table = self.table

@@ -77,6 +77,7 @@ def accept(search: Search) -> None:
         copy_row(search.runs, run, search.kept_runs, run)
         node = search.nodes[run]
         search.kept_order_ends[node.order] = search.order_ends[node.order]
+        search.kept_order_guides[node.order] = search.order_guides[node.order]
         if parameters.sweeps:
             _copy_extras(search, run, search.shares, search.kept_shares, search.served, search.kept_served)
     for place in range(progress.first_changed, progress.stop_changed):
@@ -97,6 +98,7 @@ def take_back(search: Search) -> None:
         copy_row(search.kept_runs, run, search.runs, run)
         node = search.nodes[run]
         search.order_ends[node.order] = search.kept_order_ends[node.order]
+        search.order_guides[node.order] = search.kept_order_guides[node.order]
         if search.parameters[0].sweeps:
             _copy_extras(search, run, search.kept_shares, search.shares, search.kept_served, search.served)
     for place in range(progress.first_changed, progress.stop_changed):

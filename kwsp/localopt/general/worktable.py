@@ -15,6 +15,11 @@ from kwsp.localopt.general.timing.rows import Stretch
 from kwsp.localopt.general.trial import KEPT
 from kwsp.model.schedule import Run
 
+_RAMP, _LOT_WEIGHT = (
+    4.0,
+    2.0,
+)  # of the guide at its strongest: in typical durations, and as a multiple of an order's cost
+
 
 class Worktable:
     """The tables of one search thread. They are interpreted for as long as the kernel is not loaded."""
@@ -54,6 +59,13 @@ class Worktable:
     def run(self, job: int, effort: int = 0, first_temperature: float = 0.0, last_temperature: float = 0.0) -> int:
         temperatures = float(first_temperature), float(last_temperature)
         return self.problem.kernel.run_now(self.tables, job, int(effort), *temperatures)
+
+    def set_guide(self, strength: float) -> None:
+        """The strength is from 0 to 1, and lasts until the next `begin`."""
+        problem = self.problem
+        if problem.parameters["sums_over_orders"][0]:
+            self.status["ramp"] = _RAMP * problem.time_scale * strength * (len(problem.plant.spans) > 0)
+            self.status["lot_weight"] = _LOT_WEIGHT * math.sqrt(strength) * problem.has_several_finals
 
     def begin(self, solution: Solution, keeps_lots_together: bool = False, job: int = BEGIN) -> float:
         """Go on from this solution, and forget the best so far. Return its cost, which is infinite if it deadlocks."""

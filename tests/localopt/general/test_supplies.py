@@ -6,9 +6,9 @@ import pytest
 
 from kwsp import Schedule, check, simulate, solve
 from kwsp.localopt.improve import improve
-from kwsp.model.objective import Objective
+from kwsp.model.objective import Objective, with_objective
 from kwsp.search.progress import Budget
-from tests.bounds.test_supplies import OBJECTIVES, every_schedule, tiny_plant, values_of, with_objective
+from tests.bounds.test_supplies import OBJECTIVES, every_schedule, tiny_plant, values_of
 from tests.sim.plants import plant
 
 BUDGET = Budget(evaluations=3000, workers=1)

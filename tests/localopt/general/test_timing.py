@@ -11,10 +11,12 @@ from kwsp.localopt.freedom import Freedom
 from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.localopt.general.kernels import ANNEAL, TIME
 from kwsp.localopt.general.mix import Mix
-from kwsp.localopt.general.search import retimed, schedule_of
+from kwsp.localopt.general.search import anneal, retimed, schedule_of
 from kwsp.localopt.general.temperature import hot_temperature
 from kwsp.localopt.general.worktable import Worktable
 from kwsp.model.objective import MEASURES, with_objective
+from kwsp.search.meter import Meter
+from kwsp.search.progress import Budget
 from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequences_of
 from kwsp.sim.simulate import follow
 from tests.model.plants import random_full_plant
@@ -43,6 +45,7 @@ def stirred(problem, seed, together=False):
     if start is None or table.begin(problem.lot_by_lot(start) if together else start, together) == np.inf:
         return None
     Mix(problem, keeps_lots_together=together).write(table.tables.kinds)
+    table.set_guide(1)
     table.run(ANNEAL, 30_000, *[5 * hot_temperature(problem)] * 2)
     return table
 
@@ -62,6 +65,28 @@ def test_after_any_moves_the_running_cost_is_that_of_a_feasible_schedule(first):
         assert table.begin(table.current(), job=TIME) == pytest.approx(cost), seed
         checked += 1
     assert checked > 90
+
+
+def test_the_running_guide_is_the_sum_of_its_parts_and_ends_with_the_annealing():
+    guided = 0
+    for seed in range(150):
+        project, schedule = drawn(seed)
+        project = with_objective(project, "flow_time + tardiness")
+        if (table := stirred(ListProblem(project, schedule, Freedom(may_resize=True)), seed)) is not None:
+            totals = table.tables.totals
+            running, parts = totals["guide"][0], table.tables.runs["guide"].sum() + table.tables.order_guides.sum()
+            assert running == pytest.approx(parts, abs=1e-6), seed
+            guided += running != 0
+            assert table.begin(table.current()) < np.inf and totals["guide"][0] == 0, seed
+    assert guided > 100
+
+
+@pytest.mark.parametrize("seconds", [1e-9, 1e-4])
+def test_a_search_whose_time_runs_out_before_its_first_move_returns_a_whole_schedule(seconds):
+    for project, schedule in map(drawn, range(6)):
+        problem = ListProblem(project, schedule, Freedom())
+        problem.kernel.load()
+        assert check(project, anneal(problem, Meter(Budget(seconds=seconds, workers=2)), None)).faults == []
 
 
 def test_a_list_of_whole_lots_keeps_each_run_in_its_group():

@@ -12,7 +12,7 @@ from kwsp.sim.core.state import NEVER
 _PRIORITY_OVER_COMPLETION = 10**4
 
 
-def order_costs(layout: Layout, weights: Mapping[str, float]) -> tuple[Table[OrderCosts], Ints]:
+def order_costs(layout: Layout, items: Ints, weights: Mapping[str, float]) -> tuple[Table[OrderCosts], Ints]:
     """The orders' table, and the layout's links with each order's last runs added."""
     rows, nodes = layout.simulator.sim.orders, layout.nodes[: layout.size]
     finals = np.flatnonzero(nodes["first_output"] == nodes["stop_output"])
@@ -32,6 +32,7 @@ def order_costs(layout: Layout, weights: Mapping[str, float]) -> tuple[Table[Ord
         late_rate=dated * sum(weights.get(name, 0) for name in ("tardiness", "losses", "earliness_tardiness")),
         late_cost=dated * weights.get("late_orders", 0),
         early_rate=dated * weights.get("earliness_tardiness", 0),
+        share_of_item=1 / np.maximum(np.bincount(nodes["order"][finals], items[finals], len(rows)), 1),
         tie_rate=1 + _PRIORITY_OVER_COMPLETION * np.unique(rows["priority"], return_inverse=True)[1],
     )
     return orders, np.concatenate([layout.links, finals])

@@ -77,7 +77,7 @@ class ListProblem:
             self._keep_releases()
         if freedom.calm is not None:
             self._note_plan(freedom.calm)
-        self.orders, self.links = order_costs(self.layout, self.objective.weights)
+        self.orders, self.links = order_costs(self.layout, self.placements["items"], self.objective.weights)
         self.profiles, self.levels = empty_profiles(self.plant, self.now)
         self._note_character()
         self.parameters = self._parameters(bool(fixed))
@@ -137,6 +137,7 @@ class ListProblem:
         self.sweeps = self.kernel is search_full
         self.rewards_delay = self.freedom.calm is not None or not _HELPED_BY_DELAY.isdisjoint(self.objective.weights)
         self.has_changeovers = bool((self.plant.machines["changeover_table"] != NONE).any())
+        self.has_several_finals = bool((self.orders["stop_final"] - self.orders["first_final"] > 1).any())
         self.has_ovens = bool(self.plant.machines["load_capacity"].any())
         self.has_supplies = self.sweeps and bool(nodes["has_supplies"].any())
         self.is_flexible = bool(nodes["is_flexible"].any())
@@ -159,7 +160,7 @@ class ListProblem:
 
     def _parameters(self, has_fixed_runs: bool) -> Table[arrays.Parameters]:
         plant, weights, calm = self.plant, self.objective.weights, self.freedom.calm
-        may_overrun = (plant.machines["available_until"] != NEVER).any() or self.simulator.has_calendar
+        may_overrun = (plant.machines["available_until"] != NEVER).any()
         rates = sum(self.orders[name].sum() for name in _ORDER_RATES) + sum(weights.values())
         state_size = len(plant.machines) // 2 + len(self.past.stays) + _PLACES_PER_PROFILE * len(self.profiles)
         spacing = max(
@@ -175,6 +176,7 @@ class ListProblem:
             rewards_delay=self.rewards_delay,
             is_predictable=weights.keys() <= _PREDICTABLE,
             has_run_costs=has_fixed_runs or may_overrun or calm is not None or not _SUMS_OVER_RUNS.isdisjoint(weights),
+            has_last_instant=self.simulator.has_calendar,
             has_overall_costs=not _OVERALL.isdisjoint(weights),
             has_longest_waits=has_longest_waits,
             sums_over_orders=any(self.orders[name].any() for name in _ORDER_RATES),

@@ -5,12 +5,12 @@ tools. The backward pass works in mirrored time. It knows nothing of calendars, 
 a list, which the timing pass then judges.
 """
 
-from kwsp.jit import Ints, inlined, jitable, optional
+from kwsp.jit import inlined, optional
 from kwsp.localopt.general.arrays import Search
 from kwsp.localopt.general.deadlines import set_deadlines
 from kwsp.localopt.general.moves.choosing import any_run, random_steps
+from kwsp.localopt.general.sorting import adopt_draft, sort_draft
 from kwsp.localopt.general.timing.profiles import claim, end_of_lack, forget_history
-from kwsp.localopt.general.trial import note_changed_places, put_at
 from kwsp.search.rng import random_below, random_fraction
 from kwsp.sim.core.state import NEVER, NONE
 
@@ -27,15 +27,12 @@ def justify(search: Search, allowed_rise: float) -> bool:
         run = search.scratch[place] = search.sequence[place]
         keys[run] = _TICKS * search.runs[run].end + random_below(search.rng, _TICKS)
     _shake(search, first, stop)
-    _sort(search.scratch, keys, first, stop)
+    sort_draft(search, first, stop)
     leeway = set_deadlines(search, allowed_rise) + _GAIN_IN_TIMING * search.parameters[0].time_scale
     if not _pack_backwards(search, first, stop, leeway):
         return False
-    _sort(search.scratch, keys, first, stop)
-    for place in range(first, stop):
-        if search.sequence[place] != search.scratch[place]:
-            put_at(search, search.scratch[place], place)
-            note_changed_places(search, place, place + 1)
+    sort_draft(search, first, stop)
+    adopt_draft(search, first, stop)
     return search.progress[0].stop_changed > 0
 
 
@@ -56,16 +53,6 @@ def _shake(search: Search, first: int, stop: int) -> None:
             keys[run] = max(keys[run], keys[search.links[link]] + 1)
         for link in range(node.first_output, 0 if is_later else node.stop_output):
             keys[run] = min(keys[run], keys[search.links[link]] - 1)
-
-
-@jitable
-def _sort(runs: Ints, keys: Ints, first: int, stop: int) -> None:
-    """They are nearly sorted, which suits insertion."""
-    for source in range(first + 1, stop):
-        run, place = runs[source], source
-        while place > first and keys[runs[place - 1]] > keys[run]:
-            runs[place], place = runs[place - 1], place - 1
-        runs[place] = run
 
 
 @inlined

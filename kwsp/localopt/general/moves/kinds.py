@@ -4,7 +4,7 @@ import math
 
 from kwsp.jit import inlined, jitable, optional
 from kwsp.localopt.general.arrays import Search
-from kwsp.localopt.general.moves.choosing import any_run, critical_run, random_sign, random_steps
+from kwsp.localopt.general.moves.choosing import any_run, critical_run, random_sign, random_steps, tight_run
 from kwsp.localopt.general.moves.delays import change_delay, release_overtakers
 from kwsp.localopt.general.moves.justifying import justify
 from kwsp.localopt.general.moves.loads import change_loads
@@ -74,8 +74,10 @@ def make_move(search: Search, kind: int, allowed_rise: float) -> bool:
 def _subject(search: Search, kind: int) -> int:
     if kind == SWAP_CRITICAL or kind == OVERTAKE:
         return critical_run(search, True)
-    if kind == SWAP_ANY or kind == SHIFT or kind == DELAY or random_below(search.rng, 2) == 0:
+    if kind == DELAY:
         return any_run(search)
+    if kind == SWAP_ANY or kind == SHIFT or random_below(search.rng, 2) == 0:
+        return tight_run(search)
     return critical_run(search, False)
 
 

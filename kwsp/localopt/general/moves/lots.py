@@ -9,6 +9,7 @@ from kwsp.search.rng import random_below, random_fraction
 from kwsp.sim.core.state import NONE
 
 _MOST_CHANGEOVER_BIAS = 3.0
+_WITH_OTHER_LOTS = 0.4  # of the moves of one lot
 _ALONG_THE_LIST = 0.8  # of the moves in a list of whole lots; the others go along one machine, and so move campaigns
 
 
@@ -29,10 +30,25 @@ def move_lots(search: Search, run: int, steps: int, count: int, allowed_rise: fl
         if search.nodes[mover].lot != search.nodes[passed].lot and search.destination[mover] == NONE:
             send_lot(search, mover, passed, direction > 0)
         place = _place_of_lot(search, place, machine, direction)
+    if count == 1 and random_fraction(search.rng) < _WITH_OTHER_LOTS:
+        _send_other_lots(search, run, passed, direction)
     rearrange(search)
     if search.progress[0].keeps_lots_together and random_below(search.rng, 5) > 0:
         _let_new_neighbours_choose(search)
     return search.progress[0].touched_count > 0
+
+
+@inlined
+def _send_other_lots(search: Search, run: int, passed: int, direction: int) -> None:
+    """The order's other lots go too, unless they are past that run already."""
+    node = search.nodes[run]
+    order = search.orders[node.order]
+    for lot in range(order.first_lot, order.stop_lot):
+        twin = _twin_of(search, run - node.part, search.lots[lot])
+        if twin == NONE or lot == search.nodes[passed].lot or not is_movable(search, twin):
+            continue
+        if search.destination[twin] == NONE and (search.position[passed] - search.position[twin]) * direction > 0:
+            send_lot(search, twin, passed, direction > 0)
 
 
 @inlined

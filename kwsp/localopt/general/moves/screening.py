@@ -6,6 +6,7 @@ Times here are by the machine's working clock. A *segment* is a stretch of a rin
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import Search
 from kwsp.localopt.general.costs import order_cost
+from kwsp.localopt.general.guide import delay_cost, weight_of_lot
 from kwsp.localopt.general.prices import cost_of_shift
 from kwsp.localopt.general.timing.earliest import working_clock
 from kwsp.localopt.general.trial import is_anchor
@@ -76,13 +77,11 @@ def _effect_on_order(search: Search, run: int, shift: int) -> float:
 def _effect_on_last_run(search: Search, run: int, end: int, shift: int) -> float:
     index = search.nodes[run].order
     order, order_end = search.orders[index], search.order_ends[index]
+    weights, status = search.plant.objective, search.progress[0]
+    cost = weight_of_lot(search, run) * (delay_cost(order, end + shift) - delay_cost(order, end))
     if end < order_end:
         shift = max(end + shift - order_end, 0)
-    cost, weights, status = (
-        order_cost(order, order_end + shift) - order_cost(order, order_end),
-        search.plant.objective,
-        search.progress[0],
-    )
+    cost += order_cost(order, order_end + shift) - order_cost(order, order_end)
     cost += weights[MAKESPAN] * _change_of_maximum(status.makespan - order_end, shift)
     return cost + weights[MAX_TARDINESS] * _change_of_maximum(status.max_tardiness + order.due - order_end, shift)
 

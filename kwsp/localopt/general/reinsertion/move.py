@@ -7,6 +7,7 @@ from kwsp.localopt.general.moves.choosing import any_run, critical_run
 from kwsp.localopt.general.moves.editing import assign, lift
 from kwsp.localopt.general.reinsertion.insertion import insert_lot
 from kwsp.localopt.general.reinsertion.network import copy_sequences, find_distances, find_heads, take_out
+from kwsp.localopt.general.sorting import sort_draft
 from kwsp.localopt.general.trial import note_changed_places, put_at
 from kwsp.search.rng import random_below, random_fraction
 from kwsp.sim.core.state import NEVER, NONE
@@ -68,11 +69,9 @@ def _blur_deadlines(search: Search, removed: int) -> None:
 def _write_list(search: Search, count: int) -> None:
     """The new list has the runs by their earliest starts, in the places that the active runs had."""
     order = search.scratch
-    for source in range(1, count):
-        run, rank = order[source], source
-        while rank > 0 and search.vertices[order[rank - 1]].head > search.vertices[run].head:
-            order[rank], rank = order[rank - 1], rank - 1
-        order[rank] = run
+    for rank in range(count):
+        search.keys[order[rank]] = int(search.vertices[order[rank]].head)
+    sort_draft(search, 0, count)
     place = search.parameters[0].first_free
     for rank in range(count):
         run = order[rank]

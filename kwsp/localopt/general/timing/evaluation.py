@@ -4,7 +4,7 @@ import math
 
 from kwsp.jit import inlined, jitable
 from kwsp.localopt.general.arrays import Search
-from kwsp.localopt.general.costs import cost_of, note_overall_costs, note_times, order_cost
+from kwsp.localopt.general.costs import guided_cost_of, note_overall_costs, note_times, order_cost
 from kwsp.localopt.general.prices import find_prices
 from kwsp.localopt.general.timing.propagation import propagate
 from kwsp.localopt.general.timing.sweep import claim_the_past, sweep
@@ -15,14 +15,14 @@ from kwsp.sim.core.state import NEVER, NONE
 
 @jitable
 def evaluate(search: Search, limit: float) -> float:
-    """The trial's cost. It may be given as infinite if it is above `limit`, and it is so if the trial deadlocks."""
+    """The trial's guided cost. It is infinite if the trial deadlocks, and may be so if it is above `limit`."""
     parameters = search.parameters[0]
     limit = limit if parameters.is_predictable else math.inf
     if not (sweep(search, limit) if parameters.sweeps else propagate(search, limit)):
         return math.inf
     if parameters.has_overall_costs:
         note_overall_costs(search)
-    return cost_of(search, TRIAL)
+    return guided_cost_of(search, TRIAL)
 
 
 @inlined
@@ -48,13 +48,14 @@ def restart(search: Search) -> float:
     first_free, totals = search.parameters[0].first_free, search.totals[TRIAL]
     if search.progress[0].trial == 1:
         claim_the_past(search)
-    totals.additive, totals.overall, totals.tie, totals.violation = 0.0, 0.0, 0.0, 0
+    totals.additive, totals.overall, totals.guide, totals.tie, totals.violation = 0.0, 0.0, 0.0, 0.0, 0
+    search.progress[0].ramp = search.progress[0].lot_weight = 0.0
     for order in range(len(search.orders)):
-        search.order_ends[order] = 0
+        search.order_ends[order], search.order_guides[order] = 0, 0.0
         totals.additive += order_cost(search.orders[order], 0)
     for run in range(len(search.runs)):
         touch(search, run)
-        search.runs[run].cost, search.runs[run].violation = 0.0, 0
+        search.runs[run].cost, search.runs[run].guide, search.runs[run].violation = 0.0, 0.0, 0
         search.runs[run].previous = search.runs[run].following = run if run >= len(search.sequence) else NONE
     for machine in range(len(search.plant.machines)):
         _set_working_clock(search, anchor_of(search, machine))

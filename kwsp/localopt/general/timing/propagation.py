@@ -5,7 +5,7 @@ Each machine's runs form a ring with its anchor. A run that must be timed again 
 
 from kwsp.jit import inlined, jitable, lowest_bit
 from kwsp.localopt.general.arrays import Search
-from kwsp.localopt.general.costs import cost_of, note_times
+from kwsp.localopt.general.costs import guided_cost_of, note_times
 from kwsp.localopt.general.prices import cost_of_shift
 from kwsp.localopt.general.timing.earliest import ready_time, set_earliest_times
 from kwsp.localopt.general.trial import TRIAL, anchor_of, is_anchor, touch
@@ -64,7 +64,7 @@ def propagate(search: Search, limit: float) -> bool:
         search.dirty[word] = bits & (bits - 1)
         place = word * _PLACES_PER_WORD + lowest_bit(bits)
         _time_again(search, search.sequence[place])
-        if place >= last_changed and cost_of(search, TRIAL) + progress.forecast > limit:
+        if place >= last_changed and guided_cost_of(search, TRIAL) + progress.forecast > limit:
             for rest in range(word, (progress.last_dirty >> _WORD_SHIFT) + 1):
                 search.dirty[rest] = 0
             return False

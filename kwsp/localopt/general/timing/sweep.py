@@ -8,7 +8,7 @@ import math
 
 from kwsp.jit import inlined, jitable, optional
 from kwsp.localopt.general.arrays import BACKTRACK, DEADLOCK, Search
-from kwsp.localopt.general.costs import cost_of
+from kwsp.localopt.general.costs import guided_cost_of
 from kwsp.localopt.general.timing.checkpoints import checkpoint_for, copy_state, resume_at, save_checkpoint
 from kwsp.localopt.general.timing.choice import dismiss_stand_ins
 from kwsp.localopt.general.timing.placing import place_load
@@ -75,7 +75,7 @@ def _is_hopeless(search: Search, place: int, checkpoint: int, limit: float) -> b
     if place < progress.stop_changed:
         progress.looked_at, progress.weighed_shift, progress.weight_of_shifts = place, 0.0, 0.0
         gain = _GAIN_TO_COME * search.parameters[0].time_scale * search.checkpoints[checkpoint].slope
-        return progress.keeps_lots_together and cost_of(search, TRIAL) - gain > limit
+        return progress.keeps_lots_together and guided_cost_of(search, TRIAL) - gain > limit
     if not progress.has_moved_a_run and limit < math.inf:
         return True  # the new list is only another way to write the kept schedule
     weight = search.prices[run].price + _WEIGHT_OF_ANY_RUN
@@ -87,7 +87,7 @@ def _is_hopeless(search: Search, place: int, checkpoint: int, limit: float) -> b
     shift = progress.weighed_shift / progress.weight_of_shifts
     progress.looked_at, progress.weighed_shift, progress.weight_of_shifts = place, 0.0, 0.0
     shift *= _LASTING_DELAY if shift > 0 else 1.0
-    return cost_of(search, TRIAL) + shift * search.checkpoints[checkpoint].slope > limit
+    return guided_cost_of(search, TRIAL) + shift * search.checkpoints[checkpoint].slope > limit
 
 
 @jitable
