@@ -13,7 +13,7 @@ from kwsp.localopt.freedom import Freedom
 from kwsp.localopt.method import Method
 from kwsp.localopt.stages import Improvement
 from kwsp.model.bulk import collector_paused
-from kwsp.model.control import Control, Priority
+from kwsp.model.control import Control, LotSize, Priority
 from kwsp.model.fields import whole
 from kwsp.model.objective import Objective
 from kwsp.model.places import with_each
@@ -26,13 +26,14 @@ from kwsp.search.progress import Budget, Monitor, Progress
 from kwsp.search.relay import Relay, SilentStep
 from kwsp.sim.kernels import kernel_for
 from kwsp.solver.methods import METHODS
-from kwsp.solver.starts import Trial, may_split, rules_for, try_rules
+from kwsp.solver.ranking import rank_orders
+from kwsp.solver.starts import Trial, coarse_lot_size, may_split, rules_for, try_rules
 from kwsp.tuning.auto import search_controls
 from kwsp.tuning.parameters import campaign_groups
 
 # Shares of what is left of the budget when the step begins.
 _RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.08, 0.2, 0.4, 0.5, 0.2
-_BOUND_SHARE, _RULES_SHARE_INTERPRETED = 0.1, 0.4
+_RANKING_SHARE, _BOUND_SHARE, _RULES_SHARE_INTERPRETED = 0.45, 0.1, 0.4
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
 _BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 0.4, 8, 5
@@ -40,6 +41,8 @@ _SLOWNESS_INTERPRETED = 10  # of the first schedule, which also has to be read o
 _SECONDS_TO_CHECK_A_RUN = 1.5e-5
 _MOST_LOT_SIZES = 5
 _LOTS_THAT_A_SEARCH_REORDERS = 500
+_SUMS_OVER_ORDERS = {"tardiness", "late_orders", "flow_time", "losses", "earliness_tardiness"}
+_FEWEST_ORDERS_TO_RANK = 5
 
 
 def solve(project: Project, budget: Budget, monitor: Monitor | None = None) -> Schedule:
@@ -61,7 +64,7 @@ class _Solver:
         self._meter = Meter(budget, monitor)
         self._relay = Relay(self._meter, self._objective)
         self._entrants: list[Schedule] = []
-        self._first_seconds = 0.0
+        self._first_seconds, self._lot_size = 0.0, LotSize()
 
     def run(self) -> Schedule:
         try:
@@ -82,10 +85,13 @@ class _Solver:
             first, methods = self._begin()
         if not self._entrants:
             self._rescue(first)
-        elif kernel_for(project).is_loaded and (share := _tuning_share(project, methods, self._entrants[0])):
-            self._tune(share)
-            if not may_split(project):
-                self._entrants = [min(self._entrants, key=self._cost)]
+        elif kernel_for(project).is_loaded:
+            if _ranking_helps(project, first, methods):
+                self._rank()
+            elif share := _tuning_share(project, methods, self._entrants[0]):
+                self._tune(share)
+                if not may_split(project):
+                    self._entrants = [min(self._entrants, key=self._cost)]
         self._race()
 
     def _begin(self) -> tuple[Trial, list[Method]]:
@@ -117,13 +123,14 @@ class _Solver:
     def _try_rules(self, rules: list[str], first: Trial, share: float) -> None:
         if self._entrants and not self._is_worth(_RULES_EFFORT, share):
             return
-        trials = try_rules(self._project, rules, first, self._meter, share if self._entrants else 1, self._relay.bound)
+        with self._meter.step(share if self._entrants else 1) as step:
+            trials = try_rules(self._project, rules, first, step, self._relay.bound)
         if trials:
             self._relay.report(Progress("rules", best=self._objective.value_of_cost(trials[0].cost)))
             # Whole lots always run: what a rule makes of them says little about what a search will.
             best, *others = trials
             others.sort(key=lambda trial: trial.control.lot_size.maximum is not None)
-            self._entrants = [best.schedule]
+            self._entrants, self._lot_size = [best.schedule], coarse_lot_size(trials)
             for trial in others[: _MOST_LOT_SIZES - 1]:
                 if self._is_worth(_SEARCH_EFFORT * (len(self._entrants) + 1), _HEAT_SHARE):
                     self._entrants.append(trial.schedule)
@@ -141,6 +148,14 @@ class _Solver:
             self._meter.evaluations += found.evaluations
             self._entrants.append(Trial.of(self._project, found.control).schedule)
         self._relay.stops_at_bound = False
+
+    def _rank(self) -> None:
+        if not self._is_worth(_TUNING_EFFORT, _RANKING_SHARE):
+            return
+        best = self._entrants[0]
+        with self._meter.step(_RANKING_SHARE, self._relay) as step:
+            found = rank_orders(self._project, best, self._lot_size, step, self._relay.bound)
+        self._entrants = [min(best, found or best, key=self._cost)]
 
     def _rescue(self, first: Trial) -> None:
         """No rule gave a schedule. Where machines close, that may be for want of a good one."""
@@ -200,6 +215,17 @@ class _Solver:
 
     def _cost(self, schedule: Schedule) -> float:
         return self._objective.cost(schedule.measures)
+
+
+def _ranking_helps(project: Project, first: Trial, methods: list[Method]) -> bool:
+    """Whether the cost turns on which orders wait, in a plant where the general search is slow to change that."""
+    return (
+        first.simulator is not None
+        and first.simulator.keeps_claims
+        and not (methods or campaign_groups(project))
+        and len(project.orders) >= _FEWEST_ORDERS_TO_RANK
+        and not _SUMS_OVER_ORDERS.isdisjoint(Objective.parse(project.objective).weights)
+    )
 
 
 def _tuning_share(project: Project, methods: list[Method], schedule: Schedule) -> float:

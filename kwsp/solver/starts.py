@@ -17,6 +17,7 @@ from kwsp.sim.simulator import Engine, Simulator
 from kwsp.tuning.scales import PlantScales
 
 _FEW_ORDERS, _MOST_RUNS = 300, 200_000
+_NEARLY_AS_GOOD = 0.25
 _DIVISORS = 2, 3, 4, 6, 8, 12, 16, 32, 64
 # Where there is time for only a few rules, these come first.
 _LIKELY_RULES = {"makespan": ("mwkr", "mopnr"), "flow_time": ("wspt",), "changeover_time": ("least-changeover",)}
@@ -56,27 +57,30 @@ def may_split(project: Project) -> bool:
     return any(order.quantity > limits[order.technology][0] != limits[order.technology][1] for order in project.orders)
 
 
-def try_rules(
-    project: Project, rules: list[str], first: Trial, meter: Meter, share: float, bound: float | None
-) -> list[Trial]:
+def try_rules(project: Project, rules: list[str], first: Trial, meter: Meter, bound: float | None) -> list[Trial]:
     """The best rule for each lot size that there was time for, best first. `first` is the first rule on whole lots."""
-    step, slowest = Meter(meter.share(share), meter.monitor), 0.0
+    slowest = 0.0
     best: dict[int | None, Trial] = {None: first}
     simulators: dict[int | None, Simulator] = {None: first.simulator} if first.simulator else {}
     for size, control in _controls(project, rules):
-        if step.exhausted or step.seconds_left < slowest or reaches(min(each.cost for each in best.values()), bound):
+        if meter.exhausted or meter.seconds_left < slowest or reaches(min(each.cost for each in best.values()), bound):
             break
-        began = step.elapsed
-        step.evaluations += 1
+        began = meter.elapsed
+        meter.evaluations += 1
         try:
             simulator = simulators[size] = simulators.get(size) or Simulator(project, control)
         except InputError:  # lots so small that there are too many runs
             continue
-        cost, slowest = _cost_of(control, simulator, step), max(slowest, step.elapsed - began)
+        cost, slowest = _cost_of(control, simulator, meter), max(slowest, meter.elapsed - began)
         if size not in best or cost < best[size].cost:
             best[size] = Trial(cost, project, control)
-    meter.evaluations += step.evaluations
     return sorted((trial for trial in best.values() if math.isfinite(trial.cost)), key=lambda trial: trial.cost)
+
+
+def coarse_lot_size(trials: list[Trial]) -> LotSize:
+    """The largest lots that did nearly as well as the first trial. Smaller ones make more runs, and a slower search."""
+    near = [trial for trial in trials if trial.cost <= trials[0].cost + _NEARLY_AS_GOOD * abs(trials[0].cost)]
+    return max((trial.control.lot_size for trial in near), key=lambda size: size.maximum or math.inf)
 
 
 def _cost_of(control: Control, simulator: Simulator, meter: Meter) -> float:

@@ -161,10 +161,6 @@ def most_tasks(project):
     )
 
 
-def with_objective(project, objective):
-    return project.model_copy(update={"objective": objective})
-
-
 def job_shop(seed, jobs, machines):
     draw = random.Random(seed)
     routes = [draw.sample(range(machines), machines) for _ in range(jobs)]

@@ -11,7 +11,7 @@ from kwsp.db.formats.schedule_json import schedule_json
 from kwsp.errors import InfeasibleError
 from kwsp.localopt.method import applicable
 from kwsp.model.control import Control, LotSize, LotTiming
-from kwsp.model.objective import MEASURES, Objective
+from kwsp.model.objective import MEASURES, Objective, with_objective
 from kwsp.model.project import Project
 from kwsp.search.progress import Budget, Monitor
 from kwsp.sim.simulate import simulate
@@ -19,7 +19,7 @@ from kwsp.solver import methods
 from kwsp.solver.solve import solve
 from kwsp.solver.starts import rules_for
 from tests.bounds.test_bounds import two_stages
-from tests.solver.plants import job_shop, random_plant, with_objective
+from tests.solver.plants import job_shop, random_plant
 
 
 def test_it_splits_lots_and_stops_at_the_bound():
@@ -102,7 +102,7 @@ def test_the_command_ignores_the_name_of_the_file(kwsp_command, tmp_path):
         status, out, _ = kwsp_command("solve", tmp_path / name, "--evaluations", 5000, "--json")
         outputs.append((status, json.loads(out)))
     assert outputs[0] == outputs[1]
-    assert outputs[0][1]["evaluations"] <= 5000
+    assert 4900 <= outputs[0][1]["evaluations"] <= 5000  # the last 2% go to ties, which may be settled sooner
 
 
 def test_ctrl_c_writes_the_best_so_far(kwsp_command, tmp_path, monkeypatch):
