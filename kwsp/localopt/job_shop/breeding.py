@@ -39,11 +39,11 @@ def newcomer(layout: Layout, rng: np.random.Generator) -> Solution:
 def child(layout: Layout, mother: TabuElite, father: TabuElite, rng: np.random.Generator) -> Solution:
     """A blend of the parents' ranks, the mother's beginning with the father's ending, or whole lots of each."""
     hers, his, share = _ranks(mother.order), _ranks(father.order), rng.uniform(*_SHARES)
-    match rng.integers(4):
+    match rng.integers(3):
         case 0:
             from_father = rng.random(len(hers)) < share
             keys = hers + share * (his - hers)
-        case 1 | 2:
+        case 1:
             from_father = hers >= share * len(hers)
             keys = np.where(from_father, his + len(hers), hers)
         case _:

@@ -14,7 +14,8 @@ from kwsp.search.pool import Pool, Population, places_on_machines
 from kwsp.search.threads import thread_seeds
 
 _SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
-_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.3, 0.3, 300
+_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 2.0, 0.6, 300
+_BEHIND, _IMPATIENCE = 1.005, 3
 _STEPS_PER_NODE_AND_ELITE = 30
 # Whether saving work shortens the schedule depends on the plant, so selection among the elites picks one of these.
 _WORK_WEIGHTS = 6, 3, 10, 24
@@ -81,8 +82,8 @@ class TabuThread:
     def advance(self, evaluations: int, fraction: float) -> int:
         team, spent = self._team, 0
         while spent < evaluations and self.shortest > team.shortest:
-            spent += tabu_search(self._graph, self._state, False, evaluations - spent, team.patience, team.shortest)
-            if self._status["steps_since_best"][0] >= team.patience:
+            spent += tabu_search(self._graph, self._state, False, evaluations - spent, self._patience, team.shortest)
+            if self._status["steps_since_best"][0] >= self._patience:
                 self._keep(self._elite(), fraction)
                 self._begin(*self._next_start(fraction))
         return spent
@@ -91,6 +92,13 @@ class TabuThread:
     def _makespan(self) -> int:
         """The best of the present tabu search."""
         return int(self._status["best"][0])
+
+    @property
+    def _patience(self) -> int:
+        """A search that is still well behind every elite seldom catches up, so it is given up sooner."""
+        team = self._team
+        is_behind = team.population.is_full and self._makespan > _BEHIND * max(each.cost for each in self.pool.elites)
+        return team.patience // _IMPATIENCE if is_behind else team.patience
 
     def _elite(self) -> TabuElite:
         """Its nodes are put in order of time, midway between earliest and latest, which is what breeding mixes."""
