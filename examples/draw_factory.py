@@ -131,8 +131,8 @@ def up_to(step: int, amount: float) -> int:
     return math.ceil(amount / step) * step
 
 
-def factory() -> Project:
-    orders = customer_orders(random.Random(SEED))
+def factory(seed: int = SEED) -> Project:
+    orders = customer_orders(random.Random(seed))
     halves = orders[: len(orders) // 2], orders[len(orders) // 2 :]
     for part, material in (("wheel", "wheels"), ("tub", "tubs")):
         for number, (half, due) in enumerate(zip(halves, (DUE_DAYS[0], DUE_DAYS[2]), strict=True), 1):

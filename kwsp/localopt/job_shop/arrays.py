@@ -31,7 +31,7 @@ class Graph(NamedTuple):
     machines: int
     flexible: bool
     has_changeovers: bool
-    most_favour: int  # by which a long move may be preferred
+    typical_duration: float
     job_before: Nodes
     job_after: Nodes
     fixed_before: Nodes  # the junctions' machine arcs
@@ -60,7 +60,7 @@ class TabuStatus:
     behind: int
     estimate: int
     ties: int
-    forbidden_moves: int
+    ban: int  # the steps that are left of the ban on it
 
 
 class TabuArrays(NamedTuple):

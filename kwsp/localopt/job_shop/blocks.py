@@ -8,7 +8,7 @@ proportion to its length and not to its square.
 
 from kwsp.jit import inlined
 from kwsp.localopt.job_shop.arrays import Graph, TabuArrays, changeover_between
-from kwsp.localopt.job_shop.choice import is_tabu, may_follow, may_precede, offer
+from kwsp.localopt.job_shop.choice import ban_on, may_follow, may_precede, offer
 
 # The longest paths over consecutive operations of a machine, by where they come in and go out:
 # machine to machine, job to machine, machine to job, job to job.
@@ -39,34 +39,34 @@ def offer_block_moves(graph: Graph, state: TabuArrays, first: int, last: int, op
 def _push_later(graph: Graph, state: TabuArrays, origin: int, limit: int) -> None:
     """The operation at `origin` goes behind each later one in turn."""
     status, path = state.status[0], state.path
-    node, tabu = path[origin], False
+    node, ban = path[origin], 0
     jumped = (0, 0, 0, 0)
     for place in range(origin + 1, limit + 1):
         other = path[place]
         if not may_follow(graph, state, node, other):
             break
         jumped = _alone(graph, state, other) if place == origin + 1 else _then(graph, state, jumped, other)
-        tabu |= is_tabu(state, other, node)
+        ban = max(ban, ban_on(state, other, node))
         estimate = _estimate_later(graph, state, node, jumped, other)
         if estimate <= status.estimate:
-            offer(state, node, other, estimate, tabu)
+            offer(graph, state, node, other, estimate, ban)
 
 
 @inlined
 def _push_earlier(graph: Graph, state: TabuArrays, origin: int, limit: int) -> None:
     """The operation at `origin` goes before each earlier one in turn."""
     status, path = state.status[0], state.path
-    node, tabu = path[origin], False
+    node, ban = path[origin], 0
     jumped = (0, 0, 0, 0)
     for place in range(origin - 1, limit - 1, -1):
         other = path[place]
         if not may_precede(graph, state, node, other):
             break
         jumped = _alone(graph, state, other) if place == origin - 1 else _after(graph, state, other, jumped)
-        tabu |= is_tabu(state, node, other)
+        ban = max(ban, ban_on(state, node, other))
         estimate = _estimate_earlier(graph, state, node, jumped, other)
         if estimate <= status.estimate:
-            offer(state, node, state.machine_before[other], estimate, tabu)
+            offer(graph, state, node, state.machine_before[other], estimate, ban)
 
 
 @inlined
@@ -80,10 +80,10 @@ def _pull_to_front(graph: Graph, state: TabuArrays, first: int, limit: int) -> N
         jumped = _then(graph, state, jumped, path[place - 1])
         estimate = _estimate_earlier(graph, state, node, jumped, front)
         if estimate <= status.estimate and may_precede(graph, state, node, front):
-            tabu = False
+            ban = 0
             for other in path[max(first, place - _TABU_REACH) : place]:
-                tabu |= is_tabu(state, node, other)
-            offer(state, node, state.machine_before[front], estimate, tabu)
+                ban = max(ban, ban_on(state, node, other))
+            offer(graph, state, node, state.machine_before[front], estimate, ban)
 
 
 @inlined
@@ -97,10 +97,10 @@ def _pull_to_back(graph: Graph, state: TabuArrays, limit: int, last: int) -> Non
         jumped = _after(graph, state, path[place + 1], jumped)
         estimate = _estimate_later(graph, state, node, jumped, back)
         if estimate <= status.estimate and may_follow(graph, state, node, back):
-            tabu = False
+            ban = 0
             for other in path[place + 1 : min(last, place + _TABU_REACH) + 1]:
-                tabu |= is_tabu(state, other, node)
-            offer(state, node, back, estimate, tabu)
+                ban = max(ban, ban_on(state, other, node))
+            offer(graph, state, node, back, estimate, ban)
 
 
 @inlined
@@ -124,7 +124,7 @@ def _estimate_earlier(graph: Graph, state: TabuArrays, node: int, jumped: Stretc
 @inlined
 def _favour(graph: Graph, jumped: Stretch) -> int:
     """Long moves take the search further, so they are slightly preferred: by a sixteenth of the work that they pass."""
-    return min(jumped[0] >> 4, graph.most_favour)
+    return min(jumped[0] >> 4, int(graph.typical_duration) >> 1)
 
 
 @inlined

@@ -1,8 +1,10 @@
-"""The choice of a move: which are possible, which are tabu, and which is the best so far."""
+"""The choice of a move: which are possible, which are banned, and which is the best so far."""
 
 from kwsp.jit import inlined
-from kwsp.localopt.job_shop.arrays import NEVER, TABU_SLOTS, Graph, TabuArrays
+from kwsp.localopt.job_shop.arrays import TABU_SLOTS, Graph, TabuArrays
 from kwsp.search.rng import random_below
+
+_FINE_PER_STEP = 0.04  # that is left of a ban, in typical durations
 
 
 @inlined
@@ -31,14 +33,14 @@ def may_precede(graph: Graph, state: TabuArrays, node: int, other: int) -> bool:
 
 @inlined
 def _slot(first: int, second: int) -> int:
-    """Pairs share a small table that stays in the cache. A collision only forbids a move for a few steps."""
+    """Pairs share a small table that stays in the cache. A collision only fines a move for a few steps."""
     return ((first * 40503 + second) * 2654435761 >> 15) & (TABU_SLOTS - 1)
 
 
 @inlined
-def is_tabu(state: TabuArrays, first: int, second: int) -> bool:
-    """Whether `first` may not yet go before `second` again. An anchor as `first` stands for its machine."""
-    return state.tabu_until[_slot(first, second)] > state.status[0].step
+def ban_on(state: TabuArrays, first: int, second: int) -> int:
+    """For how many more steps `first` should not go before `second`. An anchor as `first` stands for its machine."""
+    return max(state.tabu_until[_slot(first, second)] - state.status[0].step, 0)
 
 
 @inlined
@@ -47,17 +49,14 @@ def forbid(state: TabuArrays, first: int, second: int, steps: int) -> None:
 
 
 @inlined
-def offer(state: TabuArrays, node: int, behind: int, estimate: int, tabu: bool) -> None:
-    """Keep the lowest estimate, breaking ties at random. While every move is tabu, keep a random one.
+def offer(graph: Graph, state: TabuArrays, node: int, behind: int, estimate: int, ban: int) -> None:
+    """Keep the lowest estimate, breaking ties at random.
 
-    There is no aspiration: estimates carry charges and favours, so a low one does not promise a new best.
+    A ban is a fine that fades, so the search undoes a recent move rather than make a very bad one.
     """
     status = state.status[0]
-    if tabu:
-        status.forbidden_moves += 1
-        if status.estimate == NEVER and random_below(state.rng, status.forbidden_moves) == 0:
-            status.node, status.behind = node, behind
-        return
-    status.ties = status.ties + 1 if estimate == status.estimate else 1
-    if random_below(state.rng, status.ties) == 0:
-        status.node, status.behind, status.estimate = node, behind, estimate
+    estimate += int(ban * _FINE_PER_STEP * graph.typical_duration)
+    if estimate <= status.estimate:
+        status.ties = status.ties + 1 if estimate == status.estimate else 1
+        if random_below(state.rng, status.ties) == 0:
+            status.node, status.behind, status.estimate, status.ban = node, behind, estimate, ban

@@ -107,7 +107,7 @@ class Layout:
             machines=len(self._machines),
             flexible=bool((options_to - options_from > 1).any()),
             has_changeovers=bool(changeovers.any()),
-            most_favour=int(option_duration.mean() / 2),
+            typical_duration=max(float(option_duration.mean()), 1.0),
             job_before=links[0],
             job_after=links[2],
             fixed_before=links[1],

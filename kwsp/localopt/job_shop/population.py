@@ -14,7 +14,7 @@ from kwsp.search.pool import Pool, Population, places_on_machines
 from kwsp.search.threads import thread_seeds
 
 _SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
-_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 2.0, 0.6, 300
+_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 2.0, 0.5, 300
 _BEHIND, _IMPATIENCE = 1.005, 3
 _STEPS_PER_NODE_AND_ELITE = 30
 # Whether saving work shortens the schedule depends on the plant, so selection among the elites picks one of these.

@@ -2,7 +2,7 @@
 
 from kwsp.jit import inlined
 from kwsp.localopt.job_shop.arrays import Graph, TabuArrays, changeover_between
-from kwsp.localopt.job_shop.choice import is_tabu, may_follow, may_precede, offer
+from kwsp.localopt.job_shop.choice import ban_on, may_follow, may_precede, offer
 from kwsp.search.rng import random_below
 
 _LOOKS_PER_NODE, _EXTRA_LOOKS = 4, 3000
@@ -61,7 +61,7 @@ def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
             onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
             estimate = start + duration + onward + extra
             if estimate <= status.estimate and _fits_between(graph, state, node, before, after):
-                offer(state, node, before, estimate, is_tabu(state, graph.first_anchor + machine, node))
+                offer(graph, state, node, before, estimate, ban_on(state, graph.first_anchor + machine, node))
             if tail[after] <= rest:
                 break
             before = after

@@ -9,7 +9,8 @@ from kwsp.localopt.job_shop.paths import trace_critical_path
 from kwsp.localopt.job_shop.reassign import offer_other_machines
 from kwsp.search.rng import random_below
 
-_LEAST_TENURE, _TENURE_SPREAD = 3, 10
+_LEAST_TENURE, _TENURE_SPREAD = 9, 30  # half of that where machines may be changed
+_LONGER_THAN_ANY_BAN = 2**24
 
 
 @Kernel
@@ -23,7 +24,7 @@ def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patie
     if restart:
         load_best(graph, state)
         status.best, status.steps_since_best = status.makespan, 0
-        status.step += _LEAST_TENURE + _TENURE_SPREAD  # outlives every ban
+        status.step += _LONGER_THAN_ANY_BAN
     taken = 0
     while taken < steps and status.steps_since_best < patience and status.best > bound:
         taken += 1
@@ -43,7 +44,7 @@ def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patie
 @inlined
 def _choose_move(graph: Graph, state: TabuArrays) -> None:
     status, path = state.status[0], state.path
-    status.node, status.estimate, status.forbidden_moves = -1, NEVER, 0
+    status.node, status.estimate = -1, NEVER
     first = origin = trace_critical_path(graph, state)
     # A first block that waits for a release may gain from another first operation.
     starts_at_once = state.end[path[origin]] - state.duration[path[origin]] == 0
@@ -59,8 +60,12 @@ def _choose_move(graph: Graph, state: TabuArrays) -> None:
 
 @inlined
 def _forbid_return(graph: Graph, state: TabuArrays, node: int, behind: int) -> None:
-    """Forbid the old machine, or the old order of the node and the neighbour that it passes first."""
-    steps = _LEAST_TENURE + random_below(state.rng, _TENURE_SPREAD)
+    """Forbid the old machine, or the old order of the node and the neighbour that it passes first.
+
+    What is left of a ban that this move defies is added, so going to and fro gets dearer each time.
+    """
+    tenure = _LEAST_TENURE + random_below(state.rng, _TENURE_SPREAD)
+    steps = (tenure // 2 if graph.flexible else tenure) + state.status[0].ban
     if state.machine[behind] != state.machine[node]:
         forbid(state, graph.first_anchor + state.machine[node], node, steps)
     elif behind < graph.operations and state.rank[behind] > state.rank[node]:
