@@ -21,5 +21,5 @@ if __name__ == "__main__":
     for name, project in books.items():
         presets = (kwsp.simulate(project, kwsp.Control(priority={"rule": rule})) for rule in PRESETS)
         best = min(schedule.measures["tardiness"] for schedule in presets)
-        solved = kwsp.solve(project, seconds=SECONDS, workers=WORKERS).measures["tardiness"]
+        solved = kwsp.solve(project, time=SECONDS, workers=WORKERS).measures["tardiness"]
         print(f"| {name} | {best:,} | {solved:,} | {1 - solved / max(best, 1):.0%} |", flush=True)

@@ -230,6 +230,7 @@ class SearchStatus:
     best_cost: float
     best_tie: float
     keeps_lots_together: bool  # the list has one lot after another, and is not sorted by time
+    aims: bool  # moves go by preference to the dearest and the tightest runs
     stores_at_once: bool  # output moves into tanks before its machine is needed
     changeover_bias: float  # in the sweep's choice of machines
     arc_count: int

@@ -60,6 +60,9 @@ class Annealers:
         annealings = work / self.brief_work
         self.breeds = annealings >= _FEWEST_ANNEALINGS and not self.is_polish
         self.population.size = min(int(_POOL_FACTOR * math.sqrt(annealings)), _LARGEST_POOL) if self.breeds else 1
+        # Aiming saves a large plant many idle moves, but would keep a small one from exploring.
+        parameters = self.problem.parameters[:][0]
+        self.aims = bool(parameters["sums_over_orders"] and parameters["is_predictable"]) and not self.breeds
         work_per_run = work / len(self.threads) / self.problem.free_runs
         melted = work_per_run / _WORK_PER_RUN_TO_MELT
         self.affordable_heat = min(2 * melted, math.sqrt(melted), 1.0)
@@ -109,6 +112,7 @@ class AnnealingThread:
 
     def _search(self) -> Iterator[None]:
         team, start = self._team, self.table.workable_start()
+        self.table.status["aims"] = team.aims
         if start is None:
             return
         if team.breeds:

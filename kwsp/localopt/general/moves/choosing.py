@@ -33,12 +33,9 @@ def any_run(search: Search) -> int:
 
 @jitable
 def tight_run(search: Search) -> int:
-    """A random run, by preference one with little slack. In a large plant most others can move to no purpose.
-
-    The sweep does not know the slack on machines, and prices say nothing of a cost that they cannot predict.
-    """
+    """A random run; in a search that aims, by preference one with little slack. The sweep does not know the slack."""
     parameters, run = search.parameters[0], any_run(search)
-    for _ in range(_TRIES_FOR_A_TIGHT_RUN if parameters.is_predictable and not parameters.sweeps else 0):
+    for _ in range(_TRIES_FOR_A_TIGHT_RUN if search.progress[0].aims and not parameters.sweeps else 0):
         if run == NONE or search.prices[run].price > 0 or search.prices[run].slack < _TIGHT * parameters.time_scale:
             break
         run = any_run(search)
@@ -47,14 +44,13 @@ def tight_run(search: Search) -> int:
 
 @inlined
 def critical_run(search: Search, must_have_waited: bool) -> int:
-    """The dearer of two random critical runs, or any run if none is critical.
-
-    It can be asked to be one that waited for another lot.
-    """
+    """A random critical run, or any run if none is. It can be asked to be one that waited for another lot."""
     progress = search.progress[0]
     count = progress.waiting_count if must_have_waited else progress.critical_count
     if count == 0:
         return any_run(search)
-    one, other = search.critical[random_below(search.rng, count)], search.critical[random_below(search.rng, count)]
-    run = other if search.prices[other].price > search.prices[one].price else one
+    run = search.critical[random_below(search.rng, count)]
+    if progress.aims:
+        other = search.critical[random_below(search.rng, count)]
+        run = other if search.prices[other].price > search.prices[run].price else run
     return run if search.runs[run].items > 0 else NONE
