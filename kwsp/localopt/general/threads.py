@@ -21,8 +21,8 @@ from kwsp.search.pool import Pool, Population, places_on_machines
 # Temperatures, as multiples of the hot one.
 _NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 2.5, 0.25, 0.25
 _CHILD_HEATS = 0.4, 0.7, 1.2
-_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 300, 14  # of a brief annealing
-_SWEEP_FACTOR, _PACKING_FACTOR = 7, 120
+_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 170, 8  # of a brief annealing
+_SWEEP_FACTOR, _PACKING_FACTOR = 12, 210
 _RUNS_IN_A_SEQUENCE = 3
 _FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
 _CROSSOVER_SHARE = 0.65
@@ -58,7 +58,9 @@ class Annealers:
 
     def _plan_for(self, work: float) -> None:
         annealings = work / self.brief_work
-        self.breeds = annealings >= _FEWEST_ANNEALINGS and not self.is_polish
+        # Without a sweep, one long annealing is hard to beat, and a pool needs more children as the plant grows.
+        fewest = max(_FEWEST_ANNEALINGS, 0 if self.problem.sweeps else self.problem.free_runs)
+        self.breeds = annealings >= fewest and not self.is_polish
         self.population.size = min(int(_POOL_FACTOR * math.sqrt(annealings)), _LARGEST_POOL) if self.breeds else 1
         # Aiming saves a large plant many idle moves, but would keep a small one from exploring.
         parameters = self.problem.parameters[:][0]
