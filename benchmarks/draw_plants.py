@@ -1,4 +1,4 @@
-"""Draws plants of the kinds that `kwsp solve` is measured on. The searches' settings were chosen on these.
+"""Draws plants of the kinds that `kwsp solve` is measured on. The searches' settings were chosen on such plants.
 
 python benchmarks/draw_plants.py FOLDER
 """
