@@ -21,8 +21,8 @@ from kwsp.search.pool import Pool, Population, places_on_machines
 # Temperatures, as multiples of the hot one.
 _NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 2.5, 0.25, 0.25
 _CHILD_HEATS = 0.4, 0.7, 1.2
-_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 170, 8  # of a brief annealing
-_SWEEP_FACTOR, _PACKING_FACTOR = 12, 210
+_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS = 300, 14  # of a brief annealing
+_SWEEP_FACTOR, _PACKING_FACTOR = 7, 120
 _RUNS_IN_A_SEQUENCE = 3
 _FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
 _CROSSOVER_SHARE = 0.65
