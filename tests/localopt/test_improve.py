@@ -56,6 +56,21 @@ def test_a_descent_ends_at_a_schedule_that_no_swap_improves():
         assert ("".join(run.order for run in result.runs), result.evaluations < 1000) == ("edcba", True)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_step_of_the_lot_walk_moves_only_one_lot(seed):
+    routes = {"x": [("A", 9), ("B", 9)], "y": [("A", 1), ("B", 1)]}
+    project = plant({"A": {}, "B": {}}, routes, {name: {"quantity": 3} for name in "xy"}, objective="flow_time")
+    start = simulate(project, Control(priority={"rule": "lpt"}, lot_size=LotSize(maximum=1)))
+
+    def lots_on_a(schedule, without=None):
+        runs = sorted(schedule.runs, key=lambda run: run.start)
+        return [(run.order, run.lot) for run in runs if run.machine == "A" and (run.order, run.lot) != without]
+
+    # There are four threads, so each looks at one neighbour.
+    result = improve(project, start, "lot", "annealing", Budget(evaluations=4, seed=seed))
+    assert any(lots_on_a(result, lot) == lots_on_a(start, lot) for lot in lots_on_a(start))
+
+
 def test_lots_are_held_back_where_earliness_costs():
     orders = {"x": {"due": 50}, "y": {"due": 20}}
     project = plant(

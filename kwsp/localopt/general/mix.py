@@ -11,7 +11,6 @@ _MEMORY = 0.9  # what is left of the earlier counts after each lesson
 _EVEN_SHARE = 0.25  # of the work is spread evenly, so that no kind dies out
 # Where lots lock each other, small moves change the cost often and lead nowhere, so their merit misleads.
 _REINSERTION_SHARE = 0.8
-_SC = 1
 _JUSTIFYING_SHARE = 0.15
 _SHARES_OF_WHOLE_LOTS = {kinds.MOVE_LOTS: 0.55, kinds.EXCHANGE_LOTS: 0.25}
 
@@ -55,7 +54,7 @@ class Mix:
         self._reserved[kinds.REINSERT] = _REINSERTION_SHARE * problem.tightness * (kinds.REINSERT in allowed)
         self._reserved[kinds.JUSTIFY] = _JUSTIFYING_SHARE * (kinds.JUSTIFY in allowed)
         for kind, share in _SHARES_OF_WHOLE_LOTS.items() if keeps_lots_together else ():
-            self._reserved[kind] = _SC * share * (kind in allowed)
+            self._reserved[kind] = share * (kind in allowed)
         self._even = np.isin(np.arange(kinds.KIND_COUNT), allowed) / len(allowed)
         self._travel, self._work, self._drawn = np.zeros((3, kinds.KIND_COUNT))
         self._thresholds = np.cumsum(self._even)

@@ -116,7 +116,7 @@ def _make(search: Search, neighbourhood: int, move: int) -> bool:
         return move_to_machine(search, run, _machine_on_offer(search, run, variant // _PLACES), variant % _PLACES - 1)
     steps = variant // 2 + 1 if variant % 2 == 0 else -(variant // 2 + 1)
     if neighbourhood == LOT:
-        return node.first_output == node.stop_output and move_lots(search, run, steps, 1, math.inf)
+        return node.first_output == node.stop_output and move_lots(search, run, steps, 1, math.inf, False)
     if neighbourhood == CRITICAL and search.prices[run].price + search.prices[last_part_of(search, run)].price == 0:
         return False
     return move_along_machine(search, run, steps, 1, False)

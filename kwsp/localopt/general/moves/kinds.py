@@ -119,7 +119,7 @@ def _move_lot(search: Search, kind: int, run: int, allowed_rise: float) -> bool:
     steps = random_sign(search) * _steps_for_a_lot(search)
     machine = other_machine(search, run) if random_below(search.rng, 2) == 0 else NONE
     if kind == MOVE_LOTS:
-        return move_lots(search, run, steps, _block_of_lots(search), allowed_rise)
+        return move_lots(search, run, steps, _block_of_lots(search), allowed_rise, True)
     return exchange_lots(search, run, search.runs[run].machine if machine == NONE else machine, steps, allowed_rise)
 
 

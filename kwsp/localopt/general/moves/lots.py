@@ -14,8 +14,11 @@ _ALONG_THE_LIST = 0.8  # of the moves in a list of whole lots; the others go alo
 
 
 @jitable
-def move_lots(search: Search, run: int, steps: int, count: int, allowed_rise: float) -> bool:
-    """Take the lots of `count` neighbours on the run's machine past the next `steps` lots there."""
+def move_lots(search: Search, run: int, steps: int, count: int, allowed_rise: float, may_take_order: bool) -> bool:
+    """Take the lots of `count` neighbours on the run's machine past the next `steps` lots there.
+
+    With `may_take_order`, a single lot sometimes takes its order's other lots along.
+    """
     machine, place, direction = search.runs[run].machine, search.position[run], 1 if steps > 0 else -1
     if search.progress[0].keeps_lots_together and random_fraction(search.rng) < _ALONG_THE_LIST:
         machine = NONE
@@ -30,7 +33,7 @@ def move_lots(search: Search, run: int, steps: int, count: int, allowed_rise: fl
         if search.nodes[mover].lot != search.nodes[passed].lot and search.destination[mover] == NONE:
             send_lot(search, mover, passed, direction > 0)
         place = _place_of_lot(search, place, machine, direction)
-    if count == 1 and random_fraction(search.rng) < _WITH_OTHER_LOTS:
+    if may_take_order and count == 1 and random_fraction(search.rng) < _WITH_OTHER_LOTS:
         _send_other_lots(search, run, passed, direction)
     rearrange(search)
     if search.progress[0].keeps_lots_together and random_below(search.rng, 5) > 0:
