@@ -130,6 +130,34 @@ def week(draw, orders, load=0.85, most_able=4, days=None):
     return project("tardiness", groups, routes, [dates() for _ in routes], changeovers=tables)
 
 
+def backlog(draw, orders, days=8, load=1.0):
+    """A machine shop with shifts of 8, 16 or 24 hours, in which half of the orders are waiting at the start.
+
+    `load` is each group's work over its working time in the days on which the others arrive.
+    """
+    families, groups, routes = [f"F{number}" for number in range(8)], [], [[] for _ in range(orders)]
+    visits = [draw.sample(range(7), draw.randint(3, 6)) for _ in routes]
+    family_of = [draw.choice(families) for _ in routes]
+    for at in range(7):
+        hours = [draw.choice([8, 16, 16, 24]) for _ in range(draw.randint(1, 3) * max(orders // 160, 1))]
+        machines = [{"name": f"M{at}.{n}", "downtime": closed_time(each, 140)} for n, each in enumerate(hours)]
+        groups.append({"name": f"G{at}", "machines": machines, "changeover": draw.choice(["tools", "tools", None])})
+        visitors = [job for job in range(orders) if at in visits[job]]
+        typical = load * 60 * sum(hours) * (days - 2 * (days // 7)) / len(visitors)
+        for job in visitors:
+            able = [x for x in machines if draw.random() < 0.8] or [draw.choice(machines)]
+            time = typical * draw.uniform(0.2, 1.8)
+            times = {x["name"]: 1 + int(time * draw.uniform(0.8, 1.3)) for x in able}
+            routes[job].append({"group": f"G{at}", "family": family_of[job], "time": times})
+    routes = [[route[sorted(order).index(at)] for at in order] for route, order in zip(routes, visits, strict=True)]
+    releases = [draw.choice([0, draw.randrange(days)]) * DAY for _ in routes]
+    dates = [
+        {"release": at, "due": at + draw.randrange(min(days, 7)) * DAY + 960, "weight": draw.randint(1, 5)}
+        for at in releases
+    ]
+    return project("tardiness", groups, routes, dates, changeovers={"tools": changeover_table(draw, families, 10, 45)})
+
+
 def batch_plant(draw, orders, objective, family_count=6):
     """Reactors and an additive line feed a mixer, whose two tanks feed the packing lines."""
     families = [f"F{number}" for number in range(family_count)]
@@ -219,6 +247,10 @@ PLANTS = {
     "week-500": lambda draw: week(draw, 500),
     "week-5000": lambda draw: week(draw, 5000, most_able=99, days=7),
     "week-5000-sparse": lambda draw: week(draw, 5000),
+    "backlog-40": lambda draw: backlog(draw, 40, days=3),
+    "backlog-150": lambda draw: backlog(draw, 150),
+    "backlog-500": lambda draw: backlog(draw, 500),
+    "backlog-5000": lambda draw: backlog(draw, 5000),
     "block-15x10": lambda draw: job_shop(draw, 15, 10, store="none"),
     "block-30x10": lambda draw: job_shop(draw, 30, 10, store="none"),
     "block-15x15": lambda draw: job_shop(draw, 15, 15, store="none"),

@@ -12,6 +12,8 @@ from kwsp.localopt.fixed import has_fixed_runs
 from kwsp.localopt.general import search as general
 from kwsp.localopt.general.build.problem import ListProblem, search_kernel
 from kwsp.localopt.general.build.solution import has_begun
+from kwsp.localopt.general.construction.loading import load_runs
+from kwsp.localopt.general.construction.starts import may_construct
 from kwsp.localopt.method import applicable
 from kwsp.localopt.simplifying import Simplified, simplified
 from kwsp.model.bulk import collector_paused
@@ -55,7 +57,8 @@ class Improvement:
     def kernels(self) -> list[Kernel[Any, Any]]:
         """Those that it needs, the most urgent first."""
         own = [search_kernel(each, self._start) for each in (self._simple.project, self._project)]
-        return list(dict.fromkeys([*(kernel for method in self.methods for kernel in method.kernels), *own]))
+        loading = [load_runs] if not self.methods and may_construct(own[0], len(self._start.runs)) else []
+        return list(dict.fromkeys([*(kernel for method in self.methods for kernel in method.kernels), *own, *loading]))
 
     def run(self, meter: Meter, bound: float | None) -> Schedule:
         """A schedule that is no worse than the start. Its `lower_bound` is a cost, if a method has proved one."""

@@ -3,6 +3,7 @@
 from kwsp.exact.solve import EXACT
 from kwsp.jit.background import AnyKernel
 from kwsp.localopt.approach import ACCELERATORS
+from kwsp.localopt.general.construction.loading import load_runs
 from kwsp.localopt.general.kernels import search_full, search_lean
 from kwsp.sim.core.loop import simulate_each, simulate_each_in_full
 
@@ -14,6 +15,7 @@ ALL_KERNELS: tuple[AnyKernel, ...] = tuple(
             simulate_each,
             search_full,
             search_lean,
+            load_runs,
             simulate_each_in_full,
             *(kernel for each in reversed(METHODS) for kernel in each.kernels),
         ]

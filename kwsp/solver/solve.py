@@ -36,7 +36,7 @@ _RULES_SHARE, _TUNING_SHARE, _CAMPAIGNS_SHARE, _RESCUE_SHARE, _HEAT_SHARE = 0.08
 _RANKING_SHARE, _BOUND_SHARE, _RULES_SHARE_INTERPRETED = 0.45, 0.1, 0.4
 # What a step costs before it searches, in multiples of the time that the first schedule took. On a very large
 # project, a step is left out unless its share is larger.
-_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 0.4, 8, 5
+_BOUND_EFFORT, _RULES_EFFORT, _TUNING_EFFORT, _SEARCH_EFFORT = 3, 0.4, 8, 2.5
 _SLOWNESS_INTERPRETED = 10  # of the first schedule, which also has to be read out of the tables
 _SECONDS_TO_CHECK_A_RUN = 1.5e-5
 _MOST_LOT_SIZES = 5

@@ -8,6 +8,7 @@ from kwsp.localopt.fixed import like
 from kwsp.localopt.freedom import Freedom
 from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.localopt.general.build.solution import Solution
+from kwsp.localopt.general.construction.starts import better_start
 from kwsp.localopt.general.kernels import ANNEAL, WALK
 from kwsp.localopt.general.mix import Mix
 from kwsp.localopt.general.temperature import hot_temperature
@@ -47,8 +48,10 @@ class _Thread(SearchThread, Protocol):
 def anneal(problem: ListProblem, meter: Meter, bound: float | None, heat: float = 1.0) -> Schedule:
     """The best schedule that annealing finds with every kind of move. A `heat` below 1 only polishes the start."""
     with _step_before_the_result(problem, meter) as step:
-        team = Annealers(problem, step, _seeds(problem, meter), heat)
-        best = _drive(problem, team.threads, step, bound, team.synchronise)
+        start = better_start(problem, step, bound) if heat == 1 else None
+        with step.step() as rest:
+            team = Annealers(problem, rest, _seeds(problem, meter), heat, start)
+            best = _drive(problem, team.threads, rest, bound, team.synchronise)
     return _result(best.table, _with_ties_settled(best.table, best.best(), meter))
 
 

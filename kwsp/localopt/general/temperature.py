@@ -1,11 +1,13 @@
 """The temperatures of annealing. The hot one is about what a harmful move costs, and a *heat* is a multiple of it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.search.annealing import cooled
+from kwsp.search.meter import Meter
 
 # In typical durations. A move changes a sum over orders many times over, and a maximum only once.
 _FOR_SUMS, _FOR_MAXIMA = 2.7, 0.3
@@ -17,6 +19,9 @@ _FOR_COUNTS = 0.3  # in typical weights, items or changeovers
 COLD = 0.07  # the heat at the end
 # The same for one long annealing of a sum. Light orders settle long after heavy ones, but an order of lots sets early.
 _COLD_FOR_SUMS, _COLD_FOR_WHOLE_LOTS = 0.018, 0.12
+
+_WORK_PER_RUN_TO_MELT = 150_000  # with less, a plant could not recover from the hot temperature
+_WORK_PER_SECOND, _SLOWNESS_INTERPRETED = 30e6, 300  # a guess is enough to plan by
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,20 @@ def hot_temperature(problem: ListProblem, keeps_lots_together: bool = False) -> 
     counted = _typical(orders["late_cost"]) + items * weights.get("throughput", 0)
     counted += weights.get("changeover_time", 0) * _typical(machines["mean_changeover"])
     return per_time * problem.time_scale * problem.stretch + _FOR_COUNTS * counted or 1.0
+
+
+def expected_work(problem: ListProblem, meter: Meter, threads: int) -> float:
+    """About how much work the budget buys on so many threads."""
+    if meter.budget.evaluations is not None:
+        return meter.budget.evaluations * problem.work_per_evaluation
+    pace = _WORK_PER_SECOND / (1 if problem.kernel.is_loaded else _SLOWNESS_INTERPRETED)
+    return max(meter.seconds_left, 0) * pace * threads
+
+
+def affordable_heat(problem: ListProblem, work: float) -> float:
+    """The highest heat, up to 1, from which a solution can set again with this much work."""
+    melted = work / problem.free_runs / _WORK_PER_RUN_TO_MELT
+    return min(2 * melted, math.sqrt(melted), 1.0)
 
 
 def _typical(values: np.ndarray) -> float:

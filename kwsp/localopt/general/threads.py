@@ -13,7 +13,7 @@ from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.localopt.general.build.solution import Solution, load_labels
 from kwsp.localopt.general.kernels import ANNEAL
 from kwsp.localopt.general.mix import Mix
-from kwsp.localopt.general.temperature import COLD, Cooling, hot_temperature
+from kwsp.localopt.general.temperature import COLD, Cooling, affordable_heat, expected_work, hot_temperature
 from kwsp.localopt.general.worktable import Worktable
 from kwsp.search.meter import Meter
 from kwsp.search.pool import Pool, Population, places_on_machines
@@ -26,11 +26,9 @@ _SWEEP_FACTOR, _PACKING_FACTOR = 7, 120
 _RUNS_IN_A_SEQUENCE = 3
 _FEWEST_ANNEALINGS, _POOL_FACTOR, _LARGEST_POOL = 60, 0.45, 30
 _CROSSOVER_SHARE = 0.65
-_WORK_PER_RUN_TO_MELT = 150_000  # with less, a plant could not recover from the hot temperature
 # Fractions of the budget: until two styles of list have been tried, and before the polish.
 _TRIALS_END, _POLISH_BEGINS = 0.06, 0.95
 _OUTLOOK = 4  # how many times over a list of whole lots is expected to repeat its last gain
-_WORK_PER_SECOND, _SLOWNESS_INTERPRETED = 30e6, 300  # a guess is enough to plan by
 _WORK_PER_LESSON = 100_000
 
 Annealing = Generator[None, None, ListElite | None]
@@ -40,8 +38,11 @@ Stretch = tuple[int, float, float]  # of an annealing: its work, and how far the
 class Annealers:
     """The threads of one search, their population, and the plan that suits the budget."""
 
-    def __init__(self, problem: ListProblem, meter: Meter, seeds: list[int], heat: float) -> None:
-        self.problem, self._meter = problem, meter
+    def __init__(
+        self, problem: ListProblem, meter: Meter, seeds: list[int], heat: float, start: Solution | None
+    ) -> None:
+        """Without a `start`, they begin at the problem's schedule."""
+        self.problem, self.start, self._meter = problem, start, meter
         self.population: Population[ListElite] = Population()
         self.hot = [heat * hot_temperature(problem, together) for together in (False, True)]
         self.is_polish = heat < 1
@@ -49,9 +50,7 @@ class Annealers:
         self.brief_work = runs * max(_LEAST_WORK_PER_RUN, _WORK_PER_PAIR_OF_RUNS * runs)
         self.brief_work *= _factor_of_work(problem)
         self.threads = [AnnealingThread(self, seed) for seed in seeds]
-        budget, pace = meter.budget, _WORK_PER_SECOND / (1 if problem.kernel.is_loaded else _SLOWNESS_INTERPRETED)
-        by_clock = max(meter.seconds_left, 0) * pace * len(seeds)
-        self._plan_for(by_clock if budget.evaluations is None else budget.evaluations * problem.work_per_evaluation)
+        self._plan_for(expected_work(problem, meter, len(seeds)))
 
     def synchronise(self) -> None:
         self.population.synchronise(self.threads, self._meter.fraction)
@@ -65,9 +64,7 @@ class Annealers:
         # Aiming saves a large plant many idle moves, but would keep a small one from exploring.
         parameters = self.problem.parameters[:][0]
         self.aims = bool(parameters["sums_over_orders"] and parameters["is_predictable"]) and not self.breeds
-        work_per_run = work / len(self.threads) / self.problem.free_runs
-        melted = work_per_run / _WORK_PER_RUN_TO_MELT
-        self.affordable_heat = min(2 * melted, math.sqrt(melted), 1.0)
+        self.affordable_heat = affordable_heat(self.problem, work / len(self.threads))
 
 
 def _factor_of_work(problem: ListProblem) -> int:
@@ -93,7 +90,7 @@ class AnnealingThread:
         self._mixes = [Mix(team.problem, keeps_lots_together=together) for together in (False, True)]
         self._quota, self._fraction = 0, 0.0
         self._record: tuple[float, float] = math.inf, math.inf
-        self._record_holder = team.problem.start
+        self._record_holder = team.start or team.problem.start
         self._steps = self._search()
 
     @property
@@ -113,7 +110,7 @@ class AnnealingThread:
         return evaluations
 
     def _search(self) -> Iterator[None]:
-        team, start = self._team, self.table.workable_start()
+        team, start = self._team, self._team.start or self.table.workable_start()
         self.table.status["aims"] = team.aims
         if start is None:
             return
