@@ -49,12 +49,27 @@ def test_it_finds_the_best_order_of_jobs(seed, objective):
     assert cost(found.measures) == min(cost(start.measures), *map(in_order, permutations(JOBS)))
 
 
+@pytest.mark.parametrize("objective", ["makespan", "flow_time", "tardiness", "max_tardiness"])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_hybrid_shop_gets_the_schedule_that_the_accelerator_reports(seed):
-    project, seen = flow_shop(Random(seed), "flow_time", machines=2), []
-
+def test_a_hybrid_shop_gets_the_schedule_that_the_accelerator_reports(seed, objective):
+    project, seen = flow_shop(Random(seed), objective, machines=2), []
     found = search(project, simulate(project), Budget(evaluations=2000, workers=1), Monitor(seen.append))
-    assert (check(project, found).faults, found.measures["flow_time"]) == ([], seen[-1].best)
+    assert (check(project, found).faults, found.measures[objective]) == ([], seen[-1].best)
+
+
+def test_in_a_hybrid_shop_a_job_overtakes_one_that_came_first():
+    """`long` can end at 24 only if B waits for it, though `short` is there sooner."""
+    groups = {"A": {"machines": ["A1", "A2"]}, "B": {}, "C": {"machines": ["C1", "C2"]}}
+    routes = {"long": [("A", 2), ("B", 2), ("C", 20)], "short": [("A", 1), ("B", 10), ("C", 1)]}
+    project = plant(groups, routes)
+    start = simulate(project)
+    found = search(project, start, Budget(evaluations=200, workers=1))
+    assert (start.measures["makespan"], found.measures["makespan"]) == (33, 24)
+
+
+def test_a_hybrid_shop_with_no_time_to_search_gets_a_feasible_schedule():
+    project = flow_shop(Random(0), "makespan", machines=2)
+    assert check(project, search(project, simulate(project), Budget(seconds=1e-9, workers=1))).faults == []
 
 
 def test_it_keeps_out_of_shops_with_other_routes_or_with_tanks():

@@ -1,10 +1,10 @@
-"""Annealing over orders of jobs, where Taillard's acceleration does not apply: for sums, releases and hybrid shops."""
+"""Annealing over orders of jobs, where Taillard's acceleration does not apply: for sums and releases."""
 
 import math
 
-from kwsp.jit import Ints, Kernel, by_reference, inlined, jitable
+from kwsp.jit import Kernel, by_reference, inlined, jitable
 from kwsp.localopt.flow_shop.arrays import Flow, copy_order, job_cost
-from kwsp.localopt.flow_shop.timing import append, dispatch
+from kwsp.localopt.flow_shop.timing import append
 from kwsp.search.annealing import allowed_rise
 from kwsp.search.rng import random_below
 from kwsp.sim.core.state import NONE
@@ -36,7 +36,7 @@ def anneal_order(arrays: Flow, trials: int, temperature: float) -> int:
 def _move(flow: Flow) -> tuple[int, int]:
     """Swap the two ends of a stretch of the order, or take one end to the other. Return the stretch."""
     count = len(flow.jobs)
-    reach = count if random_below(flow.rng, 2 if flow.status[0].is_hybrid else 6) == 0 else min(_NEAR, count)
+    reach = count if random_below(flow.rng, 6) == 0 else min(_NEAR, count)
     span = 2 + random_below(flow.rng, reach - 1)
     first = min(max(random_below(flow.rng, count - span + 1 + 2 * (span // 4)) - span // 4, 0), count - span)
     last, kind = first + span - 1, random_below(flow.rng, 3)
@@ -54,18 +54,13 @@ def _keep(flow: Flow, first: int, stop: int, cost: float) -> None:
     status, count, stages = flow.status[0], len(flow.jobs), len(flow.stages)
     status.cost = cost
     copy_order(flow.order, flow.kept, first, stop)
-    if not status.is_hybrid:
-        copy_order(flow.trial_heads, flow.heads, (first + 1) * stages, (count + 1) * stages)
-        for place in range(first, count):
-            flow.sums[place + 1], flow.ends[flow.order[place]] = (
-                flow.trial_sums[place + 1],
-                flow.trial_ends[flow.order[place]],
-            )
-        for place in range(count - 1, NONE, -1):
-            job = flow.jobs[flow.order[place]]
-            flow.slopes[place] = (
-                flow.slopes[place + 1] + job.flow_rate + job.late_rate * (flow.ends[flow.order[place]] > job.due)
-            )
+    copy_order(flow.trial_heads, flow.heads, (first + 1) * stages, (count + 1) * stages)
+    for place in range(first, count):
+        flow.sums[place + 1] = flow.trial_sums[place + 1]
+        flow.ends[flow.order[place]] = flow.trial_ends[flow.order[place]]
+    for place in range(count - 1, NONE, -1):
+        job, end = flow.jobs[flow.order[place]], flow.ends[flow.order[place]]
+        flow.slopes[place] = flow.slopes[place + 1] + job.flow_rate + job.late_rate * (end > job.due)
 
 
 @inlined
@@ -76,29 +71,10 @@ def _noted_if_best(flow: Flow, cost: float) -> float:
     return cost
 
 
-@inlined
-def _guided_cost_of_hybrid(flow: Flow) -> float:
-    """The cost, with most of the makespan replaced by when the last and the busiest machines are done.
-
-    A small change to the order reshuffles a hybrid shop, so the makespan alone is too noisy to steer by.
-    """
-    dispatch(flow)
-    cost, makespan = _cost_of_maxima(flow, 0, flow.trial_ends), 0
-    for job in range(len(flow.jobs)):
-        cost, makespan = cost + job_cost(flow.jobs[job], flow.trial_ends[job]), max(makespan, flow.trial_ends[job])
-    cost = _noted_if_best(flow, cost) - flow.status[0].guided_rate * makespan
-    for stage in range(len(flow.stages)):
-        for machine in range(flow.stages[stage].first_machine, flow.stages[stage].stop_machine):
-            cost += flow.stages[stage].guide_rate * flow.free[machine]
-    return cost
-
-
 @jitable
 def _cost_from(flow: Flow, first: int, stop: int, limit: float) -> float:
     """The cost of `order`, which differs from `kept` in this stretch only; infinite if it looks hopeless."""
     count, stages = len(flow.jobs), len(flow.stages)
-    if flow.status[0].is_hybrid:
-        return _guided_cost_of_hybrid(flow)
     copy_order(flow.heads, flow.trial_heads, first * stages, (first + 1) * stages)
     total, next_look = flow.sums[first], stop + _FIRST_LOOK
     for place in range(first, count):
@@ -111,15 +87,15 @@ def _cost_from(flow: Flow, first: int, stop: int, limit: float) -> float:
             flow, previous, job, flow.trial_heads, place * stages, flow.trial_heads, (place + 1) * stages
         )
         total = flow.trial_sums[place + 1] = total + job_cost(flow.jobs[job], flow.trial_ends[job])
-    return _noted_if_best(flow, total + _cost_of_maxima(flow, first, flow.ends))
+    return _noted_if_best(flow, total + _cost_of_maxima(flow, first))
 
 
 @inlined
-def _cost_of_maxima(flow: Flow, first: int, earlier_ends: Ints) -> float:
+def _cost_of_maxima(flow: Flow, first: int) -> float:
     status, makespan, tardiness = flow.status[0], 0, 0
     for place in range(len(flow.jobs) if status.makespan_rate + status.max_tardiness_rate > 0 else 0):
         job = flow.order[place]
-        end = earlier_ends[job] if place < first else flow.trial_ends[job]
+        end = flow.ends[job] if place < first else flow.trial_ends[job]
         makespan, tardiness = max(makespan, end), max(tardiness, end - flow.jobs[job].due)
     return status.makespan_rate * makespan + status.max_tardiness_rate * tardiness
 

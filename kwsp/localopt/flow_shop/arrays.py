@@ -13,7 +13,6 @@ class FlowStage:
     blocks: bool
     min_wait: int
     max_wait: int  # NEVER where there is none
-    guide_rate: float  # in a hybrid shop: what annealing charges for the time at which each machine is done
 
 
 class FlowJob:
@@ -33,10 +32,10 @@ class FlowStatus:
     changeover_stride: int  # the number of machines, or 0 if there are no changeovers
     has_waits: bool
     has_blocking: bool
-    is_hybrid: bool  # some stage has several machines
     makespan_rate: float
     max_tardiness_rate: float
-    guided_rate: float  # the part of the makespan's rate that the stages' guide rates stand in for
+    time_scale: float  # a typical duration
+    makespan: int  # of the kept schedule of a hybrid shop
     length: int  # of the order, while jobs are taken out
     known_heads: int  # the rows of `heads`, and of `tails`, that are up to date
     known_tails: int
@@ -64,12 +63,20 @@ class Flow(NamedTuple):
     slopes: Floats  # what delaying all jobs from each place on by one unit would cost
     ends: Ints  # of each job, as far as it has been timed
     trial_ends: Ints
-    starts: Ints  # by job, then stage
-    chosen: Ints  # the machine, by job and then stage
-    queue: Ints
+    picks: Ints  # the jobs that iterated greedy takes out, in turn
+    rng: Ints
+    # For a hybrid shop
+    ready: Ints  # of each job, for its next stage
     free: Ints  # of each machine
     last: Ints  # the job that each machine did last
-    rng: Ints
+    # These are by stage, and then by job or by place
+    keys: Ints  # before a pass, the times by which the jobs take turns; after it, their ends
+    queues: Ints
+    chosen: Ints  # the machine
+    kept_keys: Ints
+    kept_queues: Ints
+    best_ends: Ints
+    best_chosen: Ints
 
 
 @inlined

@@ -39,9 +39,9 @@ def iterate_greedily(arrays: Flow, insertions: int, temperature: float) -> int:
 def _rebuild(flow: Flow, removed: int, in_order: bool) -> int:
     makespan = 0
     for index in range(removed):
-        flow.queue[index] = _remove(flow, 0 if in_order else random_below(flow.rng, flow.status[0].length))
+        flow.picks[index] = _remove(flow, 0 if in_order else random_below(flow.rng, flow.status[0].length))
     for index in range(removed):
-        makespan = _insert_best(flow, flow.queue[index])
+        makespan = _insert_best(flow, flow.picks[index])
     return makespan
 
 
@@ -51,10 +51,10 @@ def _descend(flow: Flow, makespan: int) -> tuple[int, int]:
     count, fruitless, made = len(flow.jobs), 0, 0
     for index in range(count):
         other = random_below(flow.rng, index + 1)
-        flow.queue[index] = flow.queue[other]
-        flow.queue[other] = index
+        flow.picks[index] = flow.picks[other]
+        flow.picks[other] = index
     while fruitless < count:
-        job, place = flow.queue[made % count], 0
+        job, place = flow.picks[made % count], 0
         while flow.order[place] != job:
             place += 1
         found = _insert_best(flow, _remove(flow, place))

@@ -4,6 +4,7 @@ import numpy as np
 
 from kwsp.localopt.flow_shop.annealing import anneal_order
 from kwsp.localopt.flow_shop.greedy import iterate_greedily
+from kwsp.localopt.flow_shop.hybrid import anneal_hybrid
 from kwsp.localopt.flow_shop.shop import FlowShop
 from kwsp.localopt.freedom import Freedom
 from kwsp.localopt.general.build.problem import ListProblem
@@ -23,7 +24,7 @@ from kwsp.search.threads import drive, thread_seeds
 _MEASURES = {"makespan", "flow_time", "tardiness", "max_tardiness", "late_orders"}
 _FEWEST_JOBS, _MOST_JOBS, _MOST_CHANGEOVER_TIMES = 4, 1000, 1_000_000
 # Temperatures at the start and at the end, in typical durations; for sums, times the typical weight.
-_GREEDY_HEAT, _HYBRID_HEAT, _SUMS_HEAT = (0.08, 0.02), (0.025, 0.006), (3.0, 0.4)
+_GREEDY_HEAT, _MAXIMA_HEAT, _SUMS_HEAT = (0.08, 0.02), (0.03, 0.006), (3.0, 0.4)
 _TRIALS_PER_EVALUATION = 8  # a trial of annealing times only a stretch of the order
 _OPERATIONS_PER_SLICE = 2_000_000
 
@@ -65,10 +66,12 @@ def _store_suits(group: Group, *, is_hybrid: bool) -> bool:
 
 
 class _FlowThread:
-    """One thread's search. An evaluation is one insertion, one hybrid schedule, or a few trials of annealing."""
+    """One thread's search. An evaluation is one insertion, one trial in a hybrid shop, or a few trials of annealing."""
 
     def __init__(self, shop: FlowShop, seed: int) -> None:
         self.tables, self._shop = shop.new_tables(seed), shop
+        if shop.is_hybrid:
+            anneal_hybrid(self.tables, 0, 0.0)  # so that it has a best schedule even if it gets no time
         problem = shop.problem
         rates = (
             problem.orders["flow_rate"] + problem.orders["late_rate"] + problem.orders["late_cost"] / problem.time_scale
@@ -78,7 +81,7 @@ class _FlowThread:
         heat = (
             np.array(_GREEDY_HEAT)
             if shop.is_greedy
-            else maxima * np.array(_HYBRID_HEAT) + rates.mean() * np.array(_SUMS_HEAT)
+            else maxima * np.array(_MAXIMA_HEAT) + rates.mean() * np.array(_SUMS_HEAT)
         )
         self._temperatures = np.maximum(heat * problem.time_scale, 1e-9).tolist()
 
@@ -90,7 +93,9 @@ class _FlowThread:
         temperature = cooled(self._temperatures[0], self._temperatures[1], fraction)
         if self._shop.is_greedy:
             return iterate_greedily(self.tables, evaluations, temperature)
-        anneal_order(self.tables, evaluations * (1 if self._shop.is_hybrid else _TRIALS_PER_EVALUATION), temperature)
+        if self._shop.is_hybrid:
+            return anneal_hybrid(self.tables, evaluations, temperature)
+        anneal_order(self.tables, evaluations * _TRIALS_PER_EVALUATION, temperature)
         return evaluations
 
 
@@ -123,6 +128,6 @@ FLOW_SHOP = Method(
         },
     ),
     _suits,
-    (iterate_greedily, anneal_order),
+    (iterate_greedily, anneal_order, anneal_hybrid),
     search,
 )  # fmt: skip

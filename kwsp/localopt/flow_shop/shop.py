@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from kwsp.jit import Floats, Ints, table_of
+from kwsp.jit import Ints, table_of
 from kwsp.jit.interpreting import to_python
-from kwsp.localopt.flow_shop.annealing import anneal_order
 from kwsp.localopt.flow_shop.arrays import Flow, FlowJob, FlowStage, FlowStatus
 from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.localopt.general.build.solution import Solution
@@ -15,8 +14,7 @@ from kwsp.sim.core.lookup import changeover_time, item_time, work_time
 from kwsp.sim.core.state import NEVER, NONE
 
 _UNABLE = 2**50  # the time on a machine that cannot do a job
-_GUIDE_OF_BUSIEST, _GUIDE_OF_LAST = 0.4, 0.5  # shares of the makespan's weight
-_NEARLY_AS_BUSY = 0.6  # in typical durations
+_BY_STAGE = "chosen", "kept_keys", "kept_queues", "best_ends", "best_chosen"
 
 
 class FlowShop:
@@ -46,7 +44,6 @@ class FlowShop:
         self._jobs = table_of(FlowJob, self.count, **costs)
         self._plain = to_python(plant)
         self.times, self._changeovers = self._times(), self._changeover_times()
-        self._stages["guide_rate"] = problem.objective.weights.get("makespan", 0) * self._guide_shares() / sizes
         is_released = self._jobs["release"].any()
         self.is_greedy = problem.objective.weights.keys() == {"makespan"} and not (self.is_hybrid or is_released)
 
@@ -68,15 +65,6 @@ class FlowShop:
                 for route, count in routes
             ]
         )
-
-    def _guide_shares(self) -> Floats:
-        """The busiest stages share one part of the guide, and the last stage has the other."""
-        firsts = self._stages["first_machine"]
-        loads = np.minimum.reduceat(self.times, firsts, axis=1).sum(axis=0) / (self._stages["stop_machine"] - firsts)
-        nearness = np.exp((loads - loads.max()) / (_NEARLY_AS_BUSY * self.problem.time_scale))
-        shares: Floats = _GUIDE_OF_BUSIEST * nearness / nearness.sum()
-        shares[-1] += _GUIDE_OF_LAST
-        return shares
 
     def _changeover_times(self) -> Ints:
         if not self.problem.has_changeovers:
@@ -112,6 +100,7 @@ class FlowShop:
         openings = self.problem.plant.machines["available_from"][self._machines]
         heads = np.zeros((count + 1) * stages, np.int64)
         heads[:stages] = openings[self._stages["first_machine"]]
+        starts = self.problem.placements["start"][: count * stages].reshape(count, stages).T.copy()
 
         def whole_numbers(length: int) -> Ints:
             return np.zeros(length, np.int64)
@@ -124,10 +113,9 @@ class FlowShop:
                 changeover_stride=machines * self.problem.has_changeovers,
                 has_waits=self._stages["min_wait"].any() or (self._stages["max_wait"] != NEVER).any(),
                 has_blocking=self._stages["blocks"].any(),
-                is_hybrid=self.is_hybrid,
                 makespan_rate=weights.get("makespan", 0),
                 max_tardiness_rate=weights.get("max_tardiness", 0),
-                guided_rate=weights.get("makespan", 0) * (_GUIDE_OF_BUSIEST + _GUIDE_OF_LAST),
+                time_scale=self.problem.time_scale,
                 cost=math.inf,
                 best_cost=math.inf,
             ),
@@ -147,9 +135,11 @@ class FlowShop:
             slopes=np.zeros(count + 1),
             ends=whole_numbers(count),
             trial_ends=whole_numbers(count),
-            starts=whole_numbers(count * stages),
-            chosen=whole_numbers(count * stages),
-            queue=whole_numbers(count),
+            picks=whole_numbers(count),
+            ready=whole_numbers(count),
+            keys=starts.flatten(),
+            queues=np.argsort(-starts, kind="stable").ravel(),
+            **{name: whole_numbers(count * stages) for name in _BY_STAGE},
             free=whole_numbers(machines),
             last=whole_numbers(machines),
             rng=np.array([seed], np.int64),
@@ -160,8 +150,7 @@ class FlowShop:
         problem = self.problem
         if not self.is_hybrid:
             return problem.listed_by(np.argsort(flow.best).repeat(len(self._stages)), problem.start.decisions)
-        flow.kept[:] = flow.best
-        anneal_order(flow, 0, 0.0)
-        times = self.times[np.arange(self.count).repeat(len(self._stages)), flow.chosen]
-        decisions = problem.start.with_column("machine", self._machines[flow.chosen]).decisions
-        return problem.listed_by(flow.starts + 0.5 * (times > 0), decisions)
+        ends, chosen = (each.reshape(-1, self.count).T.ravel() for each in (flow.best_ends, flow.best_chosen))
+        times = self.times[np.arange(self.count).repeat(len(self._stages)), chosen]
+        decisions = problem.start.with_column("machine", self._machines[chosen]).decisions
+        return problem.listed_by(ends - times + 0.5 * (times > 0), decisions)

@@ -1,8 +1,8 @@
-"""The recurrences that time one job behind another, forwards and backwards, and a whole order in a hybrid shop."""
+"""The recurrences that time one job behind another, forwards and backwards."""
 
 from kwsp.jit import Ints, inlined, jitable
 from kwsp.localopt.flow_shop.arrays import Flow, changeovers_at
-from kwsp.sim.core.state import NEVER, NONE
+from kwsp.sim.core.state import NONE
 
 
 @inlined
@@ -56,35 +56,3 @@ def prepend(flow: Flow, job: int, following: int, source_at: int, target_at: int
     for stage in range(1, stages if status.has_waits else 0):
         back = tails[target_at + stage - 1] - flow.times[times + stage - 1] - flow.stages[stage - 1].max_wait
         tails[target_at + stage] = max(tails[target_at + stage], back)
-
-
-@jitable
-def dispatch(flow: Flow) -> None:
-    """Time a hybrid shop into `trial_ends`. The first stage takes the jobs in order, and the others as they come."""
-    count, ready = len(flow.jobs), flow.trial_ends
-    for place in range(count):
-        flow.queue[place], ready[place] = flow.order[place], flow.jobs[place].release
-    for machine in range(len(flow.free)):
-        flow.free[machine], flow.last[machine] = flow.openings[machine], count
-    for stage in range(len(flow.stages)):
-        for place in range(count):
-            job = flow.queue[place]
-            end = ready[job] = _take_first_to_finish(flow, stage, job, ready[job]) + flow.stages[stage].min_wait
-            while place > 0 and ready[flow.queue[place - 1]] > end:
-                flow.queue[place], place = flow.queue[place - 1], place - 1
-            flow.queue[place] = job
-
-
-@inlined
-def _take_first_to_finish(flow: Flow, stage: int, job: int, ready: int) -> int:
-    times, best, best_end = job * flow.status[0].machines, NONE, NEVER
-    for machine in range(flow.stages[stage].first_machine, flow.stages[stage].stop_machine):
-        free = flow.free[machine]
-        if flow.status[0].changeover_stride > 0:
-            free += flow.changeovers[changeovers_at(flow, flow.last[machine], job) + machine]
-        end = max(ready, free) + flow.times[times + machine]
-        best, best_end = machine if end < best_end else best, min(end, best_end)
-    flow.free[best], flow.last[best] = best_end, job
-    flow.starts[job * len(flow.stages) + stage] = best_end - flow.times[times + best]
-    flow.chosen[job * len(flow.stages) + stage] = best
-    return best_end
