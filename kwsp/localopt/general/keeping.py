@@ -11,7 +11,7 @@ from kwsp.localopt.general.timing.evaluation import evaluate
 from kwsp.localopt.general.trial import KEPT, TRIAL, accept, take_back
 from kwsp.sim.core.measuring import IDLE_TIME, LOSSES, MAKESPAN, MAX_TARDINESS
 
-_WORK_PER_RUN_BETWEEN_PRICINGS, _WORK_PER_RUN_BETWEEN_SORTS = 3, 60
+_WORK_PER_RUN_BETWEEN_PRICINGS, _WORK_PER_RUN_BETWEEN_SORTS = 6, 150
 
 
 @inlined

@@ -15,10 +15,8 @@ from kwsp.localopt.general.timing.rows import Stretch
 from kwsp.localopt.general.trial import KEPT
 from kwsp.model.schedule import Run
 
-_RAMP, _LOT_WEIGHT = (
-    4.0,
-    2.0,
-)  # of the guide at its strongest: in typical durations, and as a multiple of an order's cost
+# Of the guide at its strongest: in typical durations, and as a multiple of an order's cost.
+_RAMP, _LOT_WEIGHT = 6.0, 2.0
 
 
 class Worktable:

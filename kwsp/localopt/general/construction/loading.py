@@ -17,7 +17,7 @@ _WASTE_OF_IDLING = 0.2  # the share of an idle time before a run that is likely 
 
 
 class Gap:
-    """Free time on a machine, by its working clock. Each machine's gaps form a chain from the last, which never ends."""
+    """Free time on a machine, by its working clock. Its gaps form a chain from the last, which never ends."""
 
     begin: int
     end: int

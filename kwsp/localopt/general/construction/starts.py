@@ -83,7 +83,7 @@ class _Turns:
         return self._runs[np.argsort(keys[self._runs], kind="stable")]
 
 
-def _relative(values: Floats) -> Floats:
+def _relative(values: np.ndarray) -> Floats:
     """As multiples of their mean, and never near 0."""
     return np.maximum(values / (values.mean() or 1), 0.02)
 

@@ -5,7 +5,7 @@ from kwsp.localopt.general.arrays import Search
 from kwsp.search.rng import random_below
 from kwsp.sim.core.state import NONE
 
-_DRAWS, _TRIES_FOR_A_TIGHT_RUN = 12, 4
+_DRAWS, _TRIES_FOR_A_TIGHT_RUN = 12, 8
 _TIGHT = 0.3  # slack, in typical durations
 
 

@@ -36,7 +36,7 @@ KIND_COUNT = 19
 
 _LONGEST_BLOCK = 8
 _REACH, _SHORTEST_REACH = 0.7, 12  # of a lot: as a share of all lots, and in lots
-_SCREENING_MARGIN = 1.6  # estimates are rough, so a move is tried up to this multiple of the allowed rise
+_SCREENING_MARGIN = 1.1  # estimates are rough, so a move is tried up to this multiple of the allowed rise
 
 
 @inlined
