@@ -81,6 +81,7 @@ class TabuArrays(NamedTuple):
     best_machine: Nodes
     tabu_until: Ints
     path: Nodes
+    block_edges: Nodes  # the places in `path` at which its blocks of several operations begin and end
     cursor: Nodes  # per machine, where the last look for a place ended
     price: Floats  # of work on each machine: 1 on average, and higher where the critical path has lately run
     carried: Nodes
@@ -109,6 +110,7 @@ def new_state(graph: Graph, seed: int) -> TabuArrays:
         best_machine=nodes(graph.operations),
         tabu_until=np.zeros(TABU_SLOTS, np.int64),
         path=nodes(graph.operations),
+        block_edges=nodes(graph.operations + 2),
         cursor=nodes(graph.machines),
         price=np.ones(graph.machines),
         carried=nodes(ordered + 1),

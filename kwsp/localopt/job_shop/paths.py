@@ -62,3 +62,18 @@ def trace_critical_path(graph: Graph, state: TabuArrays) -> int:
             lead = random_below(state.rng, 2)
         node = in_job if lead > 0 else on_machine
     return first
+
+
+@inlined
+def find_blocks(state: TabuArrays, origin: int) -> int:
+    """Fill in `block_edges` for the path that begins here, and return the number of blocks.
+
+    The processor cannot guess where a block ends, so the loop has no branch.
+    """
+    path, edges, was_inside = state.path, 0, False
+    for place in range(origin, len(path) - 1):
+        is_inside = state.machine_after[path[place]] == path[place + 1]
+        state.block_edges[edges] = place
+        edges, was_inside = edges + (is_inside != was_inside), is_inside
+    state.block_edges[edges] = len(path) - 1
+    return (edges + 1) // 2

@@ -5,7 +5,7 @@ from kwsp.localopt.job_shop.arrays import NEVER, Graph, TabuArrays
 from kwsp.localopt.job_shop.blocks import offer_block_moves
 from kwsp.localopt.job_shop.choice import forbid
 from kwsp.localopt.job_shop.moves import load_best, move, save_best
-from kwsp.localopt.job_shop.paths import trace_critical_path
+from kwsp.localopt.job_shop.paths import find_blocks, trace_critical_path
 from kwsp.localopt.job_shop.reassign import offer_other_machines
 from kwsp.search.rng import random_below
 
@@ -45,15 +45,12 @@ def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patie
 def _choose_move(graph: Graph, state: TabuArrays) -> None:
     status, path = state.status[0], state.path
     status.node, status.estimate = -1, NEVER
-    first = origin = trace_critical_path(graph, state)
+    origin = trace_critical_path(graph, state)
     # A first block that waits for a release may gain from another first operation.
     starts_at_once = state.end[path[origin]] - state.duration[path[origin]] == 0
-    for last in range(origin, len(path)):
-        closes = last == len(path) - 1
-        if closes or state.machine_after[path[last]] != path[last + 1]:
-            if last > first:
-                offer_block_moves(graph, state, first, last, first == origin and starts_at_once, closes)
-            first = last + 1
+    for block in range(find_blocks(state, origin)):
+        first, last = 0 + state.block_edges[2 * block], 0 + state.block_edges[2 * block + 1]
+        offer_block_moves(graph, state, first, last, first == origin and starts_at_once, last == len(path) - 1)
     if graph.flexible:
         offer_other_machines(graph, state, origin)
 
