@@ -58,6 +58,11 @@ class Pool(Generic[AnyElite]):
         size = len(self.elites)
         return float(self.distances.sum()) / max(size * (size - 1), 1)
 
+    def shuts_out(self, cost: float, spacing: float) -> bool:
+        """Whether all elites are better than this and far enough apart, so that none would make way for it."""
+        is_worst = all(elite.cost < cost for elite in self.elites)
+        return is_worst and np.count_nonzero(self.distances <= spacing) == len(self.elites)
+
     def survivors(self, size: int, spacing: float) -> "Pool[AnyElite]":
         """Take the best that is farther than `spacing` from all those taken, or failing that the farthest."""
         if len(self.elites) <= size:
@@ -115,4 +120,7 @@ class Population(Generic[AnyElite]):
             member.pool, member.finds = self._pool, []
 
     def _admitted(self, pool: Pool[AnyElite], elite: AnyElite, fraction: float) -> Pool[AnyElite]:
-        return pool.with_added(elite).survivors(self.size, (self._spacing or 0) * (1 - fraction))
+        spacing = (self._spacing or 0) * (1 - fraction)
+        if len(pool.elites) == self.size and pool.shuts_out(elite.cost, spacing):
+            return pool
+        return pool.with_added(elite).survivors(self.size, spacing)

@@ -6,6 +6,8 @@ from kwsp.jit import inlined
 from kwsp.localopt.job_shop.arrays import Graph, TabuArrays, changeover_between
 from kwsp.localopt.job_shop.paths import update_ends, update_tails
 
+_FURTHEST_IN_A_SORT = 64  # which keeps it linear; a node that is further out gets there in the next ones
+
 
 @inlined
 def load_best(graph: Graph, state: TabuArrays) -> None:
@@ -29,6 +31,26 @@ def save_best(state: TabuArrays) -> None:
         state.best_order[rank] = state.order[rank]
     for node in range(len(state.best_machine)):
         state.best_machine[node] = state.machine[node]
+
+
+@inlined
+def sort_by_time(state: TabuArrays) -> None:
+    """Sort the order by time. Moves leave nodes next to those that they wait for, which stalls the timing passes."""
+    order = state.order
+    for source in range(1, len(order)):
+        node, rank = order[source], source
+        key = _middle_of_slack(state, node)
+        while rank > max(source - _FURTHEST_IN_A_SORT, 0) and _middle_of_slack(state, order[rank - 1]) > key:
+            order[rank], rank = order[rank - 1], rank - 1
+        order[rank] = node
+    for rank in range(len(order)):
+        state.rank[order[rank]] = rank
+
+
+@inlined
+def _middle_of_slack(state: TabuArrays, node: int) -> int:
+    """The node's earliest start plus its latest, less the makespan. It never falls along an arc."""
+    return state.end[node] - state.duration[node] - state.tail[node]
 
 
 @inlined

@@ -4,12 +4,13 @@ from kwsp.jit import Kernel, by_reference, inlined
 from kwsp.localopt.job_shop.arrays import NEVER, Graph, TabuArrays
 from kwsp.localopt.job_shop.blocks import offer_block_moves
 from kwsp.localopt.job_shop.choice import forbid
-from kwsp.localopt.job_shop.moves import load_best, move, save_best
+from kwsp.localopt.job_shop.moves import load_best, move, save_best, sort_by_time
 from kwsp.localopt.job_shop.paths import find_blocks, trace_critical_path
 from kwsp.localopt.job_shop.reassign import offer_other_machines
 from kwsp.search.rng import random_below
 
 _LEAST_TENURE, _TENURE_SPREAD = 9, 30  # half of that where machines may be changed
+_STEPS_PER_SORT = 256
 _LONGER_THAN_ANY_BAN = 2**24
 
 
@@ -30,6 +31,8 @@ def tabu_search(shared: Graph, own: TabuArrays, restart: bool, steps: int, patie
         taken += 1
         status.step += 1
         status.steps_since_best += 1
+        if status.step % _STEPS_PER_SORT == 0:
+            sort_by_time(state)
         _choose_move(graph, state)
         if status.node < 0:
             continue
