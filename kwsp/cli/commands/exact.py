@@ -42,12 +42,14 @@ def command(
     """Prove the best schedule for parallel machines. After 60 s, or --time, give the best so far and a bound."""
     from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
+    from kwsp.cli.time_limit import TimeLimit
     from kwsp.exact.paper import PaperSettings
     from kwsp.exact.solve import DEFAULT_MEGABYTES, DEFAULT_SECONDS, solve_exactly
     from kwsp.report.exact import states_in_words, verdict
     from kwsp.search.progress import Budget
 
-    budget = Budget(DEFAULT_SECONDS if seconds is None and evaluations is None else seconds, evaluations, workers, seed)
+    seconds = DEFAULT_SECONDS if seconds is None and evaluations is None else seconds
+    limit = TimeLimit(Budget(seconds, evaluations, workers, seed))
     settings = None
     if paper or selection or states_per_stage is not None or no_exhaustion or no_dominance or no_sounding:
         rules = (not no_exhaustion, not no_dominance, not no_sounding)
@@ -55,6 +57,6 @@ def command(
     project = open_project(file, objective)
     with watching() as monitor:
         megabytes = DEFAULT_MEGABYTES if memory is None else memory
-        outcome = solve_exactly(project, budget, monitor, paper=settings, megabytes=megabytes)
+        outcome = solve_exactly(project, limit.left(), monitor, paper=settings, megabytes=megabytes)
     deliver(project, outcome.schedule, out=out, as_json=as_json, ascii_only=ascii_only)
     print_lines(states_in_words(outcome), verdict(outcome), stderr=as_json)

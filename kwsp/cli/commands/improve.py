@@ -33,12 +33,14 @@ def command(
     from kwsp.checker.check import check
     from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
+    from kwsp.cli.time_limit import TimeLimit
     from kwsp.db.files import load_plan
     from kwsp.localopt.improve import improve
     from kwsp.search.progress import Budget
 
-    budget = Budget(seconds, evaluations, workers, seed)
+    limit = TimeLimit(Budget(seconds, evaluations, workers, seed))
     project, start = open_project(file, objective), load_plan(schedule_file)
+    budget = limit.left()
     with watching() as monitor:
         try:
             schedule = improve(project, start, neighbourhood, walk, budget, monitor, keeps_releases=keep_releases)

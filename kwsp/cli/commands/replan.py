@@ -3,6 +3,7 @@
 from kwsp.cli import options
 from kwsp.cli import replan_flags as flags
 from kwsp.cli.console import watching
+from kwsp.cli.time_limit import TimeLimit
 from kwsp.db.sheets.choices import SheetChoices
 from kwsp.errors import InputError
 from kwsp.search.progress import Budget
@@ -61,7 +62,8 @@ def command(
     from kwsp.replan.searching import replan_by_search
     from kwsp.replan.wishes import with_wishes
 
-    budget, project = Budget(seconds, evaluations, workers, seed), open_project(file, objective, plugin_files)
+    limit = TimeLimit(Budget(seconds, evaluations, workers, seed))
+    project = open_project(file, objective, plugin_files)
     control = chosen_control(project, control_file, rule) if control_file or rule is not None else None
     terms = event_flags.calm_terms(project, frozen, move_price, machine_price, tolerance)
     searches = seconds is not None or evaluations is not None or terms != ANYTHING_GOES or trade_off
@@ -86,6 +88,7 @@ def command(
     if typed and out is not None and new_project is None:
         raise InputError("Events change the project, and the new plan fits only that one. Add --save-project FILE.")
     events += typed
+    budget = limit.left()
     with watching() as monitor:
         if trade_off:
             first = replan(project, plan, events, control, "repair", monitor)

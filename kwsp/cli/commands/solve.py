@@ -21,13 +21,15 @@ def command(
     from kwsp.cli.inputs import open_project
     from kwsp.cli.output import deliver
     from kwsp.cli.plan_flag import plan_of_flags
+    from kwsp.cli.time_limit import TimeLimit
     from kwsp.search.progress import Budget
     from kwsp.sim.simulate import simulate
     from kwsp.solver.solve import solve
 
-    budget = Budget(seconds, evaluations, workers, seed)
+    limit = TimeLimit(Budget(seconds, evaluations, workers, seed))
     project = open_project(file, objective)
     plan = plan_of_flags(project, file, plan_file, now)
+    budget = limit.left()
     with watching() as monitor:
         try:
             if plan is None:

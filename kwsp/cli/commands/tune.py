@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from kwsp.cli import options
 from kwsp.cli.console import console, print_error, print_lines, watching
+from kwsp.cli.time_limit import TimeLimit
 from kwsp.errors import InputError
 from kwsp.search.progress import Budget
 
@@ -96,7 +97,7 @@ def command(
     from kwsp.tuning.search import Evolution
     from kwsp.tuning.tune import tune
 
-    budget = Budget(seconds, evaluations, workers, seed)
+    limit = TimeLimit(Budget(seconds, evaluations, workers, seed))
     project = open_project(files[0], objective, plugin_files)
     names = _short_names([*files, *(hold_out or ())])
     projects = [project, *(open_project(file, None) for file in [*files[1:], *(hold_out or ())])]
@@ -113,6 +114,7 @@ def command(
         books[: len(files)], books[len(files) :], method, start, vary or (), evolution, evol, cluster, resample
     )
     plan = plan_of_flags(project, files[0], plan_file, now)
+    budget = limit.left()
     with watching() as monitor:
         tuned = tune(request, budget, monitor) if plan is None else tune_from(plan, request, budget, monitor)
     print_error(tuned.trouble)
