@@ -1,6 +1,6 @@
 """`kwsp solve` on a drawn week of 5,000 orders, beside the best preset: tardiness, seconds and peak memory.
 
-python benchmarks/large_week.py [week-5000-sparse]
+python benchmarks/large_week.py [backlog-5000 | week-5000 | week-5000-sparse]
 """
 
 import json
@@ -21,7 +21,9 @@ SECONDS = 10
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         source, out = Path(folder, "week.json"), Path(folder, "schedule.json")
-        source.write_text(json.dumps(draw_plant(sys.argv[1] if len(sys.argv) > 1 else "week-5000")), encoding="utf-8")
+        source.write_text(
+            json.dumps(draw_plant(sys.argv[1] if len(sys.argv) > 1 else "backlog-5000")), encoding="utf-8"
+        )
         command = ["solve", source, "--time", SECONDS, "--workers", 2, "--out", out]
         began = time.monotonic()
         subprocess.run([sys.executable, "-m", "kwsp", *map(str, command)], check=True, capture_output=True)

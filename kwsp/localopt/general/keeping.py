@@ -11,7 +11,8 @@ from kwsp.localopt.general.timing.evaluation import evaluate
 from kwsp.localopt.general.trial import KEPT, TRIAL, accept, take_back
 from kwsp.sim.core.measuring import IDLE_TIME, LOSSES, MAKESPAN, MAX_TARDINESS
 
-_WORK_PER_RUN_BETWEEN_PRICINGS, _WORK_PER_RUN_BETWEEN_SORTS = 6, 150
+_WORK_PER_RUN_BETWEEN_PRICINGS, _WORK_PER_RUN_BETWEEN_SORTS = 3, 60
+_RARER_WHEN_AIMING = 2
 
 
 @inlined
@@ -45,11 +46,10 @@ def after_trial(search: Search) -> None:
     progress = search.progress[0]
     if cost_of(search, KEPT) < progress.best_cost and progress.work > progress.saved_at + len(search.sequence) // 4:
         save_if_best(search)
-    if not progress.is_priced and progress.work > progress.priced_at + _WORK_PER_RUN_BETWEEN_PRICINGS * len(
-        search.sequence
-    ):
+    runs = len(search.sequence) * (_RARER_WHEN_AIMING if progress.aims else 1)
+    if not progress.is_priced and progress.work > progress.priced_at + _WORK_PER_RUN_BETWEEN_PRICINGS * runs:
         find_prices(search)
-    if progress.work > progress.sorted_at + _WORK_PER_RUN_BETWEEN_SORTS * len(search.sequence):
+    if progress.work > progress.sorted_at + _WORK_PER_RUN_BETWEEN_SORTS * runs:
         tidy(search)
 
 

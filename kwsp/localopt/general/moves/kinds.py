@@ -36,7 +36,8 @@ KIND_COUNT = 19
 
 _LONGEST_BLOCK = 8
 _REACH, _SHORTEST_REACH = 0.7, 12  # of a lot: as a share of all lots, and in lots
-_SCREENING_MARGIN = 1.1  # estimates are rough, so a move is tried up to this multiple of the allowed rise
+# Estimates are rough, so a move is tried up to this multiple of the allowed rise.
+_SCREENING_MARGIN, _MARGIN_WHEN_AIMING = 1.6, 1.1
 
 
 @inlined
@@ -58,7 +59,8 @@ def make_move(search: Search, kind: int, allowed_rise: float) -> bool:
     if run == NONE:
         return False
     if kind <= CROSS:
-        limit = _SCREENING_MARGIN * allowed_rise if search.parameters[0].is_predictable else math.inf
+        margin = _MARGIN_WHEN_AIMING if search.progress[0].aims else _SCREENING_MARGIN
+        limit = margin * allowed_rise if search.parameters[0].is_predictable else math.inf
         if kind == CROSS:
             made = cross_segments(search, run, other_machine(search, run), limit)
         else:
