@@ -1,6 +1,5 @@
 """The time limit of a command. Reading a large file counts against it, so that the answer still comes on time."""
 
-import time
 from dataclasses import replace
 
 from kwsp.search.meter import Meter
@@ -14,11 +13,11 @@ class TimeLimit:
     """A budget whose clock has begun. Make it before reading the files."""
 
     def __init__(self, budget: Budget) -> None:
-        self._budget, self._began = budget, time.monotonic()
+        self._budget, self._meter = budget, Meter(budget)
 
     def left(self) -> Budget:
         """The budget for the search."""
-        seconds, overrun = Meter(self._budget).budget.seconds, time.monotonic() - self._began - _FREE_SECONDS
+        seconds, overrun = self._meter.budget.seconds, self._meter.elapsed - _FREE_SECONDS
         if seconds is None or overrun <= 0:
             return self._budget
         return replace(self._budget, seconds=max(seconds - overrun, _LEAST_SHARE * seconds))

@@ -73,15 +73,12 @@ class _FlowThread:
         if shop.is_hybrid:
             anneal_hybrid(self.tables, 0, 0.0)  # so that it has a best schedule even if it gets no time
         problem = shop.problem
-        rates = (
-            problem.orders["flow_rate"] + problem.orders["late_rate"] + problem.orders["late_cost"] / problem.time_scale
-        )
         self._weight = problem.objective.weights["makespan"] if shop.is_greedy else 1.0
         maxima = sum(problem.objective.weights.get(name, 0) for name in ("makespan", "max_tardiness"))
         heat = (
             np.array(_GREEDY_HEAT)
             if shop.is_greedy
-            else maxima * np.array(_MAXIMA_HEAT) + rates.mean() * np.array(_SUMS_HEAT)
+            else maxima * np.array(_MAXIMA_HEAT) + problem.delay_rates().mean() * np.array(_SUMS_HEAT)
         )
         self._temperatures = np.maximum(heat * problem.time_scale, 1e-9).tolist()
 

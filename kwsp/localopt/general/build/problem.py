@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kwsp.jit import Ints, Kernel, Table, table_of
+from kwsp.jit import Floats, Ints, Kernel, Table, table_of
 from kwsp.localopt.fixed import fixed_runs
 from kwsp.localopt.freedom import Calm, Freedom
 from kwsp.localopt.general import arrays
@@ -85,6 +85,10 @@ class ListProblem:
 
     def cost_of(self, schedule: Schedule) -> float:
         return self.objective.cost(schedule.measures) + self.freedom.price_of(schedule)
+
+    def delay_rates(self) -> Floats:
+        """About what a unit of delay costs each order once it is late."""
+        return self.orders["flow_rate"] + self.orders["late_rate"] + self.orders["late_cost"] / self.time_scale
 
     def _placements(self) -> Table[arrays.Placement]:
         layout, runs, machines = self.layout, self.schedule.runs, self.plant.machines

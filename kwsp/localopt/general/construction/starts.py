@@ -71,8 +71,7 @@ class _Turns:
         work[self._runs] = (operations["mean_time"] * items + operations["time_per_lot"])[self._runs]
         work_so_far, last_end = np.cumsum(work), problem.placements["end"].max()
         self._work_after = work_so_far[problem.layout.lots["stop_run"][nodes["lot"]] - 1] - work_so_far
-        worth = orders["flow_rate"] + orders["late_rate"] + orders["late_cost"] / problem.time_scale
-        effort = _relative(np.bincount(nodes["order"], work, len(orders))) / _relative(worth)
+        effort = _relative(np.bincount(nodes["order"], work, len(orders))) / _relative(problem.delay_rates())
         self._deferrals = (effort**_POWER_OF_EFFORT * (last_end - problem.now))[nodes["order"]]
         # An order that is charged for its flow time is wanted at once.
         wanted = np.where(orders["flow_rate"] > 0, orders["release"], np.minimum(orders["due"], last_end))
