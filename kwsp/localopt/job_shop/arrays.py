@@ -19,7 +19,6 @@ from kwsp.jit import Floats, Ints, Table, inlined, table
 # Unsigned, so that compiled code does not test every index for Python's counting from the end.
 Nodes = NDArray[np.uint32]
 
-NEVER = 2**62
 TABU_SLOTS = 2**14
 
 
@@ -58,8 +57,9 @@ class TabuStatus:
     # The move chosen so far in this step: put `node` behind `behind`, which may be a machine's anchor.
     node: int
     behind: int
-    estimate: int
+    score: float
     ties: int
+    slot: int  # of the pair that it puts in a new order
     ban: int  # the steps that are left of the ban on it
 
 
@@ -80,6 +80,7 @@ class TabuArrays(NamedTuple):
     best_order: Nodes
     best_machine: Nodes
     tabu_until: Ints
+    repeats: NDArray[np.uint8]  # how often moves have lately put each pair in that order
     path: Nodes
     block_edges: Nodes  # the places in `path` at which its blocks of several operations begin and end
     cursor: Nodes  # per machine, where the last look for a place ended
@@ -109,6 +110,7 @@ def new_state(graph: Graph, seed: int) -> TabuArrays:
         best_order=nodes(ordered),
         best_machine=nodes(graph.operations),
         tabu_until=np.zeros(TABU_SLOTS, np.int64),
+        repeats=np.zeros(TABU_SLOTS, np.uint8),
         path=nodes(graph.operations),
         block_edges=nodes(graph.operations + 2),
         cursor=nodes(graph.machines),

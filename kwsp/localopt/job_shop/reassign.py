@@ -2,9 +2,10 @@
 
 from kwsp.jit import inlined
 from kwsp.localopt.job_shop.arrays import Graph, TabuArrays, changeover_between
-from kwsp.localopt.job_shop.choice import ban_on, may_follow, may_precede, offer
+from kwsp.localopt.job_shop.choice import ban_on, may_follow, may_precede, offer, score_of, slot_of
 from kwsp.search.rng import random_below
 
+_REWARD_FOR_ANOTHER_MACHINE = 0.25  # in typical durations
 _LOOKS_PER_NODE, _EXTRA_LOOKS = 4, 3000
 _STEPS_PER_PRICING, _PRICING_RATE, _LOWEST_PRICE = 8, 0.008, 0.2
 
@@ -47,10 +48,11 @@ def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
     status, end, tail, looks = state.status[0], state.end, state.tail, 0
     ready, rest = end[graph.job_before[node]], tail[graph.job_after[node]]
     present_charge = state.duration[node] * state.price[state.machine[node]]
+    reward = _REWARD_FOR_ANOTHER_MACHINE * graph.typical_duration
     for option in range(graph.options_from[node], graph.options_to[node]):
         machine, duration = graph.option_machine[option], graph.option_duration[option]
-        extra = int(duration * state.price[machine] - present_charge) * status.work_weight >> 4
-        if machine == state.machine[node] or ready + duration + rest + extra > status.estimate:
+        extra = (duration * state.price[machine] - present_charge) * status.work_weight / 16 - reward
+        if machine == state.machine[node] or score_of(graph, state, ready + duration + rest, 0) + extra > status.score:
             continue
         looks += _seek(graph, state, machine, ready)
         before = state.cursor[machine]
@@ -59,13 +61,23 @@ def _offer_places(graph: Graph, state: TabuArrays, node: int) -> int:
             after = state.machine_after[before]
             start = max(ready, end[before] + changeover_between(graph, machine, before, node))
             onward = max(rest, changeover_between(graph, machine, node, after) + tail[after])
-            estimate = start + duration + onward + extra
-            if estimate <= status.estimate and _fits_between(graph, state, node, before, after):
-                offer(graph, state, node, before, estimate, ban_on(state, graph.first_anchor + machine, node))
+            spill = _spill(graph, state, before, after, start + duration, duration + onward)
+            score = score_of(graph, state, start + duration + onward, spill) + extra
+            if score <= status.score and _fits_between(graph, state, node, before, after):
+                anchor = graph.first_anchor + machine
+                offer(graph, state, node, before, score, ban_on(state, anchor, node), slot_of(anchor, node))
             if tail[after] <= rest:
                 break
             before = after
     return looks
+
+
+@inlined
+def _spill(graph: Graph, state: TabuArrays, before: int, after: int, end: int, tail: int) -> int:
+    """How far an operation with this end and tail would push the one after it later, and the one before it earlier."""
+    later = max(end - state.end[after] + state.duration[after], 0)
+    earlier = max(tail - state.tail[before] + state.duration[before], 0)
+    return later * (after < graph.operations) + earlier * (before < graph.operations)
 
 
 @inlined
