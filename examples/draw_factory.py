@@ -137,7 +137,8 @@ def factory(seed: int = SEED) -> Project:
     for part, material in (("wheel", "wheels"), ("tub", "tubs")):
         for number, (half, due) in enumerate(zip(halves, (DUE_DAYS[0], DUE_DAYS[2]), strict=True), 1):
             order = {"name": f"{part[0].upper()}-{number}", "technology": part, "due": str(due), "note": "for assembly"}
-            orders.append(order | {"quantity": up_to(20, need_of(material, half))})
+            if need := need_of(material, half):
+                orders.append(order | {"quantity": up_to(20, need)})
     materials = [{"name": "wheels", "stock": 60, "minimum": 20}, {"name": "tubs", "stock": 20}]
     # The stock covers the first days, and a delivery the rest.
     for name, share, day in (("granulate", 0.4, WORKING_DAYS[2]), ("steel tube", 0.55, WORKING_DAYS[3])):

@@ -171,6 +171,11 @@ def test_the_command_lists_exports_and_adds(kwsp_command, tmp_path):
     assert kwsp_command("shortages", file)[0] == 0
 
 
+def test_any_seed_draws_a_factory():
+    draw = runpy.run_path(str(examples_folder() / "draw_factory.py"))["factory"]
+    assert all(order.quantity > 0 for seed in range(21, 29) for order in draw(seed).orders)
+
+
 def test_the_factory_is_what_its_script_draws_and_no_preset_is_on_time():
     project = load("factory")
     assert runpy.run_path(str(examples_folder() / "draw_factory.py"))["factory"]() == project
