@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from kwsp import Control, InfeasibleError, LotSize, Priority, Project, check, load
 from kwsp.db.formats.project_json import project_document
 from kwsp.db.formats.schedule_json import schedule_json
+from kwsp.model.places import with_each
+from kwsp.model.project import Tank
 from kwsp.priority.catalogue import PRESETS
 from kwsp.sim.partial_schedule import PartialSchedule, lots_of, run_key, sequences_of
 from kwsp.sim.simulator import Simulator
-from tests.sim.plants import blocking_shop, plant, random_control, random_plant
+from tests.sim.plants import blocking_shop, plant, random_control, random_plant, with_fields
 
 seeds = st.integers(0, 2**32)
 
@@ -50,11 +52,17 @@ def test_a_plant_that_can_be_made_gets_a_feasible_schedule(seed):
     assert_feasible(project, schedule_of(project, control))
 
 
-@settings(max_examples=200)
-@given(seeds)
-@example(2533)  # forked output that could reach its tank only after a successor had started, in one instant
-def test_any_plant_gets_a_feasible_schedule_or_a_cause_and_never_a_deadlock(seed):
+def with_ample_tank(store):
+    return [*store, Tank(capacity=10**4)] if isinstance(store, list) else store
+
+
+@settings(max_examples=250)
+@given(seeds, st.booleans())
+@example(2533, False)  # forked output that could reach its tank only after a successor had started, in one instant
+def test_any_plant_gets_a_feasible_schedule_or_a_cause_and_never_a_deadlock(seed, has_ample_tanks):
     project, control = drawn(seed, False)
+    if has_ample_tanks:
+        project = with_each(project, "groups.*.store", with_ample_tank)
     result = outcome(project, control)
     if isinstance(result, str):
         assert "cannot be made" in result or "window" in result
@@ -96,6 +104,16 @@ def test_a_shop_with_no_stores_does_not_work_one_job_at_a_time(seed, rule):
     schedule = schedule_of(project, Control(priority=Priority(rule=rule)))
     assert_feasible(project, schedule)
     assert schedule.measures["makespan"] < 0.6 * sum(run.end - run.start for run in schedule.runs)
+
+
+@pytest.mark.parametrize("rule", ["spt", "fifo", "mwkr"])
+def test_tanks_that_cannot_fill_hold_nothing_back(rule):
+    shop, control = blocking_shop(Random(3), 15, 6), Control(priority=Priority(rule=rule))
+    unlimited, ample, tight = (
+        Simulator(with_fields(shop, "groups.*", store=store), control).run()
+        for store in ("unlimited", [Tank(capacity=15)], [Tank(capacity=1)])
+    )
+    assert unlimited == ample < tight
 
 
 def test_look_ahead_moves_are_the_same_compiled_and_interpreted():

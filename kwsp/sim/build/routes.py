@@ -35,9 +35,10 @@ class Route:
         return found
 
 
-def can_deadlock(routes: Iterable[Route]) -> bool:
-    """A deadlock needs a circle of groups that wait for each other."""
-    return has_circle(set().union(*(route.waits() for route in routes if route.may_block)))
+def can_deadlock(routes: Iterable[Route], never_full: Collection[int]) -> bool:
+    """A deadlock needs a circle of groups that wait for each other. One whose store is never full waits for none."""
+    waits = set().union(*(route.waits() for route in routes if route.may_block))
+    return has_circle((waiting, awaited) for waiting, awaited in waits if waiting not in never_full)
 
 
 def has_circle(arcs: Iterable[tuple[int, int]]) -> bool:

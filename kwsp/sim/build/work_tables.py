@@ -30,7 +30,6 @@ class WorkTables:
         self.operation_list: list[Operation] = []
         self.routes = self._routes()
         self.first_operations = np.array(starts(len(route.groups) for route in self.routes), np.int64)
-        self.can_deadlock = can_deadlock(dict.fromkeys(self.routes))
         self.families: dict[str, int] = {}
         fields = columns_of(self.operation_list, *_OPERATION_FIELDS)
         self.operations = self._operations(fields)
@@ -40,6 +39,7 @@ class WorkTables:
         self._add_windows()
         self.orders = self._orders()
         self.order_links = self._add_order_links()
+        self.can_deadlock = can_deadlock(dict.fromkeys(self.routes), self._never_full_groups())
 
     def operations_of(self, technology: int) -> list[Operation]:
         return self.operation_list[self.first_operations[technology] : self.first_operations[technology + 1]]
@@ -47,6 +47,18 @@ class WorkTables:
     def items_per_operation(self) -> Floats:
         made = np.bincount(self.orders["technology"], self.orders["quantity"], len(self.technologies))
         return np.repeat(made, self.technologies["operation_count"])
+
+    def _never_full_groups(self) -> set[int]:
+        """Groups with a tank that takes any output, and has room for all of it at once."""
+        groups, tanks = self.plant.groups, self.plant.tanks
+        volumes = self.operations["volume"] * self.items_per_operation()
+        output = np.bincount(self.operations["group"], volumes, len(groups))
+        room = np.where((tanks["feeds"] == NONE) & ~tanks["one_family"], tanks["capacity"], -1)
+        return {
+            group
+            for group in self.plant.limited_groups
+            if (room[groups["first_tank"][group] : groups["stop_tank"][group]] >= output[group]).any()
+        }
 
     def _routes(self) -> list[Route]:
         """Plants often have thousands of technologies on a handful of routes, so each route is worked out once."""
