@@ -1,6 +1,7 @@
 """Tuning: one search, on one or more order books, judged against the presets on those and on books held out."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -28,6 +29,9 @@ from kwsp.tuning.space import Range, Space
 from kwsp.tuning.spaces import space_over, tidied
 from kwsp.tuning.trials import SearchStage, Trials
 from kwsp.tuning.workers import Runner, open_workers, prepare_simulator
+
+# Before and after it, besides one for each book. They matter while the simulator is interpreted.
+_SIMULATIONS_OUTSIDE_SEARCH = 3
 
 
 class BookCosts(NamedTuple):
@@ -68,11 +72,14 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
     prepare_simulator(books[0], budget, monitor)
+    began = time.monotonic()
     try_out(books[0], start)
+    outside_search = (time.monotonic() - began) * (_SIMULATIONS_OUTSIDE_SEARCH + len(everything))
     space, guarded = _space(request, books), is_guarded(request, books)
     story = discovery = None
     with open_workers(budget, monitor, request.cluster) as workers:
         trials = Trials(Runner(workers, Meter(budget, monitor), books[0]), objective)
+        trials.meter.keep_back(min(outside_search, (budget.seconds or 0) / 2))
         baselines = measure_presets(everything, start, trials.runner)
         if guarded:
             discovery = discover(books, baselines, trials, with_lots=request.method == "auto")
