@@ -3,8 +3,9 @@
 import math
 
 from kwsp.jit import Kernel, by_reference, inlined, jitable
-from kwsp.localopt.flow_shop.arrays import Flow, copy_order, job_cost
+from kwsp.localopt.flow_shop.arrays import Flow, copy_order
 from kwsp.localopt.flow_shop.timing import append
+from kwsp.localopt.general.guide import delay_cost
 from kwsp.search.annealing import allowed_rise
 from kwsp.search.rng import random_below
 from kwsp.sim.core.state import NONE
@@ -86,7 +87,7 @@ def _cost_from(flow: Flow, first: int, stop: int, limit: float) -> float:
         flow.trial_ends[job] = append(
             flow, previous, job, flow.trial_heads, place * stages, flow.trial_heads, (place + 1) * stages
         )
-        total = flow.trial_sums[place + 1] = total + job_cost(flow.jobs[job], flow.trial_ends[job])
+        total = flow.trial_sums[place + 1] = total + delay_cost(flow.jobs[job], flow.trial_ends[job])
     return _noted_if_best(flow, total + _cost_of_maxima(flow, first))
 
 

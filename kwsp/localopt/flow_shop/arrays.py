@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from kwsp.jit import Floats, Ints, Table, inlined
+from kwsp.localopt.general.arrays import OrderCosts
 
 
 class FlowStage:
@@ -13,16 +14,6 @@ class FlowStage:
     blocks: bool
     min_wait: int
     max_wait: int  # NEVER where there is none
-
-
-class FlowJob:
-    """A lot, and what the objective charges for its end."""
-
-    release: int
-    due: int
-    flow_rate: float
-    late_rate: float
-    late_cost: float
 
 
 class FlowStatus:
@@ -48,7 +39,7 @@ class Flow(NamedTuple):
 
     status: Table[FlowStatus]
     stages: Table[FlowStage]
-    jobs: Table[FlowJob]
+    jobs: Table[OrderCosts]
     times: Ints  # by job, then machine; huge where the machine cannot do it
     changeovers: Ints  # by the job before, then job, then machine; the job after the last stands for none
     openings: Ints  # of each machine
@@ -83,12 +74,6 @@ class Flow(NamedTuple):
 def changeovers_at(flow: Flow, previous: int, job: int) -> int:
     """Where the row of changeovers between these two jobs begins."""
     return (previous * (len(flow.jobs) + 1) + job) * flow.status[0].changeover_stride
-
-
-@inlined
-def job_cost(job: FlowJob, end: int) -> float:
-    cost = job.flow_rate * (end - job.release)
-    return cost + job.late_rate * (end - job.due) + job.late_cost if end > job.due else cost
 
 
 @inlined

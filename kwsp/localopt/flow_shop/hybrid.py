@@ -8,7 +8,9 @@ mirrored time.
 import math
 
 from kwsp.jit import Kernel, by_reference, inlined, jitable
-from kwsp.localopt.flow_shop.arrays import Flow, changeovers_at, copy_order, job_cost
+from kwsp.localopt.flow_shop.arrays import Flow, changeovers_at, copy_order
+from kwsp.localopt.general.deadlines import own_deadline
+from kwsp.localopt.general.guide import delay_cost
 from kwsp.search.annealing import allowed_rise
 from kwsp.search.rng import random_below, random_fraction
 from kwsp.sim.core.state import NEVER
@@ -50,11 +52,8 @@ def _mirror_kept(flow: Flow) -> None:
         makespan = max(makespan, flow.kept_keys[ends + job])
         tardiness = max(tardiness, flow.kept_keys[ends + job] - flow.jobs[job].due)
     for job in range(count):
-        row, end = flow.jobs[job], flow.kept_keys[ends + job]
-        deadline = min(makespan, row.due + tardiness if status.max_tardiness_rate > 0 else NEVER)
-        deadline = min(deadline, end if row.flow_rate > 0 else NEVER)
-        deadline = min(deadline, max(end, row.due) if row.late_rate + row.late_cost > 0 else NEVER)
-        flow.ready[job] = makespan - deadline
+        deadline = own_deadline(flow.jobs[job], flow.kept_keys[ends + job], tardiness, status.max_tardiness_rate)
+        flow.ready[job] = max(makespan - deadline, 0)
     for task in range(len(flow.keys)):
         flow.keys[task], flow.queues[task] = makespan - flow.kept_keys[task], flow.kept_queues[task]
     status.makespan = makespan
@@ -172,7 +171,7 @@ def _guided_cost(flow: Flow) -> float:
     cost, makespan, tardiness, done = 0.0, 0, 0, 0
     for job in range(len(flow.jobs)):
         row, end = flow.jobs[job], flow.ready[job]
-        cost, makespan, tardiness = cost + job_cost(row, end), max(makespan, end), max(tardiness, end - row.due)
+        cost, makespan, tardiness = cost + delay_cost(row, end), max(makespan, end), max(tardiness, end - row.due)
     cost += status.makespan_rate * makespan + status.max_tardiness_rate * tardiness
     if cost < status.best_cost:
         status.best_cost = cost

@@ -7,7 +7,7 @@ import numpy as np
 
 from kwsp.jit import Ints, table_of
 from kwsp.jit.interpreting import to_python
-from kwsp.localopt.flow_shop.arrays import Flow, FlowJob, FlowStage, FlowStatus
+from kwsp.localopt.flow_shop.arrays import Flow, FlowStage, FlowStatus
 from kwsp.localopt.general.build.problem import ListProblem
 from kwsp.localopt.general.build.solution import Solution
 from kwsp.sim.core.lookup import changeover_time, item_time, work_time
@@ -40,8 +40,7 @@ class FlowShop:
             min_wait=np.where(is_last, 0, first_job["min_wait"]),
             max_wait=np.where(is_last, NEVER, first_job["max_wait"]),
         )
-        costs = {name: problem.orders[name] for name in FlowJob.__annotations__}
-        self._jobs = table_of(FlowJob, self.count, **costs)
+        self._jobs = problem.orders
         self._plain = to_python(plant)
         self.times, self._changeovers = self._times(), self._changeover_times()
         is_released = self._jobs["release"].any()
