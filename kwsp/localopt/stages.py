@@ -53,6 +53,11 @@ class Improvement:
             is_simpler = simple.faithful and features(simple.project).keys() < used.keys()
             self._simple = simple if self.methods or is_simpler else self._simple
 
+    @property
+    def equivalent_project(self) -> Project:
+        """The project without the constraints that cannot bind."""
+        return self._simple.project if self._simple.faithful and self._simple.keeps_clock else self._project
+
     @cached_property
     def kernels(self) -> list[Kernel[Any, Any]]:
         """Those that it needs, the most urgent first."""
@@ -99,15 +104,15 @@ class Improvement:
     def _on_simpler_project(self, best: Schedule) -> Schedule:
         simple, meter = self._simple, self._meter
         is_real = simple.project is self._project
-        found = best if is_real else self._retimed(simple.project, best)
+        found = best if simple.keeps_clock else self._retimed(simple.project, best)
         if found is None or self._is_over(best):
             return best
         bound = self._relay.bound if simple.keeps_clock else lower_bound(simple.project, best.transfer)
         monitor = self._relay if simple.keeps_clock else SilentStep(meter, "local search")
-        if not self.methods:
-            with meter.step(_BEFORE_TIES, monitor) as step:
-                found = self._search(simple.project, found, self._approach.search, step)
         meter.keep_back(_SECONDS_PER_RUN * len(best.runs) * (not is_real))
+        if not self.methods:
+            with meter.step(1 if simple.keeps_clock else _BEFORE_TIES, monitor) as step:
+                found = self._search(simple.project, found, self._approach.search, step)
         for place, method in enumerate(self.methods, 1):
             share = (
                 _BEFORE_ANOTHER

@@ -61,6 +61,7 @@ class _Solver:
 
     def __init__(self, project: Project, budget: Budget, monitor: Monitor) -> None:
         self._project, self._objective = project, Objective.parse(project.objective)
+        self._equivalent = project  # later without the constraints that cannot bind, lest they sway any choice
         self._meter = Meter(budget, monitor)
         self._relay = Relay(self._meter, self._objective)
         self._entrants: list[Schedule] = []
@@ -80,12 +81,12 @@ class _Solver:
         return verified(self._project, best.model_copy(update={**claims, "evaluations": self._meter.evaluations}))
 
     def _search(self) -> None:
-        project = self._project
         with collector_paused():
             first, methods = self._begin()
+        project = self._equivalent
         if not self._entrants:
             self._rescue(first)
-        elif kernel_for(project).is_loaded:
+        elif kernel_for(self._project).is_loaded:
             if _ranking_helps(project, first, methods):
                 self._rank()
             elif share := _tuning_share(project, methods, self._entrants[0]):
@@ -115,7 +116,7 @@ class _Solver:
         methods: list[Method] = []
         if self._entrants and self._is_worth(_SEARCH_EFFORT, 1):
             improvement = self._improvement(first.schedule)
-            methods = improvement.methods
+            methods, self._equivalent = improvement.methods, improvement.equivalent_project
             make_ready(improvement.kernels, meter)
         self._try_rules(rules, first, _RULES_SHARE if make_ready([simulation], meter) else _RULES_SHARE_INTERPRETED)
         return first, methods
@@ -141,7 +142,7 @@ class _Solver:
         budget = self._meter.share(share)
         self._relay.stops_at_bound = True
         try:
-            found = search_controls(self._project, budget, self._relay)
+            found = search_controls(self._equivalent, budget, self._relay)
         except InfeasibleError:
             self._meter.evaluations += budget.evaluations or 0
         else:
@@ -222,6 +223,7 @@ def _ranking_helps(project: Project, first: Trial, methods: list[Method]) -> boo
     return (
         first.simulator is not None
         and first.simulator.keeps_claims
+        and kernel_for(project) is kernel_for(first.project)  # which it is not if they were all ample
         and not (methods or campaign_groups(project))
         and len(project.orders) >= _FEWEST_ORDERS_TO_RANK
         and not _SUMS_OVER_ORDERS.isdisjoint(Objective.parse(project.objective).weights)

@@ -7,6 +7,7 @@ import pytest
 from kwsp import check, simulate, solve
 from kwsp.localopt.approach import Approach
 from kwsp.localopt.stages import Improvement
+from kwsp.model.places import with_each
 from kwsp.model.project import Tank
 from kwsp.model.resources import Material, Resource
 from kwsp.search.meter import Meter
@@ -51,6 +52,30 @@ def test_what_cannot_bind_is_left_out(project):
     found = solve(project, evaluations=20_000)
     assert methods_of(project) == ["job shop"] and check(project, found).faults == []
     assert found.measures["makespan"] == solve(SHOP, evaluations=20_000).measures["makespan"]
+
+
+def with_own_shifts_and_due_dates():
+    shop = with_fields(blocking_shop(Random(4), 14, 5), "groups.*", store="unlimited")
+    on_shifts = with_fields(shop, "groups.*.machines.*", downtime=NIGHTS)
+    groups = [*on_shifts.groups[:3], *shop.groups[3:]]
+    return with_fields(shop, "orders.*", due=100).model_copy(update={"groups": groups, "objective": "tardiness"})
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda plant: with_each(plant, "groups.*.machines.*.downtime", lambda spans: [*spans, (10**6, 10**6 + 1)]),
+        lambda plant: with_fields(plant, "groups.*", store=[Tank(capacity=10**6)]),
+    ],
+)
+def test_the_general_search_takes_the_same_course_with_what_cannot_bind(change):
+    """The budget is so small that another seed ends elsewhere."""
+    plant = with_own_shifts_and_due_dates()
+    plain, changed, other_seed = (
+        solve(each, evaluations=300, seed=seed).measures["tardiness"]
+        for each, seed in ((plant, 0), (change(plant), 0), (plant, 1))
+    )
+    assert plain == changed != other_seed
 
 
 def test_shifts_that_all_machines_share_only_stretch_the_clock():
