@@ -13,7 +13,6 @@ from kwsp.jit import Ints
 
 _OTHER_MACHINE = 4  # counts as a shift by so many places
 _FILLING_SHARE = 0.2  # of the budget; if that ends first, the pool stays smaller
-_SPACING = 0.5  # of the mean distance in the first full pool
 
 
 @dataclass(eq=False)
@@ -94,7 +93,9 @@ class Member(Protocol[AnyElite]):
 class Population(Generic[AnyElite]):
     """The pool that threads share. It changes only between rounds, in the threads' order, so a run can be repeated."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_spacing: float = 0.5) -> None:
+        """`first_spacing` is a share of the mean distance in the first full pool."""
+        self._first_spacing = first_spacing
         self.size = 1  # may be changed until the pool is full
         self._pool: Pool[AnyElite] = Pool()
         self._spacing: float | None = None
@@ -115,7 +116,7 @@ class Population(Generic[AnyElite]):
             for elite in member.finds:
                 self._pool = self._admitted(self._pool, elite, fraction)
         if not self.is_full and self._pool.elites and not self.is_filling(self._pool, fraction):
-            self.size, self._spacing = len(self._pool.elites), _SPACING * self._pool.mean_distance()
+            self.size, self._spacing = len(self._pool.elites), self._first_spacing * self._pool.mean_distance()
         for member in members:
             member.pool, member.finds = self._pool, []
 

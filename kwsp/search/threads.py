@@ -7,7 +7,8 @@ are all fixed in advance, so the result depends neither on the clock nor on the 
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Generic, Protocol, TypeVar
@@ -34,6 +35,29 @@ class SearchThread(Protocol):
 
     def advance(self, evaluations: int, fraction: float) -> int:
         """Spend about this many evaluations, `fraction` of the budget being gone. Return those spent, 0 when done."""
+
+
+class GeneratorThread(ABC):
+    """A search thread that is written as a generator, which yields its work as it does it.
+
+    `quota` is the work that is left of the present slice, and `fraction` the share of the budget that is gone.
+    """
+
+    def __init__(self, work_per_evaluation: int = 1) -> None:
+        self.quota, self.fraction = 0, 0.0
+        self._work_per_evaluation, self._steps = work_per_evaluation, self.steps()
+
+    @abstractmethod
+    def steps(self) -> Iterator[int]:
+        """The search. The thread is done when it ends."""
+
+    def advance(self, evaluations: int, fraction: float) -> int:
+        self.quota, self.fraction = self.quota + evaluations * self._work_per_evaluation, fraction
+        while self.quota > 0:
+            if (work := next(self._steps, None)) is None:
+                return 0
+            self.quota -= work
+        return evaluations
 
 
 AnyThread = TypeVar("AnyThread", bound=SearchThread)

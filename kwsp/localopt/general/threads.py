@@ -17,6 +17,7 @@ from kwsp.localopt.general.temperature import COLD, Cooling, affordable_heat, ex
 from kwsp.localopt.general.worktable import Worktable
 from kwsp.search.meter import Meter
 from kwsp.search.pool import Pool, Population, places_on_machines
+from kwsp.search.threads import GeneratorThread
 
 # Temperatures, as multiples of the hot one.
 _NEWCOMER_HEAT, _POLISHING_HEAT, _TRIAL_HEAT = 2.5, 0.25, 0.25
@@ -31,7 +32,7 @@ _TRIALS_END, _POLISH_BEGINS = 0.06, 0.95
 _OUTLOOK = 4  # how many times over a list of whole lots is expected to repeat its last gain
 _WORK_PER_LESSON = 100_000
 
-Annealing = Generator[None, None, ListElite | None]
+Annealing = Generator[int, None, ListElite | None]
 Stretch = tuple[int, float, float]  # of an annealing: its work, and how far the cooling is at its beginning and its end
 
 
@@ -79,8 +80,8 @@ def _factor_of_work(problem: ListProblem) -> int:
     return _PACKING_FACTOR if is_packing else _SWEEP_FACTOR
 
 
-class AnnealingThread:
-    """One thread's search, written as a generator that pauses whenever its slice of work is spent."""
+class AnnealingThread(GeneratorThread):
+    """One thread's search. Its work is counted in runs timed."""
 
     def __init__(self, team: Annealers, seed: int) -> None:
         self.pool: Pool[ListElite] = Pool()
@@ -88,10 +89,9 @@ class AnnealingThread:
         self._team, self._problem = team, team.problem
         self.table, self._rng = Worktable(team.problem, seed), np.random.default_rng(seed)
         self._mixes = [Mix(team.problem, keeps_lots_together=together) for together in (False, True)]
-        self._quota, self._fraction = 0, 0.0
         self._record: tuple[float, float] = math.inf, math.inf
         self._record_holder = team.start or team.problem.start
-        self._steps = self._search()
+        super().__init__(team.problem.work_per_evaluation)
 
     @property
     def best_cost(self) -> float:
@@ -101,15 +101,7 @@ class AnnealingThread:
         self._note_record()
         return self._record_holder
 
-    def advance(self, evaluations: int, fraction: float) -> int:
-        unit = self._problem.work_per_evaluation
-        self._quota, self._fraction = self._quota + evaluations * unit, fraction
-        while self._quota > 0:
-            if next(self._steps, self) is self:
-                return 0
-        return evaluations
-
-    def _search(self) -> Iterator[None]:
+    def steps(self) -> Iterator[int]:
         team, start = self._team, self._team.start or self.table.workable_start()
         self.table.status["aims"] = team.aims
         if start is None:
@@ -119,7 +111,7 @@ class AnnealingThread:
         else:
             yield from self._anneal_once(start)
 
-    def _anneal_once(self, start: Solution) -> Iterator[None]:
+    def _anneal_once(self, start: Solution) -> Iterator[int]:
         """Try both styles of list where the plant flows one way, and give the rest of the budget to the better."""
         heat, together = max(self._team.affordable_heat, COLD / 2), False
         if self._problem.may_keep_lots_together and not self._team.is_polish:
@@ -139,23 +131,23 @@ class AnnealingThread:
             heat *= _POLISHING_HEAT
         yield from self._anneal(start, False, heat, self._until(math.inf))
 
-    def _breed(self, start: Solution) -> Iterator[None]:
+    def _breed(self, start: Solution) -> Iterator[int]:
         team = self._team
         while True:
-            if team.population.is_filling(self.pool, self._fraction) or not self.pool.elites:
+            if team.population.is_filling(self.pool, self.fraction) or not self.pool.elites:
                 together = self._problem.may_keep_lots_together and self._rng.random() < 0.5
                 solution, heat = self._problem.lot_by_lot(start) if together else start, _NEWCOMER_HEAT
             else:
                 solution, together = self._offspring()
                 heat = self._rng.choice(_CHILD_HEATS)
             if elite := (yield from self._anneal(solution, together, heat, self._briefly())):
-                team.population.admit(self, elite, self._fraction)
+                team.population.admit(self, elite, self.fraction)
 
     def _offspring(self) -> tuple[Solution, bool]:
         """A child of two elites, or one elite as it is. Late in the search, lots that were kept together are let go."""
         elites = self.pool.elites
         mother, father = (elites[index] for index in self._rng.integers(len(elites), size=2))
-        together = mother.keeps_lots_together and self._rng.random() > self._fraction**4
+        together = mother.keeps_lots_together and self._rng.random() > self.fraction**4
         if self._rng.random() < _CROSSOVER_SHARE:
             return child(self._problem, mother, father, self._rng), together
         return mother.solution, together
@@ -164,18 +156,18 @@ class AnnealingThread:
         """Cool from this heat over these stretches. Return the best of that."""
         table, mix, hot = self.table, self._mixes[together], self._team.hot[together]
         self._note_record()
-        self._quota -= self._problem.work_per_evaluation
-        if table.begin(start, together) == math.inf:
-            yield
+        is_deadlocked = table.begin(start, together) == math.inf
+        yield self._problem.work_per_evaluation
+        if is_deadlocked:
             return None
         cooling = Cooling.of(self._problem, heat, together, self._team.breeds)
         for work, *progress in stretches:
             heats = [cooling.heat_at(each) for each in progress]
             table.set_guide(heats[0] / heat)
             mix.write(table.tables.kinds)
-            self._quota -= table.run(ANNEAL, work, *(hot * each for each in heats))
+            spent = table.run(ANNEAL, work, *(hot * each for each in heats))
             mix.learn(table.tables.kinds)
-            yield
+            yield spent
         return self._elite(together)
 
     def _briefly(self) -> Iterator[Stretch]:
@@ -188,14 +180,14 @@ class AnnealingThread:
 
     def _until(self, fraction: float) -> Iterator[Stretch]:
         """The stretches of an annealing that lasts until this fraction of the budget is gone."""
-        began = self._fraction
-        while self._fraction < fraction:
-            progress = (self._fraction - began) / max(min(fraction, 1) - began, 1e-9)
+        began = self.fraction
+        while self.fraction < fraction:
+            progress = (self.fraction - began) / max(min(fraction, 1) - began, 1e-9)
             yield self._work_at_a_time, progress, progress
 
     @property
     def _work_at_a_time(self) -> int:
-        return min(self._quota, max(_WORK_PER_LESSON, self._team.brief_work // 8))
+        return min(self.quota, max(_WORK_PER_LESSON, self._team.brief_work // 8))
 
     def _elite(self, together: bool) -> ListElite:
         table = self.table

@@ -13,8 +13,8 @@ from kwsp.search.meter import Meter
 from kwsp.search.pool import Pool, Population, places_on_machines
 from kwsp.search.threads import thread_seeds
 
-_SIZE_FACTOR, _LARGEST_POOL = 0.35, 60
-_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 2.0, 0.5, 300
+_SIZE_FACTOR, _LARGEST_POOL, _SPACING = 0.45, 60, 0.4
+_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.4, 0.4, 300
 _BEHIND, _IMPATIENCE = 1.005, 3
 _STEPS_PER_NODE_AND_ELITE = 30
 # Whether saving work shortens the schedule depends on the plant, so selection among the elites picks one of these.
@@ -28,7 +28,7 @@ class TabuTeam:
     def __init__(self, layout: Layout, meter: Meter, weight: float, bound: float | None) -> None:
         """A cost, such as `bound`, is the makespan times `weight`."""
         self.layout, self.weight, self.shortest = layout, weight, math.floor((bound or 0) / weight + 1e-6)
-        self.population: Population[TabuElite] = Population()
+        self.population: Population[TabuElite] = Population(_SPACING)
         self._meter = meter
         self._plan_for(meter.budget.evaluations or 0)
         start = layout.start_solution()

@@ -1,6 +1,5 @@
-"""The base of both kinds of search thread: a search written as a generator, which is advanced in slices."""
+"""The base of both kinds of search thread. An evaluation is one move."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from kwsp.localopt.parallel_machines.annealer import Annealer
 from kwsp.localopt.parallel_machines.costs import CANNOT
 from kwsp.localopt.parallel_machines.shop import JobSequence, ParallelShop, total_cost
 from kwsp.search.annealing import cooled, steered
+from kwsp.search.threads import GeneratorThread
 
 _COOLING = 0.03  # the share of uphill moves at a cycle's end, over that at its start
 _WIDEST_FACTOR = 1e9
@@ -16,7 +16,7 @@ _STEPS_PER_CYCLE = 8
 _LONGEST_STEP = 20_000
 
 
-class SequenceThread(ABC):
+class SequenceThread(GeneratorThread):
     """A search thread that anneals in cycles. Its temperature follows a planned share of uphill moves."""
 
     def __init__(self, shop: ParallelShop, sequences: list[JobSequence], seed: int) -> None:
@@ -24,25 +24,14 @@ class SequenceThread(ABC):
         self.rng = np.random.default_rng(seed)
         self._scale = _typical_move_cost(shop)
         self._hot_temperature = self._scale / 8
-        self._quota, self._fraction = 0, 0.0
-        self._steps = self.steps()
-
-    @abstractmethod
-    def steps(self) -> Iterator[int]:
-        """Search without end, yielding the moves tried."""
-
-    def advance(self, evaluations: int, fraction: float) -> int:
-        self._quota, self._fraction = evaluations, fraction
-        while self._quota > 0:
-            self._quota -= next(self._steps)
-        return evaluations
+        super().__init__()
 
     def cycle(self, annealer: Annealer, moves: int, hot_share: float) -> Iterator[int]:
         """Cool from `hot_share` of uphill moves to nearly none, in `moves` or in what is left of the budget."""
-        temperature, done, began = self._hot_temperature, 0, self._fraction
+        temperature, done, began = self._hot_temperature, 0, self.fraction
         while done < moves:
-            progress = max(done / moves, (self._fraction - began) / max(1 - began, 1e-9))
-            step = min(self._quota, _LONGEST_STEP, moves // _STEPS_PER_CYCLE + 1)
+            progress = max(done / moves, (self.fraction - began) / max(1 - began, 1e-9))
+            step = min(self.quota, _LONGEST_STEP, moves // _STEPS_PER_CYCLE + 1)
             wanted = step * hot_share * cooled(1, _COOLING, progress * 1.15)
             rises = annealer.run(step, temperature)
             temperature = steered(temperature, wanted, rises)

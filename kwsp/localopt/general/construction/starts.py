@@ -14,7 +14,7 @@ from kwsp.localopt.general.temperature import affordable_heat, expected_work
 from kwsp.localopt.general.worktable import Worktable
 from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
-from kwsp.search.threads import drive, thread_seeds
+from kwsp.search.threads import GeneratorThread, drive, thread_seeds
 from kwsp.sim.core.state import NEVER, NONE
 
 _FEWEST_RUNS, _MOST_HEAT = 1000, 0.6  # in a smaller plant, or with more heat, annealing soon forgets its start
@@ -87,7 +87,7 @@ def _relative(values: np.ndarray) -> Floats:
     return np.maximum(values / (values.mean() or 1), 0.02)
 
 
-class _LoadingThread:
+class _LoadingThread(GeneratorThread):
     """One thread's climb: it changes its best settings at random, until that has long been fruitless."""
 
     def __init__(self, problem: ListProblem, turns: _Turns, first: _Settings, given: float, seed: int) -> None:
@@ -95,17 +95,11 @@ class _LoadingThread:
         self.best_cost = given
         self._problem, self._turns, self._table = problem, turns, Worktable(problem, seed)
         self._empty, self._rng = _empty_plant(problem), np.random.default_rng(seed)
-        self._steps, self._quota = self._climb(first), 0
+        self._first = first
+        super().__init__(problem.work_per_evaluation)
 
-    def advance(self, evaluations: int, fraction: float) -> int:
-        self._quota += evaluations * self._problem.work_per_evaluation
-        while self._quota > 0:
-            if (work := next(self._steps, None)) is None:
-                return 0
-            self._quota -= work
-        return evaluations
-
-    def _climb(self, settings: _Settings) -> Iterator[int]:
+    def steps(self) -> Iterator[int]:
+        settings = self._first
         lowest, fruitless = (yield from self._cost_with(settings)), 0
         while fruitless < _MOST_FRUITLESS and lowest <= _HOPELESS * abs(self.best_cost):
             trial = _Settings(*(self._rng.lognormal(0, _STEP, len(settings)) * settings))
