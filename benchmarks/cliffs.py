@@ -1,13 +1,16 @@
 """What a constraint that cannot bind costs `kwsp.solve`: each plant as it is, and with such constraints added.
 
-    python benchmarks/cliffs.py FILE... [--time 10] [--workers 2] [--seeds 1] [--each]
+    python benchmarks/cliffs.py FILE... [--time 10] [--evaluations N] [--workers 2] [--seeds 1] [--each]
 
 The constraints are a minute of far-off downtime, a huge tank and a far due date, all at once or with --each one by one.
+Runs under a time limit differ by chance. With --evaluations they do not, and the seconds tell the rest of the cost.
 """
 
 import argparse
+import time
 from pathlib import Path
-from statistics import mean
+
+import numpy as np
 
 import kwsp
 from kwsp.model.objective import Objective
@@ -35,15 +38,18 @@ def all_three(project):
     return far_downtime(huge_tank(far_due_date(project)))
 
 
-def mean_cost(project, options):
-    found = [kwsp.solve(project, time=options.time, workers=options.workers, seed=at) for at in range(options.seeds)]
-    return mean(Objective.parse(project.objective).cost(schedule.measures) for schedule in found)
+def cost_and_seconds(project, options, seed):
+    budget = {"evaluations": options.evaluations} if options.evaluations else {"time": options.time}
+    began = time.perf_counter()
+    schedule = kwsp.solve(project, workers=options.workers, seed=seed, **budget)
+    return Objective.parse(project.objective).cost(schedule.measures), time.perf_counter() - began
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", type=Path, nargs="+")
     parser.add_argument("--time", type=float, default=10)
+    parser.add_argument("--evaluations", type=int)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--each", action="store_true")
@@ -53,9 +59,12 @@ def main():
     print("|---|--:|" + "--:|" * len(changes))
     for path in options.files:
         project = kwsp.load(path)
-        plain = mean_cost(project, options)
-        rises = [f"{mean_cost(change(project), options) / plain - 1:+.2%}" for change in changes]
-        print(f"| {path.stem} | {plain:.10g} |", " | ".join(rises), "|", flush=True)
+        versions = [project, *(change(project) for change in changes)]
+        # The versions take turns, so that the machine's drift falls on all alike.
+        runs = [[cost_and_seconds(each, options, seed) for each in versions] for seed in range(options.seeds)]
+        (plain, plain_seconds), *changed = np.mean(runs, axis=0)
+        rises = [f"{cost / plain - 1:+.2%} in {seconds:.1f} s" for cost, seconds in changed]
+        print(f"| {path.stem} | {plain:.10g} in {plain_seconds:.1f} s |", " | ".join(rises), "|", flush=True)
 
 
 if __name__ == "__main__":

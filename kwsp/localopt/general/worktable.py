@@ -16,7 +16,7 @@ from kwsp.localopt.general.trial import KEPT
 from kwsp.model.schedule import Run
 
 # Of the guide at its strongest: in typical durations, and as a multiple of an order's cost.
-_RAMP, _LOT_WEIGHT = 6.0, 2.0
+_RAMP, _RAMP_IN_A_SWEEP, _LOT_WEIGHT = 6.0, 3.0, 2.0
 
 
 class Worktable:
@@ -62,7 +62,8 @@ class Worktable:
         """The strength is from 0 to 1, and lasts until the next `begin`."""
         problem = self.problem
         if problem.parameters["sums_over_orders"][0]:
-            self.status["ramp"] = _RAMP * problem.time_scale * strength * (len(problem.plant.spans) > 0)
+            ramp = _RAMP_IN_A_SWEEP if problem.sweeps else _RAMP
+            self.status["ramp"] = ramp * problem.time_scale * strength * (len(problem.plant.spans) > 0)
             self.status["lot_weight"] = _LOT_WEIGHT * math.sqrt(strength) * problem.has_several_finals
 
     def begin(self, solution: Solution, keeps_lots_together: bool = False, job: int = BEGIN) -> float:
