@@ -47,11 +47,15 @@ class Improvement:
         is_free = not (has_fixed_runs(start) or approach.freedom.is_restrained)
         self._simple = Simplified(project, faithful=True, keeps_clock=True)
         self.methods = applicable(approach.accelerators, project, start, meter.budget) if is_free else []
-        if is_free and not self.methods and start.runs:
+        # An accelerator that takes the project as it is may still do better without a term of the objective.
+        if is_free and start.runs and (not self.methods or len(self._objective.weights) > 1):
             simple = simplified(project, start)
-            self.methods = applicable(approach.accelerators, simple.project, start, meter.budget)
-            is_simpler = simple.faithful and features(simple.project).keys() < used.keys()
-            self._simple = simple if self.methods or is_simpler else self._simple
+            methods = applicable(approach.accelerators, simple.project, start, meter.budget)
+            is_simpler = simple.faithful and (
+                features(simple.project).keys() < used.keys() or simple.project.objective != project.objective
+            )
+            if len(methods) > len(self.methods) or (is_simpler and len(methods) == len(self.methods)):
+                self._simple, self.methods = simple, methods
 
     @property
     def equivalent_project(self) -> Project:

@@ -12,7 +12,7 @@ from kwsp.model.project import Tank
 from kwsp.model.resources import Material, Resource
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget
-from tests.sim.plants import blocking_shop, with_fields
+from tests.sim.plants import blocking_shop, plant, with_fields
 
 SHOP = with_fields(blocking_shop(Random(3), 6, 4), "groups.*", store="unlimited")
 NIGHTS = [(day * 24 + 16, day * 24 + 24) for day in range(200)]
@@ -64,18 +64,36 @@ def with_own_shifts_and_due_dates():
 @pytest.mark.parametrize(
     "change",
     [
-        lambda plant: with_each(plant, "groups.*.machines.*.downtime", lambda spans: [*spans, (10**6, 10**6 + 1)]),
-        lambda plant: with_fields(plant, "groups.*", store=[Tank(capacity=10**6)]),
+        lambda shop: with_each(shop, "groups.*.machines.*.downtime", lambda spans: [*spans, (10**6, 10**6 + 1)]),
+        lambda shop: with_fields(shop, "groups.*", store=[Tank(capacity=10**6)]),
     ],
 )
 def test_the_general_search_takes_the_same_course_with_what_cannot_bind(change):
     """The budget is so small that another seed ends elsewhere."""
-    plant = with_own_shifts_and_due_dates()
+    shop = with_own_shifts_and_due_dates()
     plain, changed, other_seed = (
         solve(each, evaluations=300, seed=seed).measures["tardiness"]
-        for each, seed in ((plant, 0), (change(plant), 0), (plant, 1))
+        for each, seed in ((shop, 0), (change(shop), 0), (shop, 1))
     )
     assert plain == changed != other_seed
+
+
+@pytest.mark.parametrize("store", ["unlimited", "none"])
+@pytest.mark.parametrize("is_flow_shop", [False, True])
+def test_a_far_due_date_alone_is_left_out(store, is_flow_shop):
+    draw = Random(5)
+    routes = {
+        f"J{job}.": [(name, draw.randint(1, 99)) for name in ("ABCD" if is_flow_shop else draw.sample("ABCD", 4))]
+        for job in range(12)
+    }
+    shop = with_fields(plant({name: {"store": store} for name in "ABCD"}, routes), "orders.*", due=10**6)
+    start = simulate(shop)
+
+    def improved(objective):
+        project, meter = shop.model_copy(update={"objective": objective}), Meter(Budget(evaluations=200))
+        return Improvement(project, start, Approach(), meter).run(meter, None).measures["makespan"]
+
+    assert improved("makespan") == improved("makespan + tardiness") < start.measures["makespan"]
 
 
 def test_shifts_that_all_machines_share_only_stretch_the_clock():
