@@ -7,6 +7,7 @@ from typing import NamedTuple
 from kwsp.errors import InfeasibleError
 from kwsp.explain.causes import Delay, Delays
 from kwsp.explain.remedies import Remedy, remedies_for
+from kwsp.localopt.general.build.problem import search_kernel
 from kwsp.model.measures import completions
 from kwsp.model.objective import Objective, with_objective
 from kwsp.model.plan import Plan
@@ -16,9 +17,11 @@ from kwsp.replan.forecast import forecast_again
 from kwsp.replan.from_now import repaired
 from kwsp.replan.searching import searched
 from kwsp.replan.situation import Replanned
+from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
-from kwsp.search.relay import SilentStep
+from kwsp.search.relay import EqualStep
+from kwsp.sim.kernels import kernel_for
 
 _COUNT_LATENESS = {"tardiness", "max_tardiness", "late_orders", "earliness_tardiness", "losses"}
 
@@ -43,6 +46,7 @@ class Advice:
     planned_value: float
     searched_only: Trial | None
     trials: list[Trial]
+    untried: int = 0  # remedies for which no time was left
 
 
 def advise(project: Project, plan: Plan, order: str | None, budget: Budget, monitor: Monitor | None = None) -> Advice:
@@ -57,12 +61,13 @@ def advise(project: Project, plan: Plan, order: str | None, budget: Budget, moni
     objective, remedies = Objective.parse(aim), remedies_for(project, plan.runs, plan.now, delays)
     if not any(delay.late and delay.end > plan.now for delay in delays):
         return Advice(delays, aim, objective.value(plan.measures), None, [])
+    make_ready([search_kernel(project, plan), kernel_for(project)], meter)
     share = meter.share(1 / (max(len(remedies), 1) + 1))
 
     def tried(remedy: Remedy | None, base: Trial | None) -> Trial:
         changed = remedy.project if remedy else project
         aimed, runs = with_objective(changed, aim), forecast_again(project, changed, plan.runs, plan.now)
-        step = SilentStep(meter, remedy.title if remedy else "searching with no remedy")
+        step = EqualStep(meter, remedy.title if remedy else "searching with no remedy")
         found = searched(aimed, repaired(aimed, plan.model_copy(update={"runs": runs})), share, step)
         meter.evaluations += found.evaluations or 0
         found = found.model_copy(update={"objective": project.objective})
@@ -72,14 +77,17 @@ def advise(project: Project, plan: Plan, order: str | None, budget: Budget, moni
         result = Replanned(changed, found, changes, "by search")
         return Trial(remedy, result, objective.value(found.measures), saving, late, base.late - late if base else 0)
 
-    base, trials = tried(None, None), []
+    base, trials, untried = tried(None, None), [], 0
     # What search alone has cured needs no remedy.
     left = Delays(project, base.result.plan)
     still_late = left.of_late_orders() if order is None else [left.of(order)]
     for remedy in remedies_for(project, plan.runs, plan.now, still_late)[: max(len(remedies), 1)]:
         with suppress(InfeasibleError):
-            trial = None if meter.monitor.stopped else tried(remedy, base)
+            trial = None if EqualStep(meter).stopped else tried(remedy, base)
             # One that was cut short has not had an equal chance.
-            trials += [trial] if trial and not meter.monitor.stopped else []
+            if trial and not EqualStep(meter).stopped:
+                trials.append(trial)
+            else:
+                untried += 1
     trials.sort(key=lambda trial: (-trial.delay_saved if order else 0, -trial.saving))
-    return Advice(delays, aim, objective.value(plan.measures), base, trials)
+    return Advice(delays, aim, objective.value(plan.measures), base, trials, untried)

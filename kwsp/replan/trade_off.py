@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from kwsp.localopt.general.build.problem import search_kernel
 from kwsp.model.objective import Objective
 from kwsp.model.plan import Plan
 from kwsp.model.project import Project
@@ -11,9 +12,10 @@ from kwsp.replan.changes import changes_between
 from kwsp.replan.replan import replan
 from kwsp.replan.searching import searched
 from kwsp.replan.situation import Replanned
+from kwsp.search.compiling import make_ready
 from kwsp.search.meter import Meter
 from kwsp.search.progress import Budget, Monitor
-from kwsp.search.relay import SilentStep
+from kwsp.search.relay import EqualStep
 
 # In multiples of what the free search gains by a move on average. The best moves gain far more than that.
 _PRICES = 0.3, 1, 3, 10
@@ -38,6 +40,7 @@ def trade_off(
     """
     meter, cost = Meter(budget, monitor), Objective.parse(project.objective).cost
     standing = replan(project, plan, method="repair")
+    make_ready([search_kernel(project, standing.plan)], meter)
     start, share = standing.plan, meter.share(1 / (len(_PRICES) + 1))
 
     def option(price: float | None, result: Replanned) -> CalmOption:
@@ -49,7 +52,7 @@ def trade_off(
         return CalmOption(price, cost(start.measures) - cost(result.plan.measures), shifted, elsewhere, result)
 
     def search(price: float) -> CalmOption:
-        step = SilentStep(meter, f"a move costs {price:.3g}")
+        step = EqualStep(meter, f"a move costs {price:.3g}")
         found = searched(project, start, share, step, replace(terms, move_price=price), plan, keeps_lots=True)
         meter.evaluations += found.evaluations or 0
         changes = changes_between(project, plan.runs, found.runs, plan.pins, plan.now)
@@ -57,7 +60,7 @@ def trade_off(
 
     options = [option(None, standing), free := search(terms.move_price)]
     for factor in _PRICES if free.gain > 0 else ():
-        if not meter.monitor.stopped:
+        if not EqualStep(meter).stopped:
             options.append(search(terms.move_price + float(f"{factor * free.gain / max(free.moves, 1):.2g}")))
     worthwhile: list[CalmOption] = []
     for each in sorted(options, key=lambda each: (each.moves, -each.gain)):

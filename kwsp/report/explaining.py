@@ -71,7 +71,9 @@ def baseline_sentence(advice: "Advice", project: Project) -> str:
     before, after = (objective_amount(aimed, x) for x in (advice.planned_value, advice.searched_only.value))
     course = f"stays at {before}" if before == after else f"goes from {before} to {after}"
     none = "No remedy applies to what is left." if advice.searched_only.late else "No remedy is needed."
-    ending = "Savings are on top of that." if advice.trials else none
+    ending = "Savings are on top of that." if advice.trials else "" if advice.untried else none
+    if advice.untried:
+        ending = f"{ending} Time ran out with {advice.untried} of the remedies untried.".lstrip()
     return f"By search alone, {advice.objective.replace('_', ' ')} {course}. {ending}"
 
 
@@ -98,4 +100,5 @@ def advice_document(advice: "Advice") -> dict[str, Any]:
         "planned": advice.planned_value,
         "without_remedy": figures(advice.searched_only) if advice.searched_only else None,
         "remedies": remedies,
+        "untried": advice.untried,
     }

@@ -9,6 +9,7 @@ from dataclasses import replace
 from kwsp.search.progress import Budget, Monitor, Progress
 
 DEFAULT_SECONDS = 10.0
+_SECONDS_OF_LEEWAY = 1.5
 
 
 class Meter:
@@ -50,6 +51,11 @@ class Meter:
     @property
     def exhausted(self) -> bool:
         return self.monitor.stopped or self.seconds_left <= 0 or self.evaluations_left <= 0
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether the time limit has been passed by more than the work between steps usually takes."""
+        return self.seconds_left < -_SECONDS_OF_LEEWAY
 
     @property
     def fraction(self) -> float:

@@ -31,6 +31,14 @@ class SilentStep(Monitor):
         return self._meter.monitor.stopped
 
 
+class EqualStep(SilentStep):
+    """A monitor for one of several searches with equal shares of a budget. It stops once they have overrun that."""
+
+    @property
+    def stopped(self) -> bool:
+        return self._meter.is_overdue or super().stopped
+
+
 class Relay(SilentStep):
     """A monitor that shows a step on the job's own clock, with the best over all steps and the job's bound."""
 

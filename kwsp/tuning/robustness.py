@@ -17,7 +17,7 @@ from kwsp.tuning.batches import BatchEvaluation, Evaluator, Rows
 from kwsp.tuning.disturbances import EVERYWHERE, Disturbances, breakdown_spans, time_factors
 from kwsp.tuning.scales import groups_of
 from kwsp.tuning.subjects import Continuation, Subject, continuation_of
-from kwsp.tuning.workers import Runner, open_workers
+from kwsp.tuning.workers import Runner, open_workers, prepare_simulator
 
 DEFAULT_SCENARIOS = 1000
 MOST_SCENARIOS = 10_000_000
@@ -87,6 +87,7 @@ def assess(
         raise InputError(f"At most {MOST_SCENARIOS:,} scenarios can be simulated, not {budget.evaluations:,}.")
     budget = replace(budget, evaluations=budget.evaluations or (None if budget.seconds else DEFAULT_SCENARIOS))
     objective = Objective.parse(project.objective)
+    prepare_simulator(project, budget, monitor)
     continuations = [continuation_of(project, each) for each in subjects.values()]
     undisturbed = [objective.value_of_cost(_undisturbed(project, each)) for each in continuations]
     job = _Scenarios(project, continuations, disturbances, budget.seed)

@@ -73,7 +73,7 @@ def sweep(
         raise InputError(f"The sweep has {cells:,} cells, and at most {MOST_CELLS:,} are allowed. Take larger steps.")
     ranges = [Range(axis.path, min(axis.values), max(axis.values)) for axis in axes]
     space = Space([project], adapted(project, start, [axis.path for axis in axes]), ranges)
-    Simulator(project, space.control).load()
+    Simulator(project, space.control)  # names any fault in them before the workers start
     rows = np.stack(np.meshgrid(*(axis.values for axis in axes), indexing="ij"), axis=-1).reshape(cells, -1)
     costs = np.full(cells, np.nan)
     with open_workers(budget, monitor, cluster) as workers:

@@ -107,7 +107,8 @@ class Trials:
         if cost != self.best_cost and math.isfinite(cost):
             self.improvements = [each for each in self.improvements if each[1] > cost]
             self.improvements.append((self.overall.size, cost))
-        self.overall.best = self.stages[-1].best = cost
+        for stage in (self.overall, *self.stages[-1:]):
+            stage.best = cost
 
     def _open_stage(self) -> None:
         if self._next_stage is not None:

@@ -71,7 +71,8 @@ def tune(request: TuningRequest, budget: Budget, monitor: Monitor | None = None)
     everything = checked_books(request)
     books, start = everything[: len(request.books)], request.start
     objective = Objective.parse(books[0].objective)
-    prepare_simulator(books[0], budget, monitor)
+    for book in everything:
+        prepare_simulator(book, budget, monitor)
     began = time.monotonic()
     try_out(books[0], start)
     outside_search = (time.monotonic() - began) * (_SIMULATIONS_OUTSIDE_SEARCH + len(everything))

@@ -5,9 +5,12 @@ so the answer of a search cannot depend on how many there are or where they run.
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
+from kwsp.jit import Kernel
+from kwsp.jit.background import is_pending
 from kwsp.jit.tables import Floats
 from kwsp.model.project import Project
 from kwsp.search.compiling import make_ready
@@ -47,7 +50,11 @@ class Threads:
 def prepare_simulator(project: Project | None, budget: Budget, monitor: Monitor | None) -> None:
     """Under a time limit, see to it that simulations are interpreted rather than wait for the compiler."""
     if budget.seconds is not None:
-        make_ready([simulate_each if project is None else kernel_for(project)], Meter(budget, monitor))
+        make_ready([_kernel_of(project)], Meter(budget, monitor))
+
+
+def _kernel_of(project: Project | None) -> Kernel[Any, Any]:
+    return simulate_each if project is None else kernel_for(project)
 
 
 class Runner:
@@ -57,6 +64,7 @@ class Runner:
         self.workers = workers
         self.meter = meter
         self.slicer = TimeSlicer()
+        self._kernel = _kernel_of(project)
         prepare_simulator(project, meter.budget, meter.monitor)
 
     @property
@@ -67,7 +75,8 @@ class Runner:
         """How many rows of this many numbers to send at once. It follows the clock, so no result may depend on it."""
         seconds = min(self.workers.slice_seconds, max(self.meter.seconds_left, 0))
         size = min(self.slicer.size(seconds), _MOST_NUMBERS_IN_A_SLICE // max(width, 1))
-        return max(size, self.workers.count)
+        # Interpreted simulations are slow, and threads cannot run them at once.
+        return max(size, 1 if is_pending(self._kernel) else self.workers.count)
 
     def run(self, job: BatchEvaluation, rows: Rows) -> Floats:
         """The results of the rows, or of the first ones (one at least) if the search is interrupted."""

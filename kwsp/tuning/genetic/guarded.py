@@ -12,6 +12,8 @@ from statistics import median
 from kwsp.model.control import Control
 from kwsp.model.project import Project
 from kwsp.priority.catalogue import rule_of
+from kwsp.search.compiling import wait_for
+from kwsp.sim.kernels import kernel_for
 from kwsp.sim.simulator import Simulator
 from kwsp.tuning.auto import choose_lots
 from kwsp.tuning.genetic.arena import Arena, Entrant, OutOfBudgetError
@@ -65,6 +67,9 @@ class Discovery:
 
 def discover(books: Sequence[Project], baselines: Baselines, trials: Trials, *, with_lots: bool) -> Discovery:
     search = _Guarded(books, baselines, trials)
+    # One trial is a whole batch of books, which the interpreter could not finish within a time limit.
+    if not wait_for([kernel_for(book) for book in books], trials.meter):
+        return search.discovery()
     with suppress(OutOfBudgetError):
         search.breed(with_lots)
     with suppress(OutOfBudgetError):
