@@ -1,7 +1,7 @@
 """Threads that breed elites and improve each child by tabu search, and the population that they share."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,17 @@ from kwsp.search.meter import Meter
 from kwsp.search.pool import Pool, Population, places_on_machines
 from kwsp.search.threads import thread_seeds
 
-_SIZE_FACTOR, _LARGEST_POOL, _SPACING = 0.45, 60, 0.4
-_PATIENCE_FACTOR, _FLEXIBLE_PATIENCE_FACTOR, _LEAST_PATIENCE = 1.4, 0.4, 300
+
+class _Style(NamedTuple):
+    """How a budget is spent: on more elites that lie further apart, or on longer searches."""
+
+    size_factor: float
+    spacing: float
+    patience_factor: float
+
+
+_FIXED_MACHINES, _FLEXIBLE = _Style(0.45, 0.4, 1.4), _Style(0.7, 0.5, 0.4)
+_LARGEST_POOL, _LEAST_PATIENCE = 60, 300
 _BEHIND, _IMPATIENCE = 1.005, 3
 _STEPS_PER_NODE_AND_ELITE = 30
 # Whether saving work shortens the schedule depends on the plant, so selection among the elites picks one of these.
@@ -28,7 +37,8 @@ class TabuTeam:
     def __init__(self, layout: Layout, meter: Meter, weight: float, bound: float | None) -> None:
         """A cost, such as `bound`, is the makespan times `weight`."""
         self.layout, self.weight, self.shortest = layout, weight, math.floor((bound or 0) / weight + 1e-6)
-        self.population: Population[TabuElite] = Population(_SPACING)
+        self._style = _FLEXIBLE if layout.graph.flexible else _FIXED_MACHINES
+        self.population: Population[TabuElite] = Population(self._style.spacing)
         self._meter = meter
         self._plan_for(meter.budget.evaluations or 0)
         start = layout.start_solution()
@@ -45,11 +55,10 @@ class TabuTeam:
 
     def _plan_for(self, steps: float) -> None:
         """More steps buy longer searches and a larger pool. With too few to descend from a random start, one elite."""
-        graph = self.layout.graph
-        factor = _FLEXIBLE_PATIENCE_FACTOR if graph.flexible else _PATIENCE_FACTOR
-        self.patience = max(int(factor * math.sqrt(steps)), _LEAST_PATIENCE)
+        graph, style = self.layout.graph, self._style
+        self.patience = max(int(style.patience_factor * math.sqrt(steps)), _LEAST_PATIENCE)
         affordable = steps / (_STEPS_PER_NODE_AND_ELITE * graph.operations)
-        size = int(min(_SIZE_FACTOR * steps**0.25, affordable, _LARGEST_POOL))
+        size = int(min(style.size_factor * steps**0.25, affordable, _LARGEST_POOL))
         self.population.size = size if size > 2 else 1
 
 
