@@ -22,7 +22,7 @@ _SHORT_CYCLES_PER_LONG = 36
 _MOST_STALE_ROUNDS = 2
 _HOT_SHARE = 0.012  # of uphill moves, at the start of a cycle
 # Where few jobs are late, the task is to find the shortest changeovers, and that takes cooler cycles.
-_FEW_LATE, _COOLEST = 0.4, 0.5
+_FEW_LATE, _COOLEST = 0.4, 0.15
 
 
 class _Member(NamedTuple):
