@@ -131,3 +131,14 @@ def test_interpreted_and_compiled_code_walk_the_same_way(seed):
     one.run(ANNEAL, 3000, 10.0, 1.0)
     interpret(problem.kernel.interpreted, other.tables, ANNEAL, 3000, 10.0, 1.0)
     assert (one.tables.sequence.tolist(), one.cost) == (other.tables.sequence.tolist(), other.cost)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_output_leaves_a_feeding_tank_when_its_taker_goes_to_another_machine(seed):
+    draw = Random(seed)
+    groups = {"A": {"store": [{"capacity": 20, "feeds": "B1"}]}, "B": {"machines": ["B1", "B2"]}, "C": {}}
+    routes = {f"J{job}.": [("A", draw.randint(1, 4)), ("B", draw.randint(9, 30)), ("C", 1)] for job in range(20)}
+    project = with_objective(plant(groups, routes), "flow_time")
+    table = stirred(ListProblem(project, simulate(project), Freedom()), seed)
+    running = table.cost
+    assert table.begin(table.current(), job=TIME) == pytest.approx(running)

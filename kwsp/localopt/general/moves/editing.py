@@ -31,11 +31,26 @@ def assign(search: Search, run: int, machine: int) -> None:
     run -= search.nodes[run].part
     while True:
         lift(search, run)
+        if search.plant.settings[0].tank_count > 0:
+            _reconsider_feeding_tanks(search, run)
         search.runs[run].machine = machine
         set_duration(search, run)
         if is_last_part(search, run):
             return
         run += 1
+
+
+@jitable
+def _reconsider_feeding_tanks(search: Search, run: int) -> None:
+    """Whether an input may use a tank that feeds one machine turns on the run's machine, so it must be timed again."""
+    plant, first_free = search.plant, search.parameters[0].first_free
+    for link in range(search.nodes[run].first_input, search.nodes[run].first_output):
+        source = search.links[link]
+        group = plant.groups[plant.operations[search.nodes[source].operation].group]
+        for tank in range(group.first_tank, group.stop_tank):
+            if plant.tanks[tank].feeds != NONE:
+                place = max(search.position[source], first_free)
+                note_changed_places(search, place, place + 1)
 
 
 @jitable
