@@ -2,7 +2,7 @@
 
 python benchmarks/factories.py [SEED...]
 
-The search's settings were chosen on the example itself and on seeds 1 to 8 and 21 to 28, so the default seeds are others.
+The search's settings were chosen on the example and on seeds 1 to 8 and 21 to 28, so the default seeds are others.
 """
 
 import runpy
