@@ -83,9 +83,9 @@ def advise(project: Project, plan: Plan, order: str | None, budget: Budget, moni
     still_late = left.of_late_orders() if order is None else [left.of(order)]
     for remedy in remedies_for(project, plan.runs, plan.now, still_late)[: max(len(remedies), 1)]:
         with suppress(InfeasibleError):
-            trial = None if EqualStep(meter).stopped else tried(remedy, base)
+            trial = None if meter.is_overdue else tried(remedy, base)
             # One that was cut short has not had an equal chance.
-            if trial and not EqualStep(meter).stopped:
+            if trial and not meter.is_overdue:
                 trials.append(trial)
             else:
                 untried += 1

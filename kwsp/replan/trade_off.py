@@ -60,7 +60,7 @@ def trade_off(
 
     options = [option(None, standing), free := search(terms.move_price)]
     for factor in _PRICES if free.gain > 0 else ():
-        if not EqualStep(meter).stopped:
+        if not meter.is_overdue:
             options.append(search(terms.move_price + float(f"{factor * free.gain / max(free.moves, 1):.2g}")))
     worthwhile: list[CalmOption] = []
     for each in sorted(options, key=lambda each: (each.moves, -each.gain)):

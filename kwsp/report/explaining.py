@@ -71,9 +71,10 @@ def baseline_sentence(advice: "Advice", project: Project) -> str:
     before, after = (objective_amount(aimed, x) for x in (advice.planned_value, advice.searched_only.value))
     course = f"stays at {before}" if before == after else f"goes from {before} to {after}"
     none = "No remedy applies to what is left." if advice.searched_only.late else "No remedy is needed."
-    ending = "Savings are on top of that." if advice.trials else "" if advice.untried else none
+    remarks = ["Savings are on top of that."] if advice.trials else []
     if advice.untried:
-        ending = f"{ending} Time ran out with {advice.untried} of the remedies untried.".lstrip()
+        remarks.append(f"Time ran out with {advice.untried} of the remedies untried.")
+    ending = " ".join(remarks) or none
     return f"By search alone, {advice.objective.replace('_', ' ')} {course}. {ending}"
 
 

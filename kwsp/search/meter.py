@@ -54,8 +54,8 @@ class Meter:
 
     @property
     def is_overdue(self) -> bool:
-        """Whether the time limit has been passed by more than the work between steps usually takes."""
-        return self.seconds_left < -_SECONDS_OF_LEEWAY
+        """Whether the job was stopped, or is past its time limit by more than the work between steps usually takes."""
+        return self.monitor.stopped or self.seconds_left < -_SECONDS_OF_LEEWAY
 
     @property
     def fraction(self) -> float:

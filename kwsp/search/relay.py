@@ -36,7 +36,7 @@ class EqualStep(SilentStep):
 
     @property
     def stopped(self) -> bool:
-        return self._meter.is_overdue or super().stopped
+        return self._meter.is_overdue
 
 
 class Relay(SilentStep):
