@@ -56,9 +56,10 @@ def with_ample_tank(store):
     return [*store, Tank(capacity=10**4)] if isinstance(store, list) else store
 
 
-@settings(max_examples=250)
-@given(seeds, st.booleans())
-@example(2533, False)  # forked output that could reach its tank only after a successor had started, in one instant
+@pytest.mark.parametrize("has_ample_tanks", [False, True])
+@settings(max_examples=200)
+@given(seed=seeds)
+@example(seed=2533)  # forked output that could reach its tank only after a successor had started, in one instant
 def test_any_plant_gets_a_feasible_schedule_or_a_cause_and_never_a_deadlock(seed, has_ample_tanks):
     project, control = drawn(seed, False)
     if has_ample_tanks:
